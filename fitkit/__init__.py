@@ -1,0 +1,3 @@
+"""Fit thermophysical correlations."""
+
+__version__ = "0.1.0"

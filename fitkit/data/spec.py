@@ -1,0 +1,37 @@
+"""The `[[dataset]]` and `[fluid]` tables of a config."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fitkit.schema import Section
+
+Amount = float | str  # a number, or text with its unit
+
+
+class FluidSpec(Section):
+    """Constants given here replace those that fitkit has for the name."""
+
+    name: str = ""
+    molar_mass: Amount | None = None
+    critical_temperature: Amount | None = None
+    critical_pressure: Amount | None = None
+    critical_density: Amount | None = None
+    acentric_factor: float | None = None
+
+
+class DatasetSpec(Section):
+    path: str | list[str] | None = None
+    source: str | None = None
+    origin: Literal["measured", "computed", "synthetic"] | None = None
+    sheet: str | int | None = None
+    compound: str | None = None
+    properties: list[str] | None = None
+    columns: dict[str, int | str] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    uncertainty: dict[str, Amount] = Field(default_factory=dict)
+    systematic: dict[str, Amount] = Field(default_factory=dict)
+    where: dict[str, Amount | list[Amount]] = Field(default_factory=dict)
+    exclude: list[Annotated[int, Field(ge=1)]] = Field(default_factory=list)
+    weight: float = Field(1.0, gt=0)
+    fit: bool = True

@@ -1,0 +1,1 @@
+"""Residuals, optimizers and the convergence check."""

@@ -1,0 +1,188 @@
+"""The contract that every model keeps, built in or a user's own."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fitkit.arrays import Array, State
+from fitkit.data.fluids import Fluid
+from fitkit.data.observations import Needs, Observations, Regime
+from fitkit.exhibits import Exhibit
+from fitkit.messages import InputError, Notice
+from fitkit.quantities import QUANTITIES, Quantity
+from fitkit.schema import Section
+
+Values = Mapping[str, float]
+Procedure = Callable[[Sequence[Observations], Values], Values]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A coefficient, in the unit in which users see it.
+
+    `value` is its start or, where `vary` is false, what it is held at. `linear` says that the fitted properties are
+    linear in all parameters so marked, taken together. `series` and `power` place it in a polynomial, so that the
+    solver can raise the degree in steps. With a `tolerance`, it is reported as undetermined when its standard error
+    exceeds that fraction of its value.
+    """
+
+    name: str
+    unit: str = ""
+    value: float | None = None
+    vary: bool = True
+    min: float = -math.inf
+    max: float = math.inf
+    description: str = ""
+    symbol: str = ""
+    linear: bool = False
+    series: str = ""
+    power: int = 0
+    tolerance: float | None = None
+
+
+@dataclass(frozen=True)
+class Output:
+    """Something that a model computes from `inputs`: a property, or a function of its own such as σ(T).
+
+    `quantity` describes an output that is not one of `QUANTITIES`. `fittable` outputs are looked for in datasets;
+    `regime` says where the model holds for them, and an AAD above `poor_aad` (%) is called a poor fit. With a
+    `tolerance`, the output is reported as undetermined when its standard error exceeds that fraction of its size.
+    `plotted` outputs, of one input, get a table and a figure with a band in every run.
+    """
+
+    inputs: tuple[str, ...]
+    quantity: Quantity | None = None
+    fittable: bool = True
+    regime: Regime | None = None
+    poor_aad: float | None = None
+    tolerance: float | None = None
+    plotted: bool = False
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """One output at fixed states, as a function of parameter vectors of shape (..., P).
+
+    `value` gives (..., n), with NaN where the model has no answer. `with_jacobian` gives that and the derivatives,
+    (..., P, n); without it they are taken by complex step, or by differences if `value` rejects complex numbers.
+    """
+
+    value: Callable[[Array], Array]
+    with_jacobian: Callable[[Array], tuple[Array, Array]] | None = None
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """What a model is shown of a finished fit. `band` gives an output and the half-width of its interval, or None."""
+
+    values: Values
+    observations: Sequence[Observations]
+    band: Callable[[str, State], tuple[Array, Array | None]]
+
+
+class Model:
+    """Give `name`, `parameters`, `outputs` and `predict`; the rest is optional.
+
+    Where parameters or outputs depend on options, set them in `setup`. It runs once before the data are read, when
+    the fluid may be unknown, and again after, so it must be quick.
+    """
+
+    name: ClassVar[str]
+    summary: ClassVar[str] = ""
+    reference: ClassVar[str] = ""
+    # What to do when the data leave a parameter or a function undetermined.
+    remedy: ClassVar[str] = "Hold or remove a parameter, give it a prior, or add data over a wider range."
+    any_columns: ClassVar[bool] = False
+
+    class Options(Section):
+        """The keys beside `name` in `[model]`. Give each a description."""
+
+    parameters: Sequence[Parameter] = ()
+    outputs: Mapping[str, Output]
+    equations: Sequence[str] = ()  # plain text, one a line
+    latex: Sequence[str] = ()  # the same, in the part of LaTeX that matplotlib's mathtext also reads
+
+    def __init__(
+        self,
+        options: Mapping[str, Any] | None = None,
+        fluid: Fluid | None = None,
+        declared: Sequence[str] = (),
+        units: Mapping[str, str] | None = None,
+    ) -> None:
+        """`declared` are the names under `[parameters]`; `units` are those of the data's columns."""
+        self.options: Any = self.Options.model_validate(dict(options or {}))
+        self.fluid = fluid or Fluid()
+        self.declared = tuple(declared)
+        self.units = dict(units or {})
+        self.setup()
+        self.names = tuple(parameter.name for parameter in self.parameters)
+
+    def setup(self) -> None:
+        """Set whatever depends on the options."""
+
+    def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
+        """An output, in SI. Each of `values` has shape (..., 1) and each of `state` (n,), so they broadcast."""
+        raise NotImplementedError(f"The model {self.name} needs a predict method.")
+
+    def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
+        """Override to compute once what depends on the states alone.
+
+        `near` holds measured values, which may speed a search for a root but must not change its result.
+        """
+        size = len(next(iter(state.values()))) if state else 1
+
+        def value(theta: Array) -> Array:
+            values = {name: theta[..., index, None] for index, name in enumerate(self.names)}
+            return np.broadcast_to(self.predict(output, values, state), (*theta.shape[:-1], size))
+
+        return Evaluator(value)
+
+    def start(self, observations: Sequence[Observations], held: Values) -> Values:
+        """Starting values drawn from the data, for parameters that have no `value` of their own."""
+        return {}
+
+    def procedures(self) -> Mapping[str, Procedure]:
+        """The model's own ways of getting values from data and held values, offered as `optimizer.method`."""
+        return {}
+
+    def constants(self) -> Mapping[str, str]:
+        """What a reader needs besides the parameters to redo the sums, such as {"R": "0.082057366 L atm/(mol K)"}."""
+        return {}
+
+    def notices(self, fitted: Fitted) -> Sequence[Notice]:
+        """Warnings and notes of the model's own."""
+        return ()
+
+    def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
+        """Tables and plots of the model's own."""
+        return ()
+
+    def blend(self, other: "Model") -> "Model":
+        """A model of the mixture with another fluid. Its parameter vector is this model's, then the other's."""
+        raise InputError(f"The model {self.name} has no mixing rule.")
+
+    def constant(self, name: str) -> float:
+        """A constant of the fluid, in molar SI."""
+        value: float | None = getattr(self.fluid, name)
+        if value is None:
+            raise InputError(
+                f"The model {self.name} needs the fluid's {name.replace('_', ' ')}. "
+                f'Name a known fluid (fluid = "R134a"), or give {name} in a [fluid] table.'
+            )
+        return value
+
+    def quantity(self, name: str) -> Quantity:
+        """The description of an output or an input."""
+        if name in self.outputs and (own := self.outputs[name].quantity):
+            return own
+        if name in QUANTITIES and not self.any_columns:
+            return QUANTITIES[name]
+        return Quantity.plain(name, self.units.get(name, ""))
+
+    def needs(self) -> Needs:
+        fittable = {name: output for name, output in self.outputs.items() if output.fittable}
+        regimes = {name: output.regime for name, output in fittable.items() if output.regime}
+        return Needs({name: output.inputs for name, output in fittable.items()}, self.any_columns, regimes)

@@ -1,0 +1,9 @@
+import os
+
+from hypothesis import settings
+
+# Test processes run side by side; threads inside each would only compete.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=100, database=None)
+settings.load_profile("seeded")
