@@ -10,7 +10,10 @@ Amount = float | str  # a number, or text with its unit
 
 
 class FluidSpec(Section):
-    """Constants given here replace those that fitkit has for the name."""
+    """Constants given here replace those that fitkit has for the name.
+
+    Bare numbers are in g/mol, K, MPa and mol/L.
+    """
 
     name: str = ""
     molar_mass: Amount | None = None
@@ -20,16 +23,36 @@ class FluidSpec(Section):
     acentric_factor: float | None = None
 
 
+class Span(Section):
+    """Evenly spaced values, with both ends."""
+
+    start: Amount
+    stop: Amount
+    points: int = Field(11, ge=2)
+
+
+class GridSpec(Section):
+    """States at which CoolProp computes a dataset. Bare numbers are in K, MPa and mol/L."""
+
+    temperature: Amount | list[Amount] | Span
+    pressure: Amount | list[Amount] | Span | None = None
+    density: Amount | list[Amount] | Span | None = None
+
+
 class DatasetSpec(Section):
     path: str | list[str] | None = None
+    coolprop: GridSpec | None = None
     source: str | None = None
     origin: Literal["measured", "computed", "synthetic"] | None = None
     sheet: str | int | None = None
+    separator: Literal[",", ";", "\t", "|", " "] | None = None
+    decimal: Literal[".", ","] | None = None
     compound: str | None = None
     properties: list[str] | None = None
     columns: dict[str, int | str] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     uncertainty: dict[str, Amount] = Field(default_factory=dict)
+    coverage: float | None = Field(None, gt=0)
     systematic: dict[str, Amount] = Field(default_factory=dict)
     where: dict[str, Amount | list[Amount]] = Field(default_factory=dict)
     exclude: list[Annotated[int, Field(ge=1)]] = Field(default_factory=list)
