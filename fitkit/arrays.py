@@ -1,10 +1,23 @@
-"""Names for the array types used throughout."""
+"""Array types, and small functions on arrays that every layer needs."""
 
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 # Not only float64: complex numbers pass through predictions to give exact derivatives.
 Array = NDArray[Any]
 State = Mapping[str, Array]
+
+
+def rows_by_label(labels: Array) -> dict[Any, Array]:
+    """The positions of each distinct label, in order of first appearance."""
+    rows: dict[Any, list[int]] = {}
+    for row, label in enumerate(labels.tolist()):
+        rows.setdefault(label, []).append(row)
+    return {label: np.array(found) for label, found in rows.items()}
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))

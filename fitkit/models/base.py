@@ -120,6 +120,11 @@ class Model:
         self.setup()
         self.names = tuple(parameter.name for parameter in self.parameters)
 
+    @classmethod
+    def example_options(cls) -> Mapping[str, object]:
+        """Values for the options that have no default, with which `fitkit models` shows the model."""
+        return {}
+
     def setup(self) -> None:
         """Set whatever depends on the options."""
 

@@ -1,0 +1,75 @@
+"""Whether a point is a minimum, judged from the residuals and the Jacobian and not from any optimizer's flag."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.fitting.problem import Decomposition, Problem
+
+ROUND_OFF_MARGIN = 100
+
+
+@dataclass(frozen=True)
+class Local:
+    """The problem linearised at x, over the parameters that no bound stops."""
+
+    x: Array
+    residuals: Array
+    jacobian: Array
+    movable: Array
+    svd: Decomposition
+    round_off: float
+
+    @property
+    def cost(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+    @property
+    def scatter(self) -> float:
+        return float(np.sqrt(self.cost / max(len(self.residuals) - self.svd.rank, 1)))
+
+    @property
+    def remaining(self) -> float:
+        """The length of the part of the residual that a step could remove: zero at a minimum."""
+        along = self.residuals @ self.svd.left
+        return float(np.sqrt(along @ along))
+
+    def within(self, standard_errors: float) -> bool:
+        """Whether the minimum of the linearised problem is this near, or hidden by round-off."""
+        return self.remaining <= max(standard_errors * self.scatter, ROUND_OFF_MARGIN * self.round_off)
+
+    def step(self, residuals: Array | None = None, damping: float = 0.0) -> Array:
+        step = np.zeros(len(self.x))
+        step[self.movable] = self.svd.step(self.residuals if residuals is None else residuals, damping)
+        return step
+
+
+def examine(problem: Problem, x: Array) -> Local | None:
+    """None where the model or its derivatives are not finite."""
+    residuals, jacobian = problem.linearise(x)
+    round_off = problem.round_off(x, jacobian)
+    if not np.isfinite(residuals @ residuals + round_off + np.einsum("pm,pm->", jacobian, jacobian)):
+        return None
+    outward = (x >= problem.upper).astype(float) - (x <= problem.lower)
+    movable = outward * (jacobian @ residuals) >= 0
+    while True:
+        svd = Decomposition(jacobian[movable], problem.rank_tolerance)
+        local = Local(x, residuals, jacobian, movable, svd, round_off)
+        blocked = np.flatnonzero(outward * local.step() > 0) if outward.any() else ()
+        if not len(blocked):
+            return local
+        movable[blocked[0]] = False
+
+
+def bounded_move(problem: Problem, x: Array, step: Array) -> Array:
+    """x + step, cut short at the first bound on the way. Clipping each parameter alone would leave a narrow valley."""
+    target = x + step
+    limit = np.clip(target, problem.lower, problem.upper)
+    crossing = (limit != target) & (limit != x)
+    if not crossing.any():
+        return limit
+    fractions = np.where(crossing, (limit - x) / np.where(crossing, step, 1), np.inf)
+    moved = np.clip(x + fractions.min() * step, problem.lower, problem.upper)
+    moved[fractions.argmin()] = limit[fractions.argmin()]
+    return moved

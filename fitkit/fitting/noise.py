@@ -1,0 +1,171 @@
+"""The error model: how uncertain each point is, and which errors points share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from fitkit.arrays import Array, rows_by_label
+from fitkit.data.observations import Observations
+from fitkit.messages import InputError
+from fitkit.models.base import Model
+
+
+Slope = Callable[[int, str], Array]  # ∂property/∂input, for a block of points and the input's name
+
+
+@dataclass(frozen=True)
+class Group:
+    """Points that share a noise level: all with a stated u, or those of one property without."""
+
+    name: str
+    rows: Array
+    relative: bool = False
+
+    @property
+    def stated(self) -> bool:
+        return not self.name
+
+
+@dataclass(frozen=True)
+class Offset:
+    """The shared errors of one source's values of one property: a row of `effects` for each of `names`."""
+
+    source: str
+    quantity: str
+    names: tuple[str, ...]
+    rows: Array
+    effects: Array
+
+
+@dataclass(frozen=True)
+class Noise:
+    """A point's random variance is (level² · scalable + fixed) / weight, with one level for each group."""
+
+    groups: tuple[Group, ...]
+    levels: Array
+    scalable: Array
+    fixed: Array
+    weight: Array
+    offsets: tuple[Offset, ...] = field(default=())
+
+    @cached_property
+    def group_of(self) -> Array:
+        index = np.empty(len(self.weight), int)
+        for number, group in enumerate(self.groups):
+            index[group.rows] = number
+        return index
+
+    def variance(self, levels: Array) -> Array:
+        return np.asarray((levels[..., self.group_of] ** 2 * self.scalable + self.fixed) / self.weight)
+
+    @cached_property
+    def sigma(self) -> Array:
+        return np.sqrt(self.variance(self.levels))
+
+    @property
+    def share(self) -> Array:
+        """The part of each point's variance that its group's level governs."""
+        return np.asarray(1 - self.fixed / self.weight / self.sigma**2)
+
+    @cached_property
+    def _modes(self) -> list[tuple[Array, Array, Array]]:
+        modes = []
+        for offset in self.offsets:
+            _, size, directions = np.linalg.svd(offset.effects / self.sigma[offset.rows], full_matrices=False)
+            modes.append((offset.rows, directions, 1 - 1 / np.sqrt(1 + size**2)))
+        return modes
+
+    def decorrelate(self, scaled: Array) -> Array:
+        """Applies C^(−1/2) in place, where C = I + V Vᵀ is the covariance in units of sigma. No n × n matrix is made."""
+        for rows, directions, shrink in self._modes:
+            scaled[..., rows] -= (scaled[..., rows] @ directions.T * shrink) @ directions
+        return scaled
+
+    def whiten(self, differences: Array) -> Array:
+        return self.decorrelate(differences / self.sigma)
+
+    def inverse_diagonal(self) -> Array:
+        """The diagonal of C⁻¹."""
+        diagonal = np.ones(len(self.weight))
+        for rows, directions, shrink in self._modes:
+            diagonal[rows] -= (1 - (1 - shrink) ** 2) @ directions**2
+        return diagonal
+
+    def at(self, levels: Array) -> Self:
+        return replace(self, levels=levels)
+
+    def mean_weights(self) -> Array:
+        return np.array([self.weight[group.rows].mean() for group in self.groups])
+
+
+def depends_on_slopes(model: Model, blocks: Sequence[Observations], use_stated: bool) -> bool:
+    """Whether an input has an uncertainty, so that the weights change with the parameters."""
+    return any(
+        name in block.systematic or (use_stated and name in block.uncertainty)
+        for block in blocks
+        for name in model.outputs[block.quantity].inputs
+    )
+
+
+def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, slope: Slope | None) -> Noise:
+    """The error model for `residuals` = "auto", "relative", "absolute" or "unweighted" (the default kind, no u).
+
+    Without `slope`, uncertainties in the inputs are left out.
+    """
+    scalable, fixed, members, kinds = [], [], {}, {}
+    start = 0
+    for number, block in enumerate(blocks):
+        quantity = model.quantity(block.quantity)
+        relative = quantity.relative if residuals in ("auto", "unweighted") else residuals == "relative"
+        given = block.uncertainty if residuals == "auto" else {}
+        own = given.get(block.quantity, np.full(len(block), np.nan))
+        stated = ~np.isnan(own)
+        base = np.abs(block.measured) if relative else np.full(len(block), 1 / quantity.shown_factor)
+        _refuse_zero(block, np.where(stated, own, base))
+        carried = np.zeros(len(block))
+        for name in model.outputs[block.quantity].inputs:
+            if slope and name in given:
+                carried += np.nan_to_num(slope(number, name) * given[name]) ** 2
+        scalable.append(np.where(stated, own**2 + carried, base**2))
+        fixed.append(np.where(stated, 0.0, carried))
+        kinds[block.quantity] = relative
+        for name, mask in (("", stated), (block.quantity, ~stated)):
+            if mask.any():
+                members[name] = np.concatenate([members.get(name, np.empty(0, int)), start + np.flatnonzero(mask)])
+        start += len(block)
+    groups = tuple(Group(name, rows, kinds.get(name, False)) for name, rows in members.items())
+    weight = np.concatenate([np.full(len(block), block.weight) for block in blocks])
+    offsets = _offsets(model, blocks, slope)
+    return Noise(groups, np.ones(len(groups)), np.concatenate(scalable), np.concatenate(fixed), weight, offsets)
+
+
+def _refuse_zero(block: Observations, scale: Array) -> None:
+    for row in np.flatnonzero(scale == 0)[:1]:
+        raise InputError(
+            f"{block.file[row]}, line {block.line[row]}: {block.quantity} or its uncertainty is 0, so the point cannot "
+            'be weighted. Set optimizer.residuals = "absolute", or exclude the line.'
+        )
+
+
+def _offsets(model: Model, blocks: Sequence[Observations], slope: Slope | None) -> tuple[Offset, ...]:
+    starts = np.cumsum([0, *map(len, blocks)])
+    offsets = []
+    for quantity in dict.fromkeys(block.quantity for block in blocks if block.systematic):
+        own = {number: block for number, block in enumerate(blocks) if block.quantity == quantity}
+        candidates = (quantity, *(model.outputs[quantity].inputs if slope else ()))
+        names = tuple(name for name in candidates if any(name in block.systematic for block in own.values()))
+
+        def effect(number: int, name: str, quantity: str = quantity) -> Array:
+            size = np.nan_to_num(blocks[number].systematic.get(name, np.zeros(len(blocks[number]))))
+            # An input that reads high puts the point where the property looks low by its slope.
+            return -np.nan_to_num(slope(number, name)) * size if slope and name != quantity else size
+
+        effects = np.array([np.concatenate([effect(number, name) for number in own]) for name in names])
+        rows = np.concatenate([np.arange(starts[number], starts[number + 1]) for number in own])
+        for source, chosen in rows_by_label(np.concatenate([block.source for block in own.values()])).items():
+            if names and effects[:, chosen].any():
+                offsets.append(Offset(source, quantity, names, rows[chosen], effects[:, chosen]))
+    return tuple(offsets)

@@ -1,0 +1,194 @@
+"""A model, data and weights as one least-squares problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Self
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.data.observations import Observations
+from fitkit.fitting.derivatives import Differentiator, input_slope
+from fitkit.fitting.noise import Noise, build_noise
+from fitkit.models.base import Model
+
+# Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
+RANK_TOLERANCE = {True: 1e-13, False: 1e-8}  # by whether the derivatives are exact
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One entry for each of the model's parameters. NaN marks no value, or no prior."""
+
+    values: Array
+    vary: Array
+    lower: Array
+    upper: Array
+    prior_mean: Array
+    prior_sd: Array
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`x` is the vector of free parameters, and may have leading axes.
+
+    Residuals are whitened, so that their sum of squares is χ². One row for each prior follows the points.
+    `targets` holds the measured values and then the priors' means.
+    """
+
+    model: Model
+    blocks: tuple[Observations, ...]
+    settings: Settings
+    residual_kind: str
+    noise: Noise
+    outputs: tuple[Differentiator, ...]
+    theta: Array
+    free: Array
+    priors: Array
+    targets: Array
+
+    @classmethod
+    def build(cls, model: Model, blocks: Sequence[Observations], settings: Settings, residuals: str) -> Self:
+        priors = np.flatnonzero(~np.isnan(settings.prior_mean))
+        return cls(
+            model,
+            tuple(blocks),
+            settings,
+            residuals,
+            build_noise(model, blocks, residuals, None),
+            tuple(Differentiator(model.bind(block.quantity, block.state, block.measured)) for block in blocks),
+            settings.values,
+            np.flatnonzero(settings.vary),
+            priors,
+            np.concatenate([*(block.measured for block in blocks), settings.prior_mean[priors]]),
+        )
+
+    @property
+    def points(self) -> int:
+        return len(self.noise.weight)
+
+    @property
+    def measured(self) -> Array:
+        return self.targets[..., : self.points]
+
+    @property
+    def names(self) -> list[str]:
+        return [self.model.names[index] for index in self.free]
+
+    @property
+    def lower(self) -> Array:
+        return self.settings.lower[self.free]
+
+    @property
+    def upper(self) -> Array:
+        return self.settings.upper[self.free]
+
+    @property
+    def linear(self) -> Array:
+        return np.array([self.model.parameters[index].linear for index in self.free], bool)
+
+    @property
+    def rank_tolerance(self) -> float:
+        return RANK_TOLERANCE[all(output.exact for output in self.outputs)]
+
+    def full(self, x: Array) -> Array:
+        """All of the model's parameters."""
+        theta = np.empty((*x.shape[:-1], len(self.theta)))
+        theta[...] = self.theta
+        theta[..., self.free] = x
+        return theta
+
+    def varying(self, keep: Array, x: Array) -> Self:
+        """The problem in which only the free parameters marked by `keep` vary, and the rest are held at x."""
+        return replace(self, theta=self.full(x), free=self.free[keep])
+
+    def with_noise(self, noise: Noise) -> Self:
+        return replace(self, noise=noise)
+
+    def noise_at(self, x: Array) -> Noise:
+        """The error model with the inputs' uncertainties carried along the slopes at x."""
+
+        @cache
+        def slope(number: int, name: str) -> Array:
+            block = self.blocks[number]
+            return input_slope(self.model, block.quantity, block.state, self.full(x), name, block.measured)
+
+        return build_noise(self.model, self.blocks, self.residual_kind, slope).at(self.noise.levels)
+
+    def predict(self, x: Array) -> Array:
+        theta = self.full(x)
+        return _joined([output.evaluator.value(theta) for output in self.outputs])
+
+    def residuals(self, x: Array) -> Array:
+        return self._residuals(x, self.predict(x))
+
+    def cost(self, x: Array) -> float:
+        """χ², or infinity where the model has no answer."""
+        residuals = self.residuals(x)
+        total = float(residuals @ residuals)
+        return total if np.isfinite(total) else np.inf
+
+    def prior_residuals(self, x: Array) -> Array:
+        return np.asarray(
+            (self.full(x)[..., self.priors] - self.targets[..., self.points :]) / self.settings.prior_sd[self.priors]
+        )
+
+    def _residuals(self, x: Array, predicted: Array) -> Array:
+        residuals = self.noise.whiten(predicted - self.measured)
+        return _joined([residuals, self.prior_residuals(x)]) if len(self.priors) else residuals
+
+    def linearise(self, x: Array, columns: Array | None = None) -> tuple[Array, Array]:
+        """Residuals (..., m) and their derivatives (..., p, m), by the free parameters or by `columns`."""
+        columns = self.free if columns is None else columns
+        theta = self.full(x)
+        values, slopes = zip(*(output(theta, columns) for output in self.outputs), strict=True)
+        jacobian = self.noise.whiten(_joined(slopes))
+        if len(self.priors):
+            rows = (columns[:, None] == self.priors) / self.settings.prior_sd[self.priors]
+            jacobian = _joined([jacobian, np.broadcast_to(rows, (*x.shape[:-1], *rows.shape))])
+        return self._residuals(x, _joined(values)), jacobian
+
+    def round_off(self, x: Array, jacobian: Array) -> float:
+        """The length of the residual vector that rounding the data and the parameters can account for."""
+        data, terms = self.measured / self.noise.sigma, np.abs(x) @ np.abs(jacobian)
+        return float(np.finfo(float).eps * np.sqrt(data @ data + terms @ terms))
+
+    def locations(self, rows: Array) -> list[str]:
+        """The files and lines of points."""
+        files, lines = (np.concatenate([getattr(block, key) for block in self.blocks]) for key in ("file", "line"))
+        return [f"{files[row]} line {lines[row]}" for row in rows]
+
+
+def _joined(parts: Sequence[Array]) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+
+
+class Decomposition:
+    """The SVD of a Jacobian (p, m) whose rows are divided by `scale`, by default their lengths; cut to its rank."""
+
+    def __init__(self, jacobian: Array, tolerance: float, scale: Array | None = None) -> None:
+        self.scale = row_lengths(jacobian) if scale is None else scale
+        left, singular, right = np.linalg.svd((jacobian / self.scale[:, None]).T, full_matrices=False)
+        self.rank = int(np.count_nonzero(singular > tolerance * singular[:1]))
+        self.left, self.singular, self.right = left[:, : self.rank], singular[: self.rank], right[: self.rank]
+        self.null = right[self.rank :]
+
+    @property
+    def factor(self) -> Array:
+        """L (p, rank), where L Lᵀ is the covariance. In coordinates z with x = L z, the Jacobian is orthonormal."""
+        return np.asarray(self.right.T / self.singular / self.scale[:, None])
+
+    @property
+    def undetermined(self) -> Array:
+        return np.asarray(np.linalg.norm(self.null, axis=0) > 1e-6)
+
+    def step(self, residuals: Array, damping: float = 0.0) -> Array:
+        """The Gauss–Newton step, or with damping the Levenberg–Marquardt one."""
+        along = residuals @ self.left * self.singular / (self.singular**2 + damping)
+        return np.asarray(-(along @ self.right) / self.scale)
+
+
+def row_lengths(jacobian: Array) -> Array:
+    lengths = np.sqrt(np.einsum("pm,pm->p", jacobian, jacobian))
+    return np.where(lengths > 0, lengths, 1.0)

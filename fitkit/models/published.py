@@ -1,0 +1,69 @@
+"""Parameter sets: a model with values. Every config is one too."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, ConfigDict, Field
+
+from fitkit.data.spec import Amount, FluidSpec
+from fitkit.schema import Section
+from fitkit.shipped import shipped_folder
+
+
+class ModelSpec(Section):
+    """Any other key is an option of the model."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: str
+    file: str | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class PriorSpec(Section):
+    mean: Amount
+    sd: Amount
+
+
+class ParameterSpec(Section):
+    value: Amount | None = None
+    vary: bool | None = None
+    min: Amount | None = None
+    max: Amount | None = None
+    prior: PriorSpec | None = None
+
+
+def as_table(entry: Any) -> Any:
+    """A bare value is short for {value = ...}."""
+    return entry if isinstance(entry, dict | ParameterSpec) else {"value": entry}
+
+
+ParameterEntry = Annotated[ParameterSpec, BeforeValidator(as_table)]
+
+
+class ParameterSet(Section):
+    """`covariance_factor` gives each parameter its row of a matrix L, where L Lᵀ is the covariance."""
+
+    authors: str = ""
+    description: str = ""
+    notes: list[str] = Field(default_factory=list)
+    fluid: str | FluidSpec | None = None
+    model: ModelSpec
+    range: dict[str, Annotated[list[Amount], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
+    parameters: dict[str, ParameterEntry] = Field(default_factory=dict, max_length=200)
+    covariance_factor: dict[str, list[float]] = Field(default_factory=dict)
+
+
+def shipped_set_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((shipped_folder("datasets") / "published").glob("*.toml"))}
+
+
+def shipped_sets() -> dict[str, ParameterSet]:
+    return {
+        name: ParameterSet.model_validate(tomllib.loads(path.read_text("utf-8")))
+        for name, path in shipped_set_files().items()
+    }
