@@ -1,0 +1,152 @@
+"""A synthetic fit with a known answer for every built-in model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+import numpy as np
+import pandas as pd
+
+from fitkit.data.fluids import Fluid
+
+Columns = dict[str, np.ndarray]
+
+# A quantity's header, and the size in SI of the header's unit.
+HEADERS = {
+    "temperature": ("T/K", 1.0),
+    "pressure": ("p/MPa", 1e6),
+    "density": ("rho/(mol/L)", 1e3),
+    "conductivity": ("lambda/(W/(m K))", 1.0),
+    "second_virial": ("B/(cm3/mol)", 1e-6),
+    "compressibility_factor": ("Z", 1.0),
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`truth` holds the values of the free parameters; `config` has no dataset, and gives no start it can do without.
+
+    `exact` gives the columns at states drawn from `ranges`, the fitted one last. `check` is a state in SI, an output
+    and its value there at `truth`, from a published table or worked out apart from fitkit.
+    """
+
+    config: dict
+    truth: dict[str, float]
+    ranges: dict[str, tuple[float, float]]
+    exact: Callable[["Case", Columns], Columns]
+    check: tuple[dict[str, float], str, float]
+    relative_noise: bool = True
+
+    @property
+    def held(self) -> dict[str, float]:
+        given = self.config.get("parameters", {})
+        return {name: value for name, value in given.items() if name not in self.truth}
+
+    def states(self, n: int) -> Columns:
+        """The first input is evenly spaced, and a second fills its range by the golden ratio. No seed moves them."""
+        fractions = np.linspace(0, 1, n), np.arange(n) * (np.sqrt(5) - 1) / 2 % 1
+        pairs = zip(self.ranges.items(), fractions, strict=False)
+        return {name: low + (high - low) * fraction for (name, (low, high)), fraction in pairs}
+
+    def frame(self, n: int, noise: float, seed: int) -> pd.DataFrame:
+        """`noise` is a standard deviation: of each value, or of their rms where residuals are absolute by default."""
+        columns = self.exact(self, self.states(n))
+        name, exact = list(columns.items())[-1]
+        size = exact if self.relative_noise else np.sqrt(np.mean(exact**2))
+        columns[name] = exact + noise * size * np.random.default_rng(seed).standard_normal(n)
+        return pd.DataFrame(columns)
+
+
+def _by_model(class_name: str, output: str, fluid: Fluid | None = None) -> Callable[[Case, Columns], Columns]:
+    def exact(case: Case, state: Columns) -> Columns:
+        options = dict(case.config["model"])
+        module = import_module(f"fitkit.models.{options.pop('name').replace('-', '_')}")
+        model = getattr(module, class_name)(options, fluid)
+        values = {parameter.name: parameter.value for parameter in model.parameters} | case.held | case.truth
+        result = model.bind(output, state).value(np.array([values[name] for name in model.names], dtype=float))
+        return {HEADERS[name][0]: column / HEADERS[name][1] for name, column in {**state, output: result}.items()}
+
+    return exact
+
+
+_R152A = {"name": "R152a", "molar_mass": "66.051 g/mol"}
+_R152A_POTENTIAL = {"sigma": 4.674, "epsilon": 334.0}
+_R152A_INTERNAL = {"a0": 3.263e-2, "a1": -6.897e-4, "a2": 4.692e-6, "a3": -1.281e-8, "a4": 1.332e-11}
+_R152A_AT_300_K = 4.995969e-3 + sum(a * 300.0**i for i, a in enumerate(_R152A_INTERNAL.values()))
+_LIQUID = {"temperature": (250.0, 380.0), "pressure": (2e6, 50e6)}
+
+CASES = {
+    "gma": Case(
+        {"fluid": "R245fa", "model": {"name": "gma"}},
+        {"A0": 0.69793, "A1": 2.398290, "A2": -3.902163e-3, "B0": -4.66740e-2, "B1": -1.734614e-1, "B2": 2.621600e-4},
+        _LIQUID,
+        _by_model("Gma", "density"),
+        ({"temperature": 300.0, "pressure": 100 * 101325.0}, "density", 10145.445),
+    ),
+    "tait": Case(
+        {"fluid": "R245fa", "model": {"name": "tait"}},
+        {"rho0": 13.0, "rho1": -1e-3, "rho2": -3e-5, "b0": 420.0, "b1": -1.9, "b2": 2.15e-3, "C": 0.085},
+        _LIQUID,
+        _by_model("Tait", "density"),
+        ({"temperature": 300.0, "pressure": 10e6}, "density", 10000 / (1 - 0.085 * np.log(53.5 / 43.6))),
+    ),
+    "peng-robinson": Case(
+        {
+            "fluid": {"critical_temperature": "427.01 K", "critical_pressure": "3.651 MPa", "acentric_factor": 0.3776},
+            "model": {"name": "peng-robinson"},
+        },
+        {},
+        _LIQUID,
+        _by_model("PengRobinson", "density", Fluid("", None, 427.01, 3.651e6, None, 0.3776)),
+        ({"temperature": 300.0, "pressure": 10e6}, "density", 10497.804),
+    ),
+    "lambda-int": Case(
+        {"fluid": _R152A, "model": {"name": "lambda-int"}, "parameters": _R152A_POTENTIAL},
+        _R152A_INTERNAL,
+        {"temperature": (240.0, 450.0)},
+        _by_model("LambdaInt", "conductivity", Fluid(molar_mass=0.066051)),
+        ({"temperature": 300.0}, "conductivity", _R152A_AT_300_K),
+    ),
+    "b-lambda": Case(
+        {"fluid": _R152A, "model": {"name": "b-lambda"}, "parameters": _R152A_POTENTIAL | _R152A_INTERNAL},
+        {"b0": -1.5, "b1": 6.0, "b2": -3.0},
+        {"temperature": (390.0, 520.0), "density": (500.0, 2000.0)},
+        _by_model("BLambda", "conductivity", Fluid(molar_mass=0.066051)),
+        (
+            {"temperature": 300.0, "density": 100.0},
+            "conductivity",
+            _R152A_AT_300_K * (1 + 6.02214076e23 * 4.674e-10**3 * 100 * (-1.5 + 6 * 334 / 300 - 3 * (334 / 300) ** 2)),
+        ),
+    ),
+    "lennard-jones": Case(
+        {"fluid": "argon", "model": {"name": "lennard-jones"}},
+        {"sigma0": 3.4, "epsilon0": 120.0},
+        {"temperature": (100.0, 700.0)},
+        _by_model("LennardJones", "second_virial"),
+        ({"temperature": 240.0}, "second_virial", -0.627625288 * 2 / 3 * np.pi * 6.02214076e23 * 3.4e-10**3),
+        relative_noise=False,
+    ),
+    "sutherland": Case(
+        {"fluid": "argon", "model": {"name": "sutherland"}},
+        {"sigma0": 3.1, "epsilon0": 250.0},
+        {"temperature": (250.0, 700.0), "density": (500.0, 25000.0)},
+        _by_model("Sutherland", "compressibility_factor"),
+        ({"temperature": 500.0, "density": 0.5 / (6.02214076e23 * 3.1e-10**3)}, "compressibility_factor", 2.319565),
+    ),
+    "polynomial": Case(
+        {"model": {"name": "polynomial", "input": "x", "output": "y", "degree": 2}},
+        {"c0": 1.0, "c1": -2.0, "c2": 0.5},
+        {"x": (1.0, 9.0)},
+        lambda _, state: {**state, "y": 1 - 2 * state["x"] + 0.5 * state["x"] ** 2},
+        ({"x": 6.0}, "y", 7.0),
+        relative_noise=False,
+    ),
+    "expression": Case(
+        {"model": {"name": "expression", "formula": "a * exp(-b * x)", "output": "y"}, "parameters": {"a": 1, "b": 1}},
+        {"a": 3.0, "b": 0.4},
+        {"x": (0.0, 8.0)},
+        lambda _, state: {**state, "y": 3 * np.exp(-0.4 * state["x"])},
+        ({"x": 2.5}, "y", 3 / np.e),
+        relative_noise=False,
+    ),
+}
