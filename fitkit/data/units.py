@@ -49,9 +49,7 @@ def convert(
     return array if difference else array - target.offset
 
 
-def parse_amount(
-    value: float | str, unit: str, *, difference: bool = False, molar_mass: float | None = None
-) -> float:
+def parse_amount(value: float | str, unit: str, *, difference: bool = False, molar_mass: float | None = None) -> float:
     """A number, which is in `unit` already, or text such as "0.587 nm", converted to `unit`."""
     number, written = split_amount(value)
     if written:
