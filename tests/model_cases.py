@@ -1,13 +1,16 @@
-"""A synthetic fit with a known answer for every built-in model."""
+"""A synthetic fit with a known answer for every built-in model, and ways to call a model directly."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 
 import numpy as np
 import pandas as pd
 
 from fitkit.data.fluids import Fluid
+from fitkit.data.observations import Observations
+from fitkit.models import builtin_models
+from fitkit.models.base import Fitted, Model
+from fitkit.models.published import shipped_sets
 
 Columns = dict[str, np.ndarray]
 
@@ -57,13 +60,11 @@ class Case:
         return pd.DataFrame(columns)
 
 
-def _by_model(class_name: str, output: str, fluid: Fluid | None = None) -> Callable[[Case, Columns], Columns]:
+def _by_model(output: str, fluid: Fluid | None = None) -> Callable[[Case, Columns], Columns]:
     def exact(case: Case, state: Columns) -> Columns:
         options = dict(case.config["model"])
-        module = import_module(f"fitkit.models.{options.pop('name').replace('-', '_')}")
-        model = getattr(module, class_name)(options, fluid)
-        values = {parameter.name: parameter.value for parameter in model.parameters} | case.held | case.truth
-        result = model.bind(output, state).value(np.array([values[name] for name in model.names], dtype=float))
+        model = builtin_models()[options.pop("name")](options, fluid)
+        result = evaluate(model, output, case.held | case.truth, **state)
         return {HEADERS[name][0]: column / HEADERS[name][1] for name, column in {**state, output: result}.items()}
 
     return exact
@@ -80,14 +81,14 @@ CASES = {
         {"fluid": "R245fa", "model": {"name": "gma"}},
         {"A0": 0.69793, "A1": 2.398290, "A2": -3.902163e-3, "B0": -4.66740e-2, "B1": -1.734614e-1, "B2": 2.621600e-4},
         _LIQUID,
-        _by_model("Gma", "density"),
+        _by_model("density"),
         ({"temperature": 300.0, "pressure": 100 * 101325.0}, "density", 10145.445),
     ),
     "tait": Case(
         {"fluid": "R245fa", "model": {"name": "tait"}},
         {"rho0": 13.0, "rho1": -1e-3, "rho2": -3e-5, "b0": 420.0, "b1": -1.9, "b2": 2.15e-3, "C": 0.085},
         _LIQUID,
-        _by_model("Tait", "density"),
+        _by_model("density"),
         ({"temperature": 300.0, "pressure": 10e6}, "density", 10000 / (1 - 0.085 * np.log(53.5 / 43.6))),
     ),
     "peng-robinson": Case(
@@ -97,21 +98,21 @@ CASES = {
         },
         {},
         _LIQUID,
-        _by_model("PengRobinson", "density", Fluid("", None, 427.01, 3.651e6, None, 0.3776)),
+        _by_model("density", Fluid("", None, 427.01, 3.651e6, None, 0.3776)),
         ({"temperature": 300.0, "pressure": 10e6}, "density", 10497.804),
     ),
     "lambda-int": Case(
         {"fluid": _R152A, "model": {"name": "lambda-int"}, "parameters": _R152A_POTENTIAL},
         _R152A_INTERNAL,
         {"temperature": (240.0, 450.0)},
-        _by_model("LambdaInt", "conductivity", Fluid(molar_mass=0.066051)),
+        _by_model("conductivity", Fluid(molar_mass=0.066051)),
         ({"temperature": 300.0}, "conductivity", _R152A_AT_300_K),
     ),
     "b-lambda": Case(
         {"fluid": _R152A, "model": {"name": "b-lambda"}, "parameters": _R152A_POTENTIAL | _R152A_INTERNAL},
         {"b0": -1.5, "b1": 6.0, "b2": -3.0},
         {"temperature": (390.0, 520.0), "density": (500.0, 2000.0)},
-        _by_model("BLambda", "conductivity", Fluid(molar_mass=0.066051)),
+        _by_model("conductivity", Fluid(molar_mass=0.066051)),
         (
             {"temperature": 300.0, "density": 100.0},
             "conductivity",
@@ -122,7 +123,7 @@ CASES = {
         {"fluid": "argon", "model": {"name": "lennard-jones"}},
         {"sigma0": 3.4, "epsilon0": 120.0},
         {"temperature": (100.0, 700.0)},
-        _by_model("LennardJones", "second_virial"),
+        _by_model("second_virial"),
         ({"temperature": 240.0}, "second_virial", -0.627625288 * 2 / 3 * np.pi * 6.02214076e23 * 3.4e-10**3),
         relative_noise=False,
     ),
@@ -130,7 +131,7 @@ CASES = {
         {"fluid": "argon", "model": {"name": "sutherland"}},
         {"sigma0": 3.1, "epsilon0": 250.0},
         {"temperature": (250.0, 700.0), "density": (500.0, 25000.0)},
-        _by_model("Sutherland", "compressibility_factor"),
+        _by_model("compressibility_factor"),
         ({"temperature": 500.0, "density": 0.5 / (6.02214076e23 * 3.1e-10**3)}, "compressibility_factor", 2.319565),
     ),
     "polynomial": Case(
@@ -150,3 +151,31 @@ CASES = {
         relative_noise=False,
     ),
 }
+
+
+def observed(quantity: str, measured, **state) -> Observations:
+    """Points in SI, for calling a model directly."""
+    measured, *inputs = np.broadcast_arrays(np.atleast_1d(measured), *state.values())
+    labels, lines = np.full(len(measured), "test"), np.arange(len(measured))
+    columns = {name: values.astype(float) for name, values in zip(state, inputs, strict=True)}
+    return Observations(quantity, measured, columns, {}, labels, labels, lines, np.zeros(len(measured), bool))
+
+
+def vector(model: Model, values: dict[str, float]) -> np.ndarray:
+    """The parameter vector, with the model's own value for whatever is not given."""
+    return np.array([values.get(parameter.name, parameter.value) for parameter in model.parameters], dtype=float)
+
+
+def evaluate(model: Model, output: str, values: dict[str, float], **state) -> np.ndarray:
+    columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(x, dtype=float)) for x in state.values()))
+    return model.bind(output, dict(zip(state, columns, strict=True))).value(vector(model, values))
+
+
+def finished(model: Model, values: dict[str, float], *observations: Observations) -> Fitted:
+    """What a model is shown of a fit that has no uncertainty."""
+    every = dict(zip(model.names, vector(model, values).tolist(), strict=True))
+    return Fitted(every, observations, lambda output, state: (evaluate(model, output, every, **state), None))
+
+
+def published(name: str) -> dict[str, float]:
+    return {key: entry.value for key, entry in shipped_sets()[name].parameters.items()}

@@ -144,9 +144,8 @@ class PairModel(Model):
         def calculated(name: str, sigma: Array, epsilon: Array) -> Array:
             state = samples[name][0]
             own = self.pair(values, state["temperature"])
-            return self.at(
-                name, own[0] if fixed[0] else sigma * ANGSTROM, own[1] if fixed[1] else epsilon, values, state
-            )
+            sigma, epsilon = np.where(fixed[0], own[0], sigma * ANGSTROM), np.where(fixed[1], own[1], epsilon)
+            return self.at(name, sigma, epsilon, values, state)
 
         sigma, epsilon = sigmas[:, None, None], epsilons[:, None]
         if not fixed[0] and set(samples) <= set(self.sigma_powers):
