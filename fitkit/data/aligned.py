@@ -41,9 +41,14 @@ def _width(sample: Sequence[str]) -> int:
     runs = [list(run) for is_data, run in itertools.groupby(rows, _has_data) if is_data]
     if not runs:
         return 1
-    run = max(reversed(runs), key=lambda run: sum(is_number(text) for cells in run for text, _, _ in cells))
+    run = max(reversed(runs), key=_size)
     usual = Counter(map(len, run)).most_common(1)[0][0]
     return len(run[0]) if len(run[0]) > usual and is_number(run[0][0][0]) and is_number(run[0][1][0]) else usual
+
+
+def _size(run: Sequence[Sequence[Cell]]) -> int:
+    """Numbers count for a run, and words, as in the lines of a preamble, against it."""
+    return sum(2 if is_number(text) else -1 for cells in run for text, _, _ in cells)
 
 
 def _cells(line: str) -> list[Cell]:

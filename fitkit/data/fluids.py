@@ -45,7 +45,7 @@ class Fluid:
 
 
 def name_key(name: str) -> str:
-    """What the spellings of one name share: "HFC-245fa" and "R245fa"; "ethane, pentafluoro-" and "pentafluoroethane"."""
+    """What the spellings of one name share: "HFC-245fa" and "R245fa"; "methane, fluoro-" and "fluoromethane"."""
     name = name.strip().lower()
     if inverted := re.fullmatch(r"([^,]+), (.+-)", name):
         name = inverted[2] + inverted[1]

@@ -74,8 +74,9 @@ def _states(grid: GridSpec, fluid: Fluid | None) -> dict[str, Array]:
 def _axis(name: str, axis: Amount | list[Amount] | Span, fluid: Fluid | None) -> Array:
     quantity = QUANTITIES[name]
     amounts = [axis.start, axis.stop] if isinstance(axis, Span) else axis if isinstance(axis, list) else [axis]
+    mass = fluid.molar_mass if fluid else None
     try:
-        shown = [parse_amount(each, quantity.shown_unit, molar_mass=fluid and fluid.molar_mass) for each in amounts]
+        shown = [parse_amount(each, quantity.shown_unit, molar_mass=mass) for each in amounts]
     except InputError as error:
         raise InputError(f"coolprop.{name}: {error}") from None
     values = convert(shown, quantity.shown_unit, quantity.unit)

@@ -157,7 +157,7 @@ class _Body:
 
     def conditions(self, table: Table, columns: Sequence[Column]) -> list[Column]:
         """Columns for lines such as "T = 300 K", each of which holds for the rows below it."""
-        added = []
+        added: list[Column] = []
         for quantity in Counter(heading.quantity for _, heading, _ in self.stated):
             if any(column.heading.quantity == quantity for column in columns):
                 continue

@@ -116,7 +116,7 @@ def _plans(
     direct: dict[Table, Plan] = {}
     isotherms: dict[Table, Plan] = {}
     for table in (table for table in tables if not table.problem):
-        rows = Rows(View(table, spec, needs.any_columns), fluid or table.compound, ())
+        rows = Rows(View(table, spec, needs.any_columns), (fluid or Fluid()).filled_from(table.compound or Fluid()), ())
         if not all(can_select(rows, name) for name in spec.where):
             continue
         plan = {name: (name, inputs) for name, inputs in wanted.items() if _supplies(rows, name, inputs)}

@@ -81,7 +81,8 @@ def refuse_impossible(rows: Rows, name: str, keep: Array, measured: bool) -> Arr
         unit = 'If the column is in °C, add units = { temperature = "°C" }. ' if series.file_unit == "K" else ""
         raise InputError(
             f"{table.at(row, series.column)}: a {name.replace('_', ' ')} of {value} is impossible; it must be above "
-            f"{'absolute ' if series.unit == 'K' else ''}zero. {unit}To leave the row out: exclude = [{table.lines[row]}]."
+            f"{'absolute ' if series.unit == 'K' else ''}zero. {unit}"
+            f"To leave the row out: exclude = [{table.lines[row]}]."
         )
     return rows.skip(keep, bad, f"the {name} is not above zero")
 
@@ -101,7 +102,8 @@ def _checked(rows: Rows, name: str, values: Array, keep: Array, zero_allowed: bo
     bad = (values < 0 if zero_allowed else values <= 0) | np.isinf(values)
     if rows.view.spec.fit and (found := np.flatnonzero(keep & bad & ~rows.excluded)).size:
         table = rows.view.table
-        kind = "zero, which would give the point infinite weight" if values[found[0]] == 0 else "negative or infinite"
+        kind = "zero, which would give the point infinite weight" if values[found[0]] == 0 else "negative"
+        kind = "infinite" if np.isinf(values[found[0]]) else kind
         others = f" ({found.size} rows are like this)" if found.size > 1 else ""
         lines = ", ".join(map(str, table.lines[found[:30]])) + (", ..." if found.size > 30 else "")
         raise InputError(

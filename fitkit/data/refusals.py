@@ -35,8 +35,8 @@ def check_keys(spec: DatasetSpec, tables: Sequence[Table], needs: Needs) -> None
     for name, wanted in spec.columns.items():
         if not any(_has(view, name) for view in views):
             raise InputError(f"{tables[0].file} has no column {wanted!r}, which columns.{name} names.")
-    for name, wanted in spec.where.items():
-        if wanted == []:
+    for name, chosen in spec.where.items():
+        if chosen == []:
             raise InputError(f"where.{name} is an empty list. Give a value, a range or a list of labels.")
 
 

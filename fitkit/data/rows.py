@@ -44,7 +44,7 @@ class Rows:
             return (name,)
         if self.view.any_columns:
             return None
-        ways = {_Z: [STATE], "density": [("temperature", "pressure", _Z)]}.get(name, [])
+        ways: list[tuple[str, ...]] = [STATE] if name == _Z else [(*STATE[:2], _Z)] if name == "density" else []
         if name == "density" and as_input and self.fluid and fluid_record(self.fluid.name):
             ways.append(("temperature", "pressure"))
         return next((way for way in ways if all(map(self.view.find, way))), None)
@@ -144,7 +144,7 @@ class Rows:
         if column.texts is None:
             return
         table = self.view.table
-        for row in np.flatnonzero(keep & ~self.excluded & (column.texts != "")):
+        for row in np.flatnonzero(keep & ~self.excluded & (column.texts != "")).tolist():
             if (text := column.texts[row]).lower() in _NO_VALUE:
                 continue
             cause = "is not a number."

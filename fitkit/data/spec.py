@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from fitkit.messages import InputError
 from fitkit.schema import Section
 
 Amount = float | str  # a number, or text with its unit
@@ -28,7 +29,7 @@ class Span(Section):
 
     start: Amount
     stop: Amount
-    points: int = Field(11, ge=2)
+    points: int = Field(default=11, ge=2)
 
 
 class GridSpec(Section):
@@ -52,9 +53,16 @@ class DatasetSpec(Section):
     columns: dict[str, int | str] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     uncertainty: dict[str, Amount] = Field(default_factory=dict)
-    coverage: float | None = Field(None, gt=0)
+    coverage: float | None = Field(default=None, gt=0)
     systematic: dict[str, Amount] = Field(default_factory=dict)
     where: dict[str, Amount | list[Amount]] = Field(default_factory=dict)
     exclude: list[Annotated[int, Field(ge=1)]] = Field(default_factory=list)
-    weight: float = Field(1.0, gt=0)
+    weight: float = Field(default=1.0, gt=0)
     fit: bool = True
+
+
+def reading_spec(sheet: str | None, decimal: str | None) -> DatasetSpec:
+    """The settings that decide how a file is cut into a table, from the text of command-line options."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f'--decimal is "{decimal}"; it must be "." or ",".')
+    return DatasetSpec.model_validate({"sheet": sheet, "decimal": decimal})

@@ -1,6 +1,7 @@
 """The uncertainties that a file or a config states."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -103,6 +104,10 @@ def _own_column(view: View, name: str, of: Column, in_use: Collection[str]) -> C
     if f"u_{name}" in view.spec.columns:
         return view.find(f"u_{name}")
     named, beside = [], []
+    for column in view.table.columns:
+        if column.heading.name == f"u_{of.heading.name}" and not column.heading.uncertainty_of:
+            # Beside a column "r" or "c", "u_r" is not relative and "u_c" not combined.
+            return replace(column, heading=replace(column.heading, relative=False))
     before: Column | None = None
     for column in view.table.columns:
         target = column.heading.uncertainty_of

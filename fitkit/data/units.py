@@ -46,7 +46,7 @@ def convert(
         array = array / float(ratio.denominator) if ratio.numerator == 1 else array * float(ratio)
         if masses and molar_mass:
             array = array / molar_mass**masses
-    return array if difference else array - target.offset
+    return np.asarray(array if difference else array - target.offset)
 
 
 def parse_amount(value: float | str, unit: str, *, difference: bool = False, molar_mass: float | None = None) -> float:

@@ -33,10 +33,7 @@ def second_virials(points: Observations, fluid: Fluid | None, notices: list[Noti
     the scatter of the isotherm, or of all isotherms together if that is larger, as a few points can agree by chance.
     """
     temperature, density, z = points.state["temperature"], points.state["density"], points.measured
-    if fluid and fluid.critical_density:
-        thin = density <= fluid.critical_density / 2
-    else:
-        thin = _thin_by_z(z, density)
+    thin = density <= fluid.critical_density / 2 if fluid and fluid.critical_density else _thin_by_z(z, density)
     usable = thin & (density > 0) & ~points.excluded
     stated = points.uncertainty.get(points.quantity, np.full(len(z), np.nan))
     fits = [_fit(rows, density[rows], z[rows], stated[rows]) for rows in _isotherms(points, usable)]

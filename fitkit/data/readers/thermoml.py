@@ -192,9 +192,7 @@ class _Block:
         for kind in ("Std", "Expand"):
             value = self._number(stated, f"n{prefix}{kind}UncertValue")
             if (sides := stated.find(f"Asym{prefix}{kind}Uncert")) is not None:
-                value = float(
-                    np.fmax(*(abs(self._number(sides, f"n{side}Value")) for side in ("Positive", "Negative")))
-                )
+                value = float(np.fmax.reduce([abs(self._number(side, ".")) for side in sides], initial=np.nan))
                 self._note("of each asymmetric uncertainty, the larger side is used")
             if not math.isnan(value):
                 return value if kind == "Std" else value / self._coverage(described, prefix)

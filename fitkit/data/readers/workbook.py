@@ -71,13 +71,10 @@ def _inspect(file: InputFile) -> bool:
 def _chosen(file: InputFile, names: list[str], sheet: str | int | None) -> list[str]:
     if sheet is None:
         return names
-    if found := [name for name in names if name.strip().lower() == str(sheet).strip().lower()]:
-        if isinstance(sheet, str):
-            return found
-    if isinstance(sheet, int) and 1 <= sheet <= len(names):
-        return [names[sheet - 1]]
-    if not found:
-        raise InputError(f"{file.name} has no sheet {sheet!r}. Its sheets, counted from 1, are: {listed(names, 20)}.")
+    named = [name for name in names if name.strip().lower() == str(sheet).strip().lower()]
+    counted = [name for number, name in enumerate(names, 1) if str(number) == str(sheet)]
+    if not (found := (counted or named) if isinstance(sheet, int) else (named or counted)):
+        raise InputError(f'{file.name} has no sheet "{sheet}". Its sheets, counted from 1, are: {listed(names, 20)}.')
     return found
 
 

@@ -1,0 +1,26 @@
+"""`fitkit data`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def data(
+    file: Annotated[Path, typer.Argument(help="Delimited or aligned text, an .xlsx workbook, or ThermoML.")],
+    sheet: Annotated[str | None, typer.Option(help="Show only this sheet of a workbook.")] = None,
+    decimal: Annotated[str | None, typer.Option(help='The decimal mark, "." or ",", if the file leaves doubt.')] = None,
+) -> None:
+    """Show how a file is read: its blocks, columns, units and ranges."""
+    from fitkit.data.describe import describe
+    from fitkit.data.files import read_file
+    from fitkit.data.readers import read_tables
+    from fitkit.data.spec import reading_spec
+    from fitkit.messages import InputError
+
+    tables = read_tables(read_file(file), reading_spec(sheet, decimal))
+    if all(table.problem and not len(table) for table in tables):
+        raise InputError(f"{file.name}: {tables[0].problem}. fitkit reads delimited text, .xlsx and ThermoML.")
+    typer.echo(describe(tables))
+    for notice in dict.fromkeys(notice for table in tables for notice in table.notices):
+        typer.echo(f"{'Warning' if notice.warning else 'Note'}: {notice.message}", err=True)

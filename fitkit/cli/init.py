@@ -1,0 +1,43 @@
+"""`fitkit init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+_FILE, _FORMULA = "Where the file is ambiguous", "For polynomial and expression"
+
+
+def init(
+    data: Annotated[str, typer.Argument(help="A data file, or a quoted pattern such as 'papers/*.xml'.")],
+    model: Annotated[str, typer.Option(help="The model to fit; `fitkit models` lists them.")],
+    fluid: Annotated[str | None, typer.Option(help="The fluid, if the file does not name it.")] = None,
+    out: Annotated[Path, typer.Option(help="The config to write. It must not exist yet.")] = Path("fit.toml"),
+    molar_mass: Annotated[str | None, typer.Option(help="In g/mol, for a fluid that fitkit does not know.")] = None,
+    compound: Annotated[str | None, typer.Option(help="Which compound.", rich_help_panel=_FILE)] = None,
+    sheet: Annotated[str | None, typer.Option(help="Which sheet.", rich_help_panel=_FILE)] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(help="NAME=POSITION or NAME=HEADER; may be repeated.", rich_help_panel=_FILE)
+    ] = None,
+    unit: Annotated[list[str] | None, typer.Option(help="NAME=UNIT; may be repeated.", rich_help_panel=_FILE)] = None,
+    decimal: Annotated[str | None, typer.Option(help='The decimal mark, "." or ",".', rich_help_panel=_FILE)] = None,
+    input: Annotated[str | None, typer.Option(help="The column of x.", rich_help_panel=_FORMULA)] = None,
+    output: Annotated[str | None, typer.Option(help="The column that is fitted.", rich_help_panel=_FORMULA)] = None,
+    formula: Annotated[str | None, typer.Option(help="Such as 'A * exp(-E / T)'.", rich_help_panel=_FORMULA)] = None,
+    degree: Annotated[int | None, typer.Option(help="The highest power.", rich_help_panel=_FORMULA)] = None,
+) -> None:
+    """Write a commented config that fits a model to a data file, and runs as it stands."""
+    import shlex
+
+    from fitkit.data.spec import reading_spec
+    from fitkit.starter import named_values, write_starter
+
+    columns = {name: int(at) if at.isdecimal() else at for name, at in named_values("--column", column).items()}
+    settled = {"path": data, "compound": compound, "columns": columns, "units": named_values("--unit", unit)}
+    given = {"input": input, "output": output, "formula": formula, "degree": degree}
+    options = {name: value for name, value in given.items() if value is not None}
+    spec = reading_spec(sheet, decimal).model_copy(update=settled)
+    summary, notices = write_starter(spec, model, options, fluid, molar_mass, out)
+    for notice in notices:
+        typer.echo(f"{'Warning' if notice.warning else 'Note'}: {notice.message}", err=True)
+    typer.echo(f"Wrote {out}: {summary}.\nNext: fitkit run {shlex.quote(str(out))}")
