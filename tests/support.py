@@ -1,8 +1,15 @@
 """Helpers shared by the tests."""
 
+import io
+import json
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+import tomli_w
+
+from fitkit.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
@@ -10,3 +17,44 @@ OUTSIDE_DATA = ROOT.parent / "shared" / "data"
 needs_outside_data = pytest.mark.skipif(
     not OUTSIDE_DATA.is_dir(), reason="third-party data files are not beside this checkout"
 )
+
+
+@dataclass
+class Finished:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def objects(self):
+        """Standard output as strict JSON, one object a line."""
+        return [json.loads(line, parse_constant=pytest.fail) for line in self.out.splitlines()]
+
+    @property
+    def result(self):
+        assert self.status == 0, self.err
+        (only,) = self.objects
+        return only
+
+
+def cli(*arguments):
+    """Runs the command line in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as stop:
+        main([str(argument) for argument in arguments])
+    return Finished(stop.value.code or 0, out.getvalue(), err.getvalue())
+
+
+def write_config(folder, config, name="fit.toml", figures=False):
+    path = folder / name
+    path.write_text(tomli_w.dumps(config | {"report": {"figures": figures} | config.get("report", {})}), "utf-8")
+    return path
+
+
+def run_config(folder, config):
+    """`fitkit run --json` on a config given as a dict, without figures."""
+    return cli("run", write_config(folder, config), "--out", folder / "runs", "--json")
+
+
+def codes(result):
+    return {item["code"] for item in result["warnings"]}

@@ -1,1 +1,65 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import fitkit
+from fitkit.cli import compare, data, examples, init, models, predict, run, runs, table
+from fitkit.messages import InputError
+
+app = typer.Typer(
+    help="Fit thermophysical correlations. Start with `fitkit examples DIR`, or `fitkit init DATA` on a file of your own.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (
+    run.run,
+    init.init,
+    data.data,
+    predict.predict,
+    compare.compare,
+    table.table,
+    runs.verify,
+    runs.runs,
+    runs.export,
+    models.models,
+    examples.examples,
+):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"fitkit {fitkit.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # The matrices are small: threads would only slow them, and make sums depend on the machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        app(arguments, prog_name="fitkit")
+    except InputError as error:
+        from fitkit.cli.output import complain
+
+        complain(str(error))
+        sys.exit(2)

@@ -75,7 +75,9 @@ def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
     sloped = depends_on_slopes(problem.model, problem.blocks, problem.residual_kind == "auto")
     if sloped or _is_mixed(problem):
         stated = [group.stated for group in problem.noise.groups]
-        problem = problem.with_noise(problem.noise.at(np.where(stated, 1, FIRST_LEVEL * levels.natural_levels(problem))))
+        problem = problem.with_noise(
+            problem.noise.at(np.where(stated, 1, FIRST_LEVEL * levels.natural_levels(problem)))
+        )
     solution, again = _first_solution(problem, plan, near)
     if solution.failure:
         return Estimate(problem, plan, solution)

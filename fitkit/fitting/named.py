@@ -62,7 +62,9 @@ def solve_by_name(problem: Problem, start: Array, method: str, seed: int) -> Sol
     if local.within(CONVERGED):
         return Solution(local.x)
     distance = local.remaining / local.scatter
-    return Solution(local.x, f'{method} stopped about {distance:.2g} standard errors from a minimum. Try method = "auto".')
+    return Solution(
+        local.x, f'{method} stopped about {distance:.2g} standard errors from a minimum. Try method = "auto".'
+    )
 
 
 def _onto_near_bound(problem: Problem, local: Local) -> Local:

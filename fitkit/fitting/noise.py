@@ -12,7 +12,6 @@ from fitkit.data.observations import Observations
 from fitkit.messages import InputError
 from fitkit.models.base import Model
 
-
 Slope = Callable[[int, str], Array]  # ∂property/∂input, for a block of points and the input's name
 
 

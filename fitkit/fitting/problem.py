@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -71,6 +72,11 @@ class Problem:
     @property
     def measured(self) -> Array:
         return self.targets[..., : self.points]
+
+    @property
+    def block_rows(self) -> list[slice]:
+        ends = np.cumsum([0, *map(len, self.blocks)])
+        return [slice(start, stop) for start, stop in pairwise(ends)]
 
     @property
     def names(self) -> list[str]:
@@ -178,10 +184,6 @@ class Decomposition:
     def factor(self) -> Array:
         """L (p, rank), where L Lᵀ is the covariance. In coordinates z with x = L z, the Jacobian is orthonormal."""
         return np.asarray(self.right.T / self.singular / self.scale[:, None])
-
-    @property
-    def undetermined(self) -> Array:
-        return np.asarray(np.linalg.norm(self.null, axis=0) > 1e-6)
 
     def step(self, residuals: Array, damping: float = 0.0) -> Array:
         """The Gauss–Newton step, or with damping the Levenberg–Marquardt one."""

@@ -96,6 +96,8 @@ class Model:
     # What to do when the data leave a parameter or a function undetermined.
     remedy: ClassVar[str] = "Hold or remove a parameter, give it a prior, or add data over a wider range."
     any_columns: ClassVar[bool] = False
+    # Options that give meaning to values taken from another model's fit, and so must agree with that fit's.
+    shared_options: ClassVar[tuple[str, ...]] = ()
 
     class Options(Section):
         """The keys beside `name` in `[model]`. Give each a description."""

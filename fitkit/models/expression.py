@@ -28,7 +28,9 @@ class Expression(Model):
         output = self.options.output
         self.formula = Formula(self.options.formula)
         if unused := [name for name in self.declared if name not in self.formula.names]:
-            raise InputError(f"parameters: {listed(unused)} not in model.formula, which has {listed(self.formula.names)}.")
+            raise InputError(
+                f"parameters: {listed(unused)} not in model.formula, which has {listed(self.formula.names)}."
+            )
         if output in self.formula.names:
             raise InputError(f'model.formula uses its own output "{output}"; give only the right-hand side.')
         linear: list[str] = []

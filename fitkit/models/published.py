@@ -46,7 +46,10 @@ ParameterEntry = Annotated[ParameterSpec, BeforeValidator(as_table)]
 
 
 class ParameterSet(Section):
-    """`covariance_factor` gives each parameter its row of a matrix L, where L Lᵀ is the covariance."""
+    """`covariance_factor` gives each parameter its row of a matrix L, where L Lᵀ is the covariance.
+
+    `units` are those in which a polynomial or a formula takes its columns.
+    """
 
     authors: str = ""
     description: str = ""
@@ -54,6 +57,7 @@ class ParameterSet(Section):
     fluid: str | FluidSpec | None = None
     model: ModelSpec
     range: dict[str, Annotated[list[Amount], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
     parameters: dict[str, ParameterEntry] = Field(default_factory=dict, max_length=200)
     covariance_factor: dict[str, list[float]] = Field(default_factory=dict)
 

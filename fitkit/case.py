@@ -1,0 +1,156 @@
+"""From a job to a model, its data and its parameters."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.config import REFERENCES, parse_toml, raise_all
+from fitkit.data.fluids import Fluid, resolve_fluid
+from fitkit.data.load import load
+from fitkit.data.observations import Observations
+from fitkit.data.units import parse_amount
+from fitkit.fitting.estimate import Plan
+from fitkit.fitting.problem import Problem, Settings
+from fitkit.job import Job
+from fitkit.messages import InputError, Notice, listed
+from fitkit.models import fault_in, model_class, model_from_file
+from fitkit.models.base import Model
+from fitkit.models.published import ParameterSet
+from fitkit.parameters import held_factor, settings_of
+from fitkit.schema import problems
+
+Ranges = dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class Case:
+    """`sets` holds what `start_from` and `hold_from` name; `held` is the covariance factor of the held values."""
+
+    job: Job
+    model: Model
+    observations: list[Observations]
+    settings: Settings
+    sets: Mapping[str, ParameterSet]
+    held: Array
+    notices: list[Notice]
+
+    @property
+    def plan(self) -> Plan:
+        config = self.job.config
+        return Plan(config.optimizer.method, config.optimizer.objective, config.uncertainty.scale, config.seed)
+
+    @cached_property
+    def fitted(self) -> list[Observations]:
+        """The points that enter χ²."""
+        return [block.take(~block.excluded) for block in self.observations if block.fit and not block.excluded.all()]
+
+    def problem(self, blocks: list[Observations] | None = None) -> Problem:
+        config = self.job.config
+        kind: str = config.optimizer.residuals
+        if config.optimizer.objective == "aad" and kind == "auto":
+            # The AAD that is reported weighs every point alike, whatever its uncertainty.
+            kind = "unweighted" if config.report.statistics == "auto" else config.report.statistics
+        return Problem.build(self.model, blocks or self.fitted, self.settings, kind)
+
+
+def class_of(job: Job) -> type[Model]:
+    spec = job.config.model
+    return model_from_file(job.file(spec.file), spec.name) if spec.file else model_class(spec.name)
+
+
+@contextmanager
+def blaming_model_file(job: Job) -> Iterator[None]:
+    """A fault in a user's model is bad input, not a crash."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        if (path := job.config.model.file) and (message := fault_in(job.file(path).name, error)):
+            raise InputError(message) from error
+        raise
+
+
+def ranges_of(model: Model, given: ParameterSet) -> Ranges:
+    try:
+        return {
+            name: sorted(
+                parse_amount(end, model.quantity(name).unit, molar_mass=model.fluid.molar_mass) for end in ends
+            )
+            for name, ends in given.range.items()
+        }
+    except InputError as error:
+        raise InputError(f"range: {error}") from None
+
+
+def open_case(job: Job) -> Case:
+    config = job.config
+    sets = {key: _stored_set(job, path) for key in REFERENCES if (path := getattr(config, key))}
+    kind, declared = class_of(job), tuple(config.parameters)
+    fluid = resolve_fluid(config.fluid) if config.fluid is not None else None
+    needs = kind(config.model.options, fluid, declared).needs()
+    observations: list[Observations] = []
+    notices: list[Notice] = []
+    units = dict(config.units)
+    for spec in config.dataset:
+        if config.optimizer.residuals != "auto" or config.optimizer.objective == "aad":
+            spec = spec.model_copy(update={"uncertainty": dict.fromkeys(needs.properties, "none")})
+        paths = [spec.path] if isinstance(spec.path, str) else spec.path or []
+        loaded = load(spec, [job.file(path) for path in paths], needs, fluid, units or None)
+        fluid = loaded.fluid or fluid
+        observations += loaded.observations
+        notices += loaded.notices
+        for block in loaded.observations:
+            units = {**block.units, **units}
+    for given in sets.values():
+        fluid = _same_fluid(fluid, given, notices)
+    model = kind(config.model.options, fluid, declared, units)
+    fitting = config.optimizer.method != "none" and any(block.fit for block in observations)
+    settings = settings_of(model, config, sets.get("start_from"), sets.get("hold_from"), fitting)
+    held = held_factor(model, settings, [config, sets.get("hold_from"), sets.get("start_from")])
+    case = Case(job, model, observations, settings, sets, held, notices)
+    _check_enough(case)
+    return case
+
+
+def _stored_set(job: Job, path: str) -> ParameterSet:
+    table: dict[str, Any] = parse_toml(job.file(path))
+    raise_all(path, problems(ParameterSet, table))
+    return ParameterSet.model_validate(table)
+
+
+def _same_fluid(fluid: Fluid | None, given: ParameterSet, notices: list[Notice]) -> Fluid | None:
+    """The config's fluid, or else the set's."""
+    theirs = resolve_fluid(given.fluid) if given.fluid is not None else None
+    if fluid and theirs and fluid.name and theirs.name and fluid.name != theirs.name:
+        notices.append(Notice("other-fluid", f"Values made for {theirs.name} are used for {fluid.name}."))
+    return fluid or theirs
+
+
+def _check_enough(case: Case) -> None:
+    config, settings = case.job.config, case.settings
+    points, free = sum(map(len, case.fitted)), int(settings.vary.sum())
+    priors = int(np.isfinite(settings.prior_mean).sum())
+    if free and (points + priors < free or not points):
+        files = listed(dict.fromkeys(str(block.file[0]) for block in case.observations if block.fit and len(block)))
+        raise InputError(
+            f"too few points: {files} has {points} to fit, and {case.model.name} has {free} free parameters. "
+            "Add data, lower the degree, or hold some parameters."
+        )
+    if not free:
+        return
+    if config.optimizer.objective == "aad" and (priors or any(block.systematic for block in case.fitted)):
+        raise InputError(
+            'optimizer.objective: "aad" minimises the AAD alone, without priors or systematic errors. Use "huber".'
+        )
+    stated = config.optimizer.residuals == "auto" and any(block.quantity in block.uncertainty for block in case.fitted)
+    if config.uncertainty.scale == "stated" and not stated:
+        raise InputError(
+            'uncertainty.scale is "stated", but the fit uses no stated uncertainty. Use "auto", or give the dataset one: '
+            f'uncertainty = {{ {case.fitted[0].quantity} = "0.1 %" }}.'
+        )

@@ -1,0 +1,48 @@
+"""`fitkit compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fitkit.cli.output import RUNS, Json, Out, Trust, print_json, tell, tell_notices
+from fitkit.messages import InputError
+from fitkit.report.terminal import comparison_summary
+
+
+def compare(
+    candidates: Annotated[
+        list[str], typer.Argument(metavar="RUN_OR_CONFIG...", help="Runs, configs, or one config with [sets].")
+    ],
+    out: Out = RUNS,
+    as_json: Json = False,
+    as_given: Annotated[bool, typer.Option("--as-given", help="Score each config's values without refitting.")] = False,
+    scan: Annotated[
+        str | None, typer.Option(metavar="degree=1..6", help="Compare one config at each value of an option.")
+    ] = None,
+    quantity: Annotated[str | None, typer.Option("--property", metavar="NAME", help="The property to rank on.")] = None,
+    trust: Trust = False,
+) -> None:
+    """Rank candidates on the same points, and say whether the data tell them apart."""
+    from fitkit import comparison
+    from fitkit.folders import write_folder
+    from fitkit.sources import named, records_from, scanned
+    from fitkit.store import comparison_files
+
+    if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
+        raise InputError("--scan takes one config, and refits it at each value.")
+    if scan:
+        records = scanned(Path(candidates[0]), scan)
+    else:
+        records = [record for name in candidates for record in records_from(name, as_given, trust)]
+    found = comparison.compare(named(records), Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
+    figures = any(record.job.config.report.figures for record in records)
+    folder = write_folder(comparison_files(found, figures), out, f"compare {found.result['name']}")
+    tell_notices(found.result)
+    if as_json:
+        print_json(found.result | {"folder": str(folder)})
+    else:
+        tell(f"Comparison saved in {folder}")
+        print(comparison_summary(found.result))
+    if not all(record.result["converged"] for record in records):
+        raise typer.Exit(1)

@@ -1,0 +1,28 @@
+"""`fitkit examples`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fitkit.messages import InputError, listed
+
+
+def examples(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Gets configs/ and datasets/.")]) -> None:
+    """Copy the example configs and datasets into a folder."""
+    from fitkit.folders import write_file
+    from fitkit.shipped import shipped_folder
+
+    files = {
+        folder / name / path.relative_to(shipped_folder(name)): path.read_bytes()
+        for name in ("configs", "datasets")
+        for path in shipped_folder(name).rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    if edited := [
+        path for path, content in files.items() if path.exists() and (path.is_dir() or path.read_bytes() != content)
+    ]:
+        raise InputError(f"Copying would overwrite {listed(edited, 3)}. Choose another folder.")
+    for path, content in files.items():
+        write_file(content, path)
+    print(f"Copied {len(files)} files. Try: fitkit run {folder / 'configs' / 'gma-r245fa.toml'}")

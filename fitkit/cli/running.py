@@ -1,0 +1,152 @@
+"""The work of `fitkit run`: preparing, storing and reporting each fit of a batch."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fitkit.batch import outcomes
+from fitkit.cli.output import complain, print_json, tell, tell_notices
+from fitkit.csv_text import csv_bytes, guard
+from fitkit.folders import write_file, write_folder
+from fitkit.job import Job
+from fitkit.messages import InputError
+from fitkit.prepare import jobs_from_file
+from fitkit.progress import progress
+from fitkit.report.terminal import aligned, comparison_summary, headline, printable, run_summary
+from fitkit.store import comparison_files, is_run, read_run, stored_results
+
+FULL_SUMMARIES = 6  # a larger batch prints only its table
+
+
+@dataclass
+class Entry:
+    """One line of the summary table."""
+
+    name: str
+    config: Path
+    job: Job | None = None
+    outcome: str = "bad input"
+    status: int = 2
+    folder: Path | None = None
+    result: dict[str, Any] | None = None
+
+    def row(self) -> list[str]:
+        codes = dict.fromkeys(item["code"] for item in self.result["warnings"]) if self.result else {}
+        return [
+            self.name,
+            self.outcome,
+            headline(self.result) if self.result else "",
+            " ".join(codes),
+            str(self.folder or ""),
+        ]
+
+
+def run_configs(
+    configs: Sequence[Path],
+    out: Path,
+    as_json: bool,
+    processes: int,
+    scheduler: str | None,
+    skip_done: bool,
+    summary: Path | None,
+) -> int:
+    """The exit status: the worst of all fits."""
+    entries = list(_entries(configs))
+    done = (
+        {
+            result["provenance"]["fingerprint"]: (folder, result)
+            for folder, result in stored_results(out)
+            if result["converged"]
+        }
+        if skip_done
+        else {}
+    )
+    for entry in entries:
+        if entry.job and done and (found := done.get(entry.job.fingerprint())):
+            (entry.folder, entry.result), entry.outcome, entry.status = found, "already done", 0
+    jobs = [entry.job for entry in entries if entry.job and not entry.result]
+    coming = outcomes(jobs, processes, scheduler)
+    with progress("Fits", len(entries)) as advance:
+        for number, entry in enumerate(entries, 1):
+            if entry.job and not entry.result:
+                outcome = next(coming)
+                entry.result, entry.status = outcome.result, outcome.status
+                entry.outcome = ("done", "failed", "bad input")[outcome.status]
+                if outcome.result:
+                    entry.folder = write_folder(outcome.files, out, entry.name)
+                else:
+                    complain(outcome.error)
+            _report(entry, as_json, len(entries))
+            advance(number)
+    next(coming, None)  # lets the workers go
+    status = max([*_compare_sets(entries, out, as_json), *(entry.status for entry in entries)])
+    header, rows = ["fit", "outcome", "AAD", "warnings", "folder"], [entry.row() for entry in entries]
+    if (
+        len({(entry.config, entry.job and entry.job.part) for entry in entries}) > 1
+        or len(entries) > FULL_SUMMARIES
+        or done
+    ):
+        (tell if as_json else print)(printable(aligned([header, *rows])))
+    if summary:
+        write_file(csv_bytes(header, [list(map(guard, row)) for row in rows]), summary)
+    return status
+
+
+def _entries(configs: Sequence[Path]) -> Iterator[Entry]:
+    for given in configs:
+        if is_run(given):
+            raise InputError(
+                f"{given} is a run. `fitkit verify` refits it; to fit it anew, run {given / 'config.toml'}."
+            )
+        paths = sorted(given.glob("*.toml")) if given.is_dir() else [given]
+        if not paths:
+            raise InputError(f"{given} holds no .toml configs.")
+        for path in paths:
+            try:
+                jobs = jobs_from_file(path)
+                if not jobs[0].config.dataset:
+                    raise InputError(
+                        f'{path}: there is nothing to fit. Add a [[dataset]] table with path = "data.csv".'
+                    )
+                yield from (Entry(job.config.name, path, job) for job in jobs)
+            except InputError as error:
+                complain(str(error))
+                yield Entry(path.stem, path)
+
+
+def _report(entry: Entry, as_json: bool, count: int) -> None:
+    if not entry.result:
+        return
+    shown = count <= FULL_SUMMARIES and not as_json and entry.outcome != "already done"
+    if as_json:
+        print_json(entry.result | {"folder": str(entry.folder)})
+    elif shown:
+        print(run_summary(entry.result), end="\n\n")
+    if entry.outcome != "already done":
+        tell_notices(entry.result, "" if shown or count == 1 else f"{entry.name}: ", notes=shown or count == 1)
+    if shown:
+        print(f"Saved in {entry.folder}", end="\n\n" if count > 1 else "\n")
+
+
+def _compare_sets(entries: Sequence[Entry], out: Path, as_json: bool) -> Iterator[int]:
+    rivals: dict[tuple[Path, str], list[Entry]] = {}
+    for entry in entries:
+        if entry.job and entry.job.variant and entry.status == 0:
+            rivals.setdefault((entry.config, entry.job.part), []).append(entry)
+    for (config, part), members in rivals.items():
+        if len(members) < 2 or all(entry.outcome == "already done" for entry in members):
+            continue
+        from fitkit.comparison import compare
+
+        records = {entry.job.variant: read_run(entry.folder) for entry in members if entry.job and entry.folder}
+        try:
+            comparison = compare(records, f"{config.stem} {part}".strip())
+        except InputError as error:
+            complain(f"{config}: {error}")
+            yield 2
+            continue
+        files = comparison_files(comparison, all(record.job.config.report.figures for record in records.values()))
+        folder = write_folder(files, out, f"compare {comparison.result['name']}")
+        tell_notices(comparison.result)
+        (tell if as_json else print)(f"Comparison saved in {folder}\n{comparison_summary(comparison.result)}\n")

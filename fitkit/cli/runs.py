@@ -1,0 +1,66 @@
+"""Commands on stored runs: `runs`, `verify` and `export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fitkit.cli.output import RUNS, Json, Trust, print_json, tell
+from fitkit.messages import InputError
+from fitkit.report.terminal import aligned, headline, printable
+
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
+
+
+def runs(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = RUNS, as_json: Json = False) -> None:
+    """List the stored runs, with model, fluid and AAD."""
+    from fitkit.store import stored_results
+
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. `fitkit run CONFIG` makes runs/.")
+    unreadable: list[str] = []
+    rows = [["run", "model", "fluid", "AAD", "created", "warnings"]]
+    for path, result in stored_results(folder, unreadable):
+        codes = " ".join(dict.fromkeys(item["code"] for item in result["warnings"]))
+        rows.append(
+            [str(path), result["model"], result["fluid"], headline(result), result["provenance"]["created"][:10], codes]
+        )
+        if as_json:
+            print_json(result | {"folder": str(path)})
+    if not as_json:
+        print(printable(aligned(rows)) if len(rows) > 1 else f"There are no runs in {folder}.")
+    for message in unreadable:
+        tell(f"warning: {message}")
+
+
+def verify(run: RunFolder, trust: Trust = False) -> None:
+    """Refit a run from its folder alone and compare."""
+    from fitkit import verification
+
+    if found := verification.verify(run, trust):
+        tell("\n  ".join([f"{run} is NOT verified:", *found[:20]]))
+        raise typer.Exit(1)
+    print(
+        f"{run} is verified: no file was changed, and a refit gives the stored values within "
+        f"{verification.VALUE_TOLERANCE} standard errors and the stored χ² within {verification.RELATIVE_TOLERANCE:.1%}."
+    )
+
+
+def export(
+    run: RunFolder,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The .toml file to write.")],
+    authors: Annotated[str, typer.Option(help="Who to cite for the set.")] = "",
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Write all digits and the covariance, not the printed digits.")
+    ] = False,
+) -> None:
+    """Save a run's coefficients as a published-set file."""
+    from fitkit.config import to_toml
+    from fitkit.folders import write_file
+    from fitkit.store import as_parameter_set, read_run
+
+    if out.exists():
+        raise InputError(f"{out} exists already. Remove it, or choose another --out.")
+    table = as_parameter_set(read_run(run), as_printed=not exact)
+    write_file(to_toml(table | {"authors": authors} if authors else table), out)
+    print(f'Wrote {out}. A config can name it: start_from = "{out.name}".')

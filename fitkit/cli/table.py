@@ -1,0 +1,5 @@
+"""`fitkit table`."""
+
+
+def table() -> None:
+    """Make an AAD or coefficient table."""

@@ -1,0 +1,51 @@
+"""One fit with everything that it reads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from pathlib import PurePosixPath
+from typing import Any, Self
+
+from fitkit.config import Config
+from fitkit.data.observations import InputFile
+from fitkit.messages import InputError
+
+
+@dataclass(frozen=True)
+class Job:
+    """Every path in `config` is a key of `files`, so a job needs no disk.
+
+    `label` names it in messages. `variant` is the name of its set, and `part` its value of `for_each`.
+    """
+
+    config: Config
+    files: Mapping[str, bytes]
+    label: str
+    variant: str = ""
+    part: str = ""
+
+    @property
+    def title(self) -> str:
+        """What tells it from the other fits of its config."""
+        return f"{self.part} {self.variant}".strip()
+
+    def file(self, path: str) -> InputFile:
+        if path not in self.files:
+            raise InputError(f'"{path}" is not among the inputs stored with the run.')
+        return InputFile(PurePosixPath(path).name, self.files[path])
+
+    def changed(self, **sections: Mapping[str, Any]) -> Self:
+        """The job with some keys of some of its config's tables replaced."""
+        update = {name: getattr(self.config, name).model_copy(update=keys) for name, keys in sections.items()}
+        return replace(self, config=self.config.model_copy(update=update))
+
+    def numbers_only(self) -> Self:
+        """Without the figures and the slower uncertainty methods, for a fit that is not stored."""
+        return self.changed(uncertainty={"methods": ["covariance"]}, report={"figures": False})
+
+    def hashes(self) -> dict[str, str]:
+        return {path: sha256(content).hexdigest() for path, content in self.files.items()}
+
+    def fingerprint(self) -> str:
+        """Equal for jobs that ask for the same work."""
+        return sha256((self.config.model_dump_json() + repr(sorted(self.hashes().items()))).encode()).hexdigest()

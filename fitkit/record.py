@@ -1,0 +1,52 @@
+"""A finished run or comparison as plain data. Everything that is shown is drawn from this."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from fitkit.arrays import Array
+from fitkit.exhibits import Exhibit
+from fitkit.job import Job
+from fitkit.points import Points
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """`result` is result.json. `exhibits` are the tables and plots that need the model to be worked out.
+
+    `samples` are MCMC draws by name, and `trace` a few walkers' paths, each (steps, walkers).
+    """
+
+    result: dict[str, Any]
+    points: Points
+    job: Job
+    exhibits: Sequence[Exhibit] = ()
+    samples: Mapping[str, Array] = field(default_factory=dict)
+    trace: Mapping[str, Array] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`result` is comparison.json. `points` holds each candidate's compared points, row for row, best first."""
+
+    result: dict[str, Any]
+    points: Mapping[str, Points]
+
+
+def plain(value: Any, keep_non_finite: bool = False) -> Any:
+    """Data as strict JSON holds it: no numpy types, and None for NaN and infinity."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, keep_non_finite) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, keep_non_finite) for item in value]
+    if isinstance(value, PurePath):
+        return str(value)
+    return None if isinstance(value, float) and not (keep_non_finite or math.isfinite(value)) else value

@@ -1,0 +1,117 @@
+"""Checking a stored run against its checksums and against a refit from the folder alone."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fitkit.case import blaming_model_file, open_case
+from fitkit.messages import InputError
+from fitkit.record import Record
+from fitkit.runner import execute
+from fitkit.scoring import Scorer
+from fitkit.store import CHECKSUMS, coefficients_csv, read_member, read_result, read_run, require_trust
+
+VALUE_TOLERANCE = 0.02  # standard errors: the named optimizers stop within 0.01
+RELATIVE_TOLERANCE = 1e-3  # of a statistic or a standard error
+SAMPLED_TOLERANCE = 0.25  # of an interval's width: random draws need not repeat between library versions
+ROUND_OFF = 1e-9
+
+
+def verify(folder: Path, trust: bool = False) -> list[str]:
+    """What does not agree; empty if the run is reproduced."""
+    read_result(folder)
+    if edited := list(_edited_files(folder)):
+        return edited
+    stored = read_run(folder)
+    require_trust(stored, trust)
+    recorded = stored.result["provenance"]["inputs"]
+    found = [
+        f"{path} is not the input that was fitted."
+        for path, now in stored.job.hashes().items()
+        if now != recorded[path]
+    ]
+    job = stored.job.changed(report={"figures": False})
+    fresh = execute(job)
+    try:
+        return [*found, *_differences(stored, fresh), *_inconsistencies(stored, folder)]
+    except (KeyError, TypeError, AttributeError) as error:
+        return [*found, f"result.json lacks or misstates {error}."]
+
+
+def _edited_files(folder: Path) -> Iterator[str]:
+    try:
+        for line in read_member(folder, CHECKSUMS).decode(errors="replace").splitlines():
+            digest, _, path = line.partition("  ")
+            if sha256(read_member(folder, path)).hexdigest() != digest:
+                yield f"{path} has been changed since the run."
+    except InputError as error:
+        yield str(error)
+
+
+def _compare(label: str, stored: Any, fresh: Any, allowed: float = 0.0) -> Iterator[str]:
+    numbers = isinstance(stored, int | float) and isinstance(fresh, int | float)
+    if not (abs(stored - fresh) <= allowed if numbers else stored == fresh):
+        yield f"{label} is stored as {stored}, and comes out as {fresh}."
+
+
+def _differences(stored: Record, fresh: Record) -> Iterator[str]:
+    old, new = stored.result, fresh.result
+    for key in ("model", "converged", "dof"):
+        yield from _compare(key, old[key], new[key])
+    if not new["converged"]:
+        return
+    exact = np.allclose(fresh.points.calculated, fresh.points.measured, rtol=ROUND_OFF, atol=0)
+    yield from _compare(
+        "chi_square",
+        old["chi_square"],
+        new["chi_square"],
+        np.inf if exact else RELATIVE_TOLERANCE * (new["chi_square"] or 0),
+    )
+    for name, entry in new["statistics"].items():
+        allowed = np.inf if exact else 10 * RELATIVE_TOLERANCE * (entry["rms"] or 0)
+        parts = [(name, old["statistics"][name], entry)]
+        parts += [
+            (f"{name} ({key})", old["statistics"][name]["sources"][key], own) for key, own in entry["sources"].items()
+        ]
+        for label, before, now in parts:
+            yield from _compare(f"n of {label}", before["n"], now["n"])
+            for key in ("aad", "bias", "rms", "max"):
+                yield from _compare(f"{key} of {label}", before[key], now[key], allowed)
+    # Where the data do not determine the values, another machine may stop elsewhere in the valley.
+    if not any(item["code"] == "unidentifiable" for item in new["warnings"]):
+        for name, entry in new["parameters"].items():
+            yield from _parameter_differences(name, old["parameters"][name], entry)
+
+
+def _parameter_differences(name: str, old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+    stderr, floor = new["stderr"] or 0, ROUND_OFF * abs(new["value"])
+    yield from _compare(name, old["value"], new["value"], VALUE_TOLERANCE * stderr + floor)
+    yield from _compare(
+        f"the standard error of {name}", old["stderr"], new["stderr"], RELATIVE_TOLERANCE * stderr + floor
+    )
+    if old["value"] == new["value"]:
+        yield from _compare(f"the printed {name}", old["printed"], new["printed"])
+    for method, ends in new["intervals"].items():
+        sampled = method in ("bootstrap", "mcmc") and None not in ends
+        allowed = SAMPLED_TOLERANCE * (ends[1] - ends[0]) if sampled else 2 * VALUE_TOLERANCE * stderr
+        for before, now in zip(old["intervals"][method], ends, strict=False):
+            yield from _compare(f"an end of the {method} interval of {name}", before, now, allowed + floor)
+
+
+def _inconsistencies(stored: Record, folder: Path) -> Iterator[str]:
+    """The stored values must give the stored deviations, and the coefficient table must be theirs."""
+    with blaming_model_file(stored.job), np.errstate(all="ignore"):
+        case = open_case(stored.job)
+        points = Scorer(case).points(
+            np.array([stored.result["parameters"][name]["value"] for name in case.model.names], float)
+        )
+    for key in ("measured", "calculated", "deviation"):
+        before, now = getattr(stored.points, key), getattr(points, key)
+        size = np.nan_to_num(np.abs(now)).max(initial=0) + (key == "deviation")
+        if before.shape != now.shape or not np.allclose(before, now, rtol=0, atol=1e-6 * size, equal_nan=True):
+            yield f"deviations.csv: the column {key} is not what the stored values and data give."
+    if coefficients_csv(stored.result) != read_member(folder, "coefficients.csv"):
+        yield "coefficients.csv does not agree with result.json."
