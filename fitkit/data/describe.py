@@ -53,7 +53,7 @@ def _values(column: Column) -> str:
         return listed((label[:30] for label in dict.fromkeys(column.labels()) if label), 4) or "blank"
     numbers = column.values[~np.isnan(column.values)]
     low, high = numbers.min(), numbers.max()
-    texts = [] if column.texts is None else column.texts[np.isnan(column.values)]
+    texts: list[str] = [] if column.texts is None else column.texts[np.isnan(column.values)].tolist()
     words = [text[:20] for text in texts if text.lower() not in MISSING]
     blank = f"; {len(texts) - len(words)} blank" if len(texts) > len(words) else ""
     other = f"; {len(words)} not numbers: {listed(dict.fromkeys(words), 3)}" if words else ""

@@ -111,7 +111,9 @@ def nothing_usable(tables: Sequence[Table], spec: DatasetSpec, needs: Needs, wan
         return InputError(f"{place}: {table.problem}. fitkit reads delimited or aligned text, .xlsx and ThermoML.")
     view = View(table, spec, needs.any_columns)
     lacking = [[each for each in (*inputs, name) if not view.find(each)] for name, inputs in wanted.items()]
-    absent = min(lacking, key=len) or [name for name in spec.where if not view.find(name)]
+    if not (absent := min(lacking, key=len)):
+        unknown = listed(name for name in spec.where if name not in LABELS and not view.find(name))
+        return InputError(f"where: {place} has no {unknown} to select by. It has {view.describe()}.")
     free = [column.position for column in table.columns if not column.heading.quantity and column.numeric]
     positions = ", ".join(f"{key(name)} = {at}" for name, at in zip(absent, free, strict=False))
     hint = f"Name the columns by header or position, for example: columns = {{ {positions} }}."

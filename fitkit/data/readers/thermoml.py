@@ -39,9 +39,9 @@ _ASSESSMENTS = (("CombinedUncertainty", "Comb"), ("PropUncertainty", ""), ("VarU
 
 
 def claims(file: InputFile) -> bool:
-    return bool(re.match(rb"[\xef\xbb\xbf\xff\xfe\s]*<[?!A-Za-z]", file.content[:400].replace(b"\0", b""))) and (
-        file.name.lower().endswith(".xml") or bool(re.search(rb"<\?xml|DataReport|html", file.content[:2000]))
-    )
+    head = file.content[:2000].replace(b"\0", b"")  # in any encoding
+    marked = file.name.lower().endswith(".xml") or re.search(rb"(?i)<\?xml|DataReport|html", head)
+    return bool(marked and re.match(rb"[\xef\xbb\xbf\xff\xfe\s]*<[?!A-Za-z]", head))
 
 
 def read(file: InputFile, spec: DatasetSpec) -> list[Table]:

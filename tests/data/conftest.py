@@ -1,0 +1,36 @@
+import pytest
+
+from fitkit.data.fluids import resolve_fluid
+from fitkit.data.load import load
+from fitkit.data.observations import InputFile, Needs
+from fitkit.data.spec import DatasetSpec
+
+NEEDS = {
+    "liquid": Needs({"density": ("temperature", "pressure")}, regimes={"density": "liquid"}),
+    "density": Needs({"density": ("temperature", "pressure")}),
+    "conductivity": Needs({"conductivity": ("temperature", "density")}, regimes={"conductivity": "gas"}),
+    "pair": Needs(
+        dict.fromkeys(("second_virial", "third_virial", "viscosity"), ("temperature",)), regimes={"viscosity": "dilute"}
+    ),
+    "z": Needs({"compressibility_factor": ("temperature", "density"), "second_virial": ("temperature",)}),
+    "xy": Needs({"y": ("x",)}, any_columns=True),
+}
+
+
+@pytest.fixture(scope="session")
+def read():
+    """Loads text, bytes or a list of files for a kind of model; other keywords are keys of the dataset."""
+
+    def read(content, needs="density", fluid=None, name="data.csv", wanted_units=None, **keys):
+        if not isinstance(content, list):
+            content = [InputFile(name, content.encode() if isinstance(content, str) else content)]
+        needs = NEEDS[needs] if isinstance(needs, str) else needs
+        return load(DatasetSpec.model_validate(keys), content, needs, fluid and resolve_fluid(fluid), wanted_units)
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def said():
+    """The messages of one code, as one text."""
+    return lambda loaded, code: " ".join(notice.message for notice in loaded.notices if notice.code == code)

@@ -1,0 +1,174 @@
+"""Small documents, written from the IUPAC schema."""
+
+import pytest
+
+from fitkit.data.observations import InputFile, Needs
+from fitkit.data.spec import FluidSpec
+from fitkit.messages import InputError
+
+
+def xml(**elements):
+    return "".join(f"<{tag}>{text}</{tag}>" for tag, text in elements.items())
+
+
+def variable(number, kind, name, more=""):
+    return xml(Variable=xml(nVarNumber=number, VariableID=xml(VariableType=xml(**{kind: name}))) + more)
+
+
+TEMPERATURE = variable(2, "eTemperature", "Temperature, K")
+PRESSURE = variable(1, "ePressure", "Pressure, kPa")
+
+
+def block(
+    name="Mass density, kg/m3",
+    value="<nPropValue>500</nPropValue>",
+    compounds=(1,),
+    state=PRESSURE + TEMPERATURE,
+    phase="Liquid",
+    presentation="Direct value, X",
+    described="",
+):
+    method = xml(PropertyGroup=xml(VolumetricProp=xml(ePropName=name)))
+    prop = xml(
+        nPropNumber=1, **{"Property-MethodID": method}, PropPhaseID=xml(ePropPhase=phase), ePresentation=presentation
+    )
+    point = xml(VariableValue=xml(nVarNumber=2, nVarValue=300)) + xml(VariableValue=xml(nVarNumber=1, nVarValue="2E3"))
+    point += xml(PropertyValue=xml(nPropNumber=1) + value)
+    components = "".join(xml(Component=xml(nCompIndex=index)) for index in compounds)
+    return xml(PureOrMixtureData=f"{components}{xml(Property=prop + described)}{state}\n{xml(NumValues=point)}")
+
+
+def document(*blocks):
+    head = xml(Citation=xml(sAuthor="Doe, J.[Jane]", yrPubYr=2020))
+    head += xml(Compound=xml(nCompIndex=1, RegNum=xml(nCASRNum=74986), sCommonName="dimethylmethane"))
+    head += xml(Compound=xml(nCompIndex=2, sCommonName="2-butanol", sFormulaMolec="C4H10O"))
+    return f'<?xml version="1.0"?>\n<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">{head}{"".join(blocks)}</DataReport>'
+
+
+PROPANE = 0.04409562
+
+
+def test_variables_are_matched_by_number(read):
+    loaded = read(document(block()))
+    (points,) = loaded.observations
+    assert (points.state["temperature"][0], points.state["pressure"][0]) == (300, 2e6)
+    assert points.measured[0] == pytest.approx(500 / PROPANE)
+    assert (loaded.fluid.name, points.source[0], points.origin, points.line[0]) == (
+        "propane",
+        "Doe 2020",
+        "measured",
+        3,
+    )
+
+
+def test_constraint_and_volume(read):
+    constraint = xml(
+        Constraint=xml(
+            ConstraintID=xml(ConstraintType=xml(ePressure="Pressure, kPa")),
+            nConstraintValue=101.325,
+            ConstrUncertainty=xml(nExpandUncertValue=0.3, nCoverageFactor=3),
+        )
+    )
+    value = xml(nPropValue=".0001", PropUncertainty=xml(nUncertAssessNum=1, nStdUncertValue="1e-7"))
+    (points,) = read(document(block("Molar volume, m3/mol", value, state=constraint + TEMPERATURE))).observations
+    assert (points.measured[0], points.state["pressure"][0]) == pytest.approx((1e4, 101325))
+    assert (points.uncertainty["density"][0], points.uncertainty["pressure"][0]) == pytest.approx((10, 100))
+
+
+def own(**values):
+    return xml(PropUncertainty=xml(nUncertAssessNum=1, **values))
+
+
+def combined(**values):
+    return xml(CombinedUncertainty=xml(nCombUncertAssessNum=1, **values))
+
+
+@pytest.mark.parametrize(
+    ("described", "stated", "expected"),
+    [
+        ("", own(nStdUncertValue=1), 1),
+        (own(nUncertLevOfConfid=95), own(nExpandUncertValue=1), 0.5),
+        (own(nUncertLevOfConfid=99), own(nExpandUncertValue=2.575829), 1),
+        (own(nCoverageFactor=4, nUncertLevOfConfid=95), own(nExpandUncertValue=1), 0.25),
+        (combined(nCombCoverageFactor=3), combined(nCombExpandUncertValue=6) + own(nStdUncertValue=1), 2),
+        ("", own(AsymStdUncert=xml(nPositiveValue=1, nNegativeValue=3)), 3),
+        ("", combined(AsymCombExpandUncert=xml(nPositiveValue=5)), 2.5),
+    ],
+    ids=range(7),
+)
+def test_uncertainties_become_standard(read, described, stated, expected):
+    (points,) = read(document(block(value=xml(nPropValue=500) + stated, described=described))).observations
+    assert points.uncertainty["density"] * PROPANE == pytest.approx([expected])
+
+
+def test_unusable_blocks_are_counted_and_explained(read, said):
+    loaded = read(
+        document(
+            block(),
+            block(compounds=(1, 2)),
+            block(presentation="Ratio with the reference state, X/X(REF)"),
+            block(phase="Crystal"),
+            block(state=TEMPERATURE),
+            block("Speed of sound, m/s"),
+            block(value=xml(PropLimit=xml(nPropUpperLimitValue=600))),
+        )
+    )
+    assert len(loaded.observations[0]) == 1
+    for cause in ("5 of 7", "a mixture", "X/X(REF)", "Crystal", "density without pressure", "Speed of sound"):
+        assert cause in said(loaded, "blocks-unused")
+    assert "only a limit" in said(loaded, "rows-skipped")
+
+
+def test_choice_of_compound(read):
+    both = document(block(), block(compounds=(2,)))
+    with pytest.raises(InputError, match='compound = "propane"'):
+        read(both)
+    assert read(both, fluid="R290").observations[0].line.tolist() == [3]
+    assert read(both, compound="2-Butanol").fluid.molar_mass == pytest.approx(0.07412, rel=1e-4)
+
+
+def test_a_contradicted_fluid_is_not_fitted_silently(read, said):
+    for fluid in ("CO2", FluidSpec(name="mine", molar_mass=60)):
+        with pytest.raises(InputError, match='data for "propane", but the fluid is'):
+            read(document(block()), fluid=fluid)
+    assert "2-butanol" in said(read(document(block(compounds=(2,))), fluid="diethyl ether"), "fluid-assumed")
+
+
+def test_many_files_are_many_sources(read):
+    files = [InputFile(name, document(block()).encode()) for name in ("a.xml", "b.xml")]
+    assert read(files).observations[0].source.tolist() == ["Doe 2020a", "Doe 2020b"]
+
+
+def test_predicted_values_are_computed(read):
+    text = document(block()).replace("</ePropName>", "</ePropName>" + xml(Prediction=xml(ePredictionType="Ab initio")))
+    assert read(text).observations[0].origin == "computed"
+
+
+def test_a_formula_is_fitted_to_properties_not_to_variables(read):
+    text = document(block(), block("Vapor or sublimation pressure, kPa", state=TEMPERATURE))
+    assert read(text, Needs({"p": ("T",)}, any_columns=True)).observations[0].measured.tolist() == [500]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encodings(read, encoding):
+    content = document(block()).replace("Doe", "Müller").replace("\n", "").encode(encoding)
+    (points,) = read(content, name="paper").observations
+    assert (points.source[0], points.measured[0]) == ("Müller 2020", pytest.approx(500 / PROPANE))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('<!DOCTYPE a [<!ENTITY b "c">]><DataReport>&b;</DataReport>', "entities"),
+        ("<DataReport>" + "<a>" * 100, "limit of 50 levels"),
+        (document(block())[:-30], "line 3: the XML is damaged"),
+        (document(block(value=xml(nPropValue="5OO"))), '"5OO" in <nPropValue>'),
+        ("<data/>", "not ThermoML"),
+        ("<!DOCTYPE html><html>", "web page"),
+        (document(), "no blocks"),
+    ],
+    ids=range(7),
+)
+def test_refusals(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text, name="paper.xml")
