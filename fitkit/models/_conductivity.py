@@ -44,6 +44,7 @@ class ConductivityModel(Model):
     """The parameters are the b's, if any, then the a's, σ and ε/k."""
 
     reference = "Nasiripour and Hosseinnejad"
+    shared_options = ("collision_integral", "mie_exponent")
     # b_i multiplies T* to the power t_star_powers[i].
     t_star_powers: Sequence[float] = ()
 
