@@ -21,3 +21,20 @@ def rows_by_label(labels: Array) -> dict[Any, Array]:
 
 def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
+
+
+def evenly(count: int, most: int) -> Array:
+    """At most `most` indices below `count`, evenly spread, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def isotherms(temperature: Array, tolerance: float) -> list[Array]:
+    """The indices of each group of points that lie within `tolerance` of its coldest, by rising temperature."""
+    order = np.argsort(temperature, kind="stable")
+    rising = temperature[order]
+    groups, first = [], 0
+    while first < len(order):
+        end = int(np.searchsorted(rising, rising[first] + tolerance, side="right"))
+        groups.append(order[first:end])
+        first = end
+    return groups

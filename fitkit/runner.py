@@ -217,6 +217,7 @@ def _provenance(job: Job) -> dict[str, Any]:
     return {
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "seed": job.config.seed,
+        "set": job.variant,
         "versions": _versions(),
         "inputs": job.hashes(),
         "fingerprint": job.fingerprint(),

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from fitkit.arrays import Array, State
+from fitkit.arrays import Array, State, evenly
 from fitkit.data.observations import Observations
 from fitkit.messages import Notice
 from fitkit.models._pair import EPSILON_TOLERANCE, SIGMA_TOLERANCE
-from fitkit.models._points import evenly, linear_fit, pooled, span
+from fitkit.models._points import linear_fit, pooled, span
 from fitkit.models.base import Evaluator, Fitted, Model, Output, Parameter, Values
 from fitkit.physics import potentials, transport
 from fitkit.physics.constants import ANGSTROM, AVOGADRO

@@ -6,11 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, evenly, isotherms
 from fitkit.data.observations import Observations
 from fitkit.exhibits import Cell, Column, Exhibit, Label, Plot, Series, Table
 from fitkit.models._liquid import STATE
-from fitkit.models._points import evenly, isotherms, pooled, span
+from fitkit.models._points import pooled, span
 from fitkit.models.base import Fitted, Model
 from fitkit.physics import gma
 from fitkit.physics.constants import ATMOSPHERE, LITRE, MEGAPASCAL

@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from fitkit.arrays import Array, State
+from fitkit.arrays import Array, State, evenly
 from fitkit.data.observations import Observations
-from fitkit.models._points import evenly, linear_fit, pooled
+from fitkit.models._points import linear_fit, pooled
 from fitkit.models.base import Evaluator, Model, Output, Parameter, Values
 from fitkit.physics.constants import ANGSTROM
 from fitkit.physics.numerics import horner, positive

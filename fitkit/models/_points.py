@@ -1,4 +1,4 @@
-"""What models do with observations: pool them, thin them, group them into isotherms and fit linear terms to them."""
+"""What models do with observations: pool them and fit linear terms to them."""
 
 from collections.abc import Sequence
 
@@ -23,23 +23,6 @@ def span(observations: Sequence[Observations], name: str = "temperature") -> tup
     """The range of one input over all points that have it."""
     values = np.concatenate([[], *(each.state[name][~each.excluded] for each in observations if name in each.state)])
     return (float(values.min()), float(values.max())) if len(values) else None
-
-
-def evenly(count: int, most: int) -> Array:
-    """At most `most` indices below `count`, evenly spread, with the first and the last."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
-
-
-def isotherms(temperature: Array, tolerance: float) -> list[Array]:
-    """The indices of each group of points that lie within `tolerance` of its coldest, by rising temperature."""
-    order = np.argsort(temperature, kind="stable")
-    rising = temperature[order]
-    groups, first = [], 0
-    while first < len(order):
-        end = int(np.searchsorted(rising, rising[first] + tolerance, side="right"))
-        groups.append(order[first:end])
-        first = end
-    return groups
 
 
 def linear_fit(names: Sequence[str], terms: Array, target: Array, held: Values) -> dict[str, float]:

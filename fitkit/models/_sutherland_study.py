@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, evenly, isotherms
 from fitkit.exhibits import Column, Exhibit, Label, Plot, Series, Table
 from fitkit.models._pair import PairModel
-from fitkit.models._points import evenly, isotherms, pooled
+from fitkit.models._points import pooled
 from fitkit.models.base import Fitted
 from fitkit.physics import hard_spheres, potentials, sutherland
 from fitkit.physics.constants import ANGSTROM

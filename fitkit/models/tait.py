@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fitkit.arrays import Array, State
+from fitkit.arrays import Array, State, evenly
 from fitkit.data.observations import Observations
 from fitkit.models._liquid import liquid_outputs, starting_densities
-from fitkit.models._points import evenly, linear_fit
+from fitkit.models._points import linear_fit
 from fitkit.models.base import Model, Output, Parameter, Values
 from fitkit.physics import tait
 from fitkit.physics.constants import LITRE, MEGAPASCAL
