@@ -1,5 +1,80 @@
 """`fitkit table`."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-def table() -> None:
-    """Make an AAD or coefficient table."""
+import typer
+
+from fitkit.cli.output import tell
+
+if TYPE_CHECKING:
+    from fitkit.exhibits import Table
+
+COMPARISON = "comparison.json"
+
+
+def table(
+    runs: Annotated[list[Path], typer.Argument(metavar="RUN...", help="Folders of runs or comparisons.")],
+    kind: Annotated[str, typer.Option(metavar="aad|coefficients", help="What to tabulate.")] = "aad",
+    by: Annotated[
+        str,
+        typer.Option(
+            metavar="source|isotherm|fluid",
+            help="What a row stands for; for coefficients, fluid sets runs side by side.",
+        ),
+    ] = "source",
+    format: Annotated[
+        str | None, typer.Option(metavar="md|latex|csv|docx", help="By default from the ending of --out, or else md.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the table here instead of printing it.")
+    ] = None,
+) -> None:
+    """Make an AAD or coefficient table for a manuscript, from one run or many."""
+    from fitkit.folders import write_file
+    from fitkit.messages import InputError
+    from fitkit.report.formats import format_for, render
+
+    format = format or (format_for(out) if out else "md")
+    if format == "docx" and not out:
+        raise InputError("A Word table needs a file: add --out table.docx.")
+    try:
+        content = render(_tables(runs, kind, by), format)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"A folder is damaged ({type(error).__name__}: {error}). `fitkit verify RUN` names the file."
+        ) from None
+    if out:
+        write_file(content, out)
+        tell(f"Table saved in {out}")
+    else:
+        print(content.decode("utf-8-sig"), end="")
+
+
+def _tables(folders: list[Path], kind: str, by: str) -> "list[Table]":
+    import json
+
+    from fitkit.messages import InputError
+    from fitkit.report.aad_tables import ranking
+    from fitkit.report.tables import tables_of
+    from fitkit.store import read_member, read_run
+
+    comparisons = [folder for folder in folders if (folder / COMPARISON).is_file()]
+    records = [read_run(folder) for folder in folders if folder not in comparisons]
+    tables = tables_of(records, kind, by) if records else []
+    for record in records:
+        if not record.result["converged"]:
+            tell(f"warning [not-converged]: {record.job.label} did not converge, and the table says so.")
+    for folder in comparisons:
+        if (kind, by) == ("aad", "source"):
+            try:
+                tables.append(ranking(json.loads(read_member(folder, COMPARISON))))
+            except ValueError:
+                raise InputError(f"{folder / COMPARISON} is damaged: it is not the JSON that fitkit wrote.") from None
+        elif records:
+            tell(f"note: {folder} is left out: a comparison holds only its ranking.")
+        else:
+            raise InputError(
+                f"{folder} is a comparison, which holds only its ranking. Drop --kind and --by, or name runs."
+            )
+    return tables

@@ -1,0 +1,180 @@
+"""The self-contained HTML page of a run or a comparison, and their short forms for a notebook."""
+
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from fitkit.exhibits import Table
+from fitkit.messages import listed
+from fitkit.record import Comparison, Record
+from fitkit.report import aad_tables, coefficient_tables, wording
+from fitkit.report.charts import comparison_chart, run_charts
+from fitkit.report.equations import typeset_equations
+from fitkit.report.formats import latex
+from fitkit.report.gallery import Picture, picture
+from fitkit.report.numbers import cells_of, numbers_of, parsed
+from fitkit.report.tables import model_tables
+from fitkit.report.text import Rich, Span, heading, rich, spans_of
+from fitkit.report.wording import Result
+
+_TAGS = {"plain": "{}", "italic": "<i>{}</i>", "sub": "<sub>{}</sub>", "sup": "<sup>{}</sup>"}
+
+
+def _html(value: Any) -> Markup:
+    """Everything that a template prints passes through here."""
+    if isinstance(value, Markup):
+        return value
+    # A notebook would hand text between two dollar signs to MathJax, unless they are in separate elements.
+    text = Markup().join(
+        Markup(_TAGS[span.style]).format(span.text)
+        for span in spans_of(value if isinstance(value, str) else str(value))
+    )
+    return Markup(str(text).replace("$", "<span>$</span>"))
+
+
+def _grid(table: Table) -> list[list[Markup]]:
+    """The cells. A number's tail has one width down its column, which aligns the decimal points."""
+    cells = cells_of(table)
+    tails = [
+        max(
+            (
+                len(one.fraction) - 0.5 * bool(one.fraction) + (4 + 0.8 * len(one.exponent)) * bool(one.exponent)
+                for one in numbers
+            ),
+            default=0,
+        )
+        for numbers in numbers_of(table, cells)
+    ]
+
+    def cell(text: str, numeric: bool, tail: float) -> Markup:
+        if numeric and (number := parsed(text)):
+            return Markup('<td class="n">{}<span style="width:{:g}ch">{}</span></td>').format(
+                number.head, tail, _html(number.tail)
+            )
+        return Markup('<td class="n">{}</td>' if numeric else "<td>{}</td>").format(_html(text))
+
+    numeric = [column.digits is not None for column in table.columns]
+    return [list(map(cell, row, numeric, tails)) for row in cells]
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("fitkit.report"),
+        autoescape=True,
+        finalize=_html,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "grid": _grid,
+        "heading": heading,
+        "latex": lambda table: escape(latex.render([table]).decode()),
+        "base64": lambda content: Markup(b64encode(content).decode()),
+        "is_equation": lambda note: isinstance(note, Rich) and bool(note.latex),
+    }
+    return environment
+
+
+def _render(template: str, **context: Any) -> str:
+    return _environment().get_template(f"{template}.html").render(context)
+
+
+def _methods(result: Result) -> Iterator[str]:
+    """How the fit and its uncertainty were found."""
+    if description := result.get("error_model", {}).get("description"):
+        yield description
+    if result["chi_square"] is not None and "stated" in result.get("error_model", {}).get("noise", {}):
+        yield rich(
+            Span("χ", "italic"),
+            Span("2", "sup"),
+            f" = {result['chi_square']:.6g} on {result['dof']} degrees of freedom.",
+        )
+    if found := result.get("bootstrap"):
+        yield f"Bootstrap: {found['replicates']:,} replicates by resampling {found['resample']}; {found['failed']:,} more failed."
+    if found := result.get("mcmc"):
+        figures = {"autocorrelation time in steps": found["autocorrelation_time"], "acceptance": found["acceptance"]}
+        yield (
+            f"MCMC {'converged' if found['converged'] else 'did NOT converge'}: {found['effective_samples']} effective samples from "
+            f"{found['walkers']} walkers of {found['steps']:,} steps"
+            + "".join(f"; {name} {value:.3g}" for name, value in figures.items() if value is not None)
+            + "."
+        )
+
+
+def _provenance(result: Result) -> dict[str, str]:
+    provenance, optimizer = result["provenance"], result.get("optimizer")
+    facts = {
+        "Model's source": result.get("reference"),
+        **{
+            f"Data, origin {origin}" if origin == "unstated" else f"Data, {origin}": listed(sources, 60)
+            for origin, sources in (wording.origins(result) if "statistics" in result else {}).items()
+        },
+        "Optimizer": optimizer and ", ".join(f"{key} {value}" for key, value in optimizer.items()),
+        "Created": provenance["created"],
+        "Seed": str(provenance.get("seed", "")),
+        "Versions": ", ".join(f"{name} {version}" for name, version in provenance["versions"].items()),
+        **{path: f"SHA-256 {digest}" for path, digest in provenance.get("inputs", {}).items()},
+        **{
+            f"Candidate {one['name']}": f"{one['model']}, fingerprint {one['fingerprint'][:12]}"
+            for one in result.get("ranking", ())
+        },
+    }
+    return {name: text for name, text in facts.items() if text}
+
+
+def _run(record: Record) -> dict[str, Any]:
+    result = record.result
+    return {
+        "result": result,
+        "verdict": wording.verdict(result),
+        "failed": not result["converged"],
+        "origin": wording.computed_notes([result]),
+        "coefficients": coefficient_tables.coefficients(result),
+        "deviations": [*aad_tables.by_group([record], "source"), *aad_tables.before_and_after(result)],
+    }
+
+
+def run_page(record: Record, pictures: Sequence[Picture]) -> str:
+    result = record.result
+    return _render(
+        "run",
+        **_run(record),
+        equations=typeset_equations(result["latex"]),
+        model_tables=model_tables(record),
+        pictures=[one for one in pictures if not one.name.startswith("mcmc-")],
+        chains=[one for one in pictures if one.name.startswith("mcmc-")],
+        methods=list(_methods(result)),
+        uncertainty=list(coefficient_tables.uncertainty(result)),
+        provenance=_provenance(result),
+    )
+
+
+def run_fragment(record: Record) -> str:
+    run, charts = _run(record), (chart for chart in run_charts(record) if chart.name.startswith("deviations-"))
+    pictures = [picture(chart)] if (chart := next(charts, None)) else []
+    return _render("fragment", **run, tables=[run["coefficients"], *run["deviations"]], pictures=pictures)
+
+
+def _comparison(result: Result) -> dict[str, Any]:
+    return {
+        "result": result,
+        "verdict": wording.comparison_verdict(result),
+        "failed": False,
+        "origin": [],
+        "tables": [aad_tables.ranking(result)],
+    }
+
+
+def comparison_page(comparison: Comparison, pictures: Sequence[Picture]) -> str:
+    result = comparison.result
+    return _render("comparison", **_comparison(result), pictures=pictures, provenance=_provenance(result))
+
+
+def comparison_fragment(comparison: Comparison) -> str:
+    return _render("fragment", **_comparison(comparison.result), pictures=[picture(comparison_chart(comparison))])
