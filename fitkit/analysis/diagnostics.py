@@ -57,14 +57,16 @@ def residual_notices(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
     yield from _against_stated(fit, residuals)
     problem, standardised = fit.problem, residuals.standardised()
     quantity_of = np.repeat([block.quantity for block in problem.blocks], [len(block) for block in problem.blocks])
-    outliers = []
+    outliers, noise = [], problem.noise
+    stated = np.array([group.stated for group in noise.groups])[noise.group_of]
+    within_stated = stated & (np.abs(residuals.random) * noise.levels[noise.group_of] < 2)
     for name in dict.fromkeys(block.quantity for block in problem.blocks):
         blocks = [block for block in problem.blocks if block.quantity == name]
         rows = np.flatnonzero(quantity_of == name)
         usable = ~np.isnan(standardised[rows])
         rows, values = rows[usable], standardised[rows][usable]
         dof = float(residuals.freedom[rows].sum())
-        if dof < 1.5 or rms(values * problem.noise.sigma[rows]) <= ROUND_OFF * rms(problem.measured[rows]):
+        if dof < 2.5 or rms(values * problem.noise.sigma[rows]) <= ROUND_OFF * rms(problem.measured[rows]):
             continue
         inputs = [np.concatenate([b.state[key] for b in blocks])[usable] for key in problem.model.outputs[name].inputs]
         computed = all(block.origin == "computed" for block in blocks)
@@ -76,7 +78,8 @@ def residual_notices(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
             message = f"The points of {name} {why}: the error bars describe the model's misfit, not measurement."
             yield Notice("systematic-deviations", message, warning=False)
         # Misfit has long tails at the edges of the range, which are no fault of those points.
-        outliers += list(rows[_outlying(values, dof, 5 if computed else 1.5 if smooth else 1)])
+        outlying = _outlying(values, dof, 5 if computed else 1.5 if smooth else 1)
+        outliers += list(rows[outlying & ~within_stated[rows]])
     if outliers:
         outliers.sort(key=lambda row: -abs(standardised[row]))
         count = f"{len(outliers)} points lie" if len(outliers) > 1 else "1 point lies"

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, rms
 from fitkit.fitting.convergence import examine
 from fitkit.fitting.descent import Descent, descend
 from fitkit.fitting.problem import Problem
@@ -14,6 +14,7 @@ from fitkit.messages import listed
 
 SCREENED_STARTS = 300
 TRIED_STARTS = 12
+FINEST_DATA = 1e-5  # relative; on computed values, polynomials can chase far smaller deviations without end
 RUNAWAY = 1e3  # growth of a parameter, relative to its start
 
 
@@ -28,8 +29,8 @@ class Solution:
 
 def solve(problem: Problem, starts: Sequence[Array], search: bool = False) -> Solution:
     """The best minimum from the starts. With `search`, other starts are tried even if the first converges."""
-    found = [descend(problem, start) for start in starts]
     stepped = _by_degrees(problem, starts[-1])
+    found = [descend(problem, start) for start in (starts[:-1] if stepped and not stepped.converged else starts)]
     best = _best([*found, stepped])
     if not problem.linear.all() and (best is None or (stepped is None and (search or _doubtful(problem, best)))):
         others = (descend(problem, start, 200) for start in _other_starts(problem, starts[0]))
@@ -71,13 +72,13 @@ def _by_degrees(problem: Problem, start: Array) -> Descent | None:
         return None
     powers = np.array([[item.power * (item.series == series) for item in parameters] for series in curved])
     reached: dict[tuple[int, ...], tuple[float, Array]] = {}
-    descent = None
+    descent, least_scatter = None, FINEST_DATA * rms(problem.measured / problem.noise.sigma)
     for degrees in product(*(range(top + 1) for top in powers.max(axis=1))):
         keep = np.all(powers <= np.array(degrees)[:, None], axis=0)
         below = [tuple(np.subtract(degrees, unit)) for unit in np.eye(len(degrees), dtype=int)]
         first = np.inf, np.clip(np.where(keep, start, 0.0), problem.lower, problem.upper)
         x = min((reached[key] for key in below if key in reached), key=lambda item: item[0], default=first)[1].copy()
-        if descent := descend(problem.varying(keep, x), x[keep]):
+        if descent := descend(problem.varying(keep, x), x[keep], 3000, least_scatter):
             x[keep] = descent.local.x
             reached[degrees] = descent.local.cost, x
     return descent
@@ -127,7 +128,10 @@ def _judge(problem: Problem, start: Array, descent: Descent | None) -> Solution:
         return Solution(local.x)
     # In a valley the residual is orthogonal to each column of the Jacobian, though not to their near-cancelling sums.
     slopes = (local.jacobian @ local.residuals)[local.movable] / local.svd.scale
-    if descent.stalled and np.abs(slopes).max() < 0.01 * local.scatter + 100 * local.round_off:
+    if (
+        descent.stalled
+        and np.abs(slopes).max() < 0.01 * max(local.scatter, descent.least_scatter) + 100 * local.round_off
+    ):
         return Solution(local.x, flat=True)
     return Solution(
         local.x,

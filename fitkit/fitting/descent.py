@@ -23,14 +23,15 @@ class Descent:
 
     local: Local
     stalled: bool = False
+    least_scatter: float = 0.0
 
     @property
     def converged(self) -> bool:
         return self.local.within(CONVERGED)
 
 
-def descend(problem: Problem, x: Array, iterations: int = 1000) -> Descent | None:
-    """None if the model has no answer at the start."""
+def descend(problem: Problem, x: Array, iterations: int = 1000, least_scatter: float = 0.0) -> Descent | None:
+    """None if the model has no answer at the start. Progress is judged against `least_scatter` if that is larger."""
     local = examine(problem, x)
     if local is None:
         return None
@@ -42,13 +43,16 @@ def descend(problem: Problem, x: Array, iterations: int = 1000) -> Descent | Non
     for _ in range(iterations):
         if local.within(CONVERGED):
             return Descent(_refine(problem, local))
-        if len(costs) > WINDOW and costs[-WINDOW - 1] - costs[-1] < NO_PROGRESS * local.scatter**2:
-            return Descent(_refine(problem, local), stalled=True)
+        if (
+            len(costs) > WINDOW
+            and costs[-WINDOW - 1] - costs[-1] < NO_PROGRESS * max(local.scatter, least_scatter) ** 2
+        ):
+            return Descent(_refine(problem, local), True, least_scatter)
         # A scale that never shrinks keeps a parameter from running off as its effect fades.
         scale = np.maximum(scale, row_lengths(local.jacobian))
         moved, radius = _trust_step(problem, local, scale, radius)
         if moved is None:
-            return Descent(_refine(problem, local), stalled=True)
+            return Descent(_refine(problem, local), True, least_scatter)
         local = moved
         costs.append(local.cost)
     return Descent(local)

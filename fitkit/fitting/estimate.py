@@ -52,10 +52,14 @@ class Estimate:
     def least_squares(self) -> bool:
         return self.plan.objective == "squares" and not self.by_procedure
 
+    @property
+    def mixed(self) -> bool:
+        return _is_mixed(self.problem)
+
     def as_stated(self) -> Problem:
         """The problem whose cost is the reported χ²: only the levels that set relative weights are kept."""
         noise = self.problem.noise
-        keep = [_is_mixed(self.problem) and not group.stated for group in noise.groups]
+        keep = [self.mixed and not group.stated for group in noise.groups]
         return self.problem.with_noise(noise.at(np.where(keep, noise.levels, 1.0)))
 
 

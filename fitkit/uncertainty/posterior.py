@@ -24,13 +24,16 @@ class Posterior:
         noise = self.problem.noise
         self.members = (noise.group_of[:, None] == np.arange(len(noise.groups))).astype(float)
         self.tempering = kept_weights(self.problem)
+        # Where one inferred level scales every error, parameters are measured in units of it, which undoes a funnel.
+        self.scaling = float(len(self.inferred) == len(noise.groups) == 1 and not fit.mixed)
         self.separable = not noise.offsets and not noise.fixed.any()
 
     def split(self, z: Array) -> tuple[Array, Array]:
         """The parameters, and the logarithm of each group's level over its fitted one."""
         log_ratio = np.zeros((len(z), len(self.problem.noise.groups)))
         log_ratio[:, self.inferred] = z[:, self.basis.shape[1] :] * self.level_scale
-        return self.fit.x + z[:, : self.basis.shape[1]] @ self.basis.T, log_ratio
+        shift = z[:, : self.basis.shape[1]] * np.exp(self.scaling * log_ratio[:, :1])
+        return self.fit.x + shift @ self.basis.T, log_ratio
 
     def __call__(self, z: Array) -> Array:
         size = max(1, BLOCK_POINTS // self.problem.points)
@@ -53,6 +56,7 @@ class Posterior:
                 inner = np.eye(len(effects)) + weighted @ effects.T
                 pull = weighted @ scaled[:, offset.rows, None]
                 deviance += np.linalg.slogdet(inner)[1] - np.sum(pull * np.linalg.solve(inner, pull), axis=(1, 2))
+        deviance -= 2 * self.scaling * self.basis.shape[1] * log_ratio[:, 0]
         if len(problem.priors):
             deviance += np.sum(problem.prior_residuals(x) ** 2, axis=1)
         allowed = np.isfinite(deviance) & np.all((problem.lower <= x) & (x <= problem.upper), axis=1)
