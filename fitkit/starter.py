@@ -83,8 +83,8 @@ def _model(
         names = [each for each in spec.columns if not each.startswith("u_")] or [each.name for each in headings]
         if "formula" in options:
             symbols = Formula(options["formula"]).names
-            declared = [symbol for symbol in symbols if not view.find(symbol) and symbol not in spec.columns]
-            used = [view.find(symbol) for symbol in symbols]
+            declared = [symbol for symbol in symbols if not _is_column(view, symbol)]
+            used = [view.find(symbol) for symbol in symbols if symbol not in declared]
         else:
             used = [view.find(options[each]) for each in ("input", "output") if each in options]
         free = [each for each in names if each and view.find(each) not in used]
@@ -100,6 +100,14 @@ def _model(
     if found := problems(kind.Options, options):
         raise InputError(f"The options of {name}: {' '.join(found)}")
     return kind(options, fluid, declared)
+
+
+def _is_column(view: View, symbol: str) -> bool:
+    """In "a + b / T", T may be the column "t/°C", but b is not the column "B"."""
+    if not (column := view.find(symbol)):
+        return False
+    loosely = len(symbol) == 1 and symbol not in (column.heading.name, *view.spec.columns)
+    return not loosely or symbol in "TtPp"
 
 
 def _within_regime(

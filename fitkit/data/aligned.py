@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from fitkit.data.head import Row, condition
+from fitkit.data.head import Row, condition, is_comment
 from fitkit.data.headers import parse_header
 from fitkit.data.numerals import MISSING, is_number
 from fitkit.data.units import is_unit
@@ -14,6 +14,8 @@ Cell = tuple[str, int, int]  # its text, start and end
 _GAP = r"[ \t\u00a0]"
 _WORD = r"[^ \t\u00a0]+"
 _TOKEN = re.compile(rf'"[^"]+"|{_WORD}(?: ?(?:±|\+/-) ?{_WORD}|(?<=±) {_WORD}| [x×] 10[⁻⁺⁰¹²³⁴-⁹^−-]\S*| %(?!\S))*')
+_WIDE_GAP = re.compile(r"  +")
+_SPLIT = re.compile(r'[\d.)] \S|[\t\u00a0"±]').search  # what may cut a cell that wide gaps leave whole
 _ONLY_NUMBERS = re.compile(r"[\d.,eE+\- \t]*").fullmatch
 
 
@@ -21,18 +23,26 @@ def aligned_rows(lines: Sequence[str], sample: Sequence[str]) -> Iterator[Row]:
     width = _width(sample)
     full = ""
     for number, line in enumerate(lines, 1):
-        if _ONLY_NUMBERS(line) and len(words := line.split()) == width:
+        if len(words := _plain_cells(line)) == width:
             full = line
             yield number, words
         elif condition([line]):
             yield number, [line]
-        elif not _has_data(cells := _cells(line)) or line.lstrip().startswith("#"):
+        elif not _has_data(cells := _cells(line)) or is_comment(line.split()):
             yield number, _header(line, width)
         elif len(cells) < width and (placed := _placed(cells, _cells(full))):
             yield number, placed
         else:
             full = line if len(cells) == width else full
             yield number, [text for text, _, _ in cells]
+
+
+def _plain_cells(line: str) -> list[str]:
+    """The cells of an ordinary row of data, quickly; none for any other line."""
+    if _ONLY_NUMBERS(line):
+        return line.split()
+    cells = _WIDE_GAP.split(line.strip())
+    return cells if is_number(cells[0]) and not _SPLIT(line) else []
 
 
 def _width(sample: Sequence[str]) -> int:

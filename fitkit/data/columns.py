@@ -52,6 +52,7 @@ class View:
     molar_mass: float | None = None
     wanted_units: Mapping[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    applied: set[str] = field(default_factory=set)  # such as "uncertainty.density"
 
     def note(self, code: str, text: str, warning: bool = False) -> None:
         self.notices.append(Notice(code, f"{self.table.file}: {text}", warning))

@@ -62,7 +62,10 @@ def decode(file: InputFile) -> str:
     except UnicodeDecodeError:
         if marked:
             raise InputError(f"{file.name} is not text, or is damaged {marked.upper()}. Save it as UTF-8.") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = content.decode("utf-8", errors="replace")
+        # More good characters than bad ones beyond ASCII show UTF-8 with a stray byte.
+        if len(text) - len(text.encode("ascii", errors="ignore")) <= 2 * text.count("\ufffd"):
+            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{file.name} is not a text file. fitkit reads delimited text, .xlsx and ThermoML.")

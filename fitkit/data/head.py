@@ -36,6 +36,12 @@ def filled(cells: Sequence[str]) -> list[str]:
     return [stripped for cell in cells if (stripped := cell.strip())]
 
 
+def is_comment(cells: Sequence[str]) -> bool:
+    """A row that starts with "#", unless that is a spreadsheet's error such as #DIV/0! or #N/A."""
+    first = next(iter(filled(cells)), "")
+    return first.startswith("#") and not re.fullmatch(r"#(?:[A-Z/0]+[!?]|N/[AV])", first)
+
+
 def condition(cells: Sequence[str]) -> tuple[Heading, str] | None:
     """The heading and the number of a row that says only "T = 300 K" or "p/MPa = 0.1"."""
     words = filled(cells)
@@ -56,24 +62,12 @@ def find_head(sample: Sequence[Row]) -> Head | None:
     numeric = max(counts, key=lambda pattern: (counts[pattern] * len(pattern), patterns.index(pattern)))
     first = patterns.index(numeric)
     span = len(filled(sample[first][1]))
-    words: list[int] = []
-    for index in reversed(range(first)):
-        cells = sample[index][1]
-        shared = len(set(patterns[index]) & set(numeric))
-        if condition(cells):
-            continue
-        if shared and not words and _like_data(cells, numeric):
-            first = index
-        elif not shared and _like_header(cells, span):
-            words.append(index)
-            if len(words) == 2 or not _is_units(cells):
-                break
-        elif words:
-            break
-    if len(words) == 2 and len(filled(sample[words[1]][1])) < len(filled(sample[words[0]][1])):
-        words.pop()
-    header = [sample[index][1] for index in reversed(words)]
-    top = words[-1] if words else first
+    found = _header_rows(sample[:first], patterns, numeric, span)
+    header = [_rejoined(sample[index][1], len(sample[first][1])) for index in found]
+    if found:
+        first = found[-1] + 1
+    while not found and first and _like_data(sample[first - 1][1], patterns[first - 1], numeric):
+        first -= 1
     # Without a header, only the commonest row can say how wide the table is.
     width = len(header[0]) if header else Counter(len(cells) for _, cells in sample[first:]).most_common(1)[0][0]
     headings = [parse_header(cell) for cell in header[0]] if header else [Heading()] * width
@@ -83,31 +77,65 @@ def find_head(sample: Sequence[Row]) -> Head | None:
     conditions = [(line, *stated) for line, cells in sample[:first] if (stated := condition(cells))]
     stray = [
         line
-        for index, (line, cells) in enumerate(sample[:first])
-        if len(patterns[index]) > 1 and set(patterns[index]) <= set(numeric) and _like_data(cells, numeric)
-        if index > top or len(filled(cells)) == len(patterns[index])
+        for (line, cells), pattern in zip(sample[:first], patterns, strict=False)
+        if len(filled(cells)) == len(pattern) > 1 or (pattern and not found and len(filled(cells)) == span)
     ]
     numeric = tuple(index for index in numeric if index < width) or (0,)
-    return Head(first, numeric, headings, [filled(cells) for cells in header], conditions, stray)
+    return Head(first, numeric, headings, [filled(sample[index][1]) for index in found], conditions, stray)
+
+
+def _header_rows(
+    above: Sequence[Row], patterns: Sequence[Sequence[int]], numeric: Sequence[int], span: int
+) -> list[int]:
+    """The index of the header, then that of its row of units if it has one."""
+    rows = {
+        index: cells
+        for index, (_, cells) in enumerate(above)
+        if not set(patterns[index]) & set(numeric) and not condition(cells) and _like_header(cells, span)
+    }
+    if not all(map(is_comment, rows.values())):
+        rows = {index: cells for index, cells in rows.items() if not is_comment(cells) or _is_known(cells)}
+    if not rows:
+        return []
+    last = max(rows)
+    if last - 1 in rows and _is_units(rows[last]) and len(filled(rows[last - 1])) >= len(filled(rows[last])):
+        return [last - 1, last]
+    return [last]
+
+
+def _rejoined(cells: Sequence[str], width: int) -> Sequence[str]:
+    """Mend a header such as "Density (l, mol/l)", which its own comma cuts in two."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and joined[-1].count("(") > joined[-1].count(")"):
+            joined[-1] += f",{cell}"
+        else:
+            joined.append(cell)
+    return joined if len(joined) >= width else cells
+
+
+def _is_known(cells: Sequence[str]) -> bool:
+    return any(parse_header(cell).quantity for cell in cells) or _is_units(cells)
 
 
 def _numbers(cells: Sequence[str]) -> tuple[int, ...]:
-    if not cells or cells[0].lstrip().startswith("#") or condition(cells):
+    if is_comment(cells) or condition(cells):
         return ()
     return tuple(index for index, cell in enumerate(cells) if is_number(cell))
 
 
-def _like_data(cells: Sequence[str], numeric: Sequence[int]) -> bool:
+def _like_data(cells: Sequence[str], pattern: Sequence[int], numeric: Sequence[int]) -> bool:
+    """Whether numbers, and few or no words, stand where the table has its numbers."""
     found = [cells[index].strip() for index in numeric if index < len(cells)]
-    words = [cell for cell in found if cell.lower() not in MISSING and not is_number(cell)]
-    return 2 * len(words) <= len(found) and not any(" " in word or word.endswith(":") for word in words)
+    words = sum(cell.lower() not in MISSING and not is_number(cell) for cell in found)
+    return len(set(pattern) & set(numeric)) > words
 
 
 def _like_header(cells: Sequence[str], span: int) -> bool:
     words = filled(cells)
     if not any(re.search(r"[^\W\d_]|%", word) and word.lower() not in MISSING for word in words):
         return False  # a rule, or a row of "n/a"
-    if words[0].startswith("#") and len(words) == 1 and span > 1:
+    if is_comment(cells) and ((len(words) == 1 and span > 1) or any(map(is_number, words))):
         return False
     return (len(words) >= min(2, span) and 2 * len(words) >= span) or (len(cells) >= span and _is_units(cells))
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from fitkit.data.numerals import FULL_WIDTH
 from fitkit.data.unit_text import tidy
 from fitkit.data.units import fits, is_unit
 from fitkit.quantities import QUANTITIES
@@ -37,6 +38,7 @@ _OFTEN_ELSE = r"t|c|v|z|alpha|α|kappa|κ"  # time, speed of sound, ...: not our
 _PHASE = {"l": "liquid", "liq": "liquid", "liquid": "liquid", "v": "gas", "g": "gas", "gas": "gas"}
 _PHASE |= dict.fromkeys(("vap", "vapor", "vapour"), "gas")
 _QUALIFIER = r"(?:exp(?:t|tl|erimental)?|obs|meas(?:ured)?|sat(?:urated)?|abs)?"
+_CHANGES_MEANING = r"\(.*(?:10|\de|gauge|calc|fit|pred|excess|dev|err|unc|red)"  # in brackets after a name
 _TEN = r"(?:10(?:\^|(?=-))(?P<power>[+-]?\d{1,2})|1[eE](?P<e>[+-]?\d{1,2})|1(?P<zeros>0{2,9}))(?!\d)"
 _UNCERTAINTY = re.compile(
     r"(?:(?P<letter>[uU])(?P<kind>_?c?[_,]?(?:rel|r)?)|(?i:(?P<words>(?:(?:rel|relative|std|standard|expanded|combined)"
@@ -56,6 +58,7 @@ class Heading:
     unit: str = ""
     quantity: str | None = None
     phase: str | None = None
+    negated: bool = False
     uncertainty_of: str | None = None
     relative: bool = False
     expanded: bool = False
@@ -76,7 +79,7 @@ def parse_header(text: str) -> Heading:
     text = " ".join(text.split())
     if len(text) > 200:
         return Heading(text, text)
-    rest, coverage = text.lstrip("# "), None
+    rest, coverage = text.translate(FULL_WIDTH).lstrip("# "), None
     if stated := re.search(r"[,;]?\s*[(\[]?\s*\bk\s*=\s*([1-9](?:\.\d+)?)\s*[)\]]?", rest, re.IGNORECASE):
         closing = stated[0][-1] if stated[0][-1] in ")]" and not re.search(r"[(\[]", stated[0]) else ""
         rest, coverage = (rest[: stated.start()] + closing + rest[stated.end() :]).strip(), float(stated[1])
@@ -134,15 +137,23 @@ def _unit(text: str) -> tuple[str, str | None]:
 def with_unit(heading: Heading, cell: str) -> Heading:
     """The heading of a column whose unit is in a row of its own."""
     unit = _unit(cell)[0]
-    if unit in ("", "-", "–"):
+    if unit in ("", "-", "–") or tidy(unit) == tidy(heading.unit):
         return heading
+    if heading.unit and is_unit(heading.unit) and not re.fullmatch(r"10\^-?\d+", heading.unit):
+        return replace(heading, unit=f"{heading.unit}, or {unit}")  # refused if the column is needed
     return parse_header(f"{heading.text} [{unit}]")
 
 
 def _named(name: str, unit: str, phase: str | None) -> Heading:
     if name.lower() in QUANTITIES:
         return Heading(name=name, unit=unit, quantity=name.lower(), phase=phase)
-    bare = re.sub(r"\(.*\)|\[.*\]", "", tidy(name)).lower()
+    bare = tidy(name).lower()
+    if not re.search(_CHANGES_MEANING, bare):
+        bare = re.sub(r"\(.*\)", "", bare)
+    if bare.startswith("-"):  # tables of virial coefficients often list −B
+        found = _named(tidy(name).lstrip("- "), unit, phase)
+        signed = found.quantity in QUANTITIES and not QUANTITIES[found.quantity].relative
+        return replace(found, negated=True) if signed else Heading(name=name, unit=unit)
     key = re.sub(r"[\s._-]", "", bare)
     for label, pattern in LABELS.items():
         if re.fullmatch(pattern, key):

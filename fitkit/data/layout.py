@@ -10,7 +10,7 @@ import numpy as np
 
 from fitkit.data import limits
 from fitkit.data.cells import Piece, fill_down, join_pieces, parse_cells
-from fitkit.data.head import Head, Row, condition, filled, find_head
+from fitkit.data.head import Head, Row, condition, filled, find_head, is_comment
 from fitkit.data.headers import Heading, parse_header
 from fitkit.data.numerals import MISSING, decimal_mark, is_number, parse_number
 from fitkit.data.spec import DatasetSpec
@@ -40,6 +40,10 @@ def build_table(table: Table, rows: Iterable[Row], spec: DatasetSpec, separator:
             'If decimals, add decimal = "," to the dataset; if thousands, save the numbers without it.'
         )
     body = _Body(replace(table, decimal=decimal, notices=[]), head, separator, frozenset(spec.exclude))
+    named = max((index for index, heading in enumerate(head.headings, 1) if heading.text), default=0)
+    if separator and named > (longest := max(len(row) for _, row in sample[head.first :])):
+        message = f"{table.place}: the header has {named} names, but no row has more than {longest} cells."
+        body.table.notices.append(Notice("short-rows", f"{message} They are matched from the left."))
     lines: list[int] = []
     pieces: list[list[Piece]] = []
     data = body.data_rows(itertools.chain(sample[head.first :], rows))
@@ -70,6 +74,10 @@ def _completed(table: Table, column: Column, spec: DatasetSpec) -> Column:
         column = complete
         message = f"{table.place}: blank cells in column {column.title} take the value above them."
         table.notices.append(Notice("filled-down", message, warning=False))
+    if column.heading.negated:
+        column = replace(column, values=-column.values)
+        message = f"{table.place}: the signs of column {column.title} are reversed, to give {column.heading.name}."
+        table.notices.append(Notice("converted", message, warning=False))
     if column.spread is not None:
         column = replace(column, spread=column.spread / (spec.coverage or 1))
         kind = f"expanded (k = {spec.coverage:g})" if spec.coverage else "standard (if expanded, add coverage = 2)"
@@ -90,6 +98,7 @@ class _Body:
     def __post_init__(self) -> None:
         self.stated = list(self.head.conditions)
         self.skipped = list(self.head.stray)
+        self.remarks: list[int] = []  # lines of words with a number in them
 
     def data_rows(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Rows of data, all of one width. Words are a footnote unless data follow them."""
@@ -97,19 +106,20 @@ class _Body:
         waiting: list[Row] = []
         for line, cells in rows:
             if not (len(cells) == width and _ORDINARY(cells[key]) and cells[0][:1] != "#"):
-                if not (words := filled(cells)) or words[0].startswith("#") or words in self.head.rows:
+                if not (words := filled(cells)) or words in self.head.rows:
                     continue
                 if stated := condition(cells):
                     self.stated.append((line, *stated))
                     continue
-                if not self._is_data(cells):
-                    waiting.append((line, cells))
+                if is_comment(words) or not self._is_data(cells):
+                    self.remarks += [line] if re.search(r"=.*\d|\d\s*(?:K|°|[kM]Pa|bar)", " ".join(words)) else []
+                    waiting += [] if is_comment(words) else [(line, cells)]
                     continue
             if waiting:
                 yield from self._between_data(waiting)
                 waiting = []
             yield (line, cells) if len(cells) == width else self._fitted(line, cells)
-        self.skipped += [line for line, cells in waiting if any(map(is_number, cells))]
+        self.skipped += [line for line, cells in waiting if any(map(is_number, cells)) or _one_word_each(cells, width)]
         if self.skipped:
             lines = listed(sorted(set(self.skipped)))
             message = f"{self.table.place}: skipped line {lines}: text that is not a row of the table."
@@ -127,6 +137,7 @@ class _Body:
     def _between_data(self, rows: list[Row]) -> Iterator[Row]:
         for line, cells in rows:
             words = filled(cells)
+            is_rule = not re.search(r"[^\W_]", "".join(words))
             if line in self.excluded:
                 yield self._fitted(line, cells)
             elif len(words) > 1 and not any(map(is_number, words)) and any(map(_is_header, words)):
@@ -134,9 +145,9 @@ class _Body:
                     f"{self.table.place}, line {line}: a second header ({listed(words, 4)}) differs from the first. "
                     "Put each table in a file or a sheet of its own."
                 )
-            elif len(words) > 1 and len(cells) == self.head.width:
+            elif len(words) > 1 and len(cells) == self.head.width and not is_rule:
                 yield line, cells  # it is refused, or skipped, with its cause if a column of it is needed
-            elif re.search(r"[^\W_]", "".join(words)):  # not a rule
+            elif not is_rule:
                 self.skipped.append(line)
 
     def _fitted(self, line: int, cells: Sequence[str]) -> Row:
@@ -162,6 +173,11 @@ class _Body:
             if any(column.heading.quantity == quantity for column in columns):
                 continue
             stated = [entry for entry in self.stated if entry[1].quantity == quantity]
+            if unread := [line for line in self.remarks if table.lines[0] < line < table.lines[-1]]:
+                raise InputError(
+                    f"{table.place}, line {unread[0]} may set the {quantity} of the rows below it, as line "
+                    f'{stated[0][0]} does. Write it like "T = 300 K" and no more, or remove it.'
+                )
             first: Heading = stated[0][1]
             values = [np.nan]
             for line, heading, text in stated:
@@ -173,6 +189,11 @@ class _Body:
             message = f"{table.place}: the {quantity} is taken from line {listed(line for line, _, _ in stated)}."
             table.notices.append(Notice("filled-down", message, warning=False))
         return added
+
+
+def _one_word_each(cells: Sequence[str], width: int) -> bool:
+    """Whether a row of words has the shape of data, not of a footnote."""
+    return width > 1 and len(cells) == width and all(re.fullmatch(r"\s*\S*\w\S*\s*", cell) for cell in cells)
 
 
 def _is_header(cell: str) -> bool:

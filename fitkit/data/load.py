@@ -64,8 +64,9 @@ def load(
     seen: dict[str, set[str]] = {}
     units = dict(units or {})
     citations = _citations(chosen)
+    applied: set[str] = set()
     for table in chosen:
-        view = View(table, spec, needs.any_columns, fluid.molar_mass if fluid else None, units)
+        view = View(table, spec, needs.any_columns, fluid.molar_mass if fluid else None, units, [], applied)
         rows = Rows(view, fluid, {name for pair in plans[table].values() for name in (pair[0], *pair[1])})
         select(rows, citations[table], seen)
         for name, (read, inputs) in plans[table].items() if rows.keep.any() else ():
@@ -81,10 +82,14 @@ def load(
         notices += [*table.notices, *view.notices] if rows.keep.any() else view.notices
     check_labels(spec, seen)
     if isotherms := parts.pop("", None):
-        parts[_B].append(_derived_virials(joined(isotherms), spec, chosen[0], fluid, notices))
+        parts[_B].append(_derived_virials(joined(isotherms), View(chosen[0], spec, applied=applied), fluid, notices))
     observations = [joined(found) for found in parts.values() if found]
     if not observations:
         raise nothing_selected(chosen, spec, seen, notices)
+    for setting in (f"{table}.{name}" for table in ("uncertainty", "systematic") for name in getattr(spec, table)):
+        if setting not in applied:
+            message = f"{chosen[0].file}: {setting} has no effect: the fit takes no such values from this dataset."
+            notices.append(Notice("uncertainty-unused", message))
     for points in observations:
         if outside[points.quantity] and (lines := np.concatenate(outside[points.quantity])).size and spec.fit:
             place = listed(dict.fromkeys(points.file), 3)
@@ -159,14 +164,12 @@ def _citations(tables: Sequence[Table]) -> dict[Table, str]:
     return {table: labels.get(table.file) or PurePath(table.file).stem for table in tables}
 
 
-def _derived_virials(
-    points: Observations, spec: DatasetSpec, table: Table, fluid: Fluid | None, notices: list[Notice]
-) -> Observations:
+def _derived_virials(points: Observations, view: View, fluid: Fluid | None, notices: list[Notice]) -> Observations:
     virials = second_virials(points, fluid, notices)
     series = Series(virials.measured, virials.units[_B])
     errors = {"uncertainty": virials.uncertainty, "systematic": virials.systematic}
     for setting in errors:
-        if (given := stated.from_config(View(table, spec), setting, _B, series)) is not None:
+        if (given := stated.from_config(view, setting, _B, series)) is not None:
             if setting == "uncertainty" and (given == 0).any():
                 raise InputError(f'uncertainty.{_B} is zero, which would give infinite weight. Write "none" instead.')
             errors[setting] = {} if np.isnan(given).all() else {_B: given}

@@ -4,7 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
-_MARKS = str.maketrans("−–‐‑﹣－⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-------+0123456789")
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
+_MARKS = FULL_WIDTH | str.maketrans("−–‐‑﹣⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "------+0123456789")
 _SUPERSCRIPT = re.compile("10(?=[⁻⁺⁰¹²³⁴-⁹])")
 _GROUPING = re.compile(r"(?<=\d)[\u00a0\u2009\u202f'’](?=\d{3}(?!\d))")
 _DIGITS = r"(?:\d+(?:\.\d*)?|\.\d+)"

@@ -33,7 +33,8 @@ def phases_at(fluid: Fluid | None, state: State) -> Array | None:
     """Each point's phase, "" where the point does not tell, or None where the fluid or the state is unknown.
 
     Above the critical temperature a point is supercritical if its pressure (else its density) is above the critical
-    one, and otherwise a gas. Below it, the density decides, or else the pressure.
+    one, and otherwise a gas. Below it, the density decides, or else the pressure; a point for which the two clearly
+    disagree has no phase.
     """
     if not fluid or not fluid.critical_temperature or "temperature" not in state:
         return None
@@ -52,4 +53,7 @@ def phases_at(fluid: Fluid | None, state: State) -> Array | None:
     phases[ratio < 1] = "gas"
     phases[(ratio >= 1) & hot] = "supercritical"
     phases[(ratio >= 1) & (temperature < fluid.critical_temperature)] = "liquid"
+    phases[
+        ((reduced_density > 1) & (above_saturation < 0.95)) | ((reduced_density < 1) & (above_saturation > 1.05))
+    ] = ""
     return phases

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.data.headers import LABELS
-from fitkit.data.phases import PHASES, phase_name
+from fitkit.data.phases import PHASES, phase_name, phases_at
 from fitkit.data.rows import Rows
 from fitkit.data.spec import Amount
 from fitkit.data.table import repeated
@@ -69,14 +69,14 @@ def _labels(rows: Rows, name: str, default_source: str) -> Array | None:
 def _check_phases(rows: Rows, phases: Array, wanted: set[str]) -> None:
     if rows.stated_phases is None and (unknown := sorted(wanted - set(PHASES))):
         raise InputError(f'where.phase: "{unknown[0]}" is not a phase. Choose from: {", ".join(PHASES)}.')
-    if (phases == "").all():
+    if (phases == "").all() and (len(rows.state) < 3 or phases_at(rows.fluid, rows.state) is None):
         raise InputError(
             f"{rows.view.table.place} has no phase column. For where.phase to work, fitkit needs a known fluid, "
             "and the temperature with the pressure or the density."
         )
     if rows.stated_phases is None:
         rows.view.note("derived", "the phases are worked out from the fluid's critical point and vapour pressure.")
-    rows.keep = rows.skip(rows.keep, phases == "", "the phase cannot be told")
+    rows.keep = rows.skip(rows.keep, phases == "", "T, p and ρ are missing, or disagree about the phase")
 
 
 def _in_range(rows: Rows, name: str, wanted: Sequence[Amount], seen: set[str]) -> Array:

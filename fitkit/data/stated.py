@@ -21,6 +21,7 @@ def from_config(view: View, setting: str, name: str, series: Series) -> Array | 
     if not names:
         return None
     given = table[names[0]]
+    view.applied.add(f"{setting}.{names[0]}")
     if str(given).strip().lower() == "none":
         return np.full(len(series.values), np.nan)
     place = f"{setting}.{names[0]}"
@@ -118,6 +119,9 @@ def _own_column(view: View, name: str, of: Column, in_use: Collection[str]) -> C
                 named.append(column)
         elif before is of and _could_belong(column, of):
             beside.append(column)
+        elif before is of and target:
+            hint = f"If it belongs to {of.title}: columns = {{ {key(f'u_{name}')} = {column.position} }}."
+            view.note("uncertainty-unused", f'column {column.title} is not used: no column is "{target}". {hint}', True)
     found = named or beside
     if len(found) > 1:
         raise Ambiguous.among(view.table, f"u_{name}", found)

@@ -23,11 +23,12 @@ class _Isotherm:
     gain: Array
     error: float
     chi_square: float
+    dof: int
     stated: bool
 
 
 def second_virials(points: Observations, fluid: Fluid | None, notices: list[Notice]) -> Observations:
-    """B of Z = 1 + Bρ + Cρ², fitted to each isotherm of each source up to half the critical density.
+    """B of Z = 1 + Bρ + Cρ² + …, fitted to each isotherm of each source up to half the critical density.
 
     u(B) follows from the stated u(Z), raised by the scatter where that is larger. With no stated u it follows from
     the scatter of the isotherm, or of all isotherms together if that is larger, as a few points can agree by chance.
@@ -36,7 +37,7 @@ def second_virials(points: Observations, fluid: Fluid | None, notices: list[Noti
     thin = density <= fluid.critical_density / 2 if fluid and fluid.critical_density else _thin_by_z(z, density)
     usable = thin & (density > 0) & ~points.excluded
     stated = points.uncertainty.get(points.quantity, np.full(len(z), np.nan))
-    fits = [_fit(rows, density[rows], z[rows], stated[rows]) for rows in _isotherms(points, usable)]
+    fits = [_best_fit(rows, density[rows], z[rows], stated[rows]) for rows in _isotherms(points, usable)]
     place = listed(dict.fromkeys(points.file), 3)
     if not fits:
         raise InputError(
@@ -48,7 +49,7 @@ def second_virials(points: Observations, fluid: Fluid | None, notices: list[Noti
         Notice(
             "derived",
             f"{place}: B is derived from {len(fits)} gas isotherms ({len(used)} of {len(points)} points) by fitting "
-            "Z = 1 + Bρ + Cρ² up to half the critical density. Each is listed under the line of its first point.",
+            "Z = 1 + Bρ + Cρ² + … up to half the critical density. Each is listed under its first line.",
             warning=False,
         )
     )
@@ -57,9 +58,9 @@ def second_virials(points: Observations, fluid: Fluid | None, notices: list[Noti
         message = f"{place}: skipped {left.size} rows, at lines {listed(points.line[left])}: {reason}."
         notices.append(Notice("rows-skipped", message))
     free = [fit for fit in fits if not fit.stated]
-    pooled = sum(fit.chi_square for fit in free) / max(1, sum(len(fit.rows) - 2 for fit in free))
+    pooled = sum(fit.chi_square for fit in free) / max(1, sum(fit.dof for fit in free))
     least = {True: 1.0, False: max(pooled, np.finfo(float).eps ** 2)}
-    errors = [fit.error * np.sqrt(max(fit.chi_square / (len(fit.rows) - 2), least[fit.stated])) for fit in fits]
+    errors = [fit.error * np.sqrt(max(fit.chi_square / fit.dof, least[fit.stated])) for fit in fits]
     shared = points.systematic.get(points.quantity)
     return replace(
         points.take(np.array([fit.rows.min() for fit in fits])),
@@ -93,14 +94,25 @@ def _isotherms(points: Observations, usable: Array) -> Iterator[Array]:
             start = stop
 
 
-def _fit(rows: Array, density: Array, z: Array, stated: Array) -> _Isotherm:
+def _best_fit(rows: Array, density: Array, z: Array, stated: Array) -> _Isotherm:
+    """Add a term Dρ³ where the points are many and precise enough to show it; it would otherwise bias B."""
+    short = _fit(rows, density, z, stated, terms=2)
+    if len(np.unique(np.log(density).round(2))) < 5:
+        return short
+    long = _fit(rows, density, z, stated, terms=3)
+    noise = max(long.chi_square / long.dof, 1 if long.stated else 1e-24)
+    return long if short.chi_square - long.chi_square > 20 * noise else short
+
+
+def _fit(rows: Array, density: Array, z: Array, stated: Array, terms: int) -> _Isotherm:
     has_errors = not np.isnan(stated).any()
     errors = stated if has_errors else np.ones(len(z))
     scale = density.max()
-    design = np.column_stack([density / scale, (density / scale) ** 2]) / errors[:, None]
+    design = (density[:, None] / scale) ** np.arange(1, terms + 1) / errors[:, None]
     inverse = np.linalg.pinv(design)
     target = (z - 1) / errors
     coefficients = inverse @ target
     chi_square = float(np.sum((design @ coefficients - target) ** 2))
     gain = inverse[0] / scale
-    return _Isotherm(rows, coefficients[0] / scale, gain / errors, float(np.linalg.norm(gain)), chi_square, has_errors)
+    error = float(np.linalg.norm(gain))
+    return _Isotherm(rows, coefficients[0] / scale, gain / errors, error, chi_square, len(z) - terms, has_errors)

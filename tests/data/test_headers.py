@@ -44,7 +44,19 @@ def test_quantities(text, quantity, size):
 
 
 @pytest.mark.parametrize(
-    "text", ["t/s", "c/(m/s)", "Cv (J/mol*K)", "Internal Energy (kJ/mol)", "rho_calc/(kg/m3)", "1/T", "T*", "Δρ/%"]
+    "text",
+    [
+        "t/s",
+        "c/(m/s)",
+        "Cv (J/mol*K)",
+        "Internal Energy (kJ/mol)",
+        "rho_calc/(kg/m3)",
+        "1/T",
+        "T*",
+        "Δρ/%",
+        "p (gauge)/bar",
+        "eta(10^3)/Pa s",
+    ],
 )
 def test_lookalikes_are_no_quantities(text):
     assert parse_header(text).quantity is None

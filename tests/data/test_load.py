@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fitkit.data.fluids import resolve_fluid
+from fitkit.data.grid import tabulate
 from fitkit.data.load import distinct, load_states
 from fitkit.data.observations import InputFile, Needs
 from fitkit.data.reference import density_at
@@ -105,6 +106,12 @@ def test_uncertainty_columns(read, header, cell, keys, expected):
     assert points.uncertainty.get("density", [None])[0] == pytest.approx(expected)
 
 
+def test_uncertainties_without_effect_are_reported(read, said):
+    loaded = read("T/K,p/MPa,ρ/(mol/L),u(dd)\n300,1,10,0.1\n", uncertainty={"viscosity": "1 %"})
+    assert "u_density = 4" in said(loaded, "uncertainty-unused")
+    assert "uncertainty.viscosity has no effect" in said(loaded, "uncertainty-unused")
+
+
 def test_uncertainties_within_cells(read):
     (points,) = read("T/K p/MPa ρ/(mol/L)\n300 1 10.00(2)\n310 1 9.00 ± 0.03\n320 1 8\n").observations
     assert points.uncertainty["density"] == pytest.approx([20, 30, math.nan], nan_ok=True)
@@ -117,6 +124,11 @@ def test_zero_uncertainty_says_how_to_override(read):
     assert lines(read(text, "pair", exclude=[3])) == [2, 3]
 
 
+def test_a_column_of_minus_b(read):
+    (points,) = read("T/K,−B/(cm3/mol),u(B)\n300,15,1\n", "pair").observations
+    assert (points.measured.tolist(), points.uncertainty["second_virial"].tolist()) == ([-15e-6], [1e-6])
+
+
 def test_volume_stands_for_density(read):
     (points,) = read("T/K,p/MPa,v/(cm3/mol),u(v)\n300,1,50,0.5\n").observations
     assert (points.measured[0], points.uncertainty["density"][0]) == pytest.approx((20_000, 200))
@@ -126,6 +138,12 @@ def test_saturation_table(read):
     text = "T (K)\tP (MPa)\tDensity (l, mol/l)\tDensity (v, mol/l)\n300\t1\t10\t0.5\n310\t2\t9\t0.75\n"
     assert read(text).observations[0].measured.tolist() == [10_000, 9_000, 500, 750]
     assert read(text, where={"phase": "gas"}).observations[0].measured.tolist() == [500, 750]
+
+
+def test_a_point_whose_density_and_pressure_disagree_has_no_phase(read, said):
+    loaded = read(WATER.replace("0.46", "865"), fluid="water", where={"phase": "liquid"})
+    assert lines(loaded) == [2, 3]
+    assert "line 4" in said(loaded, "rows-skipped")
 
 
 def test_points_outside_the_regime(read, said):
@@ -179,6 +197,16 @@ def test_second_virial_error_from_scatter(read):
     squares = np.linalg.lstsq(design, 1e-4 * np.array([1, -1, 1, -1, 1]))[1][0]
     expected = (squares / 3 * np.linalg.inv(design.T @ design)[0, 0]) ** 0.5
     assert read(text, "pair").observations[0].uncertainty["second_virial"] == pytest.approx(expected)
+
+
+def test_truncating_the_virial_series_costs_under_one_percent(read):
+    grid = {"temperature": [200, 300], "density": {"start": 0.5, "stop": 6.5, "points": 7}}
+    table = tabulate(DatasetSpec(coolprop=grid), resolve_fluid("argon"), Needs({"pressure": ()}))
+    (derived,) = read([table], "pair", "argon").observations
+    (exact,) = read(
+        [], "pair", "argon", coolprop={"temperature": [200, 300]}, properties=["second_virial"]
+    ).observations
+    assert derived.measured == pytest.approx(exact.measured, rel=0.01)
 
 
 def test_density_from_coolprop(read, said):

@@ -28,7 +28,12 @@ FORMS = {
     ),
     "trailing delimiters": HEADER + "\n" + BODY.replace("\n", ",\n"),
     "leading delimiters": "," + CLEAN.replace("\n", "\n,"),
-    "title and footnote": f"Table 2. Densities, by Smith, 2004\n\n{CLEAN}\na Uncertainties: u(T) = 0.01 K, u(p) = 1 kPa\n",
+    "units twice": f"{HEADER}\nK,MPa,-\n{BODY}",
+    "comment below the header": f"{HEADER}\n# first run, by day, checked\n{BODY}",
+    "comma within a header": CLEAN.replace("p/MPa", "p (l, MPa)"),
+    "full width": CLEAN.replace("(", "（").replace(")", "）").replace("12.25", "１２．２５"),
+    "stray byte": CLEAN.replace("rho/(mol/L)", "ρ/(mol·dm⁻³)").encode() + b"\nM\xfcller",
+    "title and footnote": f"Table 2, by Smith, 2004\n\n{CLEAN}\na Uncertainties: u(T) = 0.01 K, u(p) = 1 kPa\n",
     "padded title": f"Densities,,\nMolar mass,40,\n,,\n{CLEAN},,\nMeasured twice,,\n",
     "blank rows and comments": CLEAN.replace("\n310", "\n\n# 1,2,3\n310"),
     "repeated header": CLEAN.replace("\n310.5,1", f"\n{HEADER}\n310.5,1"),
@@ -83,6 +88,13 @@ def test_aligned_sources_keep_their_year(read):
         (CLEAN.replace("12.125", "12.1a"), r'line 5.*"12.1a" is not a number'),
         (CLEAN.replace("300.5,1.5", "3OO,1.5"), r'line 2.*"3OO"'),
         (CLEAN.replace("300.5,2.5", '300.5,"1.002,5"'), "line 3.*writes decimals as 1.5"),
+        (CLEAN.replace("300.5,1.5", "about 300,1.5"), r'line 2.*"about 300"'),
+        (CLEAN.replace("300.5,1.5", "#DIV/0!,1.5"), r'line 2.*"#DIV/0!"'),
+        (f"{HEADER}\nK,kPa,mol/L\n{BODY}", '"MPa, or kPa" is not a unit'),
+        (
+            FORMS["isotherm titles"].replace("T/K = 310.5", "# T = 310.5 K, second run"),
+            "line 5 may set the temperature",
+        ),
         (CLEAN.replace(".", ","), "line 2: 6 cells in a table of 3 columns"),
         (CLEAN.replace(",", " ").replace("300.5 2.5", "2.5"), "line 3: 2 cells in a table of 3"),
         (CLEAN + "T/K,p/bar,rho/(mol/L)\n1,2,3\n", "line 6: a second header"),
@@ -121,6 +133,10 @@ def test_one_blank_temperature_is_not_filled_in(read):
 
 def test_words_between_rows_are_reported(read, said):
     assert "line 4" in said(read(CLEAN.replace("310.5,1.5", "second run\n310.5,1.5")), "rows-skipped")
+
+
+def test_rows_shorter_than_the_header_are_reported(read, said):
+    assert "4 names" in said(read(CLEAN.replace("\n", ",note\n", 1)), "short-rows")
 
 
 def test_row_limit(read, monkeypatch):

@@ -47,7 +47,7 @@ def _tables(file: InputFile, spec: DatasetSpec) -> list[Table]:
     for name in _chosen(file, names, spec.sheet):
         table = Table(file.name, part=f'sheet "{name}"' if len(names) > 1 else "", sheet=name)
         tables.append(build_table(table, _rows(table, book[name], formulas[name] if formulas else None), spec))
-    return tables
+    return tables or [Table(file.name, problem="it has no worksheet")]
 
 
 def _inspect(file: InputFile) -> bool:

@@ -1,0 +1,63 @@
+import tomllib
+
+import pytest
+from support import cli
+
+LINE = "x,y\n1,2.9\n2,5.2\n3,6.8\n4,9.1\n5,11.2\n6,12.8\n"
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "line.csv").write_text(LINE)
+    return tmp_path
+
+
+def fitted(config):
+    with config.open("a", encoding="utf-8") as file:
+        file.write("[report]\nfigures = false\n")
+    return cli("run", config, "--json").result
+
+
+@pytest.mark.parametrize("flags", [["polynomial", "--degree", "1"], ["expression", "--formula", "a + b * x"]])
+def test_init_then_run(folder, flags):
+    assert cli("init", "line.csv", "--out", "configs/line.toml", "--model", *flags).status == 0
+    config = folder / "configs" / "line.toml"
+    assert tomllib.loads(config.read_text("utf-8"))["dataset"] == [{"path": "../line.csv"}]
+    assert [each["value"] for each in fitted(config)["parameters"].values()] == pytest.approx([1.02, 1.994285714])
+
+
+def test_init_selects_the_liquid(folder):
+    rows = [f"{t},{p},{1200 - 3 * (t - 300) + 4 * p}" for t in (280, 300, 320) for p in (2, 6, 10, 14)]
+    (folder / "mixed.csv").write_text("\n".join(["T/K,p/MPa,rho/(kg/m3)", *rows, "300,0.1,4.17"]))
+    assert cli("init", "mixed.csv", "--model", "gma", "--fluid", "HFC-134a").status == 0
+    assert fitted(folder / "fit.toml")["statistics"]["density"]["n"] == 12
+
+
+def test_init_says_which_flags_settle_a_file(folder):
+    (folder / "b.txt").write_text("150 -86\n200 -48\n300 -15\n400 -1\n")
+    refused = cli("init", "b.txt", "--model", "lennard-jones")
+    assert refused.status == 2
+    assert "--column" in refused.err
+    flags = "--column temperature=1 --column second_virial=2 --unit temperature=K --unit second_virial=cm3/mol"
+    assert cli("init", "b.txt", "--model", "lennard-jones", *flags.split()).status == 0
+    assert fitted(folder / "fit.toml")["statistics"]["second_virial"]["n"] == 4
+
+
+def test_init_never_overwrites(folder):
+    assert cli("init", "line.csv", "--model", "polynomial", "--out", "line.csv").status == 2
+    assert (folder / "line.csv").read_text() == LINE
+
+
+def test_init_refuses_what_could_not_run(folder):
+    (folder / "k.csv").write_text("T/K,lambda/(mW/m/K)\n" + "".join(f"{300 + n},{13 + n / 10}\n" for n in range(9)))
+    refused = cli("init", "k.csv", "--model", "lambda-int")
+    assert (refused.status, (folder / "fit.toml").exists()) == (2, False)
+    assert "molar mass" in refused.err
+
+
+def test_data_shows_columns_and_doubts(folder):
+    (folder / "a.csv").write_text("Title\nT;p/bar;U(p)\n300,5;1;0,1\n310;x;0,1\n320;3;0,1\n")
+    shown = " ".join(cli("data", "a.csv").out.split())
+    for part in ("3 rows, lines 3 to 5", "300.5 to 320", "pressure bar 1 to 3; 1 not numbers: x", "k = 2", "no unit"):
+        assert part in shown
