@@ -62,7 +62,7 @@ class _Curves:
                 for rows in (groups[index] for index in evenly(len(groups), MOST_CURVES)):
                     grid = {key: np.full(_ISOTHERM_POINTS, values[rows].mean()) for key, values in state.items()}
                     grid[across] = np.linspace(state[across][rows].min(), state[across][rows].max(), _ISOTHERM_POINTS)
-                    value = f"{grid[family][0]:.4g}"
+                    value = f"{grid[family][0]:.5g}"
                     label = (
                         f"{value} {shown.shown_unit}" if shown.shown_unit.strip("1") else f"{shown.symbol} = {value}"
                     )

@@ -1,7 +1,6 @@
 """Tables of deviation statistics: by source, by isotherm, by fluid, and of rival fits."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from fitkit.points import EXCLUDED, FITTED, Points
 from fitkit.record import Record
 from fitkit.report import wording
 from fitkit.report.numbers import common_digits
-from fitkit.report.text import name_of, rich, unit
+from fitkit.report.text import name_of, rich, subscripted, unit
 from fitkit.report.wording import Result, label_of
 
 Entry = Mapping[str, Any]  # statistics as result.json holds them
@@ -94,7 +93,7 @@ def _table(runs: Mapping[str, Record], name: str, by: str, several: bool) -> Tab
         ranged = [other for other in ranged if other != key]
     labels = {key: next(label_of(one, key) for one in results if key in one["inputs"][name]) for key in ranged}
     ends = [
-        Column(replace(label, text=label.text + "_ "[not label.symbol] + end), ".5g" if label.unit == "K" else ".4g")
+        Column(subscripted(label, end), ".5g" if label.unit == "K" else ".4g")
         for label in labels.values()
         for end in ("min", "max")
     ]

@@ -15,7 +15,7 @@ from fitkit.report.looks import look
 from fitkit.report.wording import Result
 
 MOST_PARAMETERS, MOST_DRAWS = 10, 1200
-_GAP, _LEFT, _BELOW = 0.05, 0.85, 0.85  # inches
+_GAP, _LEFT, _BELOW = 0.05, 0.75, 0.75  # inches
 
 
 class _Scale:
@@ -29,8 +29,8 @@ class _Scale:
         return np.asarray((values - self.low) / (self.high - self.low))
 
     def ticks(self) -> Iterator[tuple[float, str]]:
-        for value in np.array(MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)):
-            if 0.08 < (share := float(self(value))) < 0.92:
+        for value in np.array(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)):
+            if 0.06 < (share := float(self(value))) < 0.94:
                 yield share, f"{value:.8g}".replace("e-0", "e-").replace("-", "−")
 
 

@@ -11,7 +11,7 @@ from fitkit.points import EXCLUDED, FITTED, Points
 from fitkit.record import Comparison, Record
 from fitkit.report import looks, wording
 from fitkit.report.looks import Look
-from fitkit.report.text import prose, rich
+from fitkit.report.text import prose, rich, subscripted
 from fitkit.report.wording import Result, counted, label_of
 
 MOST_POINTS, MOST_PANELS = 6000, 3
@@ -55,8 +55,8 @@ class _Cloud:
         marks = {one.label: len(one.x) for one in drawn if one.style == "points"}
         text = f" The model could not compute {counted(failed, 'point')}." * bool(failed)
         if len(self.points) > MOST_POINTS:
-            thinned = f" Points that would overlap are thinned, keeping the extremes: {sum(marks.values()):,} of {len(self.points):,} are drawn."
-            return text + thinned
+            count = f"{sum(marks.values()):,} of {len(self.points):,}"
+            return f"{text} Points that would overlap are thinned, keeping the extremes: {count} are drawn."
         hidden = len(self.groups.get(_EXCLUDED, ())) - marks.get(_EXCLUDED, 0)
         return text + f" Off the scale: {counted(hidden, 'excluded point')}." * bool(hidden)
 
@@ -149,7 +149,7 @@ def _fit(result: Result, name: str, cloud: _Cloud, curves: Plot | None) -> Chart
         )
     series = cloud.series(points.measured, points.calculated)
     ends = [pick(value for one in series for value in one.x) for pick in (min, max)] if series else []
-    x, y = (replace(label, text=label.text + "_ "[not label.symbol] + word) for word in ("exp", "calc"))
+    x, y = (subscripted(label, word) for word in ("exp", "calc"))
     plot = Plot("", "", x, y, [*series, Series("calc = exp", ends, ends, "line")])
     caption += f"Calculated values are set against those of the data.{cloud.remarks(series)}"
     return Chart(f"fit-{name}", caption, [plot], {"calc = exp": looks.MODEL, **cloud.looks})

@@ -8,7 +8,7 @@ from fitkit.exhibits import Cell, Column, Label, Table
 from fitkit.record import Record
 from fitkit.report import wording
 from fitkit.report.numbers import common_digits, parsed, typeset
-from fitkit.report.text import Rich, amount, joined, name_of, rich, symbol, unit
+from fitkit.report.text import Rich, amount, clean, joined, name_of, prose, rich, symbol, unit
 from fitkit.report.wording import Result, label_of
 
 MOST_SIDE_BY_SIDE = 4
@@ -23,7 +23,8 @@ def parameter_name(result: Result, name: str) -> Rich:
 
 
 def equation(result: Result) -> list[str]:
-    text = rich("; ".join(result["equations"]), ".")
+    plain = "; ".join(result["equations"]) + "."
+    text = rich(prose(plain), plain=clean(plain))
     text.latex = result["latex"]
     return [text] if result["equations"] or result["latex"] else []
 
@@ -37,14 +38,18 @@ def _constant(name: str, text: str) -> Rich:
     )
 
 
+def _covered(result: Result) -> dict[str, Any]:
+    """The statistics of the properties that were fitted, or if none was, of all."""
+    entries = result["statistics"].items()
+    return {name: entry for name, entry in entries if entry["fitted"] or not wording.is_fitted(result)}
+
+
 def _ranges(result: Result) -> Iterator[Rich]:
     def span(name: str, ends: Sequence[float], factor: float = 1) -> Rich:
         label, (low, high) = label_of(result, name), (typeset(end * factor) for end in ends)
         return rich(name_of(label), " = ", amount(low if low == high else rich(low, " to ", high), label.unit))
 
-    entries = {
-        name: entry for name, entry in result["statistics"].items() if entry["fitted"] or not wording.is_fitted(result)
-    }
+    entries = _covered(result)
     for name, entry in entries.items():
         if spans := [span(key, entry["range"][key]) for key in result["inputs"][name] if key in entry["range"]]:
             yield rich(joined(", ", spans), f" ({wording.in_words(result, name)})" * (len(entries) > 1))
@@ -77,9 +82,14 @@ def usage_notes(result: Result) -> list[str]:
         )
         parts["AAD from the printed digits"] = joined("; ", scores)
         parts["Check values from the printed digits"] = joined(
-            "; ", (_check_value(result, check) for check in result["printed"]["check_values"])
+            "; ",
+            (
+                _check_value(result, check)
+                for check in result["printed"]["check_values"]
+                if check["quantity"] in _covered(result)
+            ),
         )
-    return [rich(f"{title}: ", text, ".") for title, text in parts.items() if text]
+    return [rich(f"{title}: ", text, "." * (not text.endswith("."))) for title, text in parts.items() if text]
 
 
 def _cautions(result: Result) -> list[str]:
@@ -177,18 +187,14 @@ def _intervals(result: Result) -> Iterator[Table]:
     methods = list(dict.fromkeys(method for entry in free.values() for method in entry["intervals"]))
     held = any("stderr_with_held" in entry for entry in free.values())
     errors = {"stderr": "standard error"} | ({"stderr_with_held": "with held values"} if held else {})
-    columns = [_PARAMETER, *(Column(Label(text), "#.2g") for text in errors.values())]
-    columns += [
-        Column(Label(f"{method.replace('mcmc', 'MCMC')} {end}"), "g") for method in methods for end in ("low", "high")
-    ]
-    rows = [
-        [
-            parameter_name(result, name),
-            *map(entry.get, errors),
-            *(end for method in methods for end in _ends(entry["intervals"].get(method))),
-        ]
-        for name, entry in free.items()
-    ]
+    columns = [_PARAMETER, *(Column(Label(text), "#.2g") for text in errors.values()), Column(Label("method"))]
+    columns += [Column(Label(end), "g") for end in ("low", "high")]
+    rows: list[list[Cell]] = []
+    for name, entry in free.items():
+        lead = [parameter_name(result, name), *map(entry.get, errors)]
+        for method in methods:
+            rows.append([*lead, method.replace("mcmc", "MCMC"), *_ends(entry["intervals"].get(method))])
+            lead = [""] * len(lead)
     notes = ["Units are those of the coefficients."]
     notes += ["“With held values” adds the uncertainty of values taken from an earlier fit."] * held
     if methods:

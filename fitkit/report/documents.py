@@ -40,7 +40,8 @@ def _markdown(result: Result, verdict: str, tables: Sequence[Table], figures: It
 
 def _figures(pictures: Sequence["Picture"], formats: Sequence[str]) -> tuple[dict[str, bytes], list[str]]:
     """Their files, and Markdown that shows each with its caption."""
-    files, shown = {}, []
+    files: dict[str, bytes] = {}
+    shown = []
     for stem, picture in zip(_stems(one.name for one in pictures), pictures, strict=True):
         files |= {f"figures/{stem}.{format}": picture.files[format] for format in formats}
         best = next(format for format in ("png", "svg", "pdf") if format in formats)

@@ -18,7 +18,7 @@ _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: 
 def _svg(line: str) -> Markup:
     font = FontProperties(family=["STIXGeneral"], math_fontfamily="stix")
     path = TextPath((0, 0), f"${line}$", _SIZE, font)
-    (left, bottom), (right, top) = path.vertices.min(axis=0) - 1, path.vertices.max(axis=0) + 1  # type: ignore[union-attr]
+    (left, bottom), (right, top) = path.vertices.min(axis=0) - 1, path.vertices.max(axis=0) + 1
     outline = "".join(
         _COMMANDS[code] + ("" if code == Path.CLOSEPOLY else " ".join(f"{value:.2f}" for value in vertices))
         for vertices, code in path.iter_segments(simplify=False)

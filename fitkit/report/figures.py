@@ -66,7 +66,8 @@ def _limit_height(axes: Axes, plot: Plot) -> None:
     y = np.concatenate([[0.0] * plot.zero_line, *(np.array(one.y, float) for one in plot.series)])
     spreads = np.concatenate([[], *(np.array(one.spread, float) for one in plot.series if one.spread)])
     if len(y := y[np.isfinite(y)]) and len(spreads := spreads[np.isfinite(spreads)]):
-        reach, (low, high) = max(0.3 * np.ptp(y), 2 * np.median(spreads)), axes.get_ylim()
+        share = 0.3 if any(one.style == "points" for one in plot.series) else 2
+        reach, (low, high) = max(share * np.ptp(y), 2 * np.median(spreads)), axes.get_ylim()
         if reach > 0:
             axes.set_ylim(max(low, y.min() - reach), min(high, y.max() + reach))
 
@@ -93,7 +94,7 @@ def _draw_panel(axes: Axes, plot: Plot, styles: Mapping[str, Look], handles: dic
                 {"linestyle": "-"} if series.label in solid and series.style == "points" else {}
             )
     _limit_height(axes, plot)
-    axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
+    axes.locator_params(nbins=8, steps=[1, 2, 5, 10])
     axes.set_xlabel(lettering(heading(plot.x)), labelpad=2)
     axes.set_ylabel(lettering(heading(plot.y)), labelpad=3)
     # An explicit position spares matplotlib from measuring the axes on every draw.
@@ -103,16 +104,16 @@ def _draw_panel(axes: Axes, plot: Plot, styles: Mapping[str, Look], handles: dic
 def _add_legends(figure: Figure, handles: Mapping[str, dict[str, Any]], width: float) -> float:
     """Symbols above lines, each in as many columns as fit. Returns their height."""
     height = _EDGE
-    for symbols in (False, True):
-        own = {label: style for label, style in handles.items() if (style["linestyle"] == "none") == symbols}
-        if len(handles) <= 3:
-            own = dict(handles) if symbols else {}
-        if not own:
-            continue
-        texts = [textwrap.wrap(lettering(label), 48, max_lines=3, placeholder="…") or [""] for label in own]
+    symbols = {label: style for label, style in handles.items() if style["linestyle"] == "none"}
+    curves = {label: style for label, style in handles.items() if label not in symbols}
+    for own in filter(None, [handles] if len(handles) <= 3 else [curves, symbols]):
+        texts = [
+            textwrap.wrap(lettering(label), 48 if len(own) < 8 else 23, max_lines=4, placeholder="…") or [""]
+            for label in own
+        ]
         lined = any(style["linestyle"] != "none" for style in own.values())
         entry = _LETTER * max(len(line) for lines in texts for line in lines) + _HANDLE - 0.17 * (not lined)
-        for columns in range(max(1, min(len(own), int(width / entry + 0.25))), 0, -1):
+        for columns in range(max(1, min(len(own), int(width / entry + 0.5))), 0, -1):
             legend = figure.legend(
                 [Line2D([], [], **style) for style in own.values()],
                 ["\n".join(lines) for lines in texts],

@@ -20,7 +20,7 @@ class Look:
 
 
 MODEL, GUIDE = Look("#000000"), Look("#666666", dashes=(3, 2))
-LEFT_OUT, OTHERS = Look("#777777", "x"), Look("#999999", ".", "full")
+LEFT_OUT, OTHERS = Look("#000000", "x"), Look("#999999", ".", "full")
 
 
 def look(number: int) -> Look:

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from fitkit.exhibits import Table
+from fitkit.exhibits import Column, Table
 from fitkit.messages import listed
 from fitkit.record import Comparison, Record
 from fitkit.report import aad_tables, coefficient_tables, wording
@@ -16,7 +16,7 @@ from fitkit.report.charts import comparison_chart, run_charts
 from fitkit.report.equations import typeset_equations
 from fitkit.report.formats import latex
 from fitkit.report.gallery import Picture, picture
-from fitkit.report.numbers import cells_of, numbers_of, parsed
+from fitkit.report.numbers import Number, cells_of, formatted, numbers_of, parsed
 from fitkit.report.tables import model_tables
 from fitkit.report.text import Rich, Span, heading, rich, spans_of
 from fitkit.report.wording import Result
@@ -36,29 +36,28 @@ def _html(value: Any) -> Markup:
     return Markup(str(text).replace("$", "<span>$</span>"))
 
 
+def _tail_width(number: Number) -> float:
+    point = 0.5 if number.fraction else 0
+    return len(number.fraction) - point + (4 + 0.8 * len(number.exponent) if number.exponent else 0)
+
+
 def _grid(table: Table) -> list[list[Markup]]:
-    """The cells. A number's tail has one width down its column, which aligns the decimal points."""
+    """The cells. Each side of the decimal point has one width down a column, which aligns the points."""
     cells = cells_of(table)
-    tails = [
-        max(
-            (
-                len(one.fraction) - 0.5 * bool(one.fraction) + (4 + 0.8 * len(one.exponent)) * bool(one.exponent)
-                for one in numbers
-            ),
-            default=0,
-        )
+    widths = [
+        (max((len(one.head) + 0.4 for one in numbers), default=0), max(map(_tail_width, numbers), default=0))
         for numbers in numbers_of(table, cells)
     ]
 
-    def cell(text: str, numeric: bool, tail: float) -> Markup:
-        if numeric and (number := parsed(text)):
-            return Markup('<td class="n">{}<span style="width:{:g}ch">{}</span></td>').format(
-                number.head, tail, _html(number.tail)
-            )
-        return Markup('<td class="n">{}</td>' if numeric else "<td>{}</td>").format(_html(text))
+    def cell(text: str, column: Column, width: tuple[float, float]) -> Markup:
+        if column.digits is None:
+            return Markup('<td class="long">{}</td>' if len(text) > 28 else "<td>{}</td>").format(_html(text))
+        if not (number := parsed(text)):
+            return Markup('<td class="n">{}</td>').format(_html(text))
+        halves = Markup('<td class="n"><span style="width:{:g}ch">{}</span><span style="width:{:g}ch">{}</span></td>')
+        return halves.format(width[0], number.head, width[1], _html(number.tail))
 
-    numeric = [column.digits is not None for column in table.columns]
-    return [list(map(cell, row, numeric, tails)) for row in cells]
+    return [list(map(cell, row, table.columns, widths)) for row in cells]
 
 
 @cache
@@ -96,14 +95,14 @@ def _methods(result: Result) -> Iterator[str]:
             f" = {result['chi_square']:.6g} on {result['dof']} degrees of freedom.",
         )
     if found := result.get("bootstrap"):
-        yield f"Bootstrap: {found['replicates']:,} replicates by resampling {found['resample']}; {found['failed']:,} more failed."
+        failed = f"; {found['failed']:,} more could not be fitted" * bool(found["failed"])
+        yield f"Bootstrap: {found['replicates']:,} replicates, by resampling {found['resample']}{failed}."
     if found := result.get("mcmc"):
-        figures = {"autocorrelation time in steps": found["autocorrelation_time"], "acceptance": found["acceptance"]}
+        time, acceptance = (formatted(found[key], ".3g") for key in ("autocorrelation_time", "acceptance"))
         yield (
-            f"MCMC {'converged' if found['converged'] else 'did NOT converge'}: {found['effective_samples']} effective samples from "
-            f"{found['walkers']} walkers of {found['steps']:,} steps"
-            + "".join(f"; {name} {value:.3g}" for name, value in figures.items() if value is not None)
-            + "."
+            f"MCMC {'converged' if found['converged'] else 'did NOT converge'}: {found['effective_samples']} effective "
+            f"samples from {found['walkers']} walkers of {found['steps']:,} steps. "
+            f"The autocorrelation time is {time} steps, and the acceptance {acceptance}."
         )
 
 

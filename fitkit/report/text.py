@@ -110,7 +110,12 @@ def unit(text: str) -> Rich:
 
 
 def name_of(label: Label) -> Rich:
-    return symbol(label.text) if label.symbol else rich(label.text)
+    one_letter = len(label.text) == 1 and label.text.isalpha()
+    return symbol(label.text) if label.symbol or one_letter else rich(label.text)
+
+
+def subscripted(label: Label, word: str) -> Label:
+    return Label(rich(name_of(label), Span(word, "sub")), label.unit)
 
 
 def heading(label: Label) -> Rich:

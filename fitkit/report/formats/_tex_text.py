@@ -33,9 +33,9 @@ def _character(mark: str) -> str:
         return f"${_MATH[mark]}$"
     if mark.isascii():
         return mark
-    base, *rest = unicodedata.normalize("NFKD", mark)
+    base, *rest = list(unicodedata.normalize("NFKD", mark))
     if base == mark or not (base.isascii() or base in _MATH):
-        return f"{{[}}U+{ord(mark):04X}{{]}}"  # pdflatex has no glyph for it
+        return rf"{{[}}U+{ord(mark):04X}{{]}}\allowbreak{{}}"  # pdflatex has no glyph for it
     text = _character(base)
     for other in rest:
         if other in _ACCENTS and base.isascii():
@@ -66,4 +66,5 @@ def _equation(line: str) -> str:
 def tex(text: str) -> str:
     if isinstance(text, Rich) and text.latex:
         return "\\par\\smallskip\n".join(map(_equation, text.latex)) + r"\par\smallskip"
-    return "".join(map(_span, spans_of(text)))
+    # Formulas that touch are joined, as "$$" is hard to read.
+    return re.sub(r"(?<!\\)\$\$", " ", "".join(map(_span, spans_of(text))))

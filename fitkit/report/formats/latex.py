@@ -1,27 +1,33 @@
 """LaTeX with booktabs and siunitx, to be pasted or `\\input` into a manuscript."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from fitkit.exhibits import Table
 from fitkit.folders import file_stem
 from fitkit.report.formats._tex_text import tex
+from fitkit.report.formats._widths import width, with_unit_in_note
 from fitkit.report.numbers import Number, cells_of, numbers_of, parsed
-from fitkit.report.text import heading, rich, spans_of
+from fitkit.report.text import Rich, Span, heading, rich, spans_of
 
 SUFFIXES = (".tex", ".latex")
 MOST_FLOAT_ROWS = 36
 # Widths are in digits. These many fill the 345 pt line of the article class, the narrowest in common use.
-_LINE = {r"\small": 74, r"\footnotesize": 81, r"\scriptsize": 86}
-_LONGEST_TEXT, _WRAPPED_TEXT, _GAP = 24, 18, 1.1
+_LINE = {"small": 72, "footnotesize": 79, "scriptsize": 84}
+_GAP, _LONGEST_TEXT, _LONGEST_TIGHT_TEXT = 1.0, 36, 18
 
 
-def _width(text: str) -> float:
-    return sum(
-        (0.8 if span.style in ("sub", "sup") else 1)
-        * (1.45 if mark.isupper() or mark in "%mw−" else 0.6 if mark in " .,·()iljtf" else 1)
-        for span in spans_of(text)
-        for mark in span.text
-    )
+@dataclass(frozen=True)
+class _Layout:
+    table: Table
+    size: str
+    spec: str
+    headings: Sequence[str]
+    width: float
+
+    @property
+    def spare(self) -> float:
+        return _LINE[self.size] - self.width
 
 
 def _number_format(numbers: Sequence[Number]) -> tuple[str, float]:
@@ -31,45 +37,56 @@ def _number_format(numbers: Sequence[Number]) -> tuple[str, float]:
         return "-" * any(part.startswith("-") for part in parts) + str(max(len(part.lstrip("-.")) for part in parts))
 
     wholes, fractions, exponents = zip(*numbers, strict=True)
-    size = max(map(len, wholes)) + max(map(len, fractions)) + (5 + max(map(len, exponents))) * any(exponents)
+    size = max(width(one.head) for one in numbers) + max(map(width, fractions))
+    size += 5 + max(map(len, exponents)) if any(exponents) else 0
     return f"{longest(wholes)}.{longest(fractions)}" + f"e{longest(exponents)}" * any(exponents), size
 
 
+def _breaks(text: str) -> Iterator[tuple[Rich, Rich]]:
+    """Each way to set a heading on two lines: after a slash, or at a space."""
+    spans = spans_of(text)
+    for at, span in enumerate(spans):
+        for cut in (index + 1 for index, mark in enumerate(span.text) if mark in "/ " and span.style == "plain"):
+            yield rich(*spans[:at], Span(span.text[:cut].rstrip())), rich(Span(span.text[cut:]), *spans[at + 1 :])
+
+
 def _heading(text: str, room: float) -> tuple[str, float]:
-    """On two lines, broken after the slash or at a space, where it is much wider than its column."""
-    spans = [
-        span._replace(text=mark) if span.style == "plain" else span
-        for span in spans_of(text)
-        for mark in (span.text if span.style == "plain" else " ")
-    ]
-    breaks = [
-        (rich(*spans[: at + 1]), rich(*spans[at + 1 :])) for at, span in enumerate(spans) if span.text in ("/", " ")
-    ]
-    if _width(text) <= max(room + 2, 8) or not breaks:
-        return f"{{{tex(text)}}}", _width(text)
-    lines = min(breaks, key=lambda pair: max(map(_width, pair)))
-    stacked = r"\\".join(tex(line).strip() for line in lines)
-    return rf"{{\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}}}", max(map(_width, lines))
+    if width(text) <= room or (text.endswith("/%") and " " not in text) or not (breaks := list(_breaks(text))):
+        return f"{{{tex(text)}}}", width(text)
+    lines = min(breaks, key=lambda pair: max(map(width, pair)))
+    stacked = r"\\".join(map(tex, lines))
+    return rf"{{\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}}}", max(map(width, lines))
 
 
-def _columns(table: Table, cells: list[list[str]]) -> tuple[str, list[str], float]:
-    """The column specification, the headings, and the table's width."""
-    specs, headings, total = [], [], 0.0
+def _layout(table: Table, cells: list[list[str]], size: str, tight: bool) -> _Layout:
+    """`tight` breaks wide headings and wraps shorter texts."""
+    specs, headings, total, longest = [], [], 0.0, _LONGEST_TIGHT_TEXT if tight else _LONGEST_TEXT
     for index, (column, numbers) in enumerate(zip(table.columns, numbers_of(table, cells), strict=True)):
-        room = max((_width(row[index]) for row in cells), default=0)
+        room = max((width(row[index]) for row in cells if not (numbers and parsed(row[index]))), default=0)
         if numbers:
-            digits, size = _number_format(numbers)
-            spec, room = f"S[table-format={digits}]", max(room, size)
-        elif room > _LONGEST_TEXT and len(table.columns) > 4 or room > 2 * _LONGEST_TEXT:
-            room = _WRAPPED_TEXT if len(table.columns) > 4 else 2 * _WRAPPED_TEXT
-            spec = rf">{{\raggedright\arraybackslash}}p{{{room / 2:g}em}}"
+            digits, reserved = _number_format(numbers)
+            spec, room = f"S[table-format={digits}]", max(room, reserved)
+        elif room > longest:
+            spec, room = rf">{{\raggedright\arraybackslash}}p{{{0.47 * longest:.1f}em}}", longest
         else:
             spec = "l" if column.digits is None else "c"
-        title, size = _heading(heading(column.label), room)
+        title, taken = _heading(heading(column.label), room if tight else _LONGEST_TEXT)
         specs.append(spec)
         headings.append(title)
-        total += max(room, size) + _GAP
-    return " ".join(specs), headings, total
+        total += max(room, taken) + _GAP
+    return _Layout(table, size, " ".join(specs), headings, total)
+
+
+def _fitted(table: Table, cells: list[list[str]]) -> _Layout:
+    """The most legible layout that fits the line, or else the narrowest."""
+    short = with_unit_in_note(table)
+    for form, size, tight in (
+        *((table, size, tight) for size in ("small", "footnotesize") for tight in (False, True)),
+        *((short, size, tight) for size in _LINE for tight in (False, True)),
+    ):
+        if (layout := _layout(form, cells, size, tight)).spare >= 0:
+            break
+    return layout
 
 
 def _row(table: Table, row: Sequence[str]) -> str:
@@ -83,28 +100,27 @@ def _row(table: Table, row: Sequence[str]) -> str:
 def _table(table: Table, label: str) -> tuple[list[str], list[str]]:
     """Its lines, and the further packages that they need."""
     cells = cells_of(table)
-    spec, headings, width = _columns(table, cells)
-    size = next((size for size, line in _LINE.items() if width <= line), r"\scriptsize")
-    spare = (_LINE[size] - width) / len(table.columns)
+    layout = _fitted(table, cells)
+    padding = min(6, max(2, int(2 + 2 * layout.spare / len(table.columns))))
     setup = [
-        size + rf"\setlength{{\tabcolsep}}{{{min(6, max(2, 2 + 2 * spare)):.0f}pt}}",
-        r"\sisetup{group-digits=false}",
+        rf"\{layout.size}\setlength{{\tabcolsep}}{{{padding}pt}}",
+        r"\sisetup{group-digits=false,table-align-exponent=false}",
     ]
     caption = rf"\caption{{{tex(table.title)}}}\label{{tab:{label}}}"
-    head = [r"\toprule", " & ".join(headings) + r" \\", r"\midrule"]
+    head = [r"\toprule", " & ".join(layout.headings) + r" \\", r"\midrule"]
     body = [_row(table, row) for row in cells]
-    notes = [r"\par\smallskip{\footnotesize\raggedright", *(tex(note) + r"\par" for note in table.notes), "}"]
-    notes = notes if table.notes else []
+    notes = [tex(note) + r"\par" for note in layout.table.notes]
+    notes = [r"\par\smallskip{\footnotesize\raggedright", *notes, "}"] if notes else []
     if len(cells) > MOST_FLOAT_ROWS:
         head = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        grid = [rf"\begin{{longtable}}{{@{{}}{spec}@{{}}}}", *head, *body, r"\end{longtable}"]
+        grid = [rf"\begin{{longtable}}{{@{{}}{layout.spec}@{{}}}}", *head, *body, r"\end{longtable}"]
         return [r"\begingroup", *setup, *grid, *notes, r"\endgroup"], ["longtable"]
-    grid = [rf"\begin{{tabular}}{{@{{}}{spec}@{{}}}}", *head, *body, r"\bottomrule", r"\end{tabular}"]
-    if shrunk := width > _LINE[size]:
-        grid = [r"\resizebox{\linewidth}{!}{%", *grid[:-1], grid[-1] + "}"]
-    return [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", *setup, *grid, *notes, r"\end{table}"], [
-        "graphicx"
-    ] * shrunk
+    grid = [rf"\begin{{tabular}}{{@{{}}{layout.spec}@{{}}}}", *head, *body, r"\bottomrule", r"\end{tabular}"]
+    if shrunk := layout.spare < 0:
+        fallback = r"\providecommand{\resizebox}[3]{#3}% without graphicx, the table keeps its natural width"
+        grid = [fallback, r"\resizebox{\linewidth}{!}{%", *grid[:-1], grid[-1] + "}"]
+    lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", *setup, *grid, *notes, r"\end{table}"]
+    return lines, ["graphicx"] * shrunk
 
 
 def render(tables: Sequence[Table]) -> bytes:
