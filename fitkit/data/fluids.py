@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from fitkit.data.numerals import FULL_WIDTH
 from fitkit.data.spec import FluidSpec
 from fitkit.data.units import convert, parse_amount
 from fitkit.messages import InputError, suggest
@@ -46,7 +47,7 @@ class Fluid:
 
 def name_key(name: str) -> str:
     """What the spellings of one name share: "HFC-245fa" and "R245fa"; "methane, fluoro-" and "fluoromethane"."""
-    name = name.strip().lower()
+    name = name.translate(FULL_WIDTH).strip().lower()
     if inverted := re.fullmatch(r"([^,]+), (.+-)", name):
         name = inverted[2] + inverted[1]
     name = re.sub(r"^(?:hcfc|hcfo|hfc|hfo|cfc|pfc|fc|hc|freon|refrigerant)[\s-]*(?=c?\d)", "r", name)

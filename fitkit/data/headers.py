@@ -149,9 +149,9 @@ def _named(name: str, unit: str, phase: str | None) -> Heading:
         return Heading(name=name, unit=unit, quantity=name.lower(), phase=phase)
     bare = tidy(name).lower()
     if not re.search(_CHANGES_MEANING, bare):
-        bare = re.sub(r"\(.*\)", "", bare)
-    if bare.startswith("-"):  # tables of virial coefficients often list −B
-        found = _named(tidy(name).lstrip("- "), unit, phase)
+        bare = re.sub(r"(?<=.)\(.*\)", "", bare)
+    if (unsigned := name.lstrip("-−–‐‑ ")) != name.lstrip():  # tables of virial coefficients often list −B
+        found = _named(unsigned, unit, phase)
         signed = found.quantity in QUANTITIES and not QUANTITIES[found.quantity].relative
         return replace(found, negated=True) if signed else Heading(name=name, unit=unit)
     key = re.sub(r"[\s._-]", "", bare)

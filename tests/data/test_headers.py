@@ -52,6 +52,7 @@ def test_quantities(text, quantity, size):
         "Internal Energy (kJ/mol)",
         "rho_calc/(kg/m3)",
         "1/T",
+        "(a)-B",
         "T*",
         "Δρ/%",
         "p (gauge)/bar",
