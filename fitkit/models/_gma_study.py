@@ -87,47 +87,57 @@ def crossing_exhibits(model: Model, fitted: Fitted, lines: Sequence[Line]) -> li
     grid = np.geomspace(np.clip(pressures[0], 1e5, 1e8), max(_SEARCHED_PRESSURE, pressures[1]), 800)
     state = {"temperature": np.repeat(chosen, len(grid)), "pressure": np.tile(grid, len(chosen))}
     theta = np.array([fitted.values[name] for name in model.names])
-    plots: list[Exhibit] = []
-    rows: list[list[Cell]] = []
-    for name in ("expansivity", "compressibility"):
-        quantity = QUANTITIES[name]
-        curves = model.bind(name, state).value(theta).reshape(len(chosen), -1) * quantity.shown_factor
-        # Towards the end of the liquid branch both diverge, which would flatten the rest of the figure.
-        ceiling = 8 * np.fmin.reduce(curves[:, np.searchsorted(grid, pressures[0])], initial=np.inf)
-        crossings = _crossings(grid, curves)
-        row: list[Cell] = [None] * 5
-        reach, marks = pressures[1], []
-        if crossings.size:
-            middle = float(np.median(crossings))
-            values = np.array([np.interp(middle, grid, curve) for curve in curves])
-            value, spread = float(np.nanmean(values)), float(np.nanstd(values) / abs(np.nanmean(values)))
-            row = [*(float(p) / MEGAPASCAL for p in (middle, crossings.min(), crossings.max())), value, 100 * spread]
-            reach, marks = max(reach, 1.3 * middle), [Series("intersection", [middle / MEGAPASCAL], [value])]
-        pairs = len(chosen) * (len(chosen) - 1) // 2
-        rows.append([f"{quantity.symbol} in {quantity.shown_unit}", f"{crossings.size} of {pairs}", *row])
-        series = []
-        for temperature, curve in zip(chosen, curves, strict=True):
-            for inside, style in ((grid <= pressures[1], "line"), (grid >= pressures[1], "dashed")):
-                kept = np.flatnonzero(inside & (grid <= reach) & (curve < ceiling))
-                if len(kept := kept[evenly(len(kept), 120)]):
-                    x, y = (grid[kept] / MEGAPASCAL).tolist(), curve[kept].tolist()
-                    series.append(Series(f"{temperature:.0f} K", x, y, "line" if style == "line" else "dashed"))
-        title = f"Isotherms of the {name} from the equation, dashed beyond the pressures of the data"
+    plots, rows = [], []
+    for quantity in (QUANTITIES["expansivity"], QUANTITIES["compressibility"]):
+        curves = model.bind(quantity.name, state).value(theta).reshape(len(chosen), -1) * quantity.shown_factor
+        spread = 100 * curves.std(axis=0) / np.abs(curves.mean(axis=0))
+        if np.isnan(spread).all():
+            continue
+        crossings, pairs = _crossings(grid, curves) / MEGAPASCAL, len(chosen) * (len(chosen) - 1) // 2
+        meet = 2 * crossings.size > pairs
+        # At very high pressure any isotherms run together, which is not the meeting that is sought.
+        beyond = meet & (grid > 1.1 * MEGAPASCAL * crossings.max(initial=0))
+        closest = int(np.nanargmin(spread + 1e9 * beyond))
+        point = float(grid[closest] / MEGAPASCAL), float(curves[:, closest].mean())
+        ends: list[Cell] = [float(crossings.min()), float(crossings.max())] if crossings.size else [None, None]
+        label = f"{quantity.symbol} in {quantity.shown_unit}"
+        rows.append([label, *point, float(spread[closest]), f"{crossings.size} of {pairs}", *ends])
+        reach = max(pressures[1], 1.3 * grid[closest]) if meet else pressures[1]
+        series = _isotherm_series(chosen, grid, curves, pressures[1], reach)
+        series += [Series("intersection", point[:1], point[1:])] if meet else []
+        title = f"Isotherms of the {quantity.name} from the equation"
+        title += ", dashed beyond the pressures of the data" if reach > pressures[1] else ""
         axes = Label.of(QUANTITIES["pressure"]), Label.of(quantity)
-        plots += [Plot(f"{name}-isotherms", title, *axes, [*series, *marks])] if series else []
+        plots += [Plot(f"{quantity.name}-isotherms", title, *axes, series)] if series else []
     columns = [
         Column(Label("property")),
-        Column(Label("pairs that cross")),
-        *(Column(Label(text, "MPa"), ".1f") for text in ("median p", "lowest p", "highest p")),
+        Column(Label("closest at", "MPa"), ".1f"),
         Column(Label("mean value"), ".4g"),
         Column(Label("spread", "%"), ".2f"),
+        Column(Label("pairs that cross")),
+        *(Column(Label(text, "MPa"), ".1f") for text in ("first crossing", "last crossing")),
     ]
     notes = [
-        "The spread is the standard deviation among the isotherms at the median pressure of their crossings.",
-        f"Crossings were sought up to {grid[-1] / MEGAPASCAL:.0f} MPa. The data end at "
-        f"{pressures[1] / MEGAPASCAL:.1f} MPa, and any crossing above that is an extrapolation.",
+        "The spread is the relative standard deviation among the isotherms, at the pressure where it is least.",
+        f"The search ends at {grid[-1] / MEGAPASCAL:.0f} MPa. The data end at {pressures[1] / MEGAPASCAL:.1f} MPa, "
+        "and anything above that is an extrapolation.",
     ]
-    return [Table("common-intersection", "Where the isotherms of α, and of κ, meet", columns, rows, notes), *plots]
+    title = "Where the isotherms of α, and of κ, come closest to one point"
+    return [Table("common-intersection", title, columns, rows, notes), *plots] if rows else []
+
+
+def _isotherm_series(temperatures: Array, grid: Array, curves: Array, last: float, reach: float) -> list[Series]:
+    """Solid up to the data's `last` pressure, and dashed from there to `reach`."""
+    # Towards the end of the liquid branch the curves diverge, which would flatten the rest of the figure.
+    ceiling = 2.5 * np.fmax.reduce(curves[:, np.abs(grid - last).argmin()])
+    series = []
+    for temperature, curve in zip(temperatures, curves, strict=True):
+        for dashed in (False, True):
+            kept = np.flatnonzero(((grid > last) == dashed) & (grid <= reach) & (curve < ceiling))
+            if len(kept := kept[evenly(len(kept), 200)]):
+                x, y = (grid[kept] / MEGAPASCAL).tolist(), curve[kept].tolist()
+                series.append(Series(f"{temperature:.0f} K", x, y, "dashed" if dashed else "line"))
+    return series
 
 
 def _crossings(grid: Array, curves: Array) -> Array:

@@ -10,8 +10,8 @@ class LambdaInt(ConductivityModel):
     name = "lambda-int"
     summary = "Dilute-gas thermal conductivity: the Chapman–Enskog λ_tr plus a polynomial λ_int(T)."
     remedy = (
-        "The polynomial absorbs any change in σ and ε/k, so conductivity alone cannot fix them: hold them, or add a "
-        "dataset of dilute viscosity. If they are held already, lower the degree or add temperatures."
+        "The polynomial absorbs any change in σ and ε/k, so conductivity alone cannot fix them: hold them, or fit "
+        "dilute viscosity over a wide range too. If they are held already, lower the degree or add temperatures."
     )
     equations = ("λ = λ_tr + λ_int", *DILUTE_EQUATIONS)
     latex = (r"\lambda = \lambda_\mathrm{tr} + \lambda_\mathrm{int}", *DILUTE_LATEX)

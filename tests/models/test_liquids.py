@@ -99,11 +99,12 @@ def test_nearly_equal_temperatures_form_one_line():
 
 def test_the_isotherms_of_expansivity_meet_where_the_table_says():
     table = study_of(on_isotherms([270, 300, 330]))["common-intersection", "Table"]
-    _, pairs, middle, lowest, highest, value, spread = table.rows[0]
+    _, middle, value, spread, pairs, lowest, highest = table.rows[0]
     alpha = evaluate(Gma(), "expansivity", TRUTH, temperature=[270, 300, 330], pressure=middle * 1e6)
     assert pairs == "3 of 3"
     assert lowest < middle < highest
-    assert np.diff(np.sort(alpha)).min() < 1e-4 * value
+    crossing = evaluate(Gma(), "expansivity", TRUTH, temperature=[270, 300, 330], pressure=lowest * 1e6)
+    assert np.diff(np.sort(crossing)).min() < 1e-5 * value
     assert [value, spread] == pytest.approx([alpha.mean(), 100 * alpha.std() / alpha.mean()], rel=1e-2)
 
 
