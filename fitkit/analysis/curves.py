@@ -57,7 +57,8 @@ class _Curves:
             return
         varied.sort(key=lambda key: self.shown[key].shown_unit != "K")
         for family, across in (varied, varied[::-1]):
-            if groups := _families(state[family], state[across]):
+            # With many more lines than are drawn, most points would have none, and a parity plot says more.
+            if 0 < len(groups := _families(state[family], state[across])) <= 2 * MOST_CURVES:
                 shown, lines = self.shown[family], []
                 for rows in (groups[index] for index in evenly(len(groups), MOST_CURVES)):
                     grid = {key: np.full(_ISOTHERM_POINTS, values[rows].mean()) for key, values in state.items()}

@@ -1,6 +1,6 @@
 """Tables of deviation statistics: by source, by isotherm, by fluid, and of rival fits."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -127,53 +127,51 @@ def by_group(records: Sequence[Record], by: str) -> list[Table]:
     return [_table(runs, name, by, len(records) > 1) for (name, *_), runs in groups.items()]
 
 
+def _candidate(result: Result) -> str:
+    """A run's column in a table by fluid: its model, and its set if it has one."""
+    model, variant = result["model"], result["provenance"].get("set", "")
+    variant = variant or ("" if wording.is_fitted(result) else "as given")
+    return str(variant if variant.startswith(model) else f"{model} {variant}".strip())
+
+
+def _aad_note(units: Collection[str]) -> str:
+    relative, absolute = "100 |calc − exp|/exp", "|calc − exp|"
+    if "%" in units and len(units) > 1:
+        return f"AAD is the mean of {relative} where it is in %, and elsewhere of {absolute}."
+    return f"AAD is the mean of {relative if '%' in units else absolute}."
+
+
 def by_fluid(records: Sequence[Record]) -> Table:
     """A row for each fluid, property and number of points, and a column of AADs for each model or set."""
     grid: dict[tuple[str, str, str, int], dict[str, Cell]] = {}
     notes: list[str] = []
     scored: dict[str, dict[str, None]] = {}
     for run, record in zip(wording.run_names(records), records, strict=True):
-        result = record.result
-        model = result["provenance"].get("set") or result["model"] + " as given" * (not wording.is_fitted(result))
+        result, model = record.result, _candidate(record.result)
         notes += [] if result["converged"] else [f"The fit {run} did not converge."]
         for name, entry in result["statistics"].items():
-            fluid, rest = (
-                result["fluid"] or run,
-                (name_of(label_of(result, name)), entry["unit"], entry["n"] + entry["failed"]),
-            )
-            fluid = f"{fluid} ({run})" if model in grid.get((fluid, *rest), ()) else fluid
+            fluid, words = result["fluid"] or run, wording.in_words(result, name)
+            rest = name_of(label_of(result, name)), entry["unit"], entry["n"] + entry["failed"]
+            if model in grid.get((fluid, *rest), ()):
+                fluid = f"{fluid} ({run})"
             grid.setdefault((fluid, *rest), {})[model] = entry["aad"] if result["converged"] else "failed"
             if counts := [f"{entry[key]} {text}" for key, text in _LEFT_OUT.items() if entry[key]]:
-                notes.append(f"{fluid}, {wording.in_words(result, name)}, {model}: {' and '.join(counts)}.")
+                notes.append(f"{fluid}, {words}, {model}: {' and '.join(counts)}.")
             if not entry["fitted"]:
-                scored.setdefault(model, {})[wording.in_words(result, name)] = None
+                scored.setdefault(model, {})[words] = None
     models, units = list(dict.fromkeys(model for row in grid.values() for model in row)), {key[2] for key in grid}
-    mixed = len(units) > 1
+    fluids, mixed = list(dict.fromkeys(key[0] for key in grid)), len(units) > 1
     columns = [Column(Label("fluid")), Column(Label("property")), _N, *[Column(Label("unit"))] * mixed]
     columns += [Column(Label(model), "#.3g") for model in models]
-    fluids = list(dict.fromkeys(key[0] for key in grid))
     rows: list[list[Cell]] = [
         [fluid, name, count, *[unit(of)] * mixed, *map(grid[fluid, name, of, count].get, models)]
         for fluid, name, of, count in sorted(grid, key=lambda key: fluids.index(key[0]))
     ]
-    definitions = ["100 |calc − exp|/exp where it is in %"] * ("%" in units) + ["|calc − exp| where it is not in %"] * (
-        units != {"%"}
-    )
-    definition = " and of ".join(definitions) if mixed else definitions[0].partition(" where")[0]
-    notes.insert(
-        0,
-        rich(
-            f"AAD is the mean of {definition}. ",
-            name_of(_N.label),
-            " includes any points that a model could not compute.",
-        ),
-    )
+    notes.insert(0, rich(_aad_note(units), " ", name_of(_N.label), " includes points that could not be computed."))
     if scored:
         notes.append("Not fitted: " + "; ".join(f"{listed(names)} ({model})" for model, names in scored.items()) + ".")
     shared = rich() if mixed else unit(min(units))
-    title = rich(
-        "Average absolute deviation (AAD", " in " * bool(shared), shared, ") of each model, by fluid and property"
-    )
+    title = rich("Average absolute deviation (AAD", " in " * bool(shared), shared, ") by fluid, property and model")
     return Table("aad-by-fluid", title, columns, rows, notes + wording.computed_notes([one.result for one in records]))
 
 

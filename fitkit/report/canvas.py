@@ -30,6 +30,11 @@ _STYLE = {
     "lines.scale_dashes": False,
     "legend.fontsize": 7,
     "legend.frameon": False,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 1,
+    "legend.labelspacing": 0.3,
+    "legend.borderpad": 0.2,
+    "legend.borderaxespad": 0,
     "pdf.fonttype": 42,  # publishers refuse Type 3
     "svg.hashsalt": "fitkit",
     **{

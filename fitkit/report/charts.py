@@ -14,7 +14,7 @@ from fitkit.report.looks import Look
 from fitkit.report.text import prose, rich, subscripted
 from fitkit.report.wording import Result, counted, label_of
 
-MOST_POINTS, MOST_PANELS = 6000, 3
+MOST_POINTS, MOST_PANELS = 4000, 3
 _EXCLUDED, _STATED, _OTHERS = "excluded points", "± stated uncertainty", "other sources"
 
 
@@ -182,5 +182,6 @@ def comparison_chart(comparison: Comparison) -> Chart:
         parts[0].take(np.tile(np.arange(count), len(parts))), deviation=np.concatenate([one.deviation for one in parts])
     )
     groups = {name: number * count + np.arange(count) for number, name in enumerate(comparison.points)}
-    cloud = _Cloud(points, groups, {_STATED: looks.GUIDE})
+    best_on_top = {name: replace(looks.look(rank), layer=2.4 - rank / 1000) for rank, name in enumerate(groups)}
+    cloud = _Cloud(points, groups, best_on_top | {_STATED: looks.GUIDE})
     return _deviations(result, result["quantity"], result["unit"], result["inputs"], cloud)

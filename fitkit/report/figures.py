@@ -47,7 +47,7 @@ def _style(series: Series, look: Look, size: float, marked_line: bool) -> dict[s
             "markersize": size * {"D": 0.85, "*": 1.3}.get(look.marker, 1),
         }
     if series.style == "points":
-        return style | {"linestyle": "none"}
+        return style | {"linestyle": "none", "zorder": look.layer}
     dashes = looks.GUIDE.dashes if series.style == "dashed" else look.dashes
     return style | {"linestyle": (0, dashes) if dashes else "-", "zorder": 2.5 if size < 3 else 1.9}
 
@@ -90,9 +90,9 @@ def _draw_panel(axes: Axes, plot: Plot, styles: Mapping[str, Look], handles: dic
             _draw_spread(axes, series, look.colour, rasterised)
         if series.label and not (series.style == "dashed" and series.label in solid):
             entry = handles.setdefault(series.label, {})
-            entry |= _style(series, look, 3.8, marked_line) | (
-                {"linestyle": "-"} if series.label in solid and series.style == "points" else {}
-            )
+            entry |= _style(series, look, 3.8, marked_line)
+            if series.style == "points" and series.label in solid:
+                entry["linestyle"] = "-"
     _limit_height(axes, plot)
     axes.locator_params(nbins=8, steps=[1, 2, 5, 10])
     axes.set_xlabel(lettering(heading(plot.x)), labelpad=2)
@@ -101,16 +101,19 @@ def _draw_panel(axes: Axes, plot: Plot, styles: Mapping[str, Look], handles: dic
     axes.set_title(lettering(plot.title), y=1, pad=3, color="#B00020")
 
 
+def _wrapped(label: str, length: int) -> list[str]:
+    """A break must not part a dollar sign from its escape."""
+    lines = textwrap.wrap(lettering(label).replace(r"\$", "$"), length, max_lines=4, placeholder="…")
+    return [line.replace("$", r"\$") for line in lines] or [""]
+
+
 def _add_legends(figure: Figure, handles: Mapping[str, dict[str, Any]], width: float) -> float:
     """Symbols above lines, each in as many columns as fit. Returns their height."""
     height = _EDGE
     symbols = {label: style for label, style in handles.items() if style["linestyle"] == "none"}
     curves = {label: style for label, style in handles.items() if label not in symbols}
     for own in filter(None, [handles] if len(handles) <= 3 else [curves, symbols]):
-        texts = [
-            textwrap.wrap(lettering(label), 48 if len(own) < 8 else 23, max_lines=4, placeholder="…") or [""]
-            for label in own
-        ]
+        texts = [_wrapped(label, 48 if len(own) < 8 else 23) for label in own]
         lined = any(style["linestyle"] != "none" for style in own.values())
         entry = _LETTER * max(len(line) for lines in texts for line in lines) + _HANDLE - 0.17 * (not lined)
         for columns in range(max(1, min(len(own), int(width / entry + 0.5))), 0, -1):
@@ -121,8 +124,7 @@ def _add_legends(figure: Figure, handles: Mapping[str, dict[str, Any]], width: f
                 bbox_to_anchor=(width / 2, height),
                 bbox_transform=figure.dpi_scale_trans,
                 ncols=columns,
-                **{"handlelength": 2.6 if lined else 1, "handletextpad": 0.4, "columnspacing": 1, "labelspacing": 0.3},
-                **{"borderpad": 0.2, "borderaxespad": 0},
+                handlelength=2.6 if lined else 1,
             )
             box = legend.get_window_extent()
             if box.width / DPI <= width or columns == 1:

@@ -17,6 +17,7 @@ class Look:
     marker: str = "o"
     fill: Literal["none", "full", "left", "top"] = "none"
     dashes: tuple[float, ...] = ()
+    layer: float = 2  # of its markers; a higher one is drawn over a lower
 
 
 MODEL, GUIDE = Look("#000000"), Look("#666666", dashes=(3, 2))

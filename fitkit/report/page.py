@@ -72,7 +72,7 @@ def _environment() -> Environment:
     )
     environment.filters |= {
         "grid": _grid,
-        "heading": heading,
+        "heading": lambda label: Markup(str(_html(heading(label))).replace("/(", "/<wbr>(")),
         "latex": lambda table: escape(latex.render([table]).decode()),
         "base64": lambda content: Markup(b64encode(content).decode()),
         "is_equation": lambda note: isinstance(note, Rich) and bool(note.latex),

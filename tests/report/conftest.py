@@ -1,0 +1,81 @@
+"""A small fit whose statistics are known by hand, and the outside programs that check documents."""
+
+import csv
+import shutil
+import subprocess
+
+import pytest
+from support import cli, write_config
+
+from fitkit.store import read_run
+
+NAMES = ["=Lab_A & <b>B</b> 50%", "$x$", "_under|score", "two\nlines\x1b[31m", "北京 Łódź Müller", r"[1] \input{x} ~^#"]
+
+
+@pytest.fixture(scope="session")
+def names():
+    return NAMES
+
+
+@pytest.fixture(scope="session")
+def make_run(tmp_path_factory):
+    """Fits rows of (T, y, source) and gives the run's folder. The model is a constant unless the config says."""
+
+    def make(rows, config=None, dataset=None, figures=False, header=("T/K", "y/kPa", "source"), status=0):
+        folder = tmp_path_factory.mktemp("fit")
+        with (folder / "data.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([header, *rows])
+        base = {
+            "model": {"name": "polynomial", "input": "T", "output": "y", "degree": 0},
+            "dataset": [{"path": "data.csv"} | (dataset or {})],
+        }
+        path = write_config(folder, base | (config or {}), figures=figures)
+        finished = cli("run", path, "--out", folder / "runs")
+        assert finished.status == status, finished.err
+        return next((folder / "runs").iterdir())
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def known_rows():
+    """Without line 7 the mean is 10, so calc − exp is 1, 3 for A and −2, −2, 0 for B."""
+    return [(300, 9, "A"), (310, 7, "A"), (300.2, 12, "B"), (310, 12, "B"), (320, 10, "B"), (320, 500, "B")]
+
+
+@pytest.fixture(scope="session")
+def known(make_run, known_rows):
+    return make_run(known_rows, dataset={"exclude": [7]})
+
+
+@pytest.fixture(scope="session")
+def awkward(make_run):
+    """A full run whose sources have names that some format would act on."""
+    rows = [(300 + 5 * i, 2 + 0.1 * i + 0.05 * (-1) ** i, NAMES[i % len(NAMES)]) for i in range(24)]
+    config = {
+        "name": "<script>alert(1)</script>",
+        "model": {"name": "polynomial", "input": "T", "output": "y", "degree": 1},
+        "uncertainty": {"methods": ["covariance", "bootstrap", "mcmc"], "samples": 200},
+        "report": {"formats": ["png", "pdf", "svg"]},
+    }
+    return make_run(rows, config, {"uncertainty": {"y": "0.05 kPa"}}, figures=True)
+
+
+@pytest.fixture(scope="session")
+def awkward_record(awkward):
+    return read_run(awkward)
+
+
+@pytest.fixture
+def program(tmp_path):
+    """Runs an outside program in the test's folder, or skips the test where it is not installed."""
+
+    def run(name, *arguments):
+        if not (path := shutil.which(name)):
+            pytest.skip(f"{name} is not installed")
+        done = subprocess.run([path, *map(str, arguments)], cwd=tmp_path, capture_output=True, timeout=120)
+        output = done.stdout.decode(errors="replace")
+        assert done.returncode == 0, output[-2000:] + done.stderr.decode(errors="replace")[-1000:]
+        return output
+
+    return run
