@@ -105,10 +105,10 @@ def settings_of(
     values, vary, lower, upper, mean, sd = np.array(rows, float).reshape(-1, 6).T
     vary = vary.astype(bool) & fitting
     if (missing := np.isnan(values) & ~vary).any():
-        why = "is held fixed" if fitting else "is not fitted here"
+        why = "held fixed" if fitting else "not fitted here"
         raise InputError(
-            f"parameters: {listed(np.array(model.names)[missing], 12)} {why} but has no value. "
-            "Give it under [parameters], or name a set or a run with start_from or hold_from."
+            f"parameters: no value for {listed(np.array(model.names)[missing], 12)} ({why}). "
+            "Give values under [parameters], or name a set or a run with start_from or hold_from."
         )
     return Settings(values, vary, lower, upper, np.where(vary, mean, np.nan), sd)
 

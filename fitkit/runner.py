@@ -19,7 +19,6 @@ from fitkit.case import Case, Ranges, blaming_model_file, open_case, ranges_of
 from fitkit.config import Config
 from fitkit.data.fluids import Fluid, fluid_spec
 from fitkit.fitting.estimate import Estimate, estimate
-from fitkit.fitting.levels import Residuals
 from fitkit.job import Job
 from fitkit.messages import InputError, Notice
 from fitkit.models.base import Fitted
@@ -103,9 +102,9 @@ def _record(case: Case) -> Record:
 def _assessed(case: Case, scorer: Scorer, fit: Estimate | None) -> tuple[Assessment, dict[str, Any], list[Notice]]:
     """The uncertainty of a fit, its sections of the result, and its warnings."""
     given = Assessment(Covariance.given(case.held) if case.held.size else None)
-    if fit is None or fit.levels is None:
+    if fit is None or fit.residuals is None:
         return (Assessment() if fit and fit.solution.failure else given), {}, []
-    problem, residuals = fit.problem, Residuals(fit.problem, fit.x)
+    problem, residuals = fit.problem, fit.residuals
     sections: dict[str, Any] = {
         "chi_square": fit.as_stated().cost(fit.x),
         "dof": len(problem.targets) - residuals.svd.rank,

@@ -58,3 +58,16 @@ def run_config(folder, config):
 
 def codes(result):
     return {item["code"] for item in result["warnings"]}
+
+
+def local_cluster():
+    """On loopback only: with other arguments dask's HTTP server listens on every interface."""
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        host="127.0.0.1",
+        scheduler_port=0,
+        processes=True,
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    )

@@ -196,7 +196,7 @@ def test_outliers_are_listed_and_kept():
     data.iloc[[10, 50], -1] *= 1.02
     run = fitkit.fit(CASES["gma"].config | NO_FIGURES, data)
     assert message(run, "outliers").startswith("2 points")
-    assert all(f"data.csv line {line}" in message(run, "outliers") for line in (12, 52))
+    assert any(f"data.csv, lines {lines}." in message(run, "outliers") for lines in ("12, 52", "52, 12"))
     assert run.result["statistics"]["density"]["n"] == 80
 
 

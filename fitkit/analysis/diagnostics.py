@@ -29,6 +29,13 @@ def bound_notices(fit: Estimate, intervals: Mapping[str, Array]) -> Iterator[Not
             f"{problem.names[index]} stopped at its bound of {fit.x[index]:g}, so it has no standard error. "
             'Widen the bound, hold the parameter, or use the "profile" method for a one-sided interval.',
         )
+    if fit.solution.edge:
+        yield Notice(
+            "at-bound",
+            f"This is not a least-squares minimum: a closer fit would leave {problem.model.name} no solution for "
+            f"{problem.locations(np.array(fit.solution.edge), 12)}, as happens near a critical point, so it "
+            "is held back, and its errors are rough. Narrow the range with `where`, or exclude those lines.",
+        )
     if (ends := intervals.get("covariance")) is not None:
         crossing = ((ends[:, 0] < problem.lower) | (ends[:, 1] > problem.upper)) & ~stopped
         if crossing.any():
@@ -85,7 +92,7 @@ def residual_notices(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
         count = f"{len(outliers)} points lie" if len(outliers) > 1 else "1 point lies"
         yield Notice(
             "outliers",
-            f"{count} far outside the scatter of the rest: {listed(problem.locations(np.array(outliers)), 60)}. "
+            f"{count} far outside the scatter, worst first: {problem.locations(np.array(outliers), 100)}. "
             'None was removed. Check them; then use `exclude`, or objective = "huber".',
         )
 

@@ -27,7 +27,7 @@ def identifiability(fit: Estimate, residuals: Residuals) -> list[Notice]:
         sentences.append(f"The data do not determine {names}: other values fit exactly as well.")
     if loose := list(_loose_functions(fit)):
         fitted = " and ".join(dict.fromkeys(model.quantity(block.quantity).symbol for block in problem.blocks))
-        sentences.append(f"The fitted {fitted} is well determined, but not {listed(loose)}.")
+        sentences.append(f"The curve of {fitted} is well determined, but not {listed(loose)}.")
     elif not sentences and fit.solution.flat:
         sentences.append("The minimum lies in a flat valley, along which quite different values fit as well.")
     elif not sentences and (loose := list(_loose_parameters(fit, covariance))):
@@ -47,7 +47,7 @@ def _loose_functions(fit: Estimate) -> Iterator[str]:
     noise = problem.noise
     floor = np.where([group.stated for group in noise.groups], 0, NOISE_FLOOR * natural_levels(problem))
     realistic = problem.with_noise(replace(noise, levels=np.maximum(noise.levels, floor)))
-    covariance = Covariance.of(problem, Residuals(realistic, fit.x).svd)
+    covariance = Covariance.of(problem, Residuals.at(realistic, fit.x).svd)
     for index in parameters:
         parameter = model.parameters[index]
         yield from _beyond(parameter.name, covariance.stderr[index] / abs(fit.theta[index]), parameter.tolerance)
@@ -57,7 +57,13 @@ def _loose_functions(fit: Estimate) -> Iterator[str]:
             if (known := np.isfinite(values)).any() and values[known].any():
                 arguments = ", ".join(model.quantity(item).symbol for item in output.inputs)
                 label = f"{model.quantity(name).symbol}({arguments})"
-                yield from _beyond(label, rms(stderr[known]) / rms(values[known]), output.tolerance)
+                # Among a dataset's own states, a few near a critical point would outweigh all the rest.
+                size = rms if len(output.inputs) == 1 else _typical
+                yield from _beyond(label, size(stderr[known]) / size(values[known]), output.tolerance)
+
+
+def _typical(values: Array) -> float:
+    return float(np.median(np.abs(values)))
 
 
 def _beyond(label: str, relative: float, tolerance: float | None) -> Iterator[str]:

@@ -28,16 +28,17 @@ class Difference:
 
 
 def difference(first: Array, second: Array, groups: Groups, resolution: float) -> Difference:
-    """A paired t interval in which each group counts once, as its points share their errors.
+    """A paired t interval on the logarithm of the ratio of the AADs, in which each group counts once.
 
-    `resolution` is a difference that no measurement could show.
+    A group's points share their errors. On the ratio, one group that a candidate fits very badly does not widen the
+    interval down to zero, as it would on the difference. `resolution` is a difference that no measurement could show.
     """
-    gaps = np.abs(second) - np.abs(first)
-    value = float(gaps.mean())
+    one, two = (np.abs(deviations) + resolution + np.finfo(float).tiny for deviations in (first, second))
     sizes = np.bincount(groups.labels)
-    totals, count = np.bincount(groups.labels, gaps - value), int(np.count_nonzero(sizes))
+    totals, count = np.bincount(groups.labels, two / two.sum() - one / one.sum()), int(np.count_nonzero(sizes))
     half = np.inf
     if count > 1:
         # Dividing by one less each group's share keeps a large group from hiding its own error.
-        half = coverage_factor(LEVEL, count - 1) * np.sqrt(np.sum(totals**2 / (1 - sizes / len(gaps)))) / len(gaps)
-    return Difference(value, value - half, value + half, max(NEGLIGIBLE * float(np.abs(first).mean()), resolution))
+        half = coverage_factor(LEVEL, count - 1) * np.sqrt(np.sum(totals**2 / (1 - sizes / len(one))))
+    value, low, high = (float(two.mean() * np.exp(shift) - one.mean()) for shift in (0, -half, half))
+    return Difference(value, low, high, max(NEGLIGIBLE * float(np.abs(first).mean()), resolution))

@@ -1,14 +1,15 @@
 """The `auto` optimizer: descend, check, and try harder where the check fails."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
 
 from fitkit.arrays import Array, rms
-from fitkit.fitting.convergence import examine
+from fitkit.fitting.convergence import Local, examine
 from fitkit.fitting.descent import Descent, descend
+from fitkit.fitting.edge import along_edge
 from fitkit.fitting.problem import Problem
 from fitkit.messages import listed
 
@@ -20,11 +21,16 @@ RUNAWAY = 1e3  # growth of a parameter, relative to its start
 
 @dataclass(frozen=True)
 class Solution:
-    """`failure` is the reason why x is no minimum. `flat` marks a valley along which the objective hardly changes."""
+    """`failure` is the reason why x is no minimum. `flat` marks a valley along which the objective hardly changes.
+
+    `edge` holds the points for which the model would lose its solution if the fit went on.
+    """
 
     x: Array
     failure: str = ""
     flat: bool = False
+    edge: tuple[int, ...] = ()
+    local: Local | None = field(default=None, repr=False)  # the linearisation at x, where it is at hand
 
 
 def solve(problem: Problem, starts: Sequence[Array], search: bool = False) -> Solution:
@@ -32,6 +38,8 @@ def solve(problem: Problem, starts: Sequence[Array], search: bool = False) -> So
     stepped = _by_degrees(problem, starts[-1])
     found = [descend(problem, start) for start in (starts[:-1] if stepped and not stepped.converged else starts)]
     best = _best([*found, stepped])
+    if inside := _inside_edge(problem, starts[-1], best):
+        return inside
     if not problem.linear.all() and (best is None or (stepped is None and (search or _doubtful(problem, best)))):
         others = (descend(problem, start, 200) for start in _other_starts(problem, starts[0]))
         best = _best([best, *others])
@@ -42,7 +50,13 @@ def solve(problem: Problem, starts: Sequence[Array], search: bool = False) -> So
 
 def resume(problem: Problem, start: Array) -> Solution:
     """The minimum near a start that is known to be good."""
-    return _judge(problem, start, descend(problem, start))
+    descent = descend(problem, start)
+    return _inside_edge(problem, start, descent) or _judge(problem, start, descent)
+
+
+def _inside_edge(problem: Problem, start: Array, descent: Descent | None) -> Solution | None:
+    inside = None if descent and descent.converged else along_edge(problem, start)
+    return Solution(inside[0], edge=inside[1]) if inside else None
 
 
 def _best(descents: Sequence[Descent | None]) -> Descent | None:
@@ -104,7 +118,7 @@ def _other_starts(problem: Problem, start: Array) -> Iterator[Array]:
 
 def no_answer(problem: Problem, x: Array) -> str:
     missing = np.flatnonzero(~np.isfinite(problem.predict(x)))
-    what = f"no value for {len(missing)} points ({listed(problem.locations(missing), 4)})"
+    what = f"no value for {len(missing)} points ({problem.locations(missing, 6)})"
     return (
         f"the model gives {what if len(missing) else 'values or derivatives too large to work with'} at the start. "
         "Check the data's units and phase, or give other starting values."
@@ -116,7 +130,7 @@ def _judge(problem: Problem, start: Array, descent: Descent | None) -> Solution:
         return Solution(start, no_answer(problem, start))
     local = descent.local
     if descent.converged and not len(local.svd.null):
-        return Solution(local.x)
+        return Solution(local.x, local=local if local.movable.all() else None)
     in_series = np.array([bool(problem.model.parameters[index].series) for index in problem.free])
     grown = (np.abs(local.x) > RUNAWAY * np.abs(start)) & (start != 0) & ~in_series & ~problem.linear
     at_start = examine(problem, start)

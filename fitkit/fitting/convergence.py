@@ -1,11 +1,13 @@
 """Whether a point is a minimum, judged from the residuals and the Jacobian and not from any optimizer's flag."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.fitting.problem import Decomposition, Problem
+from fitkit.fitting.problem import Decomposition, Problem, row_lengths
 
 ROUND_OFF_MARGIN = 100
 
@@ -21,19 +23,19 @@ class Local:
     svd: Decomposition
     round_off: float
 
-    @property
+    @cached_property
     def cost(self) -> float:
         return float(self.residuals @ self.residuals)
 
-    @property
+    @cached_property
     def scatter(self) -> float:
-        return float(np.sqrt(self.cost / max(len(self.residuals) - self.svd.rank, 1)))
+        return math.sqrt(self.cost / max(len(self.residuals) - self.svd.rank, 1))
 
-    @property
+    @cached_property
     def remaining(self) -> float:
         """The length of the part of the residual that a step could remove: zero at a minimum."""
         along = self.residuals @ self.svd.left
-        return float(np.sqrt(along @ along))
+        return math.sqrt(along @ along)
 
     def within(self, standard_errors: float) -> bool:
         """Whether the minimum of the linearised problem is this near, or hidden by round-off."""
@@ -49,14 +51,18 @@ def examine(problem: Problem, x: Array) -> Local | None:
     """None where the model or its derivatives are not finite."""
     residuals, jacobian = problem.linearise(x)
     round_off = problem.round_off(x, jacobian)
-    if not np.isfinite(residuals @ residuals + round_off + np.einsum("pm,pm->", jacobian, jacobian)):
+    lengths = row_lengths(jacobian)
+    if not math.isfinite(residuals @ residuals + round_off + lengths.sum()):
         return None
+    if not problem.bounded:
+        svd = Decomposition(jacobian, problem.rank_tolerance, lengths)
+        return Local(x, residuals, jacobian, np.ones(len(x), bool), svd, round_off)
     outward = (x >= problem.upper).astype(float) - (x <= problem.lower)
     movable = outward * (jacobian @ residuals) >= 0
     while True:
         svd = Decomposition(jacobian[movable], problem.rank_tolerance)
         local = Local(x, residuals, jacobian, movable, svd, round_off)
-        blocked = np.flatnonzero(outward * local.step() > 0) if outward.any() else ()
+        blocked = np.flatnonzero(outward * local.step() > 0)
         if not len(blocked):
             return local
         movable[blocked[0]] = False
@@ -65,6 +71,8 @@ def examine(problem: Problem, x: Array) -> Local | None:
 def bounded_move(problem: Problem, x: Array, step: Array) -> Array:
     """x + step, cut short at the first bound on the way. Clipping each parameter alone would leave a narrow valley."""
     target = x + step
+    if not problem.bounded:
+        return target
     limit = np.clip(target, problem.lower, problem.upper)
     crossing = (limit != target) & (limit != x)
     if not crossing.any():

@@ -14,10 +14,11 @@ RELATIVE_STEP = 6e-6  # the cube root of machine precision, which suits central 
 class Differentiator:
     """Values (..., n) and derivatives (..., k, n) with respect to k chosen parameters."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluator, trusted: bool = False) -> None:
+        """A `trusted` evaluator is known to carry a complex step, which saves trying it."""
         self.evaluator = evaluator
         self.exact = True
-        self._tried = evaluator.with_jacobian is not None
+        self._tried = trusted or evaluator.with_jacobian is not None
 
     def __call__(self, theta: Array, columns: Array) -> tuple[Array, Array]:
         if self.evaluator.with_jacobian:

@@ -13,6 +13,7 @@ from fitkit.fitting.convergence import Local, bounded_move, examine
 from fitkit.fitting.problem import Decomposition, Problem, row_lengths
 
 CONVERGED = 1e-4  # standard errors from the minimum
+REFINED = 1e-10  # standard errors, below which the digits that a step would change are round-off's
 WINDOW = 20  # iterations over which progress is judged
 NO_PROGRESS = 1e-4  # of the variance of one point
 
@@ -37,6 +38,7 @@ def descend(problem: Problem, x: Array, iterations: int = 1000, least_scatter: f
         return None
     if problem.linear.all() and (solved := _solve_linear(problem, local)):
         return Descent(solved)
+    local = _full_steps(problem, local)
     scale = row_lengths(local.jacobian)
     radius = max(float(np.linalg.norm(scale * x)), np.sqrt(local.cost))
     costs = [local.cost]
@@ -56,6 +58,16 @@ def descend(problem: Problem, x: Array, iterations: int = 1000, least_scatter: f
         local = moved
         costs.append(local.cost)
     return Descent(local)
+
+
+def _full_steps(problem: Problem, local: Local) -> Local:
+    """From a good start the problem is nearly linear, and needs no trust region: each step keeps its promise."""
+    while not local.within(CONVERGED) and local.remaining < 0.9 * np.sqrt(local.cost):
+        moved = examine(problem, bounded_move(problem, local.x, local.step()))
+        if moved is None or not (moved.remaining < 0.1 * local.remaining and moved.cost < local.cost):
+            break
+        local = moved
+    return local
 
 
 def _trust_step(problem: Problem, local: Local, scale: Array, radius: float) -> tuple[Local | None, float]:
@@ -114,7 +126,7 @@ def _damping(singular: Array, along: Array, radius: float) -> float:
 def _refine(problem: Problem, local: Local) -> Local:
     """Full steps for as long as they bring the residual nearer to orthogonal."""
     for _ in range(200):
-        if local.remaining <= local.round_off:
+        if local.remaining <= max(local.round_off, REFINED * local.scatter):
             break
         moved = examine(problem, bounded_move(problem, local.x, local.step()))
         allowed = local.cost * (1 + 1e-12) + 100 * local.round_off * np.sqrt(local.cost)

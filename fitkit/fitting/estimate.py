@@ -18,6 +18,8 @@ ROUNDS = 300
 SETTLED = 1e-7  # relative change of any point's sigma between rounds
 FIRST_LEVEL = 0.01  # of the measured values
 
+Refit = Callable[[Problem, Array], Solution]
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -29,12 +31,16 @@ class Plan:
 
 @dataclass(frozen=True)
 class Estimate:
-    """`problem` carries the final noise levels, so its (JᵀJ)⁻¹ is the covariance. A failed fit has no `levels`."""
+    """`problem` carries the final noise levels, so its (JᵀJ)⁻¹ is the covariance.
+
+    A failed fit has no `levels` and no `residuals`.
+    """
 
     problem: Problem
     plan: Plan
     solution: Solution
     levels: Levels | None = None
+    residuals: Residuals | None = None
 
     @property
     def x(self) -> Array:
@@ -77,28 +83,36 @@ def estimate(problem: Problem, plan: Plan, near: Array | None = None) -> Estimat
 
 def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
     sloped = depends_on_slopes(problem.model, problem.blocks, problem.residual_kind == "auto")
-    if sloped or _is_mixed(problem):
+    coupled = sloped or _is_mixed(problem)
+    if coupled:
         stated = [group.stated for group in problem.noise.groups]
-        problem = problem.with_noise(
-            problem.noise.at(np.where(stated, 1, FIRST_LEVEL * levels.natural_levels(problem)))
-        )
+        first = np.where(stated, 1, FIRST_LEVEL * levels.natural_levels(problem))
+        problem = problem.with_noise(problem.noise.at(first))
     solution, again = _first_solution(problem, plan, near)
-    if solution.failure:
+    if solution.failure or not (solution.local or np.isfinite(problem.cost(solution.x))):
         return Estimate(problem, plan, solution)
-    if not np.isfinite(problem.cost(solution.x)):
-        return Estimate(problem, plan, solution)
+    if coupled or plan.objective != "squares":
+        return _reweighted(problem, plan, solution, again, sloped)
+    # One level scales every residual alike, so it does not move the optimum.
+    local = solution.local
+    residuals = Residuals(problem, local.residuals, local.svd) if local else Residuals.at(problem, solution.x)
+    found = levels.estimate_levels(problem, residuals.dof, levels.squares_ratios(residuals), plan.scale)
+    problem = problem.with_noise(problem.noise.at(found.values))
+    return Estimate(problem, plan, solution, found, residuals.scaled_to(problem))
+
+
+def _reweighted(problem: Problem, plan: Plan, solution: Solution, again: Refit, sloped: bool) -> Estimate:
+    """Takes turns at the noise levels (with slopes and Huber's weights) and the parameters, until neither moves."""
     weighted = problem
     for round_number in range(ROUNDS):
-        residuals = Residuals(weighted, solution.x)
-        dof = residuals.by_group(residuals.freedom) if weighted is problem else _freedom(problem, solution.x)
+        residuals = Residuals.at(weighted, solution.x)
+        dof = (residuals if weighted is problem else Residuals.at(problem, solution.x)).dof
         # Residuals in units of the sigmas before any robust down-weighting.
         random = residuals.random * weighted.noise.sigma / problem.noise.sigma
         found = levels.estimate_levels(problem, dof, _scatter(problem, plan, residuals, random, dof), plan.scale)
         noise = (problem.noise_at(solution.x) if sloped else problem.noise).at(found.values)
         random *= problem.noise.sigma / noise.sigma
         previous, problem = weighted.noise.sigma, problem.with_noise(noise)
-        if not (sloped or _is_mixed(problem) or plan.objective == "huber"):
-            break
         _refuse_unknown_levels(problem, found)
         weighted = problem
         if plan.objective == "huber":
@@ -118,12 +132,8 @@ def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
     if plan.objective != "squares":
         ratio = levels.huber_ratio if plan.objective == "huber" else levels.absolute_ratio
         found = levels.estimate_levels(problem, dof, _each_group(problem, ratio, random, dof), plan.scale)
-    return Estimate(problem.with_noise(problem.noise.at(found.values)), plan, solution, found)
-
-
-def _freedom(problem: Problem, x: Array) -> Array:
-    residuals = Residuals(problem, x)
-    return residuals.by_group(residuals.freedom)
+    problem = problem.with_noise(problem.noise.at(found.values))
+    return Estimate(problem, plan, solution, found, Residuals.at(problem, solution.x))
 
 
 def _each_group(problem: Problem, ratio: Callable[[Array, float], float], random: Array, dof: Array) -> Array:
@@ -149,9 +159,7 @@ def _refuse_unknown_levels(problem: Problem, found: Levels) -> None:
             )
 
 
-def _first_solution(
-    problem: Problem, plan: Plan, near: Array | None
-) -> tuple[Solution, Callable[[Problem, Array], Solution]]:
+def _first_solution(problem: Problem, plan: Plan, near: Array | None) -> tuple[Solution, Refit]:
     """The fit with the first weights, and the function that redoes it after they change."""
     if not len(problem.free):
         return Solution(np.empty(0)), lambda _, x: Solution(x)

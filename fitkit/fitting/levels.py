@@ -1,7 +1,9 @@
 """Estimating noise levels from the residuals of a fit."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -12,14 +14,30 @@ HUBER = 1.345  # 95 % efficient on Gaussian noise
 MAD_TO_SD = 1.4826
 
 
+@dataclass(frozen=True)
 class Residuals:
-    """A fit's residuals in units of each point's sigma, net of the sources' estimated offsets."""
+    """A fit's whitened residuals, and the decomposition of their Jacobian."""
 
-    def __init__(self, problem: Problem, x: Array) -> None:
-        self.problem = problem
-        self.whitened, self.jacobian = problem.linearise(x)
-        self.svd = Decomposition(self.jacobian, problem.rank_tolerance)
-        self.random = problem.noise.decorrelate(self.whitened[: problem.points].copy())
+    problem: Problem
+    whitened: Array
+    svd: Decomposition
+
+    @classmethod
+    def at(cls, problem: Problem, x: Array) -> Self:
+        whitened, jacobian = problem.linearise(x)
+        return cls(problem, whitened, Decomposition(jacobian, problem.rank_tolerance))
+
+    def scaled_to(self, problem: Problem) -> Self:
+        """For a problem that differs only in the level of its one noise group."""
+        ratio = self.problem.noise.levels[0] / problem.noise.levels[0]
+        svd = copy(self.svd)
+        svd.scale = svd.scale * ratio
+        return type(self)(problem, self.whitened * ratio, svd)
+
+    @cached_property
+    def random(self) -> Array:
+        """In units of each point's sigma, net of the sources' estimated offsets."""
+        return self.problem.noise.decorrelate(self.whitened[: self.problem.points].copy())
 
     @cached_property
     def influence(self) -> Array:
@@ -31,13 +49,18 @@ class Residuals:
         """The expected square of each residual: one less its leverage."""
         return np.maximum(self.problem.noise.inverse_diagonal() - np.sum(self.influence**2, axis=0), 0)
 
+    @cached_property
+    def dof(self) -> Array:
+        """The degrees of freedom behind each group's level."""
+        return self.by_group(self.freedom)
+
     def standardised(self) -> Array:
         """Residuals of equal variance; NaN for a point that the fit is bound to pass through."""
         return np.where(self.freedom > 1e-8, self.random / np.sqrt(np.maximum(self.freedom, 1e-8)), np.nan)
 
     def by_group(self, values: Array) -> Array:
         noise = self.problem.noise
-        return np.bincount(noise.group_of, values * noise.share, len(noise.groups))
+        return np.asarray((values * noise.share) @ noise.members)
 
 
 @dataclass(frozen=True)
@@ -72,7 +95,7 @@ def estimate_levels(problem: Problem, dof: Array, ratios: Array, scale: str) -> 
 
 def squares_ratios(residuals: Residuals) -> Array:
     """Restricted maximum likelihood; for a lone group, the square root of χ²/dof."""
-    expected = residuals.by_group(residuals.freedom) * kept_weights(residuals.problem)
+    expected = residuals.dof * kept_weights(residuals.problem)
     return np.sqrt(residuals.by_group(residuals.random**2) / np.maximum(expected, 1e-300))
 
 

@@ -57,6 +57,11 @@ class Noise:
             index[group.rows] = number
         return index
 
+    @cached_property
+    def members(self) -> Array:
+        """(n, groups): 1 where a point is in a group."""
+        return (self.group_of[:, None] == np.arange(len(self.groups))).astype(float)
+
     def variance(self, levels: Array) -> Array:
         return np.asarray((levels[..., self.group_of] ** 2 * self.scalable + self.fixed) / self.weight)
 
@@ -64,7 +69,7 @@ class Noise:
     def sigma(self) -> Array:
         return np.sqrt(self.variance(self.levels))
 
-    @property
+    @cached_property
     def share(self) -> Array:
         """The part of each point's variance that its group's level governs."""
         return np.asarray(1 - self.fixed / self.weight / self.sigma**2)

@@ -1,17 +1,20 @@
 """A model, data and weights as one least-squares problem."""
 
+import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, rows_by_label
 from fitkit.data.observations import Observations
 from fitkit.fitting.derivatives import Differentiator, input_slope
 from fitkit.fitting.noise import Noise, build_noise
+from fitkit.messages import listed
 from fitkit.models.base import Model
 
 # Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
@@ -82,15 +85,19 @@ class Problem:
     def names(self) -> list[str]:
         return [self.model.names[index] for index in self.free]
 
-    @property
+    @cached_property
     def lower(self) -> Array:
         return self.settings.lower[self.free]
 
-    @property
+    @cached_property
     def upper(self) -> Array:
         return self.settings.upper[self.free]
 
-    @property
+    @cached_property
+    def bounded(self) -> bool:
+        return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
+
+    @cached_property
     def linear(self) -> Array:
         return np.array([self.model.parameters[index].linear for index in self.free], bool)
 
@@ -100,6 +107,8 @@ class Problem:
 
     def full(self, x: Array) -> Array:
         """All of the model's parameters."""
+        if len(self.free) == len(self.theta):
+            return x
         theta = np.empty((*x.shape[:-1], len(self.theta)))
         theta[...] = self.theta
         theta[..., self.free] = x
@@ -158,12 +167,17 @@ class Problem:
     def round_off(self, x: Array, jacobian: Array) -> float:
         """The length of the residual vector that rounding the data and the parameters can account for."""
         data, terms = self.measured / self.noise.sigma, np.abs(x) @ np.abs(jacobian)
-        return float(np.finfo(float).eps * np.sqrt(data @ data + terms @ terms))
+        return sys.float_info.epsilon * math.sqrt(data @ data + terms @ terms)
 
-    def locations(self, rows: Array) -> list[str]:
-        """The files and lines of points."""
-        files, lines = (np.concatenate([getattr(block, key) for block in self.blocks]) for key in ("file", "line"))
-        return [f"{files[row]} line {lines[row]}" for row in rows]
+    def locations(self, rows: Array, most: int) -> str:
+        """The files and lines of points, with at most so many lines for each file."""
+        files, lines = (
+            np.concatenate([getattr(block, key) for block in self.blocks])[rows] for key in ("file", "line")
+        )
+        return "; ".join(
+            f"{file}, line{'s' * (len(own) > 1)} {listed(lines[own], most)}"
+            for file, own in rows_by_label(files).items()
+        )
 
 
 def _joined(parts: Sequence[Array]) -> Array:
@@ -193,4 +207,4 @@ class Decomposition:
 
 def row_lengths(jacobian: Array) -> Array:
     lengths = np.sqrt(np.einsum("pm,pm->p", jacobian, jacobian))
-    return np.where(lengths > 0, lengths, 1.0)
+    return np.asarray(lengths + (lengths == 0))

@@ -68,10 +68,12 @@ class Evaluator:
 
     `value` gives (..., n), with NaN where the model has no answer. `with_jacobian` gives that and the derivatives,
     (..., P, n); without it they are taken by complex step, or by differences if `value` rejects complex numbers.
+    `barrier` is for a solution that can cease to exist: far below 1 for a safe point, and infinite as it is lost.
     """
 
     value: Callable[[Array], Array]
     with_jacobian: Callable[[Array], tuple[Array, Array]] | None = None
+    barrier: Callable[[Array], Array] | None = None
 
 
 @dataclass(frozen=True)

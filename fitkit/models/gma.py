@@ -99,7 +99,10 @@ class Gma(Model):
             np.multiply((by_a * density)[..., None, :], terms, out=jacobian[..., 3:, :])
             return density / LITRE, jacobian
 
-        return Evaluator(lambda theta: solve(theta)[2] / LITRE, with_jacobian)
+        # The stiffness falls to zero where the liquid branch ends.
+        return Evaluator(
+            lambda theta: solve(theta)[2] / LITRE, with_jacobian, lambda theta: 1 / gma.stiffness(*solve(theta))
+        )
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
         """The equation is linear in its constants once the measured densities are put into it."""

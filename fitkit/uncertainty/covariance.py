@@ -98,7 +98,7 @@ def covariance_of(fit: Estimate, residuals: Residuals, held: Array) -> Covarianc
     # Welch–Satterthwaite: only the part of a variance that rests on an estimated level is itself uncertain.
     effects = (svd.factor @ residuals.influence) ** 2
     variance = np.maximum(np.sum(svd.factor**2, axis=1), 1e-300)
-    shares = np.array([residuals.by_group(row) for row in effects]) / variance[:, None]
+    shares = residuals.by_group(effects) / variance[:, None]
     with np.errstate(divide="ignore"):
         covariance.dof[problem.free] = 1 / (shares**2 @ (levels.estimated / np.maximum(levels.dof, 1e-3)))
     if held.size:

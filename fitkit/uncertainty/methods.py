@@ -52,8 +52,9 @@ def assess(fit: Estimate, residuals: Residuals, held: Array, spec: UncertaintySp
         found.warn("no-uncertainty", f'{fit.plan.method} gives no standard errors on these data. Try method = "auto".')
         return found
     for method in dict.fromkeys(spec.methods):
-        if method != "covariance" and fit.solution.flat:
-            found.warn(_CODES[method], f"No {method} intervals: the data do not determine the parameters.")
+        if method != "covariance" and (fit.solution.flat or fit.solution.edge):
+            why = "the data do not determine the parameters" if fit.solution.flat else "the fit is at the model's limit"
+            found.warn(_CODES[method], f"No {method} intervals: {why}.")
         else:
             _METHODS[method](found, fit, residuals, found.covariance, spec)
     return found

@@ -22,7 +22,6 @@ class Posterior:
         self.level_scale = 1 / np.sqrt(2 * np.maximum(levels.dof[self.inferred], 1))
         self.size = basis.shape[1] + len(self.inferred)
         noise = self.problem.noise
-        self.members = (noise.group_of[:, None] == np.arange(len(noise.groups))).astype(float)
         self.tempering = kept_weights(self.problem)
         # Where one inferred level scales every error, parameters are measured in units of it, which undoes a funnel.
         self.scaling = float(len(self.inferred) == len(noise.groups) == 1 and not fit.mixed)
@@ -45,8 +44,8 @@ class Posterior:
         x, log_ratio = self.split(z)
         scaled = (problem.predict(x) - problem.measured) / noise.sigma
         if self.separable:
-            deviance = np.sum(scaled**2 @ self.members * np.exp(-2 * log_ratio), axis=1)
-            deviance += 2 * log_ratio @ (self.members.sum(axis=0) * self.tempering)
+            deviance = np.sum(scaled**2 @ noise.members * np.exp(-2 * log_ratio), axis=1)
+            deviance += 2 * log_ratio @ (noise.members.sum(axis=0) * self.tempering)
         else:
             precision = noise.sigma**2 / noise.variance(noise.levels * np.exp(log_ratio))
             deviance = np.sum(scaled**2 * precision - self.tempering[noise.group_of] * np.log(precision), axis=1)

@@ -121,7 +121,7 @@ def test_r236ea_isotherms_give_coolprops_second_virial(read):
 
 
 def test_methanes_table_by_source_exposes_the_bad_rows(tmp_path):
-    where = {"phase": "liquid", "temperature": ["", "188 K"]}  # the equation does not reach the critical point
+    where = {"phase": "liquid"}
     dataset = {"path": str(OUTSIDE_DATA / "measured/methane_Density.csv"), "where": where}
     result = run_config(tmp_path, {"fluid": "methane", "model": {"name": "gma"}, "dataset": dataset}).result
     sources = result["statistics"]["density"]["sources"]
