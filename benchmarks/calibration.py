@@ -95,9 +95,7 @@ def main() -> None:
                 )
                 print(*rows[-1], file=sys.stderr)
     print_table(["data", "model", *METHODS], rows)
-    print(
-        f"{count} datasets a row; the sampling error of one parameter's coverage is {100 * (0.95 * 0.05 / count) ** 0.5:.1f} %."
-    )
+    print(f"{count} datasets a row; sampling error {100 * (0.95 * 0.05 / count) ** 0.5:.1f} %.")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 warnings.simplefilter("ignore")
 
-from model_cases import CASES
+from model_cases import CASES  # noqa: E402
 
 FIVE = {name: CASES[name] for name in ("gma", "lambda-int", "b-lambda", "lennard-jones", "sutherland")}
 FITKIT = [sys.executable, "-m", "fitkit"]

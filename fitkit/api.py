@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fitkit import comparison, record, store, verification
-from fitkit.config import parse_toml
-from fitkit.data.files import read_file
+from fitkit import comparison, record, run_files, store, verification
 from fitkit.data.observations import InputFile
 from fitkit.folders import write_file, write_folder
 from fitkit.messages import InputError, listed
 from fitkit.prediction import Predictor
-from fitkit.prepare import jobs_from_table, locate
+from fitkit.prepare import jobs_from_table, locate, read_config
 from fitkit.report.terminal import comparison_summary, run_summary
 from fitkit.runner import execute
 from fitkit.sources import named
@@ -55,13 +53,13 @@ class Run:
 
     @property
     def covariance(self) -> "DataFrame":
-        names, matrix = store.covariance_matrix(self.result)
+        names, matrix = run_files.covariance_matrix(self.result)
         return _frame(dict(zip(names, matrix, strict=True)), names)
 
     @property
     def deviations(self) -> "DataFrame":
         """One row a point, as in deviations.csv."""
-        return _frame(store.point_columns(self._record))
+        return _frame(run_files.point_columns(self._record))
 
     @property
     def samples(self) -> "DataFrame":
@@ -89,7 +87,8 @@ class Run:
             raise InputError(f"{listed(given)} must have one length, or be single values.") from None
         found = predictor.at({name: column.ravel() for name, column in zip(given, columns, strict=True)})
         for notice in predictor.warnings(found):
-            warnings.warn(notice.message, FitWarning, stacklevel=2)
+            if notice.warning:
+                warnings.warn(notice.message, FitWarning, stacklevel=2)
         table = dict(found.state)
         for name, values in found.values.items():
             table |= {name: values, f"{name}_stderr": found.stderr[name]}
@@ -98,7 +97,7 @@ class Run:
 
     def save(self, out: PathLike = "runs") -> Path:
         """Writes a new run folder under `out`, and returns it."""
-        return write_folder(store.run_files(self._record), Path(out), self.result["name"])
+        return write_folder(run_files.run_files(self._record), Path(out), self.result["name"])
 
     def _executable(self) -> record.Record:
         store.require_trust(self._record, self._trusted)
@@ -126,7 +125,7 @@ class Comparison:
 
     def save(self, out: PathLike = "runs") -> Path:
         """Writes a new folder under `out`, and returns it."""
-        return write_folder(store.comparison_files(self._comparison), Path(out), f"compare {self.result['name']}")
+        return write_folder(run_files.comparison_files(self._comparison), Path(out), f"compare {self.result['name']}")
 
     def __repr__(self) -> str:
         return comparison_summary(self.result)
@@ -161,7 +160,7 @@ def _records(config: ConfigLike, data: "DataFrame | None", several: bool) -> lis
         jobs = jobs_from_table(record.plain(config, keep_non_finite=True), Path(), "config", file)
     else:
         path = locate(os.fspath(config), Path())
-        jobs = jobs_from_table({"name": path.stem} | parse_toml(read_file(path)), path.parent, str(path), file)
+        jobs = jobs_from_table(read_config(path), path.parent, str(path), file)
     if len(jobs) > 1 and not several:
         raise InputError(
             f"The config holds {len(jobs)} fits ({listed(job.title for job in jobs)}). Use fit_all or compare."

@@ -11,8 +11,8 @@ from typing import Any
 from fitkit.job import Job
 from fitkit.messages import InputError
 from fitkit.progress import bar_allowed
+from fitkit.run_files import run_files
 from fitkit.runner import execute
-from fitkit.store import run_files
 
 AHEAD = 4  # jobs in flight for each worker, which bounds the finished folders held in memory
 CONNECT_SECONDS = 15

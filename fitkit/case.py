@@ -151,6 +151,6 @@ def _check_enough(case: Case) -> None:
     stated = config.optimizer.residuals == "auto" and any(block.quantity in block.uncertainty for block in case.fitted)
     if config.uncertainty.scale == "stated" and not stated:
         raise InputError(
-            'uncertainty.scale is "stated", but the fit uses no stated uncertainty. Use "auto", or give the dataset one: '
+            'uncertainty.scale is "stated", but the fit uses no stated uncertainty. Use "auto", or state one: '
             f'uncertainty = {{ {case.fitted[0].quantity} = "0.1 %" }}.'
         )

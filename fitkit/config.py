@@ -23,9 +23,9 @@ class OptimizerSpec(Section):
 
 
 class UncertaintySpec(Section):
-    methods: list[Literal["covariance", "bootstrap", "mcmc", "profile"]] = ["covariance"]
-    level: float = Field(0.95, gt=0, lt=1)
-    samples: int = Field(1000, ge=10, le=1_000_000)
+    methods: list[Literal["covariance", "bootstrap", "mcmc", "profile"]] = Field(default=["covariance"])
+    level: float = Field(default=0.95, gt=0, lt=1)
+    samples: int = Field(default=1000, ge=10, le=1_000_000)
     scale: Literal["auto", "scatter", "stated"] = "auto"
     resample: Literal["residuals", "sources"] = "residuals"
 
@@ -34,8 +34,8 @@ class ReportSpec(Section):
     figures: bool = True
     deviation: Literal["calc-exp", "exp-calc"] = "calc-exp"
     statistics: Literal["auto", "relative", "absolute"] = "auto"
-    digits: int | None = Field(None, ge=1, le=17)
-    formats: list[Literal["png", "pdf", "svg"]] = Field(["png", "pdf"], min_length=1)
+    digits: int | None = Field(default=None, ge=1, le=17)
+    formats: list[Literal["png", "pdf", "svg"]] = Field(default=["png", "pdf"], min_length=1)
 
 
 class SetSpec(Section):

@@ -45,6 +45,13 @@ class Points:
         fitted = self.status == FITTED
         return np.asarray(fitted | ((self.status == SCORED) & ~np.isin(self.quantity, list({*self.quantity[fitted]}))))
 
+    def summary(self) -> dict[str, Any]:
+        """The statistics, whether the points were fitted, and the ranges of their state."""
+        kept = self.status != EXCLUDED
+        known = {name: values[kept & np.isfinite(values)] for name, values in self.state.items()}
+        ranges = {name: [float(values.min()), float(values.max())] for name, values in known.items() if len(values)}
+        return self.statistics() | {"fitted": FITTED in self.status, "range": ranges}
+
     def statistics(self) -> dict[str, Any]:
         """Of one property's points. `n` counts those in the statistics, `failed` and `excluded` those left out."""
         kept = self.status != EXCLUDED

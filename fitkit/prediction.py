@@ -29,6 +29,7 @@ class Prediction:
     values: State
     stderr: State
     stderr_new: State
+    lacking: Mapping[str, str]  # outputs that cannot be given, and why
 
 
 @dataclass(frozen=True)
@@ -122,15 +123,21 @@ class Predictor:
                     " and ".join(output.inputs) for output in self.model.outputs.values() if output.inputs
                 )
                 raise InputError(f"{self.model.name} needs {' or '.join(needs)}, such as temperature=300K.")
-            found = {name: self._evaluate(name, state, size) for name in names}
+            found, lacking = {}, {}
+            for name in names:
+                try:
+                    found[name] = self._evaluate(name, state, size)
+                except InputError as error:  # such as a viscosity without a molar mass; the rest can still be given
+                    lacking[name] = str(error)
+        if not found:
+            raise InputError(next(iter(lacking.values())))
         new = {
             name: np.hypot(found[name][1], noise["value"] * (found[name][0] if noise["relative"] else 1))
             for name, noise in self.noise.items()
             if name in found and noise["value"] is not None
         }
-        return Prediction(
-            state, {name: pair[0] for name, pair in found.items()}, {name: pair[1] for name, pair in found.items()}, new
-        )
+        values, stderr = ({name: pair[part] for name, pair in found.items()} for part in (0, 1))
+        return Prediction(state, values, stderr, new, lacking)
 
     def _with_density(self, state: State) -> State:
         wanted = "density" in self.inputs and "density" not in self.model.outputs and not self.model.any_columns
@@ -152,6 +159,7 @@ class Predictor:
     def warnings(self, found: Prediction, rows: slice = slice(None)) -> list[Notice]:
         state = {name: values[rows] for name, values in found.state.items()}
         notices = [*self.notices, *beyond_range(self.model, state, self.ranges, "the correlation")]
+        notices += [Notice("not-given", f"No {name}. {why}", warning=False) for name, why in found.lacking.items()]
         if missing := [name for name, values in found.values.items() if not np.isfinite(values[rows]).all()]:
             notices.append(
                 Notice("not-computed", f"The model gives no {listed(missing)} at some or all of these states.")

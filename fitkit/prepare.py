@@ -10,13 +10,14 @@ from fitkit.data.fluids import resolve_fluid
 from fitkit.data.grid import tabulate
 from fitkit.data.load import distinct
 from fitkit.data.observations import InputFile
+from fitkit.export import as_parameter_set
 from fitkit.folders import file_stem
 from fitkit.job import Job
 from fitkit.messages import InputError, listed, suggest
 from fitkit.models.published import ParameterSet, as_table, shipped_set_files
 from fitkit.runner import execute
 from fitkit.schema import problems
-from fitkit.store import as_parameter_set, read_run
+from fitkit.store import is_run, read_run, require_trust
 from fitkit.validation import config_problems, model_for
 
 MAX_FITS = 10_000
@@ -40,9 +41,16 @@ def locate(name: str, base: Path) -> Path:
     return sets[name]
 
 
-def jobs_from_file(path: Path, chain: tuple[Path, ...] = ()) -> list[Job]:
-    table = parse_toml(read_file(path))
-    return jobs_from_table({"name": path.stem} | table, path.parent, str(path), chain=(*chain, path.resolve()))
+def read_config(path: Path, trust: bool = False) -> Toml:
+    """A config's table. One inside a run folder may have come from anyone, so its model file needs trust."""
+    table: Toml = {"name": path.stem} | parse_toml(read_file(path))
+    if is_run(path.parent):
+        require_trust(read_run(path.parent), trust)
+    return table
+
+
+def jobs_from_file(path: Path, chain: tuple[Path, ...] = (), trust: bool = False) -> list[Job]:
+    return jobs_from_table(read_config(path, trust), path.parent, str(path), chain=(*chain, path.resolve()))
 
 
 def jobs_from_table(
@@ -57,7 +65,8 @@ def jobs_from_table(
     else:
         variants = {name: _overlay(table, name) for name in table["sets"]}
     resolved: dict[str, tuple[Toml, dict[str, InputFile]]] = {}
-    found, known = [], {}
+    known: dict[str, Toml] = {}
+    found = []
     for name, variant in variants.items():
         try:
             variant, sets = _with_sets(variant, table.get("sets", {}).get(name, {}) if name else {}, base, chain, known)
@@ -125,13 +134,14 @@ def _inherited_options(model: Toml, theirs: Toml, base: Path, key: str) -> Toml:
     if model.get("name") == theirs["name"]:
         return {option: value for option, value in theirs.items() if option not in model and option != "file"}
     try:
-        shared = model_for(ParameterSet.model_validate({"model": model}).model, base).shared_options
+        kind = model_for(ParameterSet.model_validate({"model": model}).model, base)
     except ValueError:
         return {}  # reported with the config's other problems
-    for option in shared:
-        if key == "hold_from" and option in theirs and model.get(option, theirs[option]) != theirs[option]:
-            raise InputError(f'{key}: its values were made with {option} = "{theirs[option]}", not "{model[option]}".')
-    return {option: theirs[option] for option in shared if option in theirs and option not in model}
+    shared = {option: theirs.get(option, kind.Options.model_fields[option].default) for option in kind.shared_options}
+    for option, value in shared.items():
+        if key == "hold_from" and model.get(option, value) != value:
+            raise InputError(f'{key}: its values were made with {option} = "{value}", not "{model[option]}".')
+    return {option: value for option, value in shared.items() if option not in model}
 
 
 def _parameter_set(name: str, base: Path, chain: tuple[Path, ...]) -> Toml:

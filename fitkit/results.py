@@ -78,13 +78,19 @@ def printed_section(scorer: Scorer, texts: list[str]) -> dict[str, Any]:
         inputs = model.outputs[name].inputs
         rows = rows[np.lexsort([points.state[key][rows] for key in inputs][::-1])] if inputs else rows[:1]
         for row in dict.fromkeys(rows[[0, len(rows) // 2, -1]] if len(rows) else ()):
-            shown = {key: float(f"{points.state[key][row]:.4g}") for key in inputs}
+            shown = {key: _round_within(points.state[key][row], points.state[key][rows]) for key in inputs}
             state = {key: np.array([value / scorer.shown(key).shown_factor]) for key, value in shown.items()}
             value = model.bind(name, state).value(theta)[0] * scorer.shown(name).shown_factor
             if np.isfinite(value):
                 checks.append({"quantity": name, "state": shown, "value": printed(value, CHECK_DIGITS)})
     aad = {name: points.take(rows).statistics()["aad"] for name, rows in scorer.headline_rows.items()}
     return {"aad": aad, "check_values": checks}
+
+
+def _round_within(value: float, others: Array) -> float:
+    """A short number near the value that lies in the range of the others."""
+    shorter = (float(f"{value:.{digits}g}") for digits in range(4, 15))
+    return next((short for short in shorter if others.min() <= short <= others.max()), float(f"{value:.15g}"))
 
 
 def error_model_section(scorer: Scorer, fit: Estimate, residuals: Residuals) -> dict[str, Any]:
@@ -131,8 +137,8 @@ def _typical_noise(fit: Estimate) -> Iterator[tuple[str, dict[str, Any]]]:
     for offset in noise.offsets:
         variance[offset.rows] += np.sum(offset.effects**2, axis=0)
     by_property: dict[str, list[Array]] = {}
-    for block, rows in zip(problem.blocks, problem.block_rows, strict=True):
-        by_property.setdefault(block.quantity, []).append(np.arange(rows.start, rows.stop))
+    for block, span in zip(problem.blocks, problem.block_rows, strict=True):
+        by_property.setdefault(block.quantity, []).append(np.arange(span.start, span.stop))
     for name, parts in by_property.items():
         rows = np.concatenate(parts)
         relative = next(

@@ -122,15 +122,7 @@ class Scorer:
             for source, members in rows_by_label(own.source).items():
                 parts = [part for part in (members[fitted[members]], members[~fitted[members]]) if len(part)]
                 for label, part in zip((source, f"{source} (not fitted)"), parts, strict=False):
-                    sources[label] = _summary(own.take(part)) | {"origin": ", ".join(sorted({*origins[part]}))}
+                    sources[label] = own.take(part).summary() | {"origin": ", ".join(sorted({*origins[part]}))}
             overall = own.take(own.headline() | (own.status == EXCLUDED))
-            found[name] = {"unit": self.unit(name), **_summary(overall), "sources": sources}
+            found[name] = {"unit": self.unit(name), **overall.summary(), "sources": sources}
         return found
-
-
-def _summary(points: Points) -> dict[str, Any]:
-    """The statistics, and the ranges of the state in its shown units."""
-    kept = points.status != EXCLUDED
-    known = {name: values[kept & np.isfinite(values)] for name, values in points.state.items()}
-    ranges = {name: [values.min(), values.max()] for name, values in known.items() if len(values)}
-    return points.statistics() | {"fitted": FITTED in points.status, "range": ranges}

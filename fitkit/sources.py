@@ -5,11 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from fitkit.config import parse_toml
-from fitkit.data.files import read_file
 from fitkit.job import Job
 from fitkit.messages import InputError
-from fitkit.prepare import choose, jobs_from_file, jobs_from_table, locate
+from fitkit.prepare import choose, jobs_from_file, jobs_from_table, locate, read_config
 from fitkit.record import Record
 from fitkit.runner import execute
 from fitkit.store import read_run, require_trust
@@ -23,7 +21,7 @@ def records_from(name: str, as_given: bool = False, trust: bool = False) -> list
         record = read_run(path)
         require_trust(record, trust)
         return [record]
-    jobs = jobs_from_file(path)
+    jobs = jobs_from_file(path, trust=trust)
     jobs = [choose(jobs, choice, path)] if choice else jobs
     return [_numbers(job.changed(optimizer={"method": "none"}) if as_given else job) for job in jobs]
 
@@ -46,11 +44,11 @@ def scanned(path: Path, scan: str) -> list[Record]:
     match = re.fullmatch(r"(\w+)=([0-9]{1,2})(?:\.\.|:|-)([0-9]{1,2})", scan.replace(" ", ""))
     if not match or int(match[2]) >= int(match[3]):
         raise InputError(f'--scan: found "{scan}"; expected an option and its range, such as degree=1..6.')
-    table = parse_toml(read_file(path))
+    table = read_config(path)
     if "sets" in table:
         raise InputError(f"{path} has [sets]; --scan needs a config of one fit.")
     sets = {f"{match[1]} {value}": {"model": {match[1]: value}} for value in range(int(match[2]), int(match[3]) + 1)}
-    return list(map(_numbers, jobs_from_table({"name": path.stem} | table | {"sets": sets}, path.parent, str(path))))
+    return list(map(_numbers, jobs_from_table(table | {"sets": sets}, path.parent, str(path))))
 
 
 def named(records: Sequence[Record]) -> dict[str, Record]:

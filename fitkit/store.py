@@ -1,139 +1,91 @@
-"""The files of a run folder: making them from a record, and reading them back."""
+"""Reading run folders back."""
 
 import csv
 import io
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
-from hashlib import sha256
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import ConfigDict
 
 from fitkit.arrays import Array
-from fitkit.config import Config, parse_toml, raise_all, to_toml
-from fitkit.csv_text import csv_bytes, guard, unguard
-from fitkit.data.fluids import fluid_spec, resolve_fluid
+from fitkit.config import Config, parse_toml, raise_all
+from fitkit.csv_text import unguard
 from fitkit.data.observations import InputFile
-from fitkit.exhibits import Cell, Column, Exhibit, Label, Plot, Series, Table
+from fitkit.exhibits import Column, Exhibit, Label, Plot, Series, Table
 from fitkit.job import Job
 from fitkit.messages import InputError
 from fitkit.points import Points
-from fitkit.record import FORMAT, Comparison, Record, plain
-from fitkit.report.documents import comparison_documents, run_documents
-from fitkit.schema import problems
+from fitkit.record import FORMAT, Record
+from fitkit.run_files import CONFIG, EXHIBITS, POINTS, RESULT, SAMPLES
+from fitkit.schema import Section, problems
 
-RESULT, CONFIG, POINTS, EXHIBITS, CHECKSUMS = (
-    "result.json",
-    "config.toml",
-    "deviations.csv",
-    "exhibits.json",
-    "SHA256SUMS",
-)
-SAMPLES = "mcmc-samples.csv"
 _TEXT, _NUMBERS = ("quantity", "source", "file", "status"), ("measured", "calculated", "deviation", "uncertainty")
-_CHUNK = 20_000
 
 
-def json_bytes(data: Any, indent: int | None = 1) -> bytes:
-    return (json.dumps(plain(data), indent=indent, ensure_ascii=False, allow_nan=False) + "\n").encode()
+class _Part(Section):
+    model_config = ConfigDict(extra="ignore")
 
 
-def run_files(record: Record) -> dict[str, bytes]:
-    """Every file of the run's folder, by its path there."""
-    result = record.result
-    files = {
-        RESULT: json_bytes(result),
-        CONFIG: to_toml(_without_blanks(record.job.config.model_dump(exclude_none=True))),
-        **record.job.files,
-        POINTS: _columns_csv(point_columns(record)),
-        "coefficients.csv": coefficients_csv(result),
-        EXHIBITS: json_bytes([asdict(exhibit) for exhibit in record.exhibits], None),
-    }
-    if "correlation" in result:
-        files["covariance.csv"] = _covariance_csv(result)
-    if record.samples:
-        files[SAMPLES] = _columns_csv(record.samples, 17)
-    files |= run_documents(record)
-    lines = (f"{sha256(content).hexdigest()}  {path}\n" for path, content in sorted(files.items()))
-    return files | {CHECKSUMS: "".join(lines).encode()}
+class _Parameter(_Part):
+    value: float | None
+    printed: str
+    unit: str
+    symbol: str
+    vary: bool
+    stderr: float | None
+    intervals: dict[str, list[float | None]]
 
 
-def comparison_files(comparison: Comparison, figures: bool = True) -> dict[str, bytes]:
-    return {"comparison.json": json_bytes(comparison.result), **comparison_documents(comparison, figures)}
+class _Scores(_Part):
+    n: int
+    aad: float | None
+    bias: float | None
+    rms: float | None
+    max: float | None
+    failed: int
+    excluded: int
+    fitted: bool
+    range: dict[str, list[float]]
 
 
-def _without_blanks(table: dict[str, Any]) -> dict[str, Any]:
-    def kept(section: dict[str, Any]) -> dict[str, Any]:
-        return {key: value for key, value in section.items() if value not in ("", {}, [])}
-
-    return kept(table | {"dataset": [kept(dataset) for dataset in table["dataset"]]})
+class _Statistics(_Scores):
+    unit: str
+    sources: dict[str, _Scores]
 
 
-def _rows(columns: Sequence[Array], digits: int = 15) -> Iterator[Sequence[Cell]]:
-    """In chunks, to bound memory. Fifteen digits hide the round-off of unit conversions."""
-
-    def cells(values: Array) -> list[Cell]:
-        if values.dtype.kind == "f":
-            return ["" if value != value else f"{value:.{digits}g}" for value in values.tolist()]
-        return list(map(guard, values.tolist()) if values.dtype.kind in "OU" else values.tolist())
-
-    for start in range(0, len(columns[0]), _CHUNK):
-        yield from zip(*(cells(column[start : start + _CHUNK]) for column in columns), strict=True)
+class _Notice(_Part):
+    code: str
+    message: str
 
 
-def _columns_csv(columns: Mapping[str, Array], digits: int = 15) -> bytes:
-    return csv_bytes(list(columns), _rows(list(columns.values()), digits))
+class _Provenance(_Part):
+    created: str
+    fingerprint: str
+    inputs: dict[str, str]
+    versions: dict[str, str]
 
 
-def point_columns(record: Record) -> dict[str, Array]:
-    points, quantities, statistics = record.points, record.result["quantities"], record.result["statistics"]
-    units, deviation_units = np.empty((2, len(points)), object)
-    for name, entry in statistics.items():
-        rows = points.quantity == name
-        units[rows], deviation_units[rows] = quantities[name]["shown_unit"], entry["unit"]
-    return {
-        **{name: getattr(points, name) for name in ("quantity", "source", "file", "line", "status")},
-        **{f"{name} [{quantities[name]['shown_unit']}]": values for name, values in points.state.items()},
-        "measured": points.measured,
-        "calculated": points.calculated,
-        "unit": units,
-        "deviation": points.deviation,
-        "uncertainty": points.uncertainty,
-        "deviation_unit": deviation_units,
-    }
+class _Result(_Part):
+    """What every result.json has, so that a damaged one is refused before anything is drawn from it."""
 
-
-def coefficients_csv(result: Mapping[str, Any]) -> bytes:
-    parameters = result["parameters"]
-    methods = list(dict.fromkeys(method for entry in parameters.values() for method in entry["intervals"]))
-    header = ["parameter", "value", "printed", "stderr", "unit", "fitted"]
-    rows = (
-        [
-            guard(name),
-            entry["value"],
-            entry["printed"],
-            entry["stderr"],
-            guard(entry["unit"]),
-            str(entry["vary"]).lower(),
-        ]
-        + [end for method in methods for end in entry["intervals"].get(method, (None, None))]
-        for name, entry in parameters.items()
-    )
-    return csv_bytes(header + [f"{method}_{end}" for method in methods for end in ("low", "high")], rows)
-
-
-def covariance_matrix(result: Mapping[str, Any]) -> tuple[list[str], Array]:
-    """Of the free parameters, with NaN where there is no standard error."""
-    section = result.get("correlation", {"parameters": [], "matrix": []})
-    stderr = np.array([result["parameters"][name]["stderr"] for name in section["parameters"]], float)
-    return section["parameters"], np.array(section["matrix"], float) * np.outer(stderr, stderr)
-
-
-def _covariance_csv(result: Mapping[str, Any]) -> bytes:
-    names, matrix = covariance_matrix(result)
-    return csv_bytes(["parameter", *names], _rows([np.array(names, object), *matrix], 17))
+    name: str
+    model: str
+    fluid: str
+    converged: bool
+    failure: str
+    parameters: dict[str, _Parameter]
+    statistics: dict[str, _Statistics]
+    warnings: list[_Notice]
+    notes: list[_Notice]
+    quantities: dict[str, dict[str, Any]]
+    inputs: dict[str, list[str]]
+    range: dict[str, list[float]]
+    deviation: str
+    printed: dict[str, Any]
+    provenance: _Provenance
 
 
 def is_run(path: Path) -> bool:
@@ -163,10 +115,8 @@ def read_result(folder: Path) -> dict[str, Any]:
         raise InputError(
             f"{folder} has format {result['format']}, and this fitkit reads up to {FORMAT}. Upgrade fitkit."
         )
-    if missing := [
-        key for key in ("model", "converged", "parameters", "statistics", "provenance") if key not in result
-    ]:
-        raise InputError(f"{folder / RESULT} is damaged: it has no {missing[0]}.")
+    if wrong := problems(_Result, result):
+        raise InputError(f"{folder / RESULT} is damaged: {wrong[0]}")
     return result
 
 
@@ -197,7 +147,11 @@ def read_run(folder: Path) -> Record:
         raise InputError(
             f"{folder} is damaged ({type(error).__name__}: {error}). `fitkit verify` names the file."
         ) from None
-    return Record(result, points, Job(Config.model_validate(table), files, str(folder)), exhibits, numbers)
+    config = Config.model_validate(table)
+    # Only a config that has been resolved is stored. Anything else could name files, or code, outside the folder.
+    if config.sets or any(path and path not in files for path in (config.start_from, config.hold_from)):
+        raise InputError(f"{folder / CONFIG} is damaged: it names sets that are not stored with the run.")
+    return Record(result, points, Job(config, files, str(folder)), exhibits, numbers)
 
 
 def require_trust(record: Record, trust: bool) -> None:
@@ -229,47 +183,9 @@ def _read_points(content: bytes) -> Points:
 
 def _exhibit(item: dict[str, Any]) -> Exhibit:
     if "rows" in item:
-        columns = [Column(**column | {"label": Label(**column["label"])}) for column in item["columns"]]
-        return Table(**item | {"columns": columns})
-    series = [
-        Series(
-            **line | {key: np.array(line[key], float).tolist() for key in ("x", "y", "spread") if line[key] is not None}
-        )
-        for line in item["series"]
-    ]
-    return Plot(**item | {"x": Label(**item["x"]), "y": Label(**item["y"]), "series": series})
-
-
-def as_parameter_set(record: Record, as_printed: bool = False) -> dict[str, Any]:
-    """The table of a set file: exact values with their covariance, or the printed digits alone."""
-    result, config = record.result, record.job.config
-    if not result["converged"]:
-        raise InputError(f"{record.job.label} did not converge, so it has no values to give: {result['failure']}")
-    scores = [
-        f"AAD of {name} {entry['aad']:.3g} {entry['unit']}".strip() + f" on {entry['n']} points"
-        for name, entry in result["statistics"].items()
-        if entry["n"]
-    ]
-    table = {
-        "authors": config.authors,
-        "description": config.description or "; ".join([result["name"], *scores]),
-        "notes": [
-            *config.notes,
-            *(item["message"] for item in result["warnings"] if item["code"] in ("unidentifiable", "poor-fit")),
-        ],
-        "fluid": fluid_spec(resolve_fluid(config.fluid)).model_dump(exclude_none=True) if config.fluid else "",
-        "model": config.model.model_dump(exclude_none=True, exclude={"file"}),
-        "range": {
-            name: [end if config.units or not unit else f"{end!r} {unit}" for end in ends]
-            for name, ends in result["range"].items()
-            for unit in [result["quantities"][name]["unit"]]
-        },
-        "units": config.units,
-        "parameters": {
-            name: float(entry["printed" if as_printed else "value"]) for name, entry in result["parameters"].items()
-        },
-    }
-    if "covariance" in result and not as_printed:
-        rows = zip(result["parameters"], result["covariance"]["factor"], result["covariance"]["held"], strict=True)
-        table["covariance_factor"] = {name: own + held for name, own, held in rows if any(own + held)}
-    return {key: value for key, value in table.items() if value}
+        item["columns"] = [Column(Label(**column["label"]), column["digits"]) for column in item["columns"]]
+        return Table(**item)
+    for line in item["series"]:
+        line |= {key: np.array(line[key], float).tolist() for key in ("x", "y", "spread") if line[key] is not None}
+    item |= {"x": Label(**item["x"]), "y": Label(**item["y"]), "series": [Series(**line) for line in item["series"]]}
+    return Plot(**item)

@@ -10,9 +10,10 @@ import numpy as np
 from fitkit.case import blaming_model_file, open_case
 from fitkit.messages import InputError
 from fitkit.record import Record
+from fitkit.run_files import CHECKSUMS, coefficients_csv
 from fitkit.runner import execute
 from fitkit.scoring import Scorer
-from fitkit.store import CHECKSUMS, coefficients_csv, read_member, read_result, read_run, require_trust
+from fitkit.store import read_member, read_result, read_run, require_trust
 
 VALUE_TOLERANCE = 0.02  # standard errors: the named optimizers stop within 0.01
 RELATIVE_TOLERANCE = 1e-3  # of a statistic or a standard error

@@ -49,7 +49,7 @@ def poor_aad(model: Model, name: str, statistics: Mapping[str, Any], aad_percent
     if usual and aad_percent > usual:
         yield Notice(
             "poor-fit",
-            f"The deviations in {name} average {aad_percent:.3g} %, where {model.name} normally stays under {usual:g} %. "
+            f"The deviations in {name} average {aad_percent:.3g} %, and {model.name} should stay under {usual:g} %. "
             "Check the units, the fluid, and that the points are in the phase and range that the model is for.",
         )
     if statistics["failed"]:
@@ -110,8 +110,8 @@ def _against_stated(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
             if chdtrc(dof, ratio * dof) < 1e-3:
                 yield Notice(
                     "poor-fit",
-                    f"The scatter is {np.sqrt(ratio):.3g} times the stated uncertainty (χ²/dof = {ratio:.4g}): u is too "
-                    "small for the scatter, or the model does not describe the data. Look at the deviation figure.",
+                    f"The scatter is {np.sqrt(ratio):.3g} times the stated uncertainty (χ²/dof = {ratio:.4g}): u is "
+                    "too small for the scatter, or the model does not describe the data. Look at the deviation figure.",
                 )
 
 
@@ -124,8 +124,8 @@ def _follows_a_pattern(values: Array, inputs: list[Array]) -> bool:
 
 
 def _outlying(values: Array, dof: float, leniency: float) -> Array:
-    """Two tests: against the scatter without the point, which suits few points, and against the median, which many
-    outliers cannot mask."""
+    """Two tests: against the scatter without the point, for few points, and against the median,
+    which many outliers cannot mask."""
     level = 1 - FALSE_ALARM / 2 / len(values)
     without = np.sqrt(np.maximum(np.mean(values**2) * dof - values**2, 0) / (dof - 1))
     centred = np.abs(values - np.median(values))

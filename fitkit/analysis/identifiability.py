@@ -32,7 +32,7 @@ def identifiability(fit: Estimate, residuals: Residuals) -> list[Notice]:
         sentences.append("The minimum lies in a flat valley, along which quite different values fit as well.")
     elif not sentences and (loose := list(_loose_parameters(fit, covariance))):
         sentences.append(
-            f"The data hardly determine {listed(loose)}: the standard error is near the value or above, and a symmetric interval "
+            f"The data hardly determine {listed(loose)}: the error rivals the value, and a symmetric interval "
             'misleads (add "profile" to uncertainty.methods).'
         )
     return [Notice("unidentifiable", " ".join([*sentences, model.remedy]))] if sentences else []

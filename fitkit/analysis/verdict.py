@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fitkit.analysis.candidates import Candidate
 from fitkit.analysis.cross_validation import Groups
 from fitkit.arrays import Array
+from fitkit.messages import listed
 from fitkit.uncertainty.covariance import coverage_factor
 
 LEVEL = 0.95
@@ -42,3 +44,55 @@ def difference(first: Array, second: Array, groups: Groups, resolution: float) -
         half = coverage_factor(LEVEL, count - 1) * np.sqrt(np.sum(totals**2 / (1 - sizes / len(one))))
     value, low, high = (float(two.mean() * np.exp(shift) - one.mean()) for shift in (0, -half, half))
     return Difference(value, low, high, max(NEGLIGIBLE * float(np.abs(first).mean()), resolution))
+
+
+def verdict_on(
+    candidates: list[Candidate], groups: Groups, resolution: float, unit: str
+) -> tuple[Difference, bool, str]:
+    best, second = candidates[:2]
+    gap = difference(best.points.deviation, second.points.deviation, groups, resolution)
+
+    def size(value: float) -> str:
+        return f"{value:.3g} {unit}".strip().removesuffix(" 1")
+
+    scores = f"AAD {size(best.aad)} against {size(second.aad)}"
+    interval = f"{100 * LEVEL:g} % interval {gap.low:.2g} to {gap.high:.2g}, over {groups.count} {groups.kind}s"
+    doubt = ""
+    if gap.value <= gap.negligible:
+        doubt = "a difference too small to matter"
+    elif not gap.real:
+        doubt = f"a difference within the scatter ({interval})"
+    elif best.free > second.free and not _predicts_better(best, second, groups, resolution):
+        doubt = f"but {best.name} has more free parameters, and is not shown to predict held-out {groups.kind}s better"
+    elif groups.kind != "source" and (dissent := _dissenting_sources(best, second)):
+        doubt = f"but the sources disagree ({listed(dissent)} favours {second.name})"
+    if doubt:
+        return gap, False, f"The data cannot tell {best.name} from {second.name}: {scores}, {doubt}."
+    return gap, True, f"{best.name} is best: {scores} for {second.name}, lower by {size(gap.value)} ({interval})."
+
+
+def _predicts_better(one: Candidate, other: Candidate, groups: Groups, resolution: float) -> bool:
+    if one.held_out is None or other.held_out is None:
+        return one.held_out is not None
+    # Ends of the range make held-out errors heavy-tailed, so their mean need only agree with a clear gain in the fit.
+    gap = difference(one.held_out, other.held_out, groups, resolution)
+    return gap.value > gap.negligible
+
+
+def _dissenting_sources(best: Candidate, second: Candidate) -> list[str]:
+    """With too few sources to average their offsets, one that reverses the ranking leaves it in doubt."""
+    gaps, sources = np.abs(second.points.deviation) - np.abs(best.points.deviation), best.points.source
+    return [
+        source
+        for source in dict.fromkeys(sources)
+        if np.sum(sources == source) > 2 and gaps[sources == source].mean() < 0
+    ]
+
+
+def recommended(candidates: list[Candidate], groups: Groups, resolution: float) -> str:
+    """The candidate with the fewest free parameters that no other clearly beats."""
+
+    def beaten(one: Candidate) -> bool:
+        return any(verdict_on([other, one], groups, resolution, "")[1] for other in candidates if other.aad < one.aad)
+
+    return next(one.name for one in sorted(candidates, key=lambda one: (one.free, one.aad)) if not beaten(one))

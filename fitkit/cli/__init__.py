@@ -12,7 +12,7 @@ from fitkit.cli import compare, data, examples, init, models, predict, run, runs
 from fitkit.messages import InputError
 
 app = typer.Typer(
-    help="Fit thermophysical correlations. Start with `fitkit examples DIR`, or `fitkit init DATA` on a file of your own.",
+    help="Fit thermophysical correlations. Start with `fitkit examples DIR`, or `fitkit init DATA` on your file.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

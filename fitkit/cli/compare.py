@@ -26,8 +26,8 @@ def compare(
     """Rank candidates on the same points, and say whether the data tell them apart."""
     from fitkit import comparison
     from fitkit.folders import write_folder
+    from fitkit.run_files import comparison_files
     from fitkit.sources import named, records_from, scanned
-    from fitkit.store import comparison_files
 
     if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
         raise InputError("--scan takes one config, and refits it at each value.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fitkit.cli.output import RUNS, Json, Out
+from fitkit.cli.output import RUNS, Json, Out, Trust
 
 
 def run(
@@ -16,8 +16,9 @@ def run(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this dask.distributed cluster.")] = None,
     skip_done: Annotated[bool, typer.Option("--skip-done", help="Skip fits already converged under DIR.")] = False,
     summary: Annotated[Path | None, typer.Option(metavar="FILE", help="Write every outcome to a CSV file.")] = None,
+    trust: Trust = False,
 ) -> None:
     """Fit each config into a new run folder."""
     from fitkit.cli.running import run_configs
 
-    raise typer.Exit(run_configs(configs, out, as_json, jobs, scheduler, skip_done, summary))
+    raise typer.Exit(run_configs(configs, out, as_json, jobs, scheduler, skip_done, summary, trust))

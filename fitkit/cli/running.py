@@ -14,7 +14,8 @@ from fitkit.messages import InputError
 from fitkit.prepare import jobs_from_file
 from fitkit.progress import progress
 from fitkit.report.terminal import aligned, comparison_summary, headline, printable, run_summary
-from fitkit.store import comparison_files, is_run, read_run, stored_results
+from fitkit.run_files import comparison_files
+from fitkit.store import is_run, read_run, stored_results
 
 FULL_SUMMARIES = 6  # a larger batch prints only its table
 
@@ -50,9 +51,10 @@ def run_configs(
     scheduler: str | None,
     skip_done: bool,
     summary: Path | None,
+    trust: bool,
 ) -> int:
     """The exit status: the worst of all fits."""
-    entries = list(_entries(configs))
+    entries = list(_entries(configs, trust))
     done = (
         {
             result["provenance"]["fingerprint"]: (folder, result)
@@ -93,7 +95,7 @@ def run_configs(
     return status
 
 
-def _entries(configs: Sequence[Path]) -> Iterator[Entry]:
+def _entries(configs: Sequence[Path], trust: bool) -> Iterator[Entry]:
     for given in configs:
         if is_run(given):
             raise InputError(
@@ -104,7 +106,7 @@ def _entries(configs: Sequence[Path]) -> Iterator[Entry]:
             raise InputError(f"{given} holds no .toml configs.")
         for path in paths:
             try:
-                jobs = jobs_from_file(path)
+                jobs = jobs_from_file(path, trust=trust)
                 if not jobs[0].config.dataset:
                     raise InputError(
                         f'{path}: there is nothing to fit. Add a [[dataset]] table with path = "data.csv".'

@@ -42,7 +42,7 @@ def verify(run: RunFolder, trust: Trust = False) -> None:
         raise typer.Exit(1)
     print(
         f"{run} is verified: no file was changed, and a refit gives the stored values within "
-        f"{verification.VALUE_TOLERANCE} standard errors and the stored χ² within {verification.RELATIVE_TOLERANCE:.1%}."
+        f"{verification.VALUE_TOLERANCE} standard errors, and χ² within {verification.RELATIVE_TOLERANCE:.1%}."
     )
 
 
@@ -56,8 +56,9 @@ def export(
 ) -> None:
     """Save a run's coefficients as a published-set file."""
     from fitkit.config import to_toml
+    from fitkit.export import as_parameter_set
     from fitkit.folders import write_file
-    from fitkit.store import as_parameter_set, read_run
+    from fitkit.store import read_run
 
     if out.exists():
         raise InputError(f"{out} exists already. Remove it, or choose another --out.")

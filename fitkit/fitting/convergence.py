@@ -70,14 +70,14 @@ def examine(problem: Problem, x: Array) -> Local | None:
 
 def bounded_move(problem: Problem, x: Array, step: Array) -> Array:
     """x + step, cut short at the first bound on the way. Clipping each parameter alone would leave a narrow valley."""
-    target = x + step
+    target: Array = x + step
     if not problem.bounded:
         return target
-    limit = np.clip(target, problem.lower, problem.upper)
+    limit: Array = np.clip(target, problem.lower, problem.upper)
     crossing = (limit != target) & (limit != x)
     if not crossing.any():
         return limit
     fractions = np.where(crossing, (limit - x) / np.where(crossing, step, 1), np.inf)
-    moved = np.clip(x + fractions.min() * step, problem.lower, problem.upper)
+    moved: Array = np.clip(x + fractions.min() * step, problem.lower, problem.upper)
     moved[fractions.argmin()] = limit[fractions.argmin()]
     return moved

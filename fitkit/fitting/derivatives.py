@@ -31,7 +31,7 @@ class Differentiator:
 
     def _complex_step(self, theta: Array, columns: Array) -> Array:
         steps = 1j * COMPLEX_STEP * np.eye(theta.shape[-1])[columns]
-        return np.imag(self.evaluator.value(theta[..., None, :] + steps)) / COMPLEX_STEP
+        return np.imag(self.evaluator.value(theta[..., None, :] + steps) / COMPLEX_STEP)
 
     def _differences(self, theta: Array, columns: Array, relative: float = RELATIVE_STEP) -> Array:
         size = _step(theta[..., columns, None], relative)

@@ -51,15 +51,12 @@ def along_edge(problem: Problem, x: Array) -> tuple[Array, tuple[int, ...]] | No
     """
     if not any(output.evaluator.barrier for output in problem.outputs):
         return None
-    settled = None
+    settled, parts = None, {field.name: getattr(problem, field.name) for field in fields(problem)}
     for strength in STRENGTHS:
         residuals = problem.residuals(x)
         if not np.isfinite(residuals).any():
             return None
-        fenced = _Fenced(
-            *(getattr(problem, field.name) for field in fields(problem)),
-            strength=strength * rms(residuals[np.isfinite(residuals)]),
-        )
+        fenced = _Fenced(**parts, strength=strength * rms(residuals[np.isfinite(residuals)]))
         if local := _backtrack(replace(fenced, kept=np.isfinite(fenced.residuals(x))), x):
             x = local.x
             settled = x if local.within(SETTLED) and np.isfinite(problem.cost(x)) else settled

@@ -47,7 +47,7 @@ class Residuals:
     @cached_property
     def freedom(self) -> Array:
         """The expected square of each residual: one less its leverage."""
-        return np.maximum(self.problem.noise.inverse_diagonal() - np.sum(self.influence**2, axis=0), 0)
+        return np.asarray(self.problem.noise.inverse_diagonal() - np.sum(self.influence**2, axis=0)).clip(0)
 
     @cached_property
     def dof(self) -> Array:
@@ -96,7 +96,7 @@ def estimate_levels(problem: Problem, dof: Array, ratios: Array, scale: str) -> 
 def squares_ratios(residuals: Residuals) -> Array:
     """Restricted maximum likelihood; for a lone group, the square root of χ²/dof."""
     expected = residuals.dof * kept_weights(residuals.problem)
-    return np.sqrt(residuals.by_group(residuals.random**2) / np.maximum(expected, 1e-300))
+    return np.asarray(np.sqrt(residuals.by_group(residuals.random**2) / np.maximum(expected, 1e-300)))
 
 
 def median_ratio(values: Array, fitted: float) -> float:

@@ -40,7 +40,7 @@ class Whitened:
     def residuals(self, z: Array) -> Array:
         x, outside = self.point(z)
         residuals = np.append(self.problem.residuals(x) / self.local.scatter, outside)
-        return np.clip(np.nan_to_num(residuals, nan=1e6), -1e6, 1e6)
+        return np.asarray(np.nan_to_num(residuals, nan=1e6)).clip(-1e6, 1e6)
 
 
 def solve_by_name(problem: Problem, start: Array, method: str, seed: int) -> Solution:
@@ -86,17 +86,21 @@ def _lmfit(whitened: Whitened, method: str, seed: int) -> Array:
         parameters.add(f"z{index}", ORIGIN, min=ORIGIN - half_width, max=ORIGIN + half_width)
 
     def coordinates(values: Any) -> Array:
-        return np.array([item.value for item in values.values()]) - ORIGIN
+        return np.array([item.value - ORIGIN for item in values.values()])
 
-    extra: dict[str, Any] = {
+    settings: dict[str, dict[str, Any]] = {
         "differential_evolution": {"seed": seed, "polish": False, "tol": 1e-7, "max_nfev": 20_000},
         "dual_annealing": {"seed": seed, "maxiter": 100},
         "basinhopping": {"seed": seed, "niter": 10},
-    }.get(method, {})
+    }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the convergence check is the judge
         result = lmfit.minimize(
-            lambda values: whitened.residuals(coordinates(values)), parameters, method, calc_covar=False, **extra
+            lambda values: whitened.residuals(coordinates(values)),
+            parameters,
+            method,
+            calc_covar=False,
+            **settings.get(method, {}),
         )
     return coordinates(result.params)
 

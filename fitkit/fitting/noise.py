@@ -60,14 +60,14 @@ class Noise:
     @cached_property
     def members(self) -> Array:
         """(n, groups): 1 where a point is in a group."""
-        return (self.group_of[:, None] == np.arange(len(self.groups))).astype(float)
+        return np.asarray(self.group_of[:, None] == np.arange(len(self.groups)), float)
 
     def variance(self, levels: Array) -> Array:
         return np.asarray((levels[..., self.group_of] ** 2 * self.scalable + self.fixed) / self.weight)
 
     @cached_property
     def sigma(self) -> Array:
-        return np.sqrt(self.variance(self.levels))
+        return np.asarray(np.sqrt(self.variance(self.levels)))
 
     @cached_property
     def share(self) -> Array:
@@ -83,7 +83,7 @@ class Noise:
         return modes
 
     def decorrelate(self, scaled: Array) -> Array:
-        """Applies C^(−1/2) in place, where C = I + V Vᵀ is the covariance in units of sigma. No n × n matrix is made."""
+        """Applies C^(−1/2) in place, with no n × n matrix; C = I + V Vᵀ is the covariance in units of sigma."""
         for rows, directions, shrink in self._modes:
             scaled[..., rows] -= (scaled[..., rows] @ directions.T * shrink) @ directions
         return scaled
@@ -119,7 +119,8 @@ def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, sl
 
     Without `slope`, uncertainties in the inputs are left out.
     """
-    scalable, fixed, members, kinds = [], [], {}, {}
+    scalable, fixed, kinds = [], [], {}
+    members: dict[str, Array] = {}
     start = 0
     for number, block in enumerate(blocks):
         quantity = model.quantity(block.quantity)

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from fitkit.arrays import isotherms
 from fitkit.exhibits import Cell, Column, Label, Table
 from fitkit.messages import InputError, listed
-from fitkit.points import EXCLUDED, FITTED, Points
+from fitkit.points import EXCLUDED, FITTED
 from fitkit.record import Record
 from fitkit.report import wording
 from fitkit.report.numbers import common_digits
@@ -52,13 +50,6 @@ def _source_rows(record: Record, name: str) -> Iterator[tuple[Cell, Entry]]:
         yield _total(record.result, name)
 
 
-def _entry(points: Points) -> Entry:
-    kept = points.status != EXCLUDED
-    known = {name: values[kept & np.isfinite(values)] for name, values in points.state.items()}
-    ranges = {name: [float(values.min()), float(values.max())] for name, values in known.items() if len(values)}
-    return points.statistics() | {"fitted": FITTED in points.status, "range": ranges}
-
-
 def _temperature(result: Result, name: str) -> str:
     """A formula's temperature is whichever column is in kelvin."""
     state = result["statistics"][name]["range"]
@@ -76,7 +67,7 @@ def _isotherm_rows(record: Record, name: str) -> Iterator[tuple[Cell, Entry]]:
         fitted = (own.status == FITTED) | ((own.status == EXCLUDED) & (FITTED in own.status))
         for part in (own.take(fitted), own.take(~fitted)):
             if len(part):
-                yield float(part.state[key].mean()), _entry(part)
+                yield float(part.state[key].mean()), part.summary()
     yield _total(record.result, name)
 
 

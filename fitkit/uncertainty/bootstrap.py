@@ -28,14 +28,14 @@ class Replicates:
     sources: int
 
     def intervals(self, fit: Estimate, level: float, dof: Array) -> Array:
-        """Percentile intervals (p, 2), widened as Student's t widens a normal one: a small sample spreads too little."""
+        """Percentile intervals (p, 2), widened as t widens a normal one: a small sample spreads too little."""
         if self.sources:
             widen = np.sqrt(self.sources / (self.sources - 1)) * coverage_factor(level, self.sources - 1)
         else:
             widen = np.array([coverage_factor(level, value) for value in dof])
         ends = np.quantile(self.samples, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
         ends = fit.x + (ends - fit.x) * widen / coverage_factor(level, np.inf)
-        return np.clip(ends, fit.problem.lower, fit.problem.upper).T
+        return np.asarray(ends).clip(fit.problem.lower, fit.problem.upper).T
 
 
 def bootstrap(

@@ -67,7 +67,7 @@ def _procedure_covariance(fit: Estimate, residuals: Residuals, covariance: Covar
         return None
     samples = fit.problem.full(replicates.samples)
     centred = np.where(fit.problem.settings.vary, samples - samples.mean(axis=0), 0)
-    return replace(covariance, factor=np.linalg.qr(centred / np.sqrt(len(samples) - 1), mode="r").T)
+    return replace(covariance, factor=np.linalg.qr(centred / np.sqrt(len(samples) - 1)).R.T)
 
 
 def _linear(found: Assessment, fit: Estimate, _: Residuals, covariance: Covariance, spec: UncertaintySpec) -> None:
@@ -91,7 +91,7 @@ def _bootstrap(
         outcome = "there are no intervals" if replicates.failed >= good else "the intervals may be too narrow"
         found.warn(
             "bootstrap",
-            f"{replicates.failed} of {good + replicates.failed} bootstrap replicates could not be fitted, so {outcome}. "
+            f"{replicates.failed} of {good + replicates.failed} bootstrap replicates failed, so {outcome}. "
             "Use the profile method, or free fewer parameters.",
         )
     if replicates.failed >= good:

@@ -1,0 +1,42 @@
+"""A run as a parameter set."""
+
+from typing import Any
+
+from fitkit.data.fluids import fluid_spec, resolve_fluid
+from fitkit.messages import InputError
+from fitkit.record import Record
+
+
+def as_parameter_set(record: Record, as_printed: bool = False) -> dict[str, Any]:
+    """The table of a set file: exact values with their covariance, or the printed digits alone."""
+    result, config = record.result, record.job.config
+    if not result["converged"]:
+        raise InputError(f"{record.job.label} did not converge, so it has no values to give: {result['failure']}")
+    scores = [
+        f"AAD of {name} {entry['aad']:.3g} {entry['unit']}".strip() + f" on {entry['n']} points"
+        for name, entry in result["statistics"].items()
+        if entry["n"]
+    ]
+    table = {
+        "authors": config.authors,
+        "description": config.description or "; ".join([result["name"], *scores]),
+        "notes": [
+            *config.notes,
+            *(item["message"] for item in result["warnings"] if item["code"] in ("unidentifiable", "poor-fit")),
+        ],
+        "fluid": fluid_spec(resolve_fluid(config.fluid)).model_dump(exclude_none=True) if config.fluid else "",
+        "model": config.model.model_dump(exclude_none=True, exclude={"file"}),
+        "range": {
+            name: [end if config.units or not unit else f"{end!r} {unit}" for end in ends]
+            for name, ends in result["range"].items()
+            for unit in [result["quantities"][name]["unit"]]
+        },
+        "units": config.units,
+        "parameters": {
+            name: float(entry["printed" if as_printed else "value"]) for name, entry in result["parameters"].items()
+        },
+    }
+    if "covariance" in result and not as_printed:
+        rows = zip(result["parameters"], result["covariance"]["factor"], result["covariance"]["held"], strict=True)
+        table["covariance_factor"] = {name: own + held for name, own, held in rows if any(own + held)}
+    return {key: value for key, value in table.items() if value}
