@@ -13,7 +13,7 @@ from fitkit.data.observations import InputFile
 from fitkit.folders import write_file, write_folder
 from fitkit.messages import InputError, listed
 from fitkit.prediction import Predictor
-from fitkit.prepare import jobs_from_table, locate, read_config
+from fitkit.prepare import jobs_from_file, jobs_from_table, located
 from fitkit.report.terminal import comparison_summary, run_summary
 from fitkit.runner import execute
 from fitkit.sources import named
@@ -159,8 +159,7 @@ def _records(config: ConfigLike, data: "DataFrame | None", several: bool) -> lis
     if isinstance(config, Mapping):
         jobs = jobs_from_table(record.plain(config, keep_non_finite=True), Path(), "config", file)
     else:
-        path = locate(os.fspath(config), Path())
-        jobs = jobs_from_table(read_config(path), path.parent, str(path), file)
+        jobs = jobs_from_file(*located(os.fspath(config), Path()), data=file)
     if len(jobs) > 1 and not several:
         raise InputError(
             f"The config holds {len(jobs)} fits ({listed(job.title for job in jobs)}). Use fit_all or compare."

@@ -136,8 +136,8 @@ class Predictor:
             for name, noise in self.noise.items()
             if name in found and noise["value"] is not None
         }
-        values, stderr = ({name: pair[part] for name, pair in found.items()} for part in (0, 1))
-        return Prediction(state, values, stderr, new, lacking)
+        means, stderr = ({name: pair[part] for name, pair in found.items()} for part in (0, 1))
+        return Prediction(state, means, stderr, new, lacking)
 
     def _with_density(self, state: State) -> State:
         wanted = "density" in self.inputs and "density" not in self.model.outputs and not self.model.any_columns

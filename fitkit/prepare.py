@@ -25,20 +25,22 @@ MAX_FITS = 10_000
 Toml = dict[str, Any]
 
 
-def locate(name: str, base: Path) -> Path:
-    """A file or folder relative to `base`, or else the shipped set of that name."""
+def located(name: str, base: Path) -> tuple[Path, str]:
+    """A file or folder relative to `base`, or else the shipped set of that name; and what follows ".toml#"."""
+    file, _, choice = name.partition(".toml#")
+    name = f"{file}.toml" if choice else name
     try:
         exists = (base / name).exists()
     except (OSError, ValueError):
         raise InputError(f'"{name[:80]}" cannot be used as a path.') from None
     if exists or name.endswith(".toml") or "/" in name:
-        return base / name
+        return base / name, choice
     sets = shipped_set_files()
     if name not in sets:
         hint = suggest(name, sets)
         hint = hint if hint.startswith("Did") else "`fitkit models NAME` lists a model's sets."
         raise InputError(f'"{name}" is not a file, a run folder or a published set. {hint}')
-    return sets[name]
+    return sets[name], choice
 
 
 def read_config(path: Path, trust: bool = False) -> Toml:
@@ -49,8 +51,14 @@ def read_config(path: Path, trust: bool = False) -> Toml:
     return table
 
 
-def jobs_from_file(path: Path, chain: tuple[Path, ...] = (), trust: bool = False) -> list[Job]:
-    return jobs_from_table(read_config(path, trust), path.parent, str(path), chain=(*chain, path.resolve()))
+def jobs_from_file(
+    path: Path, choice: str = "", chain: tuple[Path, ...] = (), trust: bool = False, data: InputFile | None = None
+) -> list[Job]:
+    """Every fit of a config, or the one that `choice` names."""
+    jobs = jobs_from_table(read_config(path, trust), path.parent, str(path), data, (*chain, path.resolve()))
+    if chosen := [job for job in jobs if choice in ("", job.title)]:
+        return chosen
+    raise InputError(f'{path} has no fit "{choice}". {suggest(choice, [job.title for job in jobs if job.title])}')
 
 
 def jobs_from_table(
@@ -63,7 +71,7 @@ def jobs_from_table(
     if problems(Config, table) or not table.get("sets"):
         variants = {"": table}
     else:
-        variants = {name: _overlay(table, name) for name in table["sets"]}
+        variants = {name: overlay(table, name) for name in table["sets"]}
     resolved: dict[str, tuple[Toml, dict[str, InputFile]]] = {}
     known: dict[str, Toml] = {}
     found = []
@@ -86,7 +94,7 @@ def jobs_from_table(
     return jobs
 
 
-def _overlay(table: Toml, name: str) -> Toml:
+def overlay(table: Toml, name: str) -> Toml:
     """The config with one of its sets laid over it."""
     own = dict(table["sets"][name])
     merged = {key: value for key, value in table.items() if key != "sets"}
@@ -146,8 +154,7 @@ def _inherited_options(model: Toml, theirs: Toml, base: Path, key: str) -> Toml:
 
 def _parameter_set(name: str, base: Path, chain: tuple[Path, ...]) -> Toml:
     """The values of a set, a stored run, or another config, which is fitted if it has data."""
-    file, _, choice = name.partition(".toml#")
-    path = locate(f"{file}.toml" if choice else name, base)
+    path, choice = located(name, base)
     if path.is_dir():
         return as_parameter_set(read_run(path))
     if path.resolve() in chain:
@@ -156,16 +163,14 @@ def _parameter_set(name: str, base: Path, chain: tuple[Path, ...]) -> Toml:
     if not table.keys() & {"dataset", "sets", *REFERENCES}:
         raise_all(str(path), problems(Config, table))
         return {"parameters": {}} | {key: value for key, value in table.items() if key in ParameterSet.model_fields}
-    return as_parameter_set(execute(choose(jobs_from_file(path, chain), choice, path).numbers_only()))
+    return as_parameter_set(execute(only(jobs_from_file(path, choice, chain), path).numbers_only()))
 
 
-def choose(jobs: list[Job], choice: str, path: Path) -> Job:
-    """The one fit of a config, or the one that `config.toml#name` picks."""
-    chosen = [job for job in jobs if not choice or job.title == choice]
-    if len(chosen) != 1:
+def only(jobs: list[Job], path: Path) -> Job:
+    if len(jobs) > 1:
         names = [job.title for job in jobs]
         raise InputError(f'{path} holds {len(jobs)} fits ({listed(names)}). Name one, as "{path.name}#{names[0]}".')
-    return chosen[0]
+    return jobs[0]
 
 
 def _job(config: Config, sets: Mapping[str, InputFile], base: Path, label: str, data: InputFile | None) -> Job:

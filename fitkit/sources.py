@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fitkit.job import Job
 from fitkit.messages import InputError
-from fitkit.prepare import choose, jobs_from_file, jobs_from_table, locate, read_config
+from fitkit.prepare import jobs_from_file, jobs_from_table, located, only, overlay, read_config
 from fitkit.record import Record
 from fitkit.runner import execute
 from fitkit.store import read_run, require_trust
@@ -15,14 +15,12 @@ from fitkit.store import read_run, require_trust
 
 def records_from(name: str, as_given: bool = False, trust: bool = False) -> list[Record]:
     """A stored run, or every fit of a config; `config.toml#set` picks one."""
-    file, _, choice = name.partition(".toml#")
-    path = locate(f"{file}.toml" if choice else name, Path())
+    path, choice = located(name, Path())
     if path.is_dir():
         record = read_run(path)
         require_trust(record, trust)
         return [record]
-    jobs = jobs_from_file(path, trust=trust)
-    jobs = [choose(jobs, choice, path)] if choice else jobs
+    jobs = jobs_from_file(path, choice, trust=trust)
     return [_numbers(job.changed(optimizer={"method": "none"}) if as_given else job) for job in jobs]
 
 
@@ -34,19 +32,21 @@ def _numbers(job: Job) -> Record:
 
 def one_record(name: str, trust: bool = False) -> Record:
     records = records_from(name, trust=trust)
-    if len(records) > 1:
-        choose([record.job for record in records], "", Path(name))
+    only([record.job for record in records], Path(name))
     return records[0]
 
 
-def scanned(path: Path, scan: str) -> list[Record]:
+def scanned(name: str, scan: str) -> list[Record]:
     """A config at each whole value of a model option, asked for as "degree=1..6"."""
     match = re.fullmatch(r"(\w+)=([0-9]{1,2})(?:\.\.|:|-)([0-9]{1,2})", scan.replace(" ", ""))
     if not match or int(match[2]) >= int(match[3]):
         raise InputError(f'--scan: found "{scan}"; expected an option and its range, such as degree=1..6.')
+    path, choice = located(name, Path())
     table = read_config(path)
+    if choice in table.get("sets", {}):
+        table = overlay(table, choice)
     if "sets" in table:
-        raise InputError(f"{path} has [sets]; --scan needs a config of one fit.")
+        raise InputError(f'{path} has [sets]; --scan needs one of them, as "{path.name}#NAME".')
     sets = {f"{match[1]} {value}": {"model": {match[1]: value}} for value in range(int(match[2]), int(match[3]) + 1)}
     return list(map(_numbers, jobs_from_table(table | {"sets": sets}, path.parent, str(path))))
 

@@ -32,7 +32,7 @@ def compare(
     if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
         raise InputError("--scan takes one config, and refits it at each value.")
     if scan:
-        records = scanned(Path(candidates[0]), scan)
+        records = scanned(candidates[0], scan)
     else:
         records = [record for name in candidates for record in records_from(name, as_given, trust)]
     found = comparison.compare(named(records), Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)

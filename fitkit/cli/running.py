@@ -11,7 +11,7 @@ from fitkit.csv_text import csv_bytes, guard
 from fitkit.folders import write_file, write_folder
 from fitkit.job import Job
 from fitkit.messages import InputError
-from fitkit.prepare import jobs_from_file
+from fitkit.prepare import jobs_from_file, located
 from fitkit.progress import progress
 from fitkit.report.terminal import aligned, comparison_summary, headline, printable, run_summary
 from fitkit.run_files import comparison_files
@@ -106,7 +106,7 @@ def _entries(configs: Sequence[Path], trust: bool) -> Iterator[Entry]:
             raise InputError(f"{given} holds no .toml configs.")
         for path in paths:
             try:
-                jobs = jobs_from_file(path, trust=trust)
+                jobs = jobs_from_file(*located(str(path), Path()), trust=trust)
                 if not jobs[0].config.dataset:
                     raise InputError(
                         f'{path}: there is nothing to fit. Add a [[dataset]] table with path = "data.csv".'
