@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +11,9 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.config import REFERENCES, parse_toml, raise_all
 from fitkit.data.fluids import Fluid, resolve_fluid
-from fitkit.data.load import load
-from fitkit.data.observations import Observations
+from fitkit.data.load import Loaded, load
+from fitkit.data.observations import Needs, Observations
+from fitkit.data.spec import DatasetSpec
 from fitkit.data.units import parse_amount
 from fitkit.fitting.estimate import Plan
 from fitkit.fitting.problem import Problem, Settings
@@ -98,10 +99,7 @@ def open_case(job: Job) -> Case:
     notices: list[Notice] = []
     units = dict(config.units)
     for spec in config.dataset:
-        if config.optimizer.residuals != "auto" or config.optimizer.objective == "aad":
-            spec = spec.model_copy(update={"uncertainty": dict.fromkeys(needs.properties, "none")})
-        paths = [spec.path] if isinstance(spec.path, str) else spec.path or []
-        loaded = load(spec, [job.file(path) for path in paths], needs, fluid, units or None)
+        loaded = _load(job, spec, needs, fluid, units)
         fluid = loaded.fluid or fluid
         observations += loaded.observations
         notices += loaded.notices
@@ -116,6 +114,19 @@ def open_case(job: Job) -> Case:
     case = Case(job, model, observations, settings, sets, held, notices)
     _check_enough(case)
     return case
+
+
+def _load(job: Job, spec: DatasetSpec, needs: Needs, fluid: Fluid | None, units: Mapping[str, str]) -> Loaded:
+    files = [job.file(path) for path in spec.paths]
+    try:
+        return load(spec, files, needs, fluid, units)
+    except InputError:
+        if job.config.optimizer.residuals == "auto" and job.config.optimizer.objective != "aad":
+            raise
+    # This fit ignores stated uncertainties, so faulty ones need not stop it.
+    spec = spec.model_copy(update={"uncertainty": dict.fromkeys(needs.properties, "none")})
+    loaded = load(spec, files, needs, fluid, units)
+    return replace(loaded, notices=[notice for notice in loaded.notices if notice.code != "uncertainty-unused"])
 
 
 def _stored_set(job: Job, path: str) -> ParameterSet:
@@ -148,7 +159,8 @@ def _check_enough(case: Case) -> None:
         raise InputError(
             'optimizer.objective: "aad" minimises the AAD alone, without priors or systematic errors. Use "huber".'
         )
-    stated = config.optimizer.residuals == "auto" and any(block.quantity in block.uncertainty for block in case.fitted)
+    weighted = config.optimizer.residuals == "auto" and config.optimizer.objective != "aad"
+    stated = weighted and any(block.quantity in block.uncertainty for block in case.fitted)
     if config.uncertainty.scale == "stated" and not stated:
         raise InputError(
             'uncertainty.scale is "stated", but the fit uses no stated uncertainty. Use "auto", or state one: '

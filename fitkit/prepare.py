@@ -197,7 +197,7 @@ def _job(config: Config, sets: Mapping[str, InputFile], base: Path, label: str, 
             needs = model_for(config.model, base)(config.model.options, fluid, tuple(config.parameters)).needs()
             update: Toml = {"path": keep(tabulate(spec, fluid, needs)), "coolprop": None, "origin": "computed"}
         else:
-            paths = [keep(file) for file in ([data] if data and spec.path is None else gather(spec.path or [], base))]
+            paths = [keep(file) for file in ([data] if data and spec.path is None else gather(spec.paths, base))]
             update = {"path": paths[0] if len(paths) == 1 else paths}
         changes["dataset"].append(spec.model_copy(update=update))
     return Job(config.model_copy(update=changes | {"name": config.name or config.model.name}), files, label)
@@ -212,7 +212,7 @@ def _for_each(job: Job) -> Iterator[Job]:
     members: dict[str | float, list[Any]] = {}
     for spec in job.config.dataset:
         by_value: dict[str | float, list[str]] = {}
-        for path in [spec.path] if isinstance(spec.path, str) else spec.path or []:
+        for path in spec.paths:
             for value in distinct(spec, [job.file(path)], column):
                 by_value.setdefault(value, []).append(path)
         for value, paths in by_value.items():

@@ -49,7 +49,7 @@ def write_starter(
     if out.exists():
         raise InputError(f"{out} exists already. Remove it, or give another name with --out.")
     try:
-        files = gather(spec.path or [], Path())
+        files = gather(spec.paths, Path())
         described = FluidSpec(name=fluid_name or "", molar_mass=molar_mass) if molar_mass else fluid_name
         fluid = resolve_fluid(described) if described else None
         model = _model(name, options, spec, files, fluid)

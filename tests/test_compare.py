@@ -116,3 +116,8 @@ def test_scan_recommends_the_true_degree(tmp_path, seed):
 def test_equal_candidates_are_seldom_called_different(label):
     # At a true rate of 5 %, more than 5 of 40 happens once in 70 tries. benchmarks/verdicts.py measures the rate.
     assert called_different(label, 40) <= 5
+
+
+def test_candidate_that_is_very_bad_on_one_isotherm_is_still_told_apart(tmp_path):
+    found = cli("compare", ROOT / "configs/gma-r245fa-rivals.toml", "--json", "--out", tmp_path).result
+    assert (found["recommended"], found["distinguishable"]) == ("refit", True)

@@ -1,6 +1,8 @@
 """Configs: what they can say, and the message for each mistake."""
 
 import math
+import subprocess
+import sys
 import tomllib
 
 import numpy as np
@@ -189,3 +191,36 @@ def test_any_formula_is_evaluated_or_refused(parts):
         return
     with np.errstate(all="ignore"):
         assert np.asarray(formula(dict.fromkeys(formula.names, np.float64(1.5)))).dtype == float
+
+
+CAPPED = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+from fitkit.cli import main
+main(sys.argv[1:])
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
+def test_huge_requests_are_refused_under_a_cap_on_memory_and_time(folder):
+    formula = {"name": "expression", "output": "rho"}
+    huge = [
+        {"model": {"name": "polynomial", "input": "T", "output": "rho", "degree": 2**62}},
+        {"model": {"name": "lambda-int", "degree": 2**62}},
+        {"uncertainty": {"methods": ["mcmc"], "samples": 2**62}},
+        {"model": formula | {"formula": "T*" * 10**6 + "T"}},
+        {"model": formula | {"formula": "-" * 1900 + "T"}},
+        {
+            "dataset": {
+                "coolprop": {name: {"start": 250, "stop": 300, "points": 10**9} for name in ("temperature", "pressure")}
+            }
+        },
+        with_dataset(units={"pressure": "m**9**9**9"}),
+    ]
+    paths = [write_config(folder, GMA | change, f"{number}.toml") for number, change in enumerate(huge)]
+    done = subprocess.run(
+        [sys.executable, "-c", CAPPED, "run", *paths, "--out", folder], capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 2
+    assert done.stdout.count("bad input") == done.stderr.count("error: ") == len(huge)

@@ -157,3 +157,14 @@ def test_none_evaluates_the_given_values():
     assert run.values == {"a": 1, "b": 2} != {"a": A, "b": B}
     assert run.result["converged"]
     assert (run.result["chi_square"], run.result["dof"]) == (approx(np.sum((1 + 2 * X - Y) ** 2)), 6)
+
+
+def test_points_near_the_critical_point_hold_the_fit_back_with_a_warning():
+    grid = {"temperature": [300, 340, 380, 410, 425, 426.9], "pressure": [3.66, 4, 5, 10, 30]}
+    config = CASES["gma"].config | {
+        "dataset": {"coolprop": grid, "properties": ["density"]},
+        "report": {"figures": False},
+    }
+    run = fitkit.fit(config)
+    assert "not a least-squares minimum" in message(run, "at-bound")
+    assert run.result["statistics"]["density"]["n"] == 30

@@ -60,6 +60,10 @@ class DatasetSpec(Section):
     weight: float = Field(default=1.0, gt=0)
     fit: bool = True
 
+    @property
+    def paths(self) -> list[str]:
+        return [self.path] if isinstance(self.path, str) else self.path or []
+
 
 def reading_spec(sheet: str | None, decimal: str | None) -> DatasetSpec:
     """The settings that decide how a file is cut into a table, from the text of command-line options."""
