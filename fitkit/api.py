@@ -144,6 +144,13 @@ class FitError(RuntimeError):
         self.run = run
 
 
+class _Markdown(str):
+    """Text that a notebook shows as a table."""
+
+    def _repr_markdown_(self) -> str:
+        return str(self)
+
+
 def _frame(columns: Mapping[str, Any], index: list[str] | None = None) -> "DataFrame":
     from pandas import DataFrame
 
@@ -234,4 +241,4 @@ def table(
     content = render(tables_of([run._record for item in runs for run in _opened(item)], kind, by), format)
     if out:
         write_file(content, Path(out))
-    return "" if format == "docx" else content.decode("utf-8-sig")
+    return (_Markdown if format == "md" else str)("" if format == "docx" else content.decode("utf-8-sig"))

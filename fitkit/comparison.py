@@ -11,7 +11,7 @@ from fitkit.analysis.cross_validation import Groups, groups_of, held_out
 from fitkit.analysis.verdict import LEVEL, recommended, verdict_on
 from fitkit.arrays import Array, rms
 from fitkit.case import Case, blaming_model_file, open_case
-from fitkit.messages import InputError, Notice, listed, suggest
+from fitkit.messages import SERIOUS, InputError, Notice, listed, suggest
 from fitkit.points import FITTED
 from fitkit.progress import progress
 from fitkit.record import FORMAT, Comparison, Record, plain
@@ -70,6 +70,12 @@ def compare(records: Mapping[str, Record], name: str = "", quantity: str | None 
                 "aicc": criteria.get(candidate.name, (None, None))[0],
                 "bic": criteria.get(candidate.name, (None, None))[1],
                 "cross_validated_aad": None if candidate.held_out is None else np.abs(candidate.held_out).mean(),
+                "fluid": candidate.record.result["fluid"],
+                "options": candidate.record.result["options"],
+                "parameters": {
+                    name: {key: entry[key] for key in ("printed", "unit", "vary")}
+                    for name, entry in candidate.record.result["parameters"].items()
+                },
                 "fingerprint": candidate.record.result["provenance"]["fingerprint"],
             }
             for candidate in candidates
@@ -81,6 +87,7 @@ def compare(records: Mapping[str, Record], name: str = "", quantity: str | None 
         "groups": {"kind": groups.kind, "count": groups.count},
         "quantity": quantity,
         "unit": unit,
+        "sources": list(dict.fromkeys(candidates[0].points.source)),
         "deviation": first["deviation"],
         "quantities": first["quantities"],
         "inputs": first["inputs"][quantity],
@@ -151,7 +158,7 @@ def _criteria(
 
 
 def _carried(candidates: list[Candidate]) -> Iterator[Notice]:
-    for code in ("unidentifiable", "poor-fit", "extrapolation"):
+    for code in (*SERIOUS, "extrapolation"):
         if names := [
             one.name for one in candidates if any(item["code"] == code for item in one.record.result["warnings"])
         ]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fitkit.data.fluids import fluid_spec, resolve_fluid
-from fitkit.messages import InputError
+from fitkit.messages import SERIOUS, InputError
 from fitkit.record import Record
 
 
@@ -22,7 +22,7 @@ def as_parameter_set(record: Record, as_printed: bool = False) -> dict[str, Any]
         "description": config.description or "; ".join([result["name"], *scores]),
         "notes": [
             *config.notes,
-            *(item["message"] for item in result["warnings"] if item["code"] in ("unidentifiable", "poor-fit")),
+            *(item["message"] for item in result["warnings"] if item["code"] in SERIOUS),
         ],
         "fluid": fluid_spec(resolve_fluid(config.fluid)).model_dump(exclude_none=True) if config.fluid else "",
         "model": config.model.model_dump(exclude_none=True, exclude={"file"}),

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+# Warnings that cast doubt on the coefficients themselves, and so follow them wherever they are used.
+SERIOUS = ("unidentifiable", "at-bound", "poor-fit", "impossible-values")
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, the line or key, what was found and what would work."""

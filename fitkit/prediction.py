@@ -9,9 +9,10 @@ import numpy as np
 from fitkit.arrays import Array, State
 from fitkit.case import Ranges, blaming_model_file, class_of
 from fitkit.data.fluids import resolve_fluid
+from fitkit.data.phases import phases_at
 from fitkit.data.reference import density_at
 from fitkit.job import Job
-from fitkit.messages import InputError, Notice, listed, suggest
+from fitkit.messages import SERIOUS, InputError, Notice, listed, suggest
 from fitkit.models.base import Model
 from fitkit.quantities import QUANTITIES, Quantity
 from fitkit.record import Record
@@ -55,7 +56,7 @@ class Predictor:
         stored = result.get("covariance")
         covariance = Covariance.restored(stored) if stored else Covariance.given(np.zeros((len(theta), 0)))
         noise = result.get("error_model", {}).get("new_measurement", {})
-        carried = [Notice(**item) for item in result["warnings"] if item["code"] in ("unidentifiable", "poor-fit")]
+        carried = [Notice(**item) for item in result["warnings"] if item["code"] in SERIOUS]
         return cls(record.job, model, theta, covariance, result["range"], noise, result["quantities"], carried)
 
     def blend(self, other: Self) -> Self:
@@ -92,7 +93,11 @@ class Predictor:
 
     def input_named(self, word: str) -> str:
         """The input that a name or a usual symbol stands for."""
-        symbols = {self.model.quantity(name).symbol: name for name in self.inputs} | {"rho": "density", "P": "pressure"}
+        symbols = {self.model.quantity(name).symbol: name for name in self.inputs} | {
+            "rho": "density",
+            "P": "pressure",
+            "t": "temperature",
+        }
         name = word if word in self.inputs else symbols.get(word, word)
         if name not in self.inputs:
             raise InputError(f'{self.model.name} has no input "{word}". {suggest(word, self.inputs)}')
@@ -159,6 +164,7 @@ class Predictor:
     def warnings(self, found: Prediction, rows: slice = slice(None)) -> list[Notice]:
         state = {name: values[rows] for name, values in found.state.items()}
         notices = [*self.notices, *beyond_range(self.model, state, self.ranges, "the correlation")]
+        notices += self._outside_phase({**{name: values[rows] for name, values in found.values.items()}, **state})
         notices += [Notice("not-given", f"No {name}. {why}", warning=False) for name, why in found.lacking.items()]
         if missing := [name for name, values in found.values.items() if not np.isfinite(values[rows]).all()]:
             notices.append(
@@ -166,16 +172,27 @@ class Predictor:
             )
         return notices
 
+    def _outside_phase(self, known: State) -> Iterator[Notice]:
+        """The range of each input can hold states of another phase, where a model still gives a number."""
+        regimes = {self.model.outputs[name].regime for name in known if name in self.model.outputs}
+        fluid, phases = self.model.fluid, None
+        if "liquid" in regimes:
+            phases = phases_at(fluid, {name: known[name] for name in ("temperature", "pressure") if name in known})
+        if phases is not None:
+            wrong = (phases == "gas") | (known.get("density", np.inf) < (fluid.critical_density or 0))
+            if wrong.any():
+                where = f"at {wrong.sum()} of these {len(wrong)} states" if len(wrong) > 1 else "at this state"
+                message = f"{fluid.name or 'The fluid'} is a gas, or below its critical density, {where}"
+                yield Notice("outside-regime", f"{message}. The model is for liquids: do not use its values there.")
+
 
 def beyond_range(model: Model, state: State, ranges: Ranges, whose: str) -> Iterator[Notice]:
     for name in (name for name in state if name in ranges):
         (low, high), values, quantity = ranges[name], state[name], model.quantity(name)
         slack = 1e-9 * max(abs(low), abs(high))
-        excess = np.nan_to_num(np.maximum(low - values, values - high))
-        if excess.max() > slack:
-            worst, low, high = (quantity.shown_factor * value for value in (values[excess.argmax()], low, high))
-            unit = "" if quantity.shown_unit in ("", "1") else f" {quantity.shown_unit}"
-            yield Notice(
-                "extrapolation",
-                f"{name} = {worst:.6g}{unit} is outside the range of {whose}, {low:.6g} to {high:.6g}{unit}.",
-            )
+        ends = [end for end in dict.fromkeys([values.min(), values.max()]) if not low - slack <= end <= high + slack]
+        if ends:
+            unit, factor = "" if quantity.shown_unit in ("", "1") else f" {quantity.shown_unit}", quantity.shown_factor
+            reached = " and ".join(f"{factor * end:.6g}" for end in ends)
+            limits = f"{factor * low:.6g} to {factor * high:.6g}{unit}"
+            yield Notice("extrapolation", f"{name} reaches {reached}{unit}, outside the range of {whose}, {limits}.")

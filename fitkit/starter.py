@@ -25,6 +25,8 @@ _FLAGS = {
     "compound =": "--compound NAME",
     "sheet =": "--sheet NAME",
     "decimal =": "--decimal ,",
+    "where =": "--where NAME=VALUE",
+    "uncertainty =": "--uncertainty NAME=VALUE",
     "fluid =": "--fluid NAME",
     "molar_mass": "--molar-mass VALUE",
 }
@@ -120,7 +122,7 @@ def _within_regime(
     regimes = {needs.regimes.get(points.quantity) for points in loaded.observations} - {None}
     if "outside-regime" not in codes or len(regimes) != 1:
         return spec, loaded
-    narrowed = spec.model_copy(update={"where": _SELECTIONS[str(regimes.pop())]})
+    narrowed = spec.model_copy(update={"where": _SELECTIONS[str(regimes.pop())] | spec.where})
     try:
         fewer = load(narrowed, files, needs, fluid)
     except InputError:
@@ -185,12 +187,13 @@ def _dataset_lines(spec: DatasetSpec, loaded: Loaded, out: Path) -> Iterator[str
         path = path.absolute()  # on another drive
     yield from ("", "[[dataset]]", _line("path", path.as_posix(), "relative to this file"))
     for name, value in spec.model_dump(exclude_defaults=True, exclude={"path"}).items():
-        yield _line(name, value, "the file also has points where the model does not hold" * (name == "where"))
+        yield _line(name, value, "the rows to take" * (name == "where"))
     if len(set(first.source)) == 1:
         yield _line("source", str(first.source[0]), "the label in tables", on=False)
     stated = "replaces the file's" if first.quantity in first.uncertainty else "the file states none"
     example = "1 cm3/mol" if first.quantity == "second_virial" else "0.1 %"
-    yield _line("uncertainty", {first.quantity: example}, f"standard; {stated}", on=False)
+    if not spec.uncertainty:
+        yield _line("uncertainty", {first.quantity: example}, f"standard; {stated}", on=False)
     yield _line("exclude", [int(first.line[0])], "lines of the file to leave out of the fit", on=False)
 
 

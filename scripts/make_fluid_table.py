@@ -65,6 +65,7 @@ MORE_NAMES = {
     "krypton": "Kr; R784",
     "neon": "Ne",
 }
+AMBIGUOUS = ("r1234ze",)  # CoolProp takes it for the E isomer
 ONE_WORD = ("Iso", "Cyclo", "Ortho", "Para", "EthylB")
 
 
@@ -94,7 +95,7 @@ def record(name: str) -> dict[str, object]:
         "coolprop": name,
         "cas": info["CAS"],
         "formula": re.sub(r"_\{1\}|[_{}]", "", info.get("FORMULA", "")),
-        "keys": sorted({name_key(other) for other in names} - {name_key(shown), "", "na"}),
+        "keys": sorted({name_key(other) for other in names} - {name_key(shown), "", "na", *AMBIGUOUS}),
         "molar_mass": float(f"{state.molar_mass():.10g}"),
         "critical_temperature": float(f"{critical:.7g}"),
         "critical_pressure": float(f"{state.p_critical():.7g}"),

@@ -224,3 +224,19 @@ def test_huge_requests_are_refused_under_a_cap_on_memory_and_time(folder):
     )
     assert done.returncode == 2
     assert done.stdout.count("bad input") == done.stderr.count("error: ") == len(huge)
+
+
+def test_diameter_typed_in_nanometres_is_called_out():
+    config = CASES["lambda-int"].config | {"parameters": {"sigma": 0.4674, "epsilon": 334}}
+    assert "impossible-values" in codes(fitkit.fit(config, CASES["lambda-int"].frame(20, 1e-3, seed=1)).result)
+
+
+def test_name_of_two_isomers_is_not_guessed(folder):
+    assert '"R1234ze(E)" or "R1234ze(Z)"' in run_config(folder, GMA | {"fluid": "R1234ze"}).err
+
+
+def test_init_takes_a_selection_and_an_uncertainty(folder):
+    (folder / "runs.csv").write_text("x,y,run\n1,1,1\n2,2.1,1\n3,2.9,1\n1,7,2\n")
+    options = ["--model", "polynomial", "--input", "x", "--output", "y", "--degree", 1, "--out", folder / "init.toml"]
+    assert cli("init", folder / "runs.csv", *options, "--where", "run=1", "--uncertainty", "y=1").status == 0
+    assert fitkit.fit(folder / "init.toml").stderr["c1"] == approx(0.5**0.5)

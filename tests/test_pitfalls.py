@@ -160,3 +160,9 @@ def test_formulas_cannot_be_code(formula):
 def test_huge_power_is_no_hang():
     with pytest.raises(fitkit.FitError, match="no value"):
         fit_formula("a*x + 9**9**9**9", {"a": 1})
+
+
+def test_repeated_row_is_no_evidence_of_precision():
+    run = fit_polynomial([1, 2, 3, 3], [2, 5, 11, 11], 2)
+    assert set(run.stderr.values()) == {None}
+    assert "no-uncertainty" in codes(run.result)

@@ -94,3 +94,9 @@ def test_no_answer_is_null_with_a_warning(tmp_path):
     missing, found = cli("predict", config, "x=-1,1", "--json").objects
     assert (missing["y"]["value"], codes(missing)) == (None, {"not-computed"})
     assert (found["y"]["value"], codes(found)) == (0, set())
+
+
+def test_gas_state_inside_the_range_of_a_liquid_model_warns():
+    # R245fa boils at 1.0 MPa at 363 K.
+    gas, liquid = cli("predict", "gma-r245fa", "T=363K", "p=0.5MPa,2MPa", "--json").objects
+    assert (codes(gas), codes(liquid)) == ({"outside-regime"}, set())

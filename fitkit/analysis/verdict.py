@@ -16,17 +16,18 @@ NEGLIGIBLE = 0.05  # of the smaller AAD
 
 @dataclass(frozen=True)
 class Difference:
-    """The second candidate's AAD less the first's, with its interval and the least difference that would matter."""
+    """The second candidate's AAD less the first's and over the first's, with the interval of that ratio."""
 
     value: float
+    negligible: float
+    ratio: float
     low: float
     high: float
-    negligible: float
 
     @property
     def real(self) -> bool:
         """Even the interval's near end must favour the first by half of what matters."""
-        return bool(self.low > self.negligible / 2 and self.value > self.negligible)
+        return bool(self.low > 1 + NEGLIGIBLE / 2 and self.value > self.negligible)
 
 
 def difference(first: Array, second: Array, groups: Groups, resolution: float) -> Difference:
@@ -42,8 +43,9 @@ def difference(first: Array, second: Array, groups: Groups, resolution: float) -
     if count > 1:
         # Dividing by one less each group's share keeps a large group from hiding its own error.
         half = coverage_factor(LEVEL, count - 1) * np.sqrt(np.sum(totals**2 / (1 - sizes / len(one))))
-    value, low, high = (float(two.mean() * np.exp(shift) - one.mean()) for shift in (0, -half, half))
-    return Difference(value, low, high, max(NEGLIGIBLE * float(np.abs(first).mean()), resolution))
+    ratio, negligible = float(two.mean() / one.mean()), max(NEGLIGIBLE * float(np.abs(first).mean()), resolution)
+    low, high = (ratio * float(np.exp(np.clip(shift, -700, 700))) for shift in (-half, half))
+    return Difference(float(two.mean() - one.mean()), negligible, ratio, low, high)
 
 
 def verdict_on(
@@ -56,19 +58,23 @@ def verdict_on(
         return f"{value:.3g} {unit}".strip().removesuffix(" 1")
 
     scores = f"AAD {size(best.aad)} against {size(second.aad)}"
-    interval = f"{100 * LEVEL:g} % interval {gap.low:.2g} to {gap.high:.2g}, over {groups.count} {groups.kind}s"
+    interval = f"{100 * LEVEL:g} % interval {gap.low:.3g} to {gap.high:.3g}, over {groups.count} {groups.kind}s"
     doubt = ""
     if gap.value <= gap.negligible:
         doubt = "a difference too small to matter"
     elif not gap.real:
-        doubt = f"a difference within the scatter ({interval})"
+        doubt = f"a ratio of {gap.ratio:.3g} that is within the scatter ({interval})"
     elif best.free > second.free and not _predicts_better(best, second, groups, resolution):
         doubt = f"but {best.name} has more free parameters, and is not shown to predict held-out {groups.kind}s better"
     elif groups.kind != "source" and (dissent := _dissenting_sources(best, second)):
         doubt = f"but the sources disagree ({listed(dissent)} favours {second.name})"
     if doubt:
         return gap, False, f"The data cannot tell {best.name} from {second.name}: {scores}, {doubt}."
-    return gap, True, f"{best.name} is best: {scores} for {second.name}, lower by {size(gap.value)} ({interval})."
+    return (
+        gap,
+        True,
+        f"{best.name} is best: {scores} for {second.name}, which is {gap.ratio:.3g} times as large ({interval}).",
+    )
 
 
 def _predicts_better(one: Candidate, other: Candidate, groups: Groups, resolution: float) -> bool:

@@ -20,6 +20,10 @@ def init(
         list[str] | None, typer.Option(help="NAME=POSITION or NAME=HEADER; may be repeated.", rich_help_panel=_FILE)
     ] = None,
     unit: Annotated[list[str] | None, typer.Option(help="NAME=UNIT; may be repeated.", rich_help_panel=_FILE)] = None,
+    where: Annotated[list[str] | None, typer.Option(help="NAME=VALUE: take only such rows; may be repeated.")] = None,
+    uncertainty: Annotated[
+        list[str] | None, typer.Option(help="NAME=VALUE, such as density=0.1%; replaces the file's.")
+    ] = None,
     decimal: Annotated[str | None, typer.Option(help='The decimal mark, "." or ",".', rich_help_panel=_FILE)] = None,
     input: Annotated[str | None, typer.Option(help="The column of x.", rich_help_panel=_FORMULA)] = None,
     output: Annotated[str | None, typer.Option(help="The column that is fitted.", rich_help_panel=_FORMULA)] = None,
@@ -34,9 +38,11 @@ def init(
 
     columns = {name: int(at) if at.isdecimal() else at for name, at in named_values("--column", column).items()}
     settled = {"path": data, "compound": compound, "columns": columns, "units": named_values("--unit", unit)}
+    tables = {"where": where, "uncertainty": uncertainty}
+    amounts = {name: named_values(f"--{name}", items) for name, items in tables.items()}
     given = {"input": input, "output": output, "formula": formula, "degree": degree}
     options = {name: value for name, value in given.items() if value is not None}
-    spec = reading_spec(sheet, decimal).model_copy(update=settled)
+    spec = reading_spec(sheet, decimal).model_copy(update=settled | amounts)
     summary, notices = write_starter(spec, model, options, fluid, molar_mass, out)
     for notice in notices:
         typer.echo(f"{'Warning' if notice.warning else 'Note'}: {notice.message}", err=True)

@@ -75,7 +75,9 @@ def resolve_fluid(spec: str | FluidSpec) -> Fluid:
     if isinstance(spec, str):
         if fluid := known_fluid(spec):
             return fluid
-        hint = suggest(spec, {record["name"] for record in _table().values()})
+        names = sorted({record["name"] for record in _table().values()})
+        isomers = [f'"{name}"' for name in names if name_key(name.partition("(")[0]) == name_key(spec)]
+        hint = f"Did you mean {' or '.join(isomers)}?" if isomers else suggest(spec, names)
         raise InputError(
             f'The fluid "{spec[:80]}" is not known. {hint + " " if hint.startswith("Did") else ""}'
             "Any fluid can be described in a [fluid] table, by its name and molar_mass."

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from fitkit.arrays import Array, State, evenly
 from fitkit.data.observations import Observations
-from fitkit.messages import Notice
+from fitkit.messages import Notice, listed
 from fitkit.models._pair import EPSILON_TOLERANCE, SIGMA_TOLERANCE
 from fitkit.models._points import linear_fit, pooled, span
 from fitkit.models.base import Evaluator, Fitted, Model, Output, Parameter, Values
@@ -22,11 +22,13 @@ from fitkit.schema import Section
 
 DILUTE_EQUATIONS = (
     "λ_tr = (75/64) k √(kT/(π m)) [1 + (8E* − 7)²/42] / (σ² Ω22*),  T* = T/(ε/k)",
+    "E* = 1 + (1/4) d ln Ω22*/d ln T*",
     "λ_int = Σ a_i T^i",
 )
 DILUTE_LATEX = (
     r"\lambda_\mathrm{tr} = \frac{75}{64}k\sqrt{\frac{kT}{\pi m}}\,"
     r"\frac{1 + (8E^* - 7)^2/42}{\sigma^2\,\Omega^{(2,2)*}(T^*)},\quad T^* = kT/\varepsilon",
+    r"E^* = 1 + \frac{1}{4}\,\frac{\mathrm{d}\ln\Omega^{(2,2)*}}{\mathrm{d}\ln T^*}",
     r"\lambda_\mathrm{int} = \sum_i a_i T^i",
 )
 
@@ -210,7 +212,7 @@ class ConductivityModel(Model):
     def constants(self) -> Mapping[str, str]:
         choice = self.options.collision_integral
         integral = {
-            "correlation": "the correlation of Najafi et al.",
+            "correlation": f"exp Σ c_i (ln T*)^i with c_0.. = {listed(transport.CORRELATION)} (Najafi et al.)",
             "mie": f"quadrature, Mie {self.options.mie_exponent:g}-6",
         }.get(choice, f"quadrature, {choice}")
         mass = {"M": f"{self.fluid.molar_mass * 1e3:.7g} g/mol"} if self.fluid.molar_mass else {}
@@ -218,6 +220,10 @@ class ConductivityModel(Model):
 
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
         notices = []
+        for name, unit, (least, most) in (("sigma", "Å", (2, 15)), ("epsilon", "K", (4, 4000))):
+            if not least <= (value := fitted.values[name]) <= most:
+                message = f"{name} = {value:g} {unit} is outside what molecules have, {least} to {most} {unit}."
+                notices.append(Notice("impossible-values", f"{message} A number with no unit is in {unit}."))
         estimates = zip(("sigma", "epsilon"), self._critical_estimate() or (), ("Å", "K"), strict=False)
         if used := [f"{name} = {value:g} {unit}" for name, value, unit in estimates if fitted.values[name] == value]:
             message = (

@@ -27,8 +27,8 @@ class LennardJones(PairModel):
     summary = "Second and third virial coefficients and dilute viscosity from polynomials σ(T) and ε/k(T)."
     reference = "Mashal and Al-Rahia"
     remedy = (
-        "One property at each temperature cannot fix both σ(T) and ε/k(T). Lower sigma_degree or epsilon_degree, "
-        "give a prior, or fit a second property (viscosity, the third virial coefficient) jointly."
+        "One property cannot fix both σ and ε/k over a narrow range, nor both as functions of T. Fit a second property "
+        "(viscosity, the third virial coefficient) jointly, give a prior, or lower any degree above 0."
     )
     sigma_powers: ClassVar[Mapping[str, int]] = {"second_virial": 3, "third_virial": 6, "viscosity": -2}
     equations = (

@@ -27,7 +27,7 @@ class Sutherland(PairModel):
     name = "sutherland"
     summary = "Z, B and the residual energies of hard spheres with an r^−γ attraction, by perturbation theory."
     reference = "Second-order Barker–Henderson theory, as applied to the noble gases by Matinifard and Nikoofard"
-    remedy = "Lower sigma_degree or epsilon_degree, hold gamma, or add Z over a range of densities at each temperature."
+    remedy = "Add Z over a range of densities at each temperature, hold gamma, or lower any degree above 0."
     sigma_powers: ClassVar[Mapping[str, int]] = {"second_virial": 3}
     equations = (
         "σ(T) = Σ sigma_i T^i,  ε/k(T) = Σ epsilon_i T^i,  T* = T/(ε/k),  η = π N_A ρ σ³/6",

@@ -11,7 +11,7 @@ from fitkit.physics.numerics import Curve, Number, horner
 from fitkit.physics.potentials import Potential
 
 # ln Ω22* in powers of ln T*, by Najafi et al. for an Aziz-type potential.
-_CORRELATION = (4.369e-1, -4.505e-1, 5.326e-2, 3.519e-2, -1.751e-2, 2.772e-3, -1.529e-4)
+CORRELATION = (4.369e-1, -4.505e-1, 5.326e-2, 3.519e-2, -1.751e-2, 2.772e-3, -1.529e-4)
 CORRELATION_RANGE = (0.5, 200.0)
 
 
@@ -22,7 +22,7 @@ class Collisions:
         self.omega22 = (
             collision_integral(potential, 2, 2)
             if potential
-            else Curve(lambda t_star: np.exp(horner(_CORRELATION, np.log(t_star))), LOWEST, HIGHEST, pieces=256)
+            else Curve(lambda t_star: np.exp(horner(CORRELATION, np.log(t_star))), LOWEST, HIGHEST, pieces=256)
         )
 
     def ratio(self, t_star: Number) -> Array:

@@ -89,20 +89,33 @@ def _table(runs: Mapping[str, Record], name: str, by: str, several: bool) -> Tab
         for end in ("min", "max")
     ]
     scores = _scores(entries, of)
+    # Runs of one model on different fluids are best told apart by the fluid.
+    fluids_differ = (
+        len({one["fluid"] for one in results} - {""}) == len(runs) > 1 == len({one["model"] for one in results})
+    )
     rows: list[list[Cell]] = [
         [
-            *[run + " (not converged)" * (run in failed)] * several,
+            *[(runs[run].result["fluid"] if fluids_differ else run) + " (not converged)" * (run in failed)] * several,
             *(text, entry["n"], *(end for key in ranged for end in entry["range"].get(key, (None, None)))),
             *(entry[key] for key in scores),
             "failed" if run in failed else "yes" if entry["fitted"] else "no",
         ]
         for run, text, entry in found
     ]
-    columns = [*[Column(Label("run"))] * several, lead, _N, *ends, *scores.values(), Column(Label("fitted"))]
+    columns = [
+        *[Column(Label("fluid" if fluids_differ else "run"))] * several,
+        lead,
+        _N,
+        *ends,
+        *scores.values(),
+        Column(Label("fitted")),
+    ]
     notes = [wording.failure_note(runs[run].result, run * several) for run in runs if run in failed]
     notes += [*_notes(first, name, of, scores), *wording.computed_notes(results)]
     subjects = {wording.subject(result) for result in results}
-    title = f"Deviations in {wording.in_words(first, name)}" + (f" of {min(subjects)}" if len(subjects) == 1 else "")
+    title = f"Deviations in {wording.in_words(first, name)}" + (
+        f" of {min(subjects)}" if len(subjects) == 1 else f" of the {first['model']} model" * fluids_differ
+    )
     title = "NOT CONVERGED: " * (len(failed) == len(runs)) + f"{title}, by {by}"
     return Table(f"aad-{name}-by-{by}", title, columns, rows, notes)
 

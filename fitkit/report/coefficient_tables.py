@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from fitkit.exhibits import Cell, Column, Label, Table
+from fitkit.messages import SERIOUS
 from fitkit.record import Record
 from fitkit.report import wording
 from fitkit.report.numbers import common_digits, parsed, typeset
@@ -12,7 +13,7 @@ from fitkit.report.text import Rich, amount, clean, joined, name_of, prose, rich
 from fitkit.report.wording import Result, label_of
 
 MOST_SIDE_BY_SIDE = 4
-_CAUTIONS = ("unidentifiable", "at-bound", "poor-fit", "rounding")
+_CAUTIONS = (*SERIOUS, "rounding")
 _PARAMETER, _UNIT = Column(Label("parameter")), Column(Label("unit"))
 
 
@@ -93,7 +94,9 @@ def usage_notes(result: Result) -> list[str]:
 
 
 def _cautions(result: Result) -> list[str]:
-    return [f"Warning: {item['message']}" for item in result["warnings"] if item["code"] in _CAUTIONS]
+    """The findings alone: the remedies that follow them are for the author, not for a paper's reader."""
+    findings = (item["message"].split(". ")[0] for item in result["warnings"] if item["code"] in _CAUTIONS)
+    return [f"Warning: {finding.removesuffix('.')}." for finding in findings]
 
 
 def coefficients(result: Result, name: str = "") -> Table:

@@ -106,6 +106,15 @@ def _methods(result: Result) -> Iterator[str]:
         )
 
 
+def _candidate(entry: Result) -> str:
+    options = "".join(f", {key} = {value}" for key, value in entry["options"].items() if value not in (None, False))
+    values = "; ".join(
+        f"{name} = {one['printed']} {one['unit']}".strip() + " (held)" * (not one["vary"])
+        for name, one in entry["parameters"].items()
+    )
+    return f"{wording.subject(entry)}{options}. {values}"
+
+
 def _provenance(result: Result) -> dict[str, str]:
     provenance, optimizer = result["provenance"], result.get("optimizer")
     facts = {
@@ -119,12 +128,16 @@ def _provenance(result: Result) -> dict[str, str]:
         "Seed": str(provenance.get("seed", "")),
         "Versions": ", ".join(f"{name} {version}" for name, version in provenance["versions"].items()),
         **{path: f"SHA-256 {digest}" for path, digest in provenance.get("inputs", {}).items()},
-        **{
-            f"Candidate {one['name']}": f"{one['model']}, fingerprint {one['fingerprint'][:12]}"
-            for one in result.get("ranking", ())
-        },
+        "Data": listed(result.get("sources", ()), 60),
+        **{f"Candidate {one['name']}": _candidate(one) for one in result.get("ranking", ())},
     }
     return {name: text for name, text in facts.items() if text}
+
+
+def _selections(record: Record) -> Iterator[tuple[str, str]]:
+    for number, spec in enumerate(record.job.config.dataset, 1):
+        conditions = "; ".join(f"{name} = {value}" for name, value in spec.where.items())
+        yield from [(f"Rows taken from dataset {number}", conditions)] * bool(conditions)
 
 
 def _run(record: Record) -> dict[str, Any]:
@@ -150,14 +163,16 @@ def run_page(record: Record, pictures: Sequence[Picture]) -> str:
         chains=[one for one in pictures if one.name.startswith("mcmc-")],
         methods=list(_methods(result)),
         uncertainty=list(coefficient_tables.uncertainty(result)),
-        provenance=_provenance(result),
+        provenance=dict(_selections(record)) | _provenance(result),
     )
 
 
 def run_fragment(record: Record) -> str:
     run, charts = _run(record), (chart for chart in run_charts(record) if chart.name.startswith("deviations-"))
+    extra = {"offsets", "intervals"} if record.job.config.uncertainty.methods != ["covariance"] else {"offsets"}
+    asked = [table for table in coefficient_tables.uncertainty(record.result) if table.name in extra]
     pictures = [picture(chart)] if (chart := next(charts, None)) else []
-    return _render("fragment", **run, tables=[run["coefficients"], *run["deviations"]], pictures=pictures)
+    return _render("fragment", **run, tables=[run["coefficients"], *run["deviations"], *asked], pictures=pictures)
 
 
 def _comparison(result: Result) -> dict[str, Any]:

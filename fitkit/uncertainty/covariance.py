@@ -89,10 +89,24 @@ class Covariance:
         return cls(factor, held, null.reshape(-1, len(scale)), scale, dof)
 
 
+def _interpolates(fit: Estimate, residuals: Residuals) -> bool:
+    """Whether there are no more distinct points than parameters. A row that is merely repeated shows no scatter."""
+    problem, rank = fit.problem, residuals.svd.rank
+    if residuals.dof[0] < 1e-3:
+        return True
+    if np.abs(residuals.random * problem.noise.sigma).max() > 1e-6 * np.abs(problem.measured).max():
+        return False
+    rows = (
+        np.column_stack([block.measured, *(block.state[name] for name in problem.model.outputs[block.quantity].inputs)])
+        for block in problem.blocks
+    )
+    return len({tuple(row) for each in rows for row in each.tolist()}) + len(problem.priors) <= rank
+
+
 def covariance_of(fit: Estimate, residuals: Residuals, held: Array) -> Covariance | None:
     """None where there is no scatter from which to judge the noise. `held` is the factor of the held values."""
     problem, svd, levels = fit.problem, residuals.svd, fit.levels
-    if levels is None or np.any(levels.estimated & (levels.dof < 1e-3) & (len(levels.dof) == 1)):
+    if levels is None or (levels.estimated.all() and len(levels.dof) == 1 and _interpolates(fit, residuals)):
         return None
     covariance = Covariance.of(problem, svd)
     # Welch–Satterthwaite: only the part of a variance that rests on an estimated level is itself uncertain.

@@ -59,7 +59,9 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     compounds = {key: _fluid(compound) for compound in root.findall("Compound") for key in _keys(compound)}
     tables = []
     for number, block in enumerate(root.findall("PureOrMixtureData") + root.findall("ReactionData"), 1):
-        table = Table(file.name, part=f"block {number}", citation=_citation(root))
+        table = Table(
+            file.name, part=f"block {number}", citation=_citation(root), notices=[*_reference(root, file.name)]
+        )
         tables += _Block(block, table, spec.coverage).tables(compounds)
     return tables or [Table(file.name, problem="it holds no blocks of data")]
 
@@ -88,6 +90,14 @@ def _citation(root: Element) -> str | None:
     author = re.split(r"[,\[]", _text(root, "Citation/sAuthor"))[0]
     year = _text(root, "Citation/yrPubYr") or _text(root, "Citation/TRCRefID/yrYrPub")
     return f"{author} {year}".strip() if author else _text(root, "Citation/sDOI") or None
+
+
+def _reference(root: Element, file: str) -> list[Notice]:
+    """The paper in full, which an author has to cite."""
+    authors = "; ".join(each.text or "" for each in root.findall("Citation/sAuthor"))
+    parts = [authors, *(_text(root, f"Citation/{tag}") for tag in ("sPubName", "yrPubYr", "sVol", "sPage"))]
+    parts += [f"doi:{doi}"] if (doi := _text(root, "Citation/sDOI")) else []
+    return [Notice("citation", f"{file} is from {', '.join(filter(None, parts))}.", False)] if any(parts) else []
 
 
 def _heading(text: str) -> Heading:
