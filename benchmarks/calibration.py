@@ -1,4 +1,4 @@
-"""How often nominal 95 % intervals cover the truth, on synthetic data. Takes about a quarter of an hour on two cores.
+"""How often nominal 95 % intervals cover the truth, on synthetic data. Takes about half an hour on two cores.
 
 python benchmarks/calibration.py [DATASETS]
 """
@@ -22,12 +22,14 @@ EVERY_METHOD_ON = ("gma", "lennard-jones")
 
 @dataclass(frozen=True)
 class Design:
-    """`spare` points beyond the parameters' number, or `sources` of ten points each."""
+    """`spare` points beyond the parameters' number, or `sources` of `each` points."""
 
     spare: int = 0
     sources: int = 0
     dataset: dict[str, float] = field(default_factory=dict)
     tables: dict[str, Any] = field(default_factory=dict)
+    each: int = 10
+    offset: float = OFFSET
     methods: tuple[str, ...] = METHODS
     models: tuple[str, ...] = tuple(FIVE)
 
@@ -38,6 +40,9 @@ DESIGNS = {
     "few points (8 degrees of freedom)": Design(spare=8),
     "many points (200)": Design(spare=200),
     "6 sources with stated `systematic`": Design(sources=6, dataset={"systematic": OFFSET}),
+    "2 sources of 300 points, `systematic` of 2 %": Design(
+        sources=2, each=300, offset=0.02, dataset={"systematic": 0.02}, methods=("covariance",)
+    ),
     'stated u, `scale = "auto"` (30)': Design(spare=30, dataset={"uncertainty": NOISE}),
     "20 sources, offsets not stated": Design(sources=20, **BY_SOURCE),
     "3 sources, offsets not stated (warns)": Design(sources=3, **BY_SOURCE),
@@ -54,12 +59,12 @@ def covered(label: str, model: str, seed: int) -> list[list[bool]]:
     """For each method and parameter, whether the interval holds the truth. A missing interval is a miss."""
     design, case = DESIGNS[label], FIVE[model]
     random = np.random.default_rng([seed, list(DESIGNS).index(label), list(FIVE).index(model)])
-    count = 10 * design.sources or design.spare + len(case.truth)
+    count = design.each * design.sources or design.spare + len(case.truth)
     frame = case.frame(count, 0, 0)
     exact = frame.iloc[:, -1].to_numpy()
     size = exact if case.relative_noise else np.sqrt(np.mean(exact**2))
     source = np.random.default_rng(0).permutation(count) % (design.sources or 1)
-    offsets = OFFSET * random.standard_normal(design.sources)[source] if design.sources else 0
+    offsets = design.offset * random.standard_normal(design.sources)[source] if design.sources else 0
     frame.iloc[:, -1] = exact + size * (NOISE * random.standard_normal(count) + offsets)
     dataset = {
         key: {case.check[1]: f"{100 * value} %" if case.relative_noise else value * float(size)}

@@ -19,6 +19,7 @@ from fitkit.record import FORMAT, Comparison, Record, plain
 RESOLUTION = 1e-3  # %, finer than any thermophysical measurement resolves
 
 
+@np.errstate(all="ignore")
 def compare(records: Mapping[str, Record], name: str = "", quantity: str | None = None) -> Comparison:
     """Cross-validation refits each candidate, and so runs its model file if it has one."""
     notices = [
@@ -31,13 +32,18 @@ def compare(records: Mapping[str, Record], name: str = "", quantity: str | None 
         raise InputError(
             "A comparison needs two or more candidates that were fitted or scored: runs, configs, or [sets]."
         )
+    for record in records.values():
+        if record.job.hashes() != record.result["provenance"]["inputs"]:
+            raise InputError(
+                f"{record.job.label}: its inputs are not those that were fitted. `fitkit verify` names them."
+            )
     quantity = _quantity(records, quantity, notices)
     first = next(iter(records.values())).result
     unit, sign = first["statistics"][quantity]["unit"], 1 if first["deviation"] == "calc-exp" else -1
     candidates = aligned(records, quantity, unit, sign, notices)
     groups = groups_of(candidates[0].points)
     cases: dict[str, Case] = {}
-    with progress("Cross-validation", len(candidates)) as advance, np.errstate(all="ignore"):
+    with progress("Cross-validation", len(candidates)) as advance:
         for number, candidate in enumerate(candidates):
             with blaming_model_file(candidate.record.job):
                 cases[candidate.name] = open_case(candidate.record.job)

@@ -3,12 +3,14 @@
 import csv
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from fitkit.arrays import Array
 from fitkit.config import Config, parse_toml, raise_all
@@ -19,7 +21,7 @@ from fitkit.job import Job
 from fitkit.messages import InputError
 from fitkit.points import Points
 from fitkit.record import FORMAT, Record
-from fitkit.run_files import CONFIG, EXHIBITS, POINTS, RESULT, SAMPLES
+from fitkit.run_files import CHECKSUMS, CONFIG, EXHIBITS, POINTS, RESULT, SAMPLES
 from fitkit.schema import Section, problems
 
 _TEXT, _NUMBERS = ("quantity", "source", "file", "status"), ("measured", "calculated", "deviation", "uncertainty")
@@ -61,6 +63,34 @@ class _Notice(_Part):
     message: str
 
 
+class _Quantity(_Part):
+    model_config = ConfigDict(extra="forbid")
+
+    name: str
+    symbol: str
+    unit: str
+    shown_unit: str
+    shown_factor: float = Field(gt=0)
+    relative: bool
+
+
+class _Covariance(_Part):
+    factor: list[list[float | None]]
+    held: list[list[float | None]]
+    null: list[list[float | None]]
+    scale: list[float | None]
+    dof: list[float | None]
+
+
+class _Noise(_Part):
+    relative: bool
+    value: float | None
+
+
+class _ErrorModel(_Part):
+    new_measurement: dict[str, _Noise]
+
+
 class _Provenance(_Part):
     created: str
     fingerprint: str
@@ -80,10 +110,13 @@ class _Result(_Part):
     statistics: dict[str, _Statistics]
     warnings: list[_Notice]
     notes: list[_Notice]
-    quantities: dict[str, dict[str, Any]]
+    quantities: dict[str, _Quantity]
     inputs: dict[str, list[str]]
-    range: dict[str, list[float]]
-    deviation: str
+    range: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]]
+    deviation: Literal["calc-exp", "exp-calc"]
+    options: dict[str, Any]
+    covariance: _Covariance | None = None
+    error_model: _ErrorModel | None = None
     printed: dict[str, Any]
     provenance: _Provenance
 
@@ -103,11 +136,21 @@ def read_member(folder: Path, path: str) -> bytes:
         raise InputError(f"{folder / path} cannot be read: {error.strerror}.") from None
 
 
+def edited_files(folder: Path) -> Iterator[str]:
+    try:
+        for line in read_member(folder, CHECKSUMS).decode(errors="replace").splitlines():
+            digest, _, path = line.partition("  ")
+            if sha256(read_member(folder, path)).hexdigest() != digest:
+                yield f"{path} has been changed since the run."
+    except InputError as error:
+        yield str(error)
+
+
 def read_result(folder: Path) -> dict[str, Any]:
     if not is_run(folder):
         raise InputError(f"{folder} is not a run folder: it has no {RESULT}. `fitkit runs` lists the runs.")
     try:
-        result: dict[str, Any] = json.loads(read_member(folder, RESULT))
+        result: dict[str, Any] = json.loads(read_member(folder, RESULT), parse_constant=int)
         newer = result["format"] > FORMAT
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{folder / RESULT} is damaged: it is not the JSON that fitkit wrote.") from None
@@ -152,6 +195,20 @@ def read_run(folder: Path) -> Record:
     if config.sets or any(path and path not in files for path in (config.start_from, config.hold_from)):
         raise InputError(f"{folder / CONFIG} is damaged: it names sets that are not stored with the run.")
     return Record(result, points, Job(config, files, str(folder)), exhibits, numbers)
+
+
+@contextmanager
+def blaming_folders(names: Iterable[str | Path]) -> Iterator[None]:
+    """Where stored runs are used, a fault is bad input if one of them fails its checksums, and otherwise ours."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
+        for folder in (Path(name) for name in names if is_run(Path(name))):
+            for change in edited_files(folder):
+                raise InputError(f"{folder} is damaged: {change}") from None
+        raise
 
 
 def require_trust(record: Record, trust: bool) -> None:

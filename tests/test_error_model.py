@@ -203,3 +203,26 @@ def test_outliers_are_listed_and_kept():
 def test_patterned_deviations_get_a_note():
     x = np.linspace(0, 3, 40)
     assert "misfit" in message(fit_polynomial(x, np.exp(x), 2), "systematic-deviations")
+
+
+@pytest.mark.parametrize("percent", [1, 5])
+def test_percentage_offset_does_not_shrink_the_curve(percent):
+    x = np.linspace(0, 10, 200)
+    data = {"x": x, "y": (10 + x) * (1 + 0.005 * np.random.default_rng(0).standard_normal(200))}
+    plain, run = (fit_formula(data=data, dataset=dataset) for dataset in ({}, {"systematic": {"y": f"{percent} %"}}))
+    assert run.values == approx(plain.values, rel=1e-6)
+    assert run.stderr["a"] == approx(np.hypot(plain.stderr["a"], plain.values["a"] * percent / 100), rel=1e-4)
+
+
+def test_vague_prior_changes_nothing_whatever_the_weight():
+    run = fit_formula(parameters={"a": {"prior": {"mean": 0, "sd": 1e9}}, "b": 1}, dataset={"weight": 100})
+    assert list(run.stderr.values()) == approx([U_A, U_B], rel=1e-5)
+
+
+@pytest.mark.parametrize("stated", [1, 0.02])
+def test_huber_bootstrap_follows_a_stated_scale(stated):
+    x = np.linspace(0, 10, 60)
+    data = {"x": x, "y": x + 0.04 * np.random.default_rng(0).standard_normal(60), "u_y": stated}
+    spec = STATED | {"methods": ["covariance", "bootstrap"], "samples": 150}
+    run = fit_formula(data=data, optimizer={"objective": "huber"}, uncertainty=spec)
+    assert np.ptp(interval(run, "b", "bootstrap")) == approx(np.ptp(interval(run, "b", "covariance")), rel=0.35)

@@ -218,3 +218,11 @@ def test_runs_stored_by_a_release_still_open_and_verify(folder, tmp_path):
     table = fitkit.table(folder, kind="coefficients", format="csv")
     assert all(entry["printed"] in table for entry in run.result["parameters"].values())
     assert fitkit.load(run.save(tmp_path)).result == run.result
+
+
+@pytest.mark.parametrize(
+    "file, old, new", [("inputs/line.csv", "6.0,12.8", ""), ("result.json", '"scale": [', '"scale": [1, ')]
+)
+def test_damage_met_while_using_a_run_is_bad_input(run, file, old, new):
+    (run / file).write_text((run / file).read_text("utf-8").replace(old, new), "utf-8")
+    assert cli(*(["compare", run, run] if file.startswith("inputs") else ["predict", run, "x=1"])).status == 2

@@ -28,6 +28,7 @@ def compare(
     from fitkit.folders import write_folder
     from fitkit.run_files import comparison_files
     from fitkit.sources import named, records_from, scanned
+    from fitkit.store import blaming_folders
 
     if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
         raise InputError("--scan takes one config, and refits it at each value.")
@@ -35,9 +36,10 @@ def compare(
         records = scanned(candidates[0], scan)
     else:
         records = [record for name in candidates for record in records_from(name, as_given, trust)]
-    found = comparison.compare(named(records), Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
-    figures = any(record.job.config.report.figures for record in records)
-    folder = write_folder(comparison_files(found, figures), out, f"compare {found.result['name']}")
+    with blaming_folders(candidates):
+        found = comparison.compare(named(records), Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
+        figures = any(record.job.config.report.figures for record in records)
+        folder = write_folder(comparison_files(found, figures), out, f"compare {found.result['name']}")
     tell_notices(found.result)
     if as_json:
         print_json(found.result | {"folder": str(folder)})

@@ -29,8 +29,10 @@ def predict(
     from fitkit.cli.predicting import show_prediction
     from fitkit.prediction import Predictor
     from fitkit.sources import one_record
+    from fitkit.store import blaming_folders
 
-    predictor = Predictor.of(one_record(source, trust))
-    if blend:
-        predictor = predictor.blend(Predictor.of(one_record(blend, trust)))
-    show_prediction(predictor, state or [], only or [], as_json, out, plot)
+    with blaming_folders([source, blend or source]):
+        predictor = Predictor.of(one_record(source, trust))
+        if blend:
+            predictor = predictor.blend(Predictor.of(one_record(blend, trust)))
+        show_prediction(predictor, state or [], only or [], as_json, out, plot)

@@ -13,6 +13,7 @@ from fitkit.job import Job
 from fitkit.messages import InputError
 from fitkit.prepare import jobs_from_file, located
 from fitkit.progress import progress
+from fitkit.record import FORMAT
 from fitkit.report.terminal import aligned, comparison_summary, headline, printable, run_summary
 from fitkit.run_files import comparison_files
 from fitkit.store import is_run, read_run, stored_results
@@ -119,6 +120,8 @@ def _entries(configs: Sequence[Path], trust: bool) -> Iterator[Entry]:
 
 def _report(entry: Entry, as_json: bool, count: int) -> None:
     if not entry.result:
+        if as_json and entry.status == 1:
+            print_json({"format": FORMAT, "name": entry.name, "folder": None, "converged": False})
         return
     shown = count <= FULL_SUMMARIES and not as_json and entry.outcome != "already done"
     if as_json:

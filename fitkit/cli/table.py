@@ -34,16 +34,13 @@ def table(
     from fitkit.folders import write_file
     from fitkit.messages import InputError
     from fitkit.report.formats import format_for, render
+    from fitkit.store import blaming_folders
 
     format = format or (format_for(out) if out else "md")
     if format == "docx" and not out:
         raise InputError("A Word table needs a file: add --out table.docx.")
-    try:
+    with blaming_folders(runs):
         content = render(_tables(runs, kind, by), format)
-    except (KeyError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"A folder is damaged ({type(error).__name__}: {error}). `fitkit verify RUN` names the file."
-        ) from None
     if out:
         write_file(content, out)
         tell(f"Table saved in {out}")
@@ -69,7 +66,7 @@ def _tables(folders: list[Path], kind: str, by: str) -> "list[Table]":
         if (kind, by) == ("aad", "source"):
             try:
                 tables.append(ranking(json.loads(read_member(folder, COMPARISON))))
-            except ValueError:
+            except (ValueError, LookupError, TypeError):
                 raise InputError(f"{folder / COMPARISON} is damaged: it is not the JSON that fitkit wrote.") from None
         elif records:
             tell(f"note: {folder} is left out: a comparison holds only its ranking.")

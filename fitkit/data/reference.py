@@ -78,6 +78,7 @@ def density_at(fluid: Fluid | None, temperature: Array, pressure: Array) -> Arra
     """The density in mol/m³ at temperatures in K and pressures in Pa."""
     temperature, pressure = np.broadcast_arrays(np.asarray(temperature, float), np.asarray(pressure, float))
     density = compute(fluid, ["density"], {"temperature": temperature.ravel(), "pressure": pressure.ravel()})["density"]
+    density[temperature.ravel() < valid_range(fluid)[0]] = np.nan  # CoolProp answers there too, with nonsense
     density[(pressure.ravel() == 0) & (temperature.ravel() > 0)] = 0
     if (failed := np.flatnonzero(np.isnan(density))).size:
         state = f"{temperature.flat[failed[0]]:g} K and {pressure.flat[failed[0]] / 1e6:g} MPa"

@@ -35,7 +35,7 @@ _SIZES: dict[tuple[int, ...], dict[str, str | Fraction]] = {
     (0, 0, 1, 0, 0, 0): {"s sec": "1", "ms": "1e-3", "min": "60", "h hr": "3600"},
     (0, 0, 0, 1, 0, 0): {"K °K kelvin": "1", "mK": "1e-3", "°R R rankine": Fraction(5, 9)},
     (0, 0, 0, 0, 1, 0): {"mol mole gmol": "1", "kmol": "1e3", "mmol": "1e-3", "lbmol": "453.59237"},
-    (0, 3, 0, 0, 0, 0): {"L l liter litre": "1e-3", "mL ml cc": "1e-6"},
+    (0, 3, 0, 0, 0, 0): {"kL": "1", "L l liter litre": "1e-3", "mL ml cc": "1e-6"},
     (1, 1, -2, 0, 0, 0): {"N": "1", "kN": "1e3", "MN": "1e6", "mN": "1e-3"},
     (1, -1, -2, 0, 0, 0): {
         **{"Pa pascal": "1", "hPa mbar": "100", "kPa": "1e3", "MPa": "1e6", "GPa": "1e9", "TPa": "1e12"},

@@ -10,7 +10,7 @@ from fitkit.fitting import auto, levels, named
 from fitkit.fitting.absolute import solve_absolute
 from fitkit.fitting.auto import Solution
 from fitkit.fitting.levels import Levels, Residuals
-from fitkit.fitting.noise import depends_on_slopes
+from fitkit.fitting.noise import depends_on_curve
 from fitkit.fitting.problem import Problem
 from fitkit.messages import InputError
 
@@ -82,8 +82,8 @@ def estimate(problem: Problem, plan: Plan, near: Array | None = None) -> Estimat
 
 
 def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
-    sloped = depends_on_slopes(problem.model, problem.blocks, problem.residual_kind == "auto")
-    coupled = sloped or _is_mixed(problem)
+    curved = depends_on_curve(problem.model, problem.blocks, problem.residual_kind == "auto")
+    coupled = curved or _is_mixed(problem)
     if coupled:
         stated = [group.stated for group in problem.noise.groups]
         first = np.where(stated, 1, FIRST_LEVEL * levels.natural_levels(problem))
@@ -92,7 +92,7 @@ def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
     if solution.failure or not (solution.local or np.isfinite(problem.cost(solution.x))):
         return Estimate(problem, plan, solution)
     if coupled or plan.objective != "squares":
-        return _reweighted(problem, plan, solution, again, sloped)
+        return _reweighted(problem, plan, solution, again, curved)
     # One level scales every residual alike, so it does not move the optimum.
     local = solution.local
     residuals = Residuals(problem, local.residuals, local.svd) if local else Residuals.at(problem, solution.x)
@@ -101,7 +101,7 @@ def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
     return Estimate(problem, plan, solution, found, residuals.scaled_to(problem))
 
 
-def _reweighted(problem: Problem, plan: Plan, solution: Solution, again: Refit, sloped: bool) -> Estimate:
+def _reweighted(problem: Problem, plan: Plan, solution: Solution, again: Refit, curved: bool) -> Estimate:
     """Takes turns at the noise levels (with slopes and Huber's weights) and the parameters, until neither moves."""
     weighted = problem
     for round_number in range(ROUNDS):
@@ -110,15 +110,15 @@ def _reweighted(problem: Problem, plan: Plan, solution: Solution, again: Refit, 
         # Residuals in units of the sigmas before any robust down-weighting.
         random = residuals.random * weighted.noise.sigma / problem.noise.sigma
         found = levels.estimate_levels(problem, dof, _scatter(problem, plan, residuals, random, dof), plan.scale)
-        noise = (problem.noise_at(solution.x) if sloped else problem.noise).at(found.values)
+        noise = (problem.noise_at(solution.x) if curved else problem.noise).at(found.values)
         random *= problem.noise.sigma / noise.sigma
-        previous, problem = weighted.noise.sigma, problem.with_noise(noise)
+        previous, problem = weighted.noise, problem.with_noise(noise)
         _refuse_unknown_levels(problem, found)
         weighted = problem
         if plan.objective == "huber":
             robust = np.minimum(1, levels.HUBER / np.maximum(np.abs(random), 1e-300))
             weighted = problem.with_noise(replace(noise, weight=noise.weight * robust))
-        change = np.abs(weighted.noise.sigma / previous - 1).max()
+        change = weighted.noise.change_from(previous)
         exact = np.all(np.abs(random) * noise.sigma <= 1e-11 * np.abs(problem.measured).max())
         # Round-off in a nearly exact fit keeps the levels from settling fully, so the demand eases.
         if change < SETTLED * 10 ** (round_number // 60) or (exact and round_number > 2):

@@ -79,15 +79,17 @@ def natural_levels(problem: Problem) -> Array:
 
 
 def kept_weights(problem: Problem) -> Array:
-    """A level estimated from weighted residuals would undo its group's weight against the rest of the fit."""
+    """A level estimated from weighted residuals would undo its group's weight against the other groups."""
     noise = problem.noise
-    return noise.mean_weights() if len(noise.groups) > 1 or len(problem.priors) else np.ones(1)
+    return noise.mean_weights() if len(noise.groups) > 1 else np.ones(1)
 
 
 def estimate_levels(problem: Problem, dof: Array, ratios: Array, scale: str) -> Levels:
     """Levels multiplied by the `ratios` of observed to expected scatter, where the setting `scale` allows."""
     noise = problem.noise
-    proposed = np.maximum(noise.levels * ratios, np.finfo(float).eps * natural_levels(problem))
+    # Beside a shared error, noise near round-off would cost the decorrelation all its digits.
+    least = 1e-8 if noise.offsets else np.finfo(float).eps
+    proposed = np.maximum(noise.levels * ratios, least * natural_levels(problem))
     stated = np.array([group.stated for group in noise.groups])
     estimated = ~stated | (scale == "scatter") | ((scale == "auto") & (proposed > 1) & (dof > 0.1))
     return Levels(np.where(estimated, np.where(dof > 1e-6, proposed, noise.levels), 1.0), estimated, dof)

@@ -12,7 +12,13 @@ from fitkit.data.observations import Observations
 from fitkit.messages import InputError
 from fitkit.models.base import Model
 
-Slope = Callable[[int, str], Array]  # ∂property/∂input, for a block of points and the input's name
+
+@dataclass(frozen=True)
+class Curve:
+    """The current fit, by the number of a block of points: its values, and its slope along an input."""
+
+    values: Callable[[int], Array]
+    slope: Callable[[int, str], Array]
 
 
 @dataclass(frozen=True)
@@ -101,23 +107,30 @@ class Noise:
     def at(self, levels: Array) -> Self:
         return replace(self, levels=levels)
 
+    def change_from(self, other: Self) -> float:
+        """The largest relative change of any point's sigma or of any source's shared errors."""
+        if len(self.offsets) != len(other.offsets):
+            return np.inf
+        pairs = zip(self.offsets, other.offsets, strict=True)
+        shared = (np.abs(new.effects - old.effects).max() / np.abs(new.effects).max() for new, old in pairs)
+        return float(max([np.abs(self.sigma / other.sigma - 1).max(), *shared]))
+
     def mean_weights(self) -> Array:
         return np.array([self.weight[group.rows].mean() for group in self.groups])
 
 
-def depends_on_slopes(model: Model, blocks: Sequence[Observations], use_stated: bool) -> bool:
-    """Whether an input has an uncertainty, so that the weights change with the parameters."""
+def depends_on_curve(model: Model, blocks: Sequence[Observations], use_stated: bool) -> bool:
+    """Whether the error model changes with the parameters."""
     return any(
-        name in block.systematic or (use_stated and name in block.uncertainty)
+        block.systematic or (use_stated and block.uncertainty.keys() & set(model.outputs[block.quantity].inputs))
         for block in blocks
-        for name in model.outputs[block.quantity].inputs
     )
 
 
-def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, slope: Slope | None) -> Noise:
+def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, curve: Curve | None) -> Noise:
     """The error model for `residuals` = "auto", "relative", "absolute" or "unweighted" (the default kind, no u).
 
-    Without `slope`, uncertainties in the inputs are left out.
+    Without a `curve`, uncertainties in the inputs and systematic errors are left out.
     """
     scalable, fixed, kinds = [], [], {}
     members: dict[str, Array] = {}
@@ -130,10 +143,11 @@ def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, sl
         stated = ~np.isnan(own)
         base = np.abs(block.measured) if relative else np.full(len(block), 1 / quantity.shown_factor)
         _refuse_zero(block, np.where(stated, own, base))
+        _refuse_huge(block, [*given.values(), *block.systematic.values()])
         carried = np.zeros(len(block))
         for name in model.outputs[block.quantity].inputs:
-            if slope and name in given:
-                carried += np.nan_to_num(slope(number, name) * given[name]) ** 2
+            if curve and name in given:
+                carried += np.nan_to_num(curve.slope(number, name) * given[name]) ** 2
         scalable.append(np.where(stated, own**2 + carried, base**2))
         fixed.append(np.where(stated, 0.0, carried))
         kinds[block.quantity] = relative
@@ -143,8 +157,13 @@ def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, sl
         start += len(block)
     groups = tuple(Group(name, rows, kinds.get(name, False)) for name, rows in members.items())
     weight = np.concatenate([np.full(len(block), block.weight) for block in blocks])
-    offsets = _offsets(model, blocks, slope)
+    offsets = _offsets(model, blocks, curve) if curve else ()
     return Noise(groups, np.ones(len(groups)), np.concatenate(scalable), np.concatenate(fixed), weight, offsets)
+
+
+def _refuse_huge(block: Observations, uncertainties: Sequence[Array]) -> None:
+    if any((values > 1e100).any() for values in uncertainties):
+        raise InputError(f"{block.file[0]}: an uncertainty above 1e100 cannot be used. Exclude those points instead.")
 
 
 def _refuse_zero(block: Observations, scale: Array) -> None:
@@ -155,20 +174,30 @@ def _refuse_zero(block: Observations, scale: Array) -> None:
         )
 
 
-def _offsets(model: Model, blocks: Sequence[Observations], slope: Slope | None) -> tuple[Offset, ...]:
+def _effect(block: Observations, number: int, name: str, curve: Curve) -> Array:
+    """What one standard systematic error in the property, or in an input, adds to the measured values."""
+    size = np.nan_to_num(block.systematic.get(name, np.zeros(len(block))))
+    if name != block.quantity:
+        # An input that reads high puts the point where the property looks low by its slope.
+        return np.asarray(-np.nan_to_num(curve.slope(number, name)) * size)
+    share = size.sum() / (np.abs(block.measured).sum() or np.nan)
+    if np.allclose(size, share * np.abs(block.measured), rtol=1e-9, atol=0):
+        # A percentage is taken of the curve. Taken of the data it would hold their noise, and a fit could then lower
+        # χ² by shrinking the whole curve (Peelle's puzzle).
+        return np.asarray(share * curve.values(number))
+    return size
+
+
+def _offsets(model: Model, blocks: Sequence[Observations], curve: Curve) -> tuple[Offset, ...]:
     starts = np.cumsum([0, *map(len, blocks)])
     offsets = []
     for quantity in dict.fromkeys(block.quantity for block in blocks if block.systematic):
         own = {number: block for number, block in enumerate(blocks) if block.quantity == quantity}
-        candidates = (quantity, *(model.outputs[quantity].inputs if slope else ()))
+        candidates = (quantity, *model.outputs[quantity].inputs)
         names = tuple(name for name in candidates if any(name in block.systematic for block in own.values()))
-
-        def effect(number: int, name: str, quantity: str = quantity) -> Array:
-            size = np.nan_to_num(blocks[number].systematic.get(name, np.zeros(len(blocks[number]))))
-            # An input that reads high puts the point where the property looks low by its slope.
-            return -np.nan_to_num(slope(number, name)) * size if slope and name != quantity else size
-
-        effects = np.array([np.concatenate([effect(number, name) for number in own]) for name in names])
+        effects = np.array(
+            [np.concatenate([_effect(own[number], number, name, curve) for number in own]) for name in names]
+        )
         rows = np.concatenate([np.arange(starts[number], starts[number + 1]) for number in own])
         for source, chosen in rows_by_label(np.concatenate([block.source for block in own.values()])).items():
             if names and effects[:, chosen].any():

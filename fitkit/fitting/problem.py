@@ -13,7 +13,7 @@ import numpy as np
 from fitkit.arrays import Array, rows_by_label
 from fitkit.data.observations import Observations
 from fitkit.fitting.derivatives import Differentiator, input_slope
-from fitkit.fitting.noise import Noise, build_noise
+from fitkit.fitting.noise import Curve, Noise, build_noise
 from fitkit.messages import listed
 from fitkit.models.base import Model
 
@@ -122,14 +122,15 @@ class Problem:
         return replace(self, noise=noise)
 
     def noise_at(self, x: Array) -> Noise:
-        """The error model with the inputs' uncertainties carried along the slopes at x."""
+        """The error model with all that depends on the curve at x."""
 
         @cache
         def slope(number: int, name: str) -> Array:
             block = self.blocks[number]
             return input_slope(self.model, block.quantity, block.state, self.full(x), name, block.measured)
 
-        return build_noise(self.model, self.blocks, self.residual_kind, slope).at(self.noise.levels)
+        curve = Curve(lambda number: self.outputs[number].evaluator.value(self.full(x)), slope)
+        return build_noise(self.model, self.blocks, self.residual_kind, curve).at(self.noise.levels)
 
     def predict(self, x: Array) -> Array:
         theta = self.full(x)

@@ -33,6 +33,8 @@ class Expression(Model):
             )
         if output in self.formula.names:
             raise InputError(f'model.formula uses its own output "{output}"; give only the right-hand side.')
+        if set(self.formula.names) <= set(self.declared):
+            raise InputError("model.formula names no column. For a constant, use the model polynomial with degree = 0.")
         linear: list[str] = []
         for name in self.declared:
             if self.formula.is_linear_in([*linear, name]):

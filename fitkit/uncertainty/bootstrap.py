@@ -7,7 +7,7 @@ import numpy as np
 from fitkit.arrays import Array, rows_by_label
 from fitkit.fitting.convergence import examine
 from fitkit.fitting.estimate import Estimate, estimate
-from fitkit.fitting.levels import Residuals
+from fitkit.fitting.levels import MAD_TO_SD, Residuals
 from fitkit.fitting.problem import Problem
 from fitkit.messages import InputError
 from fitkit.progress import progress
@@ -77,7 +77,9 @@ def _pool(fit: Estimate, residuals: Residuals) -> Array:
     pool = residuals.standardised()
     pool = pool[~np.isnan(pool)]
     if fit.plan.objective == "huber":
-        return pool
+        # Outliers must not set the scale, which an estimated level has got right already.
+        estimated = fit.levels is not None and fit.levels.estimated.all()
+        return pool if estimated else np.asarray(pool / (MAD_TO_SD * np.median(np.abs(pool)) or 1))
     return np.asarray((pool - pool.mean()) / (pool.std() or 1))
 
 

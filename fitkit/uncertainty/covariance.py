@@ -19,10 +19,10 @@ UNDETERMINED = 1e-6  # the part of a gradient that may lie along directions that
 def coverage_factor(level: float, dof: float) -> float:
     """Student's t for a two-sided interval; the normal quantile at infinite `dof`."""
     if np.isinf(dof):
-        return NormalDist().inv_cdf((1 + level) / 2)
+        return -NormalDist().inv_cdf((1 - level) / 2)
     from scipy.special import stdtrit
 
-    return float(stdtrit(dof, (1 + level) / 2))
+    return -float(stdtrit(dof, (1 - level) / 2))
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,15 @@ def test_uncertainties_become_standard(read, described, stated, expected):
     assert points.uncertainty["density"] * PROPANE == pytest.approx([expected])
 
 
+@pytest.mark.parametrize(("number", "kept"), [(1, False), (7, True)])
+def test_a_combined_uncertainty_replaces_the_variables_only_for_its_own_property(read, number, kept):
+    cell = xml(PropertyValue=xml(nPropNumber=number, nPropValue=500) + combined(nCombStdUncertValue=1))
+    text = block().replace("300</nVarValue>", "300</nVarValue>" + xml(VarUncertainty=xml(nStdUncertValue=0.5)))
+    plain = xml(PropertyValue=xml(nPropNumber=1, nPropValue=500))
+    (points,) = read(document(text.replace(plain, plain * kept + cell))).observations
+    assert ("temperature" in points.uncertainty) == kept
+
+
 def test_unusable_blocks_are_counted_and_explained(read, said):
     loaded = read(
         document(

@@ -100,6 +100,13 @@ def _reference(root: Element, file: str) -> list[Notice]:
     return [Notice("citation", f"{file} is from {', '.join(filter(None, parts))}.", False)] if any(parts) else []
 
 
+def _all_combined(point: Element, numbers: set[str]) -> bool:
+    """Whether each of these properties that the point has comes with a value for its combined uncertainty."""
+    cells = [cell for cell in point.findall("PropertyValue") if _text(cell, "nPropNumber") in numbers]
+    kinds = [[part.tag for part in cell.findall("CombinedUncertainty/*")] for cell in cells]
+    return bool(cells) and all(any(tag.endswith(("UncertValue", "Uncert")) for tag in tags) for tags in kinds)
+
+
 def _heading(text: str) -> Heading:
     name, comma, unit = text.rpartition(", ")
     name, unit = (name, unit) if comma else (text, "")
@@ -155,7 +162,8 @@ class _Block:
     ) -> Table:
         columns = [self._column(prop, "Prop", points) for prop in props]
         # A combined uncertainty already holds those of the variables.
-        combined = np.array([point.find("PropertyValue/CombinedUncertainty") is not None for point in points])
+        numbers = {_text(prop, "nPropNumber") for prop in props if _heading(_text(prop, ".//ePropName")).quantity}
+        combined = np.array([_all_combined(point, numbers) for point in points], bool)
         state = [
             column if column.spread is None else replace(column, spread=np.where(combined, np.nan, column.spread))
             for column in state
