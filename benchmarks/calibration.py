@@ -40,14 +40,14 @@ DESIGNS = {
     "few points (8 degrees of freedom)": Design(spare=8),
     "many points (200)": Design(spare=200),
     "6 sources with stated `systematic`": Design(sources=6, dataset={"systematic": OFFSET}),
-    "2 sources of 300 points, `systematic` of 2 %": Design(
-        sources=2, each=300, offset=0.02, dataset={"systematic": 0.02}, methods=("covariance",)
-    ),
     'stated u, `scale = "auto"` (30)': Design(spare=30, dataset={"uncertainty": NOISE}),
     "20 sources, offsets not stated": Design(sources=20, **BY_SOURCE),
     "3 sources, offsets not stated (warns)": Design(sources=3, **BY_SOURCE),
     '`objective = "huber"` (60)': Design(tables={"optimizer": {"objective": "huber"}}, **ROBUST),
     '`objective = "aad"` (60)': Design(tables={"optimizer": {"objective": "aad"}}, **ROBUST),
+    "2 sources of 300 points, `systematic` of 2 %": Design(
+        sources=2, each=300, offset=0.02, dataset={"systematic": 0.02}, methods=("covariance",)
+    ),
 }
 
 

@@ -5,7 +5,6 @@ import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from hashlib import sha256
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -18,10 +17,10 @@ from fitkit.csv_text import unguard
 from fitkit.data.observations import InputFile
 from fitkit.exhibits import Column, Exhibit, Label, Plot, Series, Table
 from fitkit.job import Job
-from fitkit.messages import InputError
+from fitkit.messages import InputError, listed
 from fitkit.points import Points
 from fitkit.record import FORMAT, Record
-from fitkit.run_files import CHECKSUMS, CONFIG, EXHIBITS, POINTS, RESULT, SAMPLES
+from fitkit.run_files import CONFIG, EXHIBITS, POINTS, RESULT, SAMPLES
 from fitkit.schema import Section, problems
 
 _TEXT, _NUMBERS = ("quantity", "source", "file", "status"), ("measured", "calculated", "deviation", "uncertainty")
@@ -136,16 +135,6 @@ def read_member(folder: Path, path: str) -> bytes:
         raise InputError(f"{folder / path} cannot be read: {error.strerror}.") from None
 
 
-def edited_files(folder: Path) -> Iterator[str]:
-    try:
-        for line in read_member(folder, CHECKSUMS).decode(errors="replace").splitlines():
-            digest, _, path = line.partition("  ")
-            if sha256(read_member(folder, path)).hexdigest() != digest:
-                yield f"{path} has been changed since the run."
-    except InputError as error:
-        yield str(error)
-
-
 def read_result(folder: Path) -> dict[str, Any]:
     if not is_run(folder):
         raise InputError(f"{folder} is not a run folder: it has no {RESULT}. `fitkit runs` lists the runs.")
@@ -199,16 +188,18 @@ def read_run(folder: Path) -> Record:
 
 @contextmanager
 def blaming_folders(names: Iterable[str | Path]) -> Iterator[None]:
-    """Where stored runs are used, a fault is bad input if one of them fails its checksums, and otherwise ours."""
+    """Not every edit of a stored run shows when it is read; one that shows in use is still bad input."""
     try:
         yield
     except InputError:
         raise
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
-        for folder in (Path(name) for name in names if is_run(Path(name))):
-            for change in edited_files(folder):
-                raise InputError(f"{folder} is damaged: {change}") from None
-        raise
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        if not (folders := [name for name in dict.fromkeys(names) if Path(name).is_dir()]):
+            raise
+        raise InputError(
+            f"{listed(folders)} cannot be used, and may be damaged ({type(error).__name__}: {error}). "
+            "`fitkit verify RUN` names any file that was changed."
+        ) from None
 
 
 def require_trust(record: Record, trust: bool) -> None:

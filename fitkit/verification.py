@@ -1,17 +1,19 @@
 """Checking a stored run against its checksums and against a refit from the folder alone."""
 
 from collections.abc import Iterator
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fitkit.case import blaming_model_file, open_case
+from fitkit.messages import InputError
 from fitkit.record import Record
-from fitkit.run_files import coefficients_csv
+from fitkit.run_files import CHECKSUMS, coefficients_csv
 from fitkit.runner import execute
 from fitkit.scoring import Scorer
-from fitkit.store import edited_files, read_member, read_result, read_run, require_trust
+from fitkit.store import read_member, read_result, read_run, require_trust
 
 VALUE_TOLERANCE = 0.02  # standard errors: the named optimizers stop within 0.01
 RELATIVE_TOLERANCE = 1e-3  # of a statistic or a standard error
@@ -22,7 +24,7 @@ ROUND_OFF = 1e-9
 def verify(folder: Path, trust: bool = False) -> list[str]:
     """What does not agree; empty if the run is reproduced."""
     read_result(folder)
-    if edited := list(edited_files(folder)):
+    if edited := list(_edited_files(folder)):
         return edited
     stored = read_run(folder)
     require_trust(stored, trust)
@@ -36,8 +38,18 @@ def verify(folder: Path, trust: bool = False) -> list[str]:
     fresh = execute(job)
     try:
         return [*found, *_differences(stored, fresh), *_inconsistencies(stored, folder)]
-    except (KeyError, TypeError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         return [*found, f"result.json lacks or misstates {error}."]
+
+
+def _edited_files(folder: Path) -> Iterator[str]:
+    try:
+        for line in read_member(folder, CHECKSUMS).decode(errors="replace").splitlines():
+            digest, _, path = line.partition("  ")
+            if sha256(read_member(folder, path)).hexdigest() != digest:
+                yield f"{path} has been changed since the run."
+    except InputError as error:
+        yield str(error)
 
 
 def _compare(label: str, stored: Any, fresh: Any, allowed: float = 0.0) -> Iterator[str]:

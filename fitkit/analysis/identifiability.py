@@ -59,7 +59,7 @@ def _loose_functions(fit: Estimate) -> Iterator[str]:
                 label = f"{model.quantity(name).symbol}({arguments})"
                 # Among a dataset's own states, a few near a critical point would outweigh all the rest.
                 size = rms if len(output.inputs) == 1 else _typical
-                yield from _beyond(label, size(stderr[known]) / size(values[known]), output.tolerance)
+                yield from _beyond(label, np.divide(size(stderr[known]), size(values[known])), output.tolerance)
 
 
 def _typical(values: Array) -> float:

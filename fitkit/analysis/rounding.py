@@ -15,6 +15,8 @@ Deviations = Callable[[Array], list[Array]]  # for all parameters, the deviation
 
 def printed(value: float, digits: int = EXACT) -> str:
     """The value at so many significant digits, as TOML and Python read it; at 17, the shortest exact form."""
+    if not np.isfinite(value):  # a fit that failed before it had a start
+        return "nan"
     text = np.format_float_scientific(value, digits - 1, unique=digits == EXACT, trim="-" if digits == EXACT else "k")
     mantissa, exponent = text.split("e")
     shown, power = sum(character.isdigit() for character in mantissa), int(exponent)

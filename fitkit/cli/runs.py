@@ -58,10 +58,11 @@ def export(
     from fitkit.config import to_toml
     from fitkit.export import as_parameter_set
     from fitkit.folders import write_file
-    from fitkit.store import read_run
+    from fitkit.store import blaming_folders, read_run
 
     if out.exists():
         raise InputError(f"{out} exists already. Remove it, or choose another --out.")
-    table = as_parameter_set(read_run(run), as_printed=not exact)
+    with blaming_folders([run]):
+        table = as_parameter_set(read_run(run), as_printed=not exact)
     write_file(to_toml(table | {"authors": authors} if authors else table), out)
     print(f'Wrote {out}. A config can name it: start_from = "{out.name}".')

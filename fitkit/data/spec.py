@@ -21,7 +21,7 @@ class FluidSpec(Section):
     critical_temperature: Amount | None = None
     critical_pressure: Amount | None = None
     critical_density: Amount | None = None
-    acentric_factor: float | None = None
+    acentric_factor: float | None = Field(default=None, ge=-1, le=5)
 
 
 class Span(Section):

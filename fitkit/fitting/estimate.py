@@ -78,7 +78,11 @@ def _is_mixed(problem: Problem) -> bool:
 def estimate(problem: Problem, plan: Plan, near: Array | None = None) -> Estimate:
     """Fits the problem. `near` is the solution of a similar one, and saves the search."""
     with np.errstate(all="ignore"):
-        return _estimate(problem, plan, near)
+        try:
+            return _estimate(problem, plan, near)
+        except np.linalg.LinAlgError:  # raised only for values that have overflowed
+            reason = "the values or their weights are too large or too small to work with. Check their units."
+            return Estimate(problem, plan, Solution(problem.theta[problem.free], reason))
 
 
 def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
