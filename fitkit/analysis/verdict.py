@@ -10,7 +10,7 @@ from fitkit.arrays import Array
 from fitkit.messages import listed
 from fitkit.uncertainty.covariance import coverage_factor
 
-LEVEL = 0.95
+LEVEL = 0.99  # with only a handful of sources, a 95 % interval calls equal candidates different 8 % of the time
 NEGLIGIBLE = 0.05  # of the smaller AAD
 
 
