@@ -33,7 +33,7 @@ FORMS = {
     "comma within a header": CLEAN.replace("p/MPa", "p (l, MPa)"),
     "full width": CLEAN.replace("(", "（").replace(")", "）").replace("12.25", "１２．２５"),
     "stray byte": CLEAN.replace("rho/(mol/L)", "ρ/(mol·dm⁻³)").encode() + b"\nM\xfcller",
-    "title and footnote": f"Table 2, by Smith, 2004\n\n{CLEAN}\na Uncertainties: u(T) = 0.01 K, u(p) = 1 kPa\n",
+    "title and footnote": f"Table 2, by Lab A, 2004\n\n{CLEAN}\na Uncertainties: u(T) = 0.01 K, u(p) = 1 kPa\n",
     "padded title": f"Densities,,\nMolar mass,40,\n,,\n{CLEAN},,\nMeasured twice,,\n",
     "blank rows and comments": CLEAN.replace("\n310", "\n\n# 1,2,3\n310"),
     "repeated header": CLEAN.replace("\n310.5,1", f"\n{HEADER}\n310.5,1"),
@@ -77,8 +77,8 @@ def test_no_header(read):
 
 
 def test_aligned_sources_keep_their_year(read):
-    text = "T/K p/MPa rho/(mol/L) Reference\n300 1 12 Smith 2004\n310 1 11 van Dam et al. 1999\n"
-    assert read(text).observations[0].source.tolist() == ["Smith 2004", "van Dam et al. 1999"]
+    text = "T/K p/MPa rho/(mol/L) Reference\n300 1 12 Lab 2004\n310 1 11 lab of ours et al. 1999\n"
+    assert read(text).observations[0].source.tolist() == ["Lab 2004", "lab of ours et al. 1999"]
 
 
 @pytest.mark.parametrize(
