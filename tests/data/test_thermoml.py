@@ -39,7 +39,7 @@ def block(
 
 
 def document(*blocks):
-    head = xml(Citation=xml(sAuthor="Author, A.[Any]", yrPubYr=2020))
+    head = xml(Citation=xml(sAuthor="Laboratory, A.[Any]", yrPubYr=2020))
     head += xml(Compound=xml(nCompIndex=1, RegNum=xml(nCASRNum=74986), sCommonName="dimethylmethane"))
     head += xml(Compound=xml(nCompIndex=2, sCommonName="2-butanol", sFormulaMolec="C4H10O"))
     return f'<?xml version="1.0"?>\n<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">{head}{"".join(blocks)}</DataReport>'
@@ -55,7 +55,7 @@ def test_variables_are_matched_by_number(read):
     assert points.measured[0] == pytest.approx(500 / PROPANE)
     assert (loaded.fluid.name, points.source[0], points.origin, points.line[0]) == (
         "propane",
-        "Author 2020",
+        "Laboratory 2020",
         "measured",
         3,
     )
@@ -145,7 +145,7 @@ def test_a_contradicted_fluid_is_not_fitted_silently(read, said):
 
 def test_many_files_are_many_sources(read):
     files = [InputFile(name, document(block()).encode()) for name in ("a.xml", "b.xml")]
-    assert read(files).observations[0].source.tolist() == ["Author 2020a", "Author 2020b"]
+    assert read(files).observations[0].source.tolist() == ["Laboratory 2020a", "Laboratory 2020b"]
 
 
 def test_predicted_values_are_computed(read):
@@ -160,7 +160,7 @@ def test_a_formula_is_fitted_to_properties_not_to_variables(read):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings(read, encoding):
-    content = document(block()).replace("Author", "Prüfer").replace("\n", "").encode(encoding)
+    content = document(block()).replace("Laboratory", "Prüfer").replace("\n", "").encode(encoding)
     (points,) = read(content, name="paper").observations
     assert (points.source[0], points.measured[0]) == ("Prüfer 2020", pytest.approx(500 / PROPANE))
 
