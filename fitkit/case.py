@@ -10,7 +10,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.config import REFERENCES, parse_toml, raise_all
-from fitkit.data.fluids import Fluid, resolve_fluid
+from fitkit.data.fluids import Fluid
 from fitkit.data.load import Loaded, load
 from fitkit.data.observations import Needs, Observations
 from fitkit.data.spec import DatasetSpec
@@ -93,7 +93,7 @@ def open_case(job: Job) -> Case:
     config = job.config
     sets = {key: _stored_set(job, path) for key in REFERENCES if (path := getattr(config, key))}
     kind, declared = class_of(job), tuple(config.parameters)
-    fluid = resolve_fluid(config.fluid) if config.fluid is not None else None
+    fluid = config.resolved_fluid()
     needs = kind(config.model.options, fluid, declared).needs()
     observations: list[Observations] = []
     notices: list[Notice] = []
@@ -121,7 +121,7 @@ def _load(job: Job, spec: DatasetSpec, needs: Needs, fluid: Fluid | None, units:
     try:
         return load(spec, files, needs, fluid, units)
     except InputError:
-        if job.config.optimizer.residuals == "auto" and job.config.optimizer.objective != "aad":
+        if job.config.optimizer.uses_stated:
             raise
     # This fit ignores stated uncertainties, so faulty ones need not stop it.
     spec = spec.model_copy(update={"uncertainty": dict.fromkeys(needs.properties, "none")})
@@ -137,7 +137,7 @@ def _stored_set(job: Job, path: str) -> ParameterSet:
 
 def _same_fluid(fluid: Fluid | None, given: ParameterSet, notices: list[Notice]) -> Fluid | None:
     """The config's fluid, or else the set's."""
-    theirs = resolve_fluid(given.fluid) if given.fluid is not None else None
+    theirs = given.resolved_fluid()
     if fluid and theirs and fluid.name and theirs.name and fluid.name != theirs.name:
         notices.append(Notice("other-fluid", f"Values made for {theirs.name} are used for {fluid.name}."))
     return fluid or theirs
@@ -159,8 +159,7 @@ def _check_enough(case: Case) -> None:
         raise InputError(
             'optimizer.objective: "aad" minimises the AAD alone, without priors or systematic errors. Use "huber".'
         )
-    weighted = config.optimizer.residuals == "auto" and config.optimizer.objective != "aad"
-    stated = weighted and any(block.quantity in block.uncertainty for block in case.fitted)
+    stated = config.optimizer.uses_stated and any(block.quantity in block.uncertainty for block in case.fitted)
     if config.uncertainty.scale == "stated" and not stated:
         raise InputError(
             'uncertainty.scale is "stated", but the fit uses no stated uncertainty. Use "auto", or state one: '

@@ -11,7 +11,7 @@ from fitkit.analysis.cross_validation import Groups, groups_of, held_out
 from fitkit.analysis.verdict import LEVEL, recommended, verdict_on
 from fitkit.arrays import Array, rms
 from fitkit.case import Case, blaming_model_file, open_case
-from fitkit.messages import SERIOUS, InputError, Notice, listed, suggest
+from fitkit.messages import SERIOUS, InputError, Notice, as_sections, listed, suggest
 from fitkit.points import FITTED
 from fitkit.progress import progress
 from fitkit.record import FORMAT, Comparison, Record, plain
@@ -33,7 +33,7 @@ def compare(records: Mapping[str, Record], name: str = "", quantity: str | None 
             "A comparison needs two or more candidates that were fitted or scored: runs, configs, or [sets]."
         )
     for record in records.values():
-        if record.job.hashes() != record.result["provenance"]["inputs"]:
+        if record.changed_inputs():
             raise InputError(
                 f"{record.job.label}: its inputs are not those that were fitted. `fitkit verify` names them."
             )
@@ -97,8 +97,7 @@ def compare(records: Mapping[str, Record], name: str = "", quantity: str | None 
         "deviation": first["deviation"],
         "quantities": first["quantities"],
         "inputs": first["inputs"][quantity],
-        "warnings": [{"code": item.code, "message": item.message} for item in notices if item.warning],
-        "notes": [{"code": item.code, "message": item.message} for item in notices if not item.warning],
+        **as_sections(notices),
         "provenance": {key: first["provenance"][key] for key in ("created", "versions")},
     }
     return Comparison(plain(result), {candidate.name: candidate.points for candidate in candidates})

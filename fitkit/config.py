@@ -21,6 +21,11 @@ class OptimizerSpec(Section):
     objective: Literal["squares", "aad", "huber"] = "squares"
     residuals: Literal["auto", "relative", "absolute"] = "auto"
 
+    @property
+    def uses_stated(self) -> bool:
+        """Whether stated uncertainties weight the fit."""
+        return self.residuals == "auto" and self.objective != "aad"
+
 
 class UncertaintySpec(Section):
     methods: list[Literal["covariance", "bootstrap", "mcmc", "profile"]] = Field(default=["covariance"])
@@ -69,7 +74,7 @@ class Config(ParameterSet):
 
 
 def parse_toml(file: InputFile) -> dict[str, Any]:
-    text = decode(file).replace("\r\n", "\n").replace("\r", "\n")
+    text = decode(file)
     try:
         return tomllib.loads(text)
     except RecursionError:

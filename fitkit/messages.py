@@ -21,6 +21,14 @@ class Notice:
     warning: bool = True
 
 
+def as_sections(notices: Iterable[Notice]) -> dict[str, list[dict[str, str]]]:
+    """The `warnings` and `notes` of a result."""
+    sections: dict[str, list[dict[str, str]]] = {"warnings": [], "notes": []}
+    for notice in notices:
+        sections["warnings" if notice.warning else "notes"].append({"code": notice.code, "message": notice.message})
+    return sections
+
+
 def suggest(found: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists the names where none is near."""
     by_lower_case = {name.lower(): name for name in known}

@@ -8,7 +8,6 @@ import numpy as np
 
 from fitkit.arrays import Array, State
 from fitkit.case import Ranges, blaming_model_file, class_of
-from fitkit.data.fluids import resolve_fluid
 from fitkit.data.phases import phases_at
 from fitkit.data.reference import density_at
 from fitkit.job import Job
@@ -50,7 +49,7 @@ class Predictor:
         result, config = record.result, record.job.config
         if not result["converged"]:
             raise InputError(f"{record.job.label} did not converge, so it has nothing to predict with.")
-        fluid = resolve_fluid(config.fluid) if config.fluid is not None else None
+        fluid = config.resolved_fluid()
         model = class_of(record.job)(config.model.options, fluid, tuple(config.parameters), config.units)
         theta = np.array([result["parameters"][name]["value"] for name in model.names], float)
         stored = result.get("covariance")

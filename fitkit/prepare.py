@@ -6,7 +6,6 @@ from typing import Any
 
 from fitkit.config import REFERENCES, Config, as_list, parse_toml, raise_all, to_toml
 from fitkit.data.files import gather, read_file
-from fitkit.data.fluids import resolve_fluid
 from fitkit.data.grid import tabulate
 from fitkit.data.load import distinct
 from fitkit.data.observations import InputFile
@@ -182,7 +181,7 @@ def _job(config: Config, sets: Mapping[str, InputFile], base: Path, label: str, 
         candidates = (
             f"inputs/{number}/{name}" if number > 1 else f"inputs/{name}" for number in range(1, len(files) + 2)
         )
-        taken = {path.lower(): path for path in files}
+        taken = {path.lower() for path in files}
         path = next(path for path in candidates if path.lower() not in taken or files.get(path) == file.content)
         files[path] = file.content
         return path
@@ -193,7 +192,7 @@ def _job(config: Config, sets: Mapping[str, InputFile], base: Path, label: str, 
     changes["dataset"] = []
     for spec in config.dataset:
         if spec.coolprop:
-            fluid = resolve_fluid(config.fluid) if config.fluid is not None else None
+            fluid = config.resolved_fluid()
             needs = model_for(config.model, base)(config.model.options, fluid, tuple(config.parameters)).needs()
             update: Toml = {"path": keep(tabulate(spec, fluid, needs)), "coolprop": None, "origin": "computed"}
         else:

@@ -30,6 +30,11 @@ class Record:
     samples: Mapping[str, Array] = field(default_factory=dict)
     trace: Mapping[str, Array] = field(default_factory=dict)
 
+    def changed_inputs(self) -> list[str]:
+        """The input files that are no longer those that were fitted."""
+        recorded = self.result["provenance"]["inputs"]
+        return [path for path, now in self.job.hashes().items() if now != recorded[path]]
+
 
 @dataclass(frozen=True)
 class Comparison:

@@ -20,7 +20,7 @@ from fitkit.config import Config
 from fitkit.data.fluids import Fluid, fluid_spec
 from fitkit.fitting.estimate import Estimate, estimate
 from fitkit.job import Job
-from fitkit.messages import InputError, Notice
+from fitkit.messages import InputError, Notice, as_sections
 from fitkit.models.base import Fitted
 from fitkit.parameters import set_values
 from fitkit.points import Points
@@ -90,9 +90,7 @@ def _record(case: Case) -> Record:
     else:
         notices += [*_statistics_notices(case, points, statistics), *model.notices(view)]
         notices += results.printing_notices(statistics, result["printed"], config.report.digits)
-    for notice in dict.fromkeys(notices):
-        result["warnings" if notice.warning else "notes"].append({"code": notice.code, "message": notice.message})
-    result = plain(result)
+    result = plain(result | as_sections(dict.fromkeys(notices)))
     exhibits = (
         exhibits_of(model, view, points, result, config.report.figures) if case.observations and not failure else []
     )

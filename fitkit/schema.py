@@ -25,10 +25,6 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True, defer_build=True)
 
-    def stated(self) -> dict[str, Any]:
-        """The keys that were given, as plain data."""
-        return self.model_dump(exclude_unset=True, exclude_none=True)
-
 
 def problems(section: type[Section], table: Any, prefix: tuple[str, ...] = ()) -> list[str]:
     """Everything that is wrong with a table, one line for each key."""

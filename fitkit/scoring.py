@@ -85,8 +85,8 @@ class Scorer:
             },
         )
 
-    def deviation(self, number: int, calculated: Array, rows: Array | slice = slice(None)) -> Array:
-        found = (calculated - self.blocks[number].measured[rows]) * self.scales[number][rows]
+    def _deviation(self, number: int, calculated: Array) -> Array:
+        found = (calculated - self.blocks[number].measured) * self.scales[number]
         return np.where(np.isfinite(found), found, np.nan)
 
     def points(self, theta: Array) -> Points:
@@ -95,7 +95,7 @@ class Scorer:
         return replace(
             self.template,
             calculated=self._each([values * factor for values, factor in zip(calculated, factors, strict=True)]),
-            deviation=self._each([self.deviation(*numbered) for numbered in enumerate(calculated)]),
+            deviation=self._each([self._deviation(*numbered) for numbered in enumerate(calculated)]),
         )
 
     @cached_property

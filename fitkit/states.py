@@ -10,7 +10,7 @@ from fitkit.arrays import Array, State
 from fitkit.data.files import read_file
 from fitkit.data.load import load_states
 from fitkit.data.units import parse_amount, split_amount
-from fitkit.messages import InputError, Notice, listed
+from fitkit.messages import InputError, Notice
 from fitkit.prediction import MAX_STATES, Predictor
 
 DEFAULT_COUNT = 11
@@ -32,8 +32,6 @@ def parse_states(predictor: Predictor, words: Sequence[str]) -> tuple[State, lis
             file = read_file(Path(text if equals else word))
             axis, read = load_states(file, predictor.inputs, model.fluid, model.any_columns, model.units)
             notices += read
-            if not axis:
-                raise InputError(f"{file.name} has no column of {listed(predictor.inputs)}.")
             # A file's measured values are what the model is to be set beside, not an input.
             axis = {key: values for key, values in axis.items() if key not in model.needs().properties} or axis
         if twice := [key for key in axis if any(key in other for other in axes)]:

@@ -28,12 +28,7 @@ def verify(folder: Path, trust: bool = False) -> list[str]:
         return edited
     stored = read_run(folder)
     require_trust(stored, trust)
-    recorded = stored.result["provenance"]["inputs"]
-    found = [
-        f"{path} is not the input that was fitted."
-        for path, now in stored.job.hashes().items()
-        if now != recorded[path]
-    ]
+    found = [f"{path} is not the input that was fitted." for path in stored.changed_inputs()]
     job = stored.job.changed(report={"figures": False})
     fresh = execute(job)
     try:

@@ -1,6 +1,6 @@
 """Deviations of points from fits that did not see them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -61,9 +61,8 @@ def held_out(case: Case, theta: Array, rows: Array, folds: Array) -> Array:
         blocks = [kept for block, mask in parts if block.fit and len(kept := block.take(~mask & ~block.excluded))]
         if sum(map(len, blocks)) < case.settings.vary.sum():
             continue
-        plan = case.plan if case.plan.method in case.model.procedures() else replace(case.plan, method="auto")
         try:
-            refit = estimate(case.problem(blocks), plan, theta[case.settings.vary])
+            refit = estimate(case.problem(blocks), case.plan, theta[case.settings.vary])
         except InputError:
             continue
         if not refit.solution.failure:

@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-_FILE, _FORMULA = "Where the file is ambiguous", "For polynomial and expression"
-
 
 def init(
     data: Annotated[str, typer.Argument(help="A data file, or a quoted pattern such as 'papers/*.xml'.")],
@@ -14,21 +12,19 @@ def init(
     fluid: Annotated[str | None, typer.Option(help="The fluid, if the file does not name it.")] = None,
     out: Annotated[Path, typer.Option(help="The config to write. It must not exist yet.")] = Path("fit.toml"),
     molar_mass: Annotated[str | None, typer.Option(help="In g/mol, for a fluid that fitkit does not know.")] = None,
-    compound: Annotated[str | None, typer.Option(help="Which compound.", rich_help_panel=_FILE)] = None,
-    sheet: Annotated[str | None, typer.Option(help="Which sheet.", rich_help_panel=_FILE)] = None,
-    column: Annotated[
-        list[str] | None, typer.Option(help="NAME=POSITION or NAME=HEADER; may be repeated.", rich_help_panel=_FILE)
-    ] = None,
-    unit: Annotated[list[str] | None, typer.Option(help="NAME=UNIT; may be repeated.", rich_help_panel=_FILE)] = None,
+    compound: Annotated[str | None, typer.Option(help="Which compound.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="Which sheet.")] = None,
+    column: Annotated[list[str] | None, typer.Option(help="NAME=POSITION or NAME=HEADER; may be repeated.")] = None,
+    unit: Annotated[list[str] | None, typer.Option(help="NAME=UNIT; may be repeated.")] = None,
     where: Annotated[list[str] | None, typer.Option(help="NAME=VALUE: take only such rows; may be repeated.")] = None,
     uncertainty: Annotated[
         list[str] | None, typer.Option(help="NAME=VALUE, such as density=0.1%; replaces the file's.")
     ] = None,
-    decimal: Annotated[str | None, typer.Option(help='The decimal mark, "." or ",".', rich_help_panel=_FILE)] = None,
-    input: Annotated[str | None, typer.Option(help="The column of x.", rich_help_panel=_FORMULA)] = None,
-    output: Annotated[str | None, typer.Option(help="The column that is fitted.", rich_help_panel=_FORMULA)] = None,
-    formula: Annotated[str | None, typer.Option(help="Such as 'A * exp(-E / T)'.", rich_help_panel=_FORMULA)] = None,
-    degree: Annotated[int | None, typer.Option(help="The highest power.", rich_help_panel=_FORMULA)] = None,
+    decimal: Annotated[str | None, typer.Option(help='The decimal mark, "." or ",".')] = None,
+    input: Annotated[str | None, typer.Option(help="The column of x.")] = None,
+    output: Annotated[str | None, typer.Option(help="The column that is fitted.")] = None,
+    formula: Annotated[str | None, typer.Option(help="Such as 'A * exp(-E / T)'.")] = None,
+    degree: Annotated[int | None, typer.Option(help="The highest power.")] = None,
 ) -> None:
     """Write a commented config that fits a model to a data file, and runs as it stands."""
     import shlex

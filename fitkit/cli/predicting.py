@@ -1,7 +1,7 @@
 """The work of `fitkit predict`: showing a prediction as text, JSON, a table or a figure."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from fitkit.arrays import Array, rows_by_label
 from fitkit.cli.output import print_json, tell
 from fitkit.exhibits import Column, Label, Plot, Series, Table
 from fitkit.folders import write_file
-from fitkit.messages import InputError, Notice, suggest
+from fitkit.messages import InputError, Notice, as_sections, suggest
 from fitkit.prediction import Prediction, Predictor
 from fitkit.record import plain
 from fitkit.report.terminal import aligned, printable
@@ -57,12 +57,12 @@ def _state_json(predictor: Predictor, found: Prediction, row: int, notices: Sequ
         | ({"stderr_new": found.stderr_new[name][row]} if name in found.stderr_new else {})
         for name, values in found.values.items()
     }
-    warnings = [item for item in (*notices, *predictor.warnings(found, slice(row, row + 1))) if item.warning]
+    warnings = as_sections([*notices, *predictor.warnings(found, slice(row, row + 1))])["warnings"]
     return plain(
         {
             **outputs,
             "state": {name: entry(name, values) for name, values in found.state.items()},
-            "warnings": [{key: asdict(item)[key] for key in ("code", "message")} for item in warnings],
+            "warnings": warnings,
         }
     )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.arrays import Array, isotherms
 from fitkit.data.fluids import Fluid
 from fitkit.data.observations import Observations
 from fitkit.messages import InputError, Notice, listed
@@ -82,16 +82,12 @@ def _thin_by_z(z: Array, density: Array) -> Array:
 def _isotherms(points: Observations, usable: Array) -> Iterator[Array]:
     temperature, density = points.state["temperature"], points.state["density"]
     for source in dict.fromkeys(points.source[usable]):
-        rows = np.flatnonzero(usable & (points.source == source))
-        rows = rows[np.argsort(temperature[rows], kind="stable")]
-        ordered, start = temperature[rows], 0
-        while start < len(rows):
-            stop = int(np.searchsorted(ordered, ordered[start] + _ISOTHERM_WIDTH, side="right"))
+        own = np.flatnonzero(usable & (points.source == source))
+        for rows in (own[group] for group in isotherms(temperature[own], _ISOTHERM_WIDTH)):
             # Repeats of one filling do not count as further densities.
-            steps = np.diff(np.log(np.sort(density[rows[start:stop]])))
+            steps = np.diff(np.log(np.sort(density[rows])))
             if 1 + min(np.count_nonzero(steps > 1e-4), steps.sum() // 0.05) >= _FEWEST_DENSITIES:
-                yield rows[start:stop]
-            start = stop
+                yield rows
 
 
 def _best_fit(rows: Array, density: Array, z: Array, stated: Array) -> _Isotherm:

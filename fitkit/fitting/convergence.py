@@ -41,9 +41,9 @@ class Local:
         """Whether the minimum of the linearised problem is this near, or hidden by round-off."""
         return self.remaining <= max(standard_errors * self.scatter, ROUND_OFF_MARGIN * self.round_off)
 
-    def step(self, residuals: Array | None = None, damping: float = 0.0) -> Array:
+    def step(self) -> Array:
         step = np.zeros(len(self.x))
-        step[self.movable] = self.svd.step(self.residuals if residuals is None else residuals, damping)
+        step[self.movable] = self.svd.step(self.residuals)
         return step
 
 

@@ -76,7 +76,7 @@ def _is_mixed(problem: Problem) -> bool:
 
 
 def estimate(problem: Problem, plan: Plan, near: Array | None = None) -> Estimate:
-    """Fits the problem. `near` is the solution of a similar one, and saves the search."""
+    """Fits the problem. `near` is the solution of a similar one, and saves the search and any named optimizer."""
     with np.errstate(all="ignore"):
         try:
             return _estimate(problem, plan, near)
@@ -172,7 +172,7 @@ def _first_solution(problem: Problem, plan: Plan, near: Array | None) -> tuple[S
         x = np.array([values[name] for name in problem.names])
         return Solution(x), lambda _, x: Solution(x)
     starts, guessed = ([near], False) if near is not None else _starts(problem)
-    if plan.method != "auto":
+    if plan.method != "auto" and near is None:
 
         def by_name(problem: Problem, x: Array) -> Solution:
             return named.solve_by_name(problem, x, plan.method, plan.seed)

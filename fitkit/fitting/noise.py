@@ -36,11 +36,10 @@ class Group:
 
 @dataclass(frozen=True)
 class Offset:
-    """The shared errors of one source's values of one property: a row of `effects` for each of `names`."""
+    """The shared errors of one source's values of one property: a row of `effects` for each cause."""
 
     source: str
     quantity: str
-    names: tuple[str, ...]
     rows: Array
     effects: Array
 
@@ -200,6 +199,6 @@ def _offsets(model: Model, blocks: Sequence[Observations], curve: Curve) -> tupl
         )
         rows = np.concatenate([np.arange(starts[number], starts[number + 1]) for number in own])
         for source, chosen in rows_by_label(np.concatenate([block.source for block in own.values()])).items():
-            if names and effects[:, chosen].any():
-                offsets.append(Offset(source, quantity, names, rows[chosen], effects[:, chosen]))
+            if effects[:, chosen].any():
+                offsets.append(Offset(source, quantity, rows[chosen], effects[:, chosen]))
     return tuple(offsets)

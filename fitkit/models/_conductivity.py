@@ -12,7 +12,7 @@ from fitkit.data.observations import Observations
 from fitkit.messages import Notice, listed
 from fitkit.models._pair import EPSILON_TOLERANCE, SIGMA_TOLERANCE
 from fitkit.models._points import linear_fit, pooled, span
-from fitkit.models.base import Evaluator, Fitted, Model, Output, Parameter, Values
+from fitkit.models.base import Evaluator, Fitted, Model, Output, Parameter, Values, molar_mass_constant
 from fitkit.physics import potentials, transport
 from fitkit.physics.constants import ANGSTROM, AVOGADRO
 from fitkit.physics.lennard_jones import critical_estimate
@@ -215,8 +215,7 @@ class ConductivityModel(Model):
             "correlation": f"exp Σ c_i (ln T*)^i with c_0.. = {listed(transport.CORRELATION)} (Najafi et al.)",
             "mie": f"quadrature, Mie {self.options.mie_exponent:g}-6",
         }.get(choice, f"quadrature, {choice}")
-        mass = {"M": f"{self.fluid.molar_mass * 1e3:.7g} g/mol"} if self.fluid.molar_mass else {}
-        return {**mass, "Ω22*": integral}
+        return {**molar_mass_constant(self.fluid), "Ω22*": integral}
 
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
         notices = []

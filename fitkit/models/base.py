@@ -85,6 +85,11 @@ class Fitted:
     band: Callable[[str, State], tuple[Array, Array | None]]
 
 
+def molar_mass_constant(fluid: Fluid) -> dict[str, str]:
+    """The entry of `Model.constants` for the molar mass, if it is known."""
+    return {"M": f"{fluid.molar_mass * 1e3:.7g} g/mol"} if fluid.molar_mass else {}
+
+
 class Model:
     """Give `name`, `parameters`, `outputs` and `predict`; the rest is optional.
 

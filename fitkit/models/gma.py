@@ -12,7 +12,7 @@ from fitkit.messages import InputError
 from fitkit.models import _gma_study as study
 from fitkit.models._liquid import STATE, liquid_outputs, starting_densities
 from fitkit.models._points import linear_fit
-from fitkit.models.base import Evaluator, Fitted, Model, Output, Parameter, Procedure, Values
+from fitkit.models.base import Evaluator, Fitted, Model, Output, Parameter, Procedure, Values, molar_mass_constant
 from fitkit.physics import gma
 from fitkit.physics.constants import ATMOSPHERE, LITRE
 from fitkit.quantities import Quantity
@@ -132,8 +132,7 @@ class Gma(Model):
         }
 
     def constants(self) -> Mapping[str, str]:
-        mass = {"M": f"{self.fluid.molar_mass * 1e3:.7g} g/mol"} if self.fluid.molar_mass else {}
-        return {"R": f"{gma.R} L atm/(mol K)", **mass}
+        return {"R": f"{gma.R} L atm/(mol K)", **molar_mass_constant(self.fluid)}
 
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
         if not self.options.study:

@@ -12,7 +12,7 @@ from fitkit.messages import InputError
 from fitkit.models._blend import Blend
 from fitkit.models._pair import EPSILON, SIGMA, PairModel, Slopes
 from fitkit.models._points import span
-from fitkit.models.base import Fitted, Model, Output
+from fitkit.models.base import Fitted, Model, Output, molar_mass_constant
 from fitkit.physics import lennard_jones, potentials, transport
 from fitkit.physics.constants import ANGSTROM
 from fitkit.physics.numerics import Curve, positive
@@ -108,7 +108,7 @@ class LennardJones(PairModel):
         return Blend(self, other)
 
     def constants(self) -> Mapping[str, str]:
-        return {"M": f"{self.fluid.molar_mass * 1e3:.7g} g/mol"} if self.fluid.molar_mass else {}
+        return molar_mass_constant(self.fluid)
 
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
         rows: list[list[Cell]] = []

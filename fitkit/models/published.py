@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
+from fitkit.data.fluids import Fluid, resolve_fluid
 from fitkit.data.spec import Amount, FluidSpec
 from fitkit.schema import Section
 from fitkit.shipped import shipped_folder
@@ -60,6 +61,9 @@ class ParameterSet(Section):
     units: dict[str, str] = Field(default_factory=dict)
     parameters: dict[str, ParameterEntry] = Field(default_factory=dict, max_length=200)
     covariance_factor: dict[str, list[float]] = Field(default_factory=dict)
+
+    def resolved_fluid(self) -> Fluid | None:
+        return None if self.fluid is None else resolve_fluid(self.fluid)
 
 
 def shipped_set_files() -> dict[str, Path]:

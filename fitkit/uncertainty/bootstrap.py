@@ -48,14 +48,14 @@ def bootstrap(
     source_of = np.empty(problem.points, int)
     for number, rows in enumerate(sources):
         source_of[rows] = number
-    fitted, pool = problem.predict(fit.x), _pool(fit, residuals)
+    around = None if by_source else (problem.predict(fit.x), _pool(fit, residuals))
     size = max(1, min(BLOCK_POINTS // problem.points, 200 if fit.least_squares else 1))
     samples = np.full((count, len(fit.x)), np.nan)
     done = failed = 0
     with progress("Bootstrap", count) as advance, np.errstate(all="ignore"):
         while done < count and not (done >= TRIAL and failed > done / 2):
             block = samples[done : done + size]
-            targets = _draw(problem, fit.x, None if by_source else (fitted, pool), len(block), random)
+            targets = _draw(problem, fit.x, around, len(block), random)
             weights = None
             if by_source:
                 weights = random.multinomial(len(sources), np.full(len(sources), 1 / len(sources)), len(block))
@@ -148,13 +148,12 @@ def _refit_alone(fit: Estimate, start: Residuals, targets: Array, weights: Array
             blocks.append(replace(drawn, source=np.char.add(drawn.source.astype(str), f" {copy}")))
     means = problem.settings.prior_mean.copy()
     means[problem.priors] = targets[problem.points :]
-    plan = fit.plan if fit.by_procedure else replace(fit.plan, method="auto")
     failure = np.full(len(fit.x), np.nan)
     try:
         similar = Problem.build(
             problem.model, blocks, replace(problem.settings, prior_mean=means), problem.residual_kind
         )
-        refit = estimate(similar, plan, fit.x)
+        refit = estimate(similar, fit.plan, fit.x)
     except InputError:
         return failure
     if refit.solution.failure:
