@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 # Warnings that cast doubt on the coefficients themselves, and so follow them wherever they are used.
-SERIOUS = ("unidentifiable", "at-bound", "poor-fit", "impossible-values")
+SERIOUS = (
+    "unidentifiable",
+    "at-bound",
+    "poor-fit",
+    "impossible-values",
+    "implausible-parameters",
+    "rival-minimum",
+    "mismatched-values",
+    "edited-run",
+)
 
 
 class InputError(ValueError):
