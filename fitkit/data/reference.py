@@ -38,12 +38,20 @@ def _name(fluid: Fluid | None) -> str:
     return str(record["coolprop"])
 
 
-def valid_range(fluid: Fluid | None) -> tuple[float, float, float]:
-    """The lowest and highest temperature, and the highest pressure, of the fluid's equation of state."""
+def _new_state(fluid: Fluid | None) -> Any:
     name = _name(fluid)
     from CoolProp import CoolProp
 
-    state = CoolProp.AbstractState("HEOS", name)
+    try:
+        return CoolProp.AbstractState("HEOS", name)
+    except ValueError:
+        hint = "Upgrade it with: pip install --upgrade CoolProp"
+        raise InputError(f'{version()} does not know the fluid "{name}". {hint}') from None
+
+
+def valid_range(fluid: Fluid | None) -> tuple[float, float, float]:
+    """The lowest and highest temperature, and the highest pressure, of the fluid's equation of state."""
+    state = _new_state(fluid)
     return state.Tmin(), state.Tmax(), state.pmax()
 
 
@@ -52,10 +60,9 @@ def compute(fluid: Fluid | None, names: list[str], at: State, phases: Array | No
 
     `phases` holds "liquid" or "gas" where known, which decides the side for a point at the vapour pressure.
     """
-    name = _name(fluid)
+    state = _new_state(fluid)
     from CoolProp import CoolProp
 
-    state = CoolProp.AbstractState("HEOS", name)
     by_pressure = "pressure" in at
     inputs = CoolProp.PT_INPUTS if by_pressure else CoolProp.DmolarT_INPUTS
     sides = {"liquid": CoolProp.iphase_liquid, "gas": CoolProp.iphase_gas}
