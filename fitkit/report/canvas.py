@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -46,6 +47,9 @@ _STYLE = {
     "ytick.right": True,
 }
 
+# matplotlib's settings, fonts and mathtext parser belong to the whole process.
+_ONE_FIGURE_AT_A_TIME = threading.RLock()
+
 
 @cache
 def _families() -> list[str]:
@@ -55,8 +59,8 @@ def _families() -> list[str]:
 
 @contextmanager
 def journal_style() -> Iterator[None]:
-    """Sets aside the user's own settings, and restores them."""
-    with matplotlib.rc_context():
+    """Sets aside the user's own settings, and restores them. Other threads wait their turn."""
+    with _ONE_FIGURE_AT_A_TIME, matplotlib.rc_context():
         matplotlib.rcdefaults()
         settings: Any = _STYLE | {"font.family": _families()}
         matplotlib.rcParams.update(settings)
