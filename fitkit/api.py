@@ -10,7 +10,8 @@ import numpy as np
 
 from fitkit import comparison, record, run_files, store, verification
 from fitkit.data.observations import InputFile
-from fitkit.folders import write_file, write_folder
+from fitkit.folders import write_folder
+from fitkit.job import EDITED
 from fitkit.messages import InputError, listed
 from fitkit.prediction import Predictor
 from fitkit.prepare import jobs_from_file, jobs_from_table, located
@@ -18,6 +19,7 @@ from fitkit.report.terminal import comparison_summary, run_summary
 from fitkit.runner import execute
 from fitkit.sources import named
 from fitkit.states import amount
+from fitkit.writing import check_output, protecting_inputs, write_file
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -88,7 +90,8 @@ class Run:
         found = predictor.at({name: column.ravel() for name, column in zip(given, columns, strict=True)})
         for notice in predictor.warnings(found):
             if notice.warning:
-                warnings.warn(notice.message, FitWarning, stacklevel=2)
+                label = f"[{EDITED}]: " if notice.code == EDITED else ""
+                warnings.warn(label + notice.message, FitWarning, stacklevel=2)
         table = dict(found.state)
         for name, values in found.values.items():
             table |= {name: values, f"{name}_stderr": found.stderr[name]}
@@ -179,6 +182,11 @@ def _warn(result: Mapping[str, Any]) -> None:
         warnings.warn(f"{result['name']} [{item['code']}]: {item['message']}", FitWarning, stacklevel=3)
 
 
+def _warn_of_edits(result: Mapping[str, Any]) -> None:
+    for item in record.edit_warnings(result):
+        warnings.warn(f"{result['name']} [{EDITED}]: {item['message']}", FitWarning, stacklevel=3)
+
+
 def fit(config: ConfigLike, data: "DataFrame | None" = None) -> Run:
     """Fits a config: a TOML file, a published set's name, or a dict with a config's keys. Nothing is written.
 
@@ -200,8 +208,10 @@ def fit_all(config: ConfigLike, data: "DataFrame | None" = None) -> dict[str, Ru
 
 
 def load(folder: PathLike, trust: bool = False) -> Run:
-    """Opens a run folder. Without `trust`, a model file in it is never run."""
-    return Run(store.read_run(Path(folder)), trust)
+    """Opens a run folder. Without `trust`, a model file in it is never run. An edited run warns."""
+    run = Run(store.read_run(Path(folder)), trust)
+    _warn_of_edits(run.result)
+    return run
 
 
 def verify(folder: PathLike, trust: bool = False) -> list[str]:
@@ -213,7 +223,7 @@ def _opened(item: "Run | ConfigLike") -> list[Run]:
     if isinstance(item, Run):
         return [item]
     if not isinstance(item, Mapping) and Path(item).is_dir():
-        return [load(item)]
+        return [Run(store.read_run(Path(item)), trusted=False)]
     return [Run(finished) for finished in _records(item, None, several=True)]
 
 
@@ -231,14 +241,24 @@ def table(
     format: str | None = None,
     out: PathLike | None = None,
 ) -> str:
-    """A table as `fitkit table` makes it. It is written to `out` if given, and returned unless it is a Word file."""
+    """A table as `fitkit table` makes it. It is written to `out` if given, and returned unless it is a Word file.
+
+    A file of the user's at `out` is kept as NAME.bak, with a warning.
+    """
     from fitkit.report.formats import format_for, render
     from fitkit.report.tables import tables_of
 
     format = format or (format_for(Path(out)) if out else "md")
     if format == "docx" and not out:
         raise InputError('A Word table needs a file: out="table.docx".')
-    content = render(tables_of([run._record for item in runs for run in _opened(item)], kind, by), format)
-    if out:
-        write_file(content, Path(out))
+    path = Path(out) if out else None
+    check_output(path)
+    with protecting_inputs():
+        records = [run._record for item in runs for run in _opened(item)]
+        for finished in records:
+            _warn_of_edits(finished.result)
+        content = render(tables_of(records, kind, by), format)
+        kept = write_file(content, path) if path else ""
+    if kept:
+        warnings.warn(kept, FitWarning, stacklevel=2)
     return (_Markdown if format == "md" else str)("" if format == "docx" else content.decode("utf-8-sig"))

@@ -1,5 +1,6 @@
 """CSV in which users' text stays text when a spreadsheet opens it."""
 
+import codecs
 import csv
 import io
 from collections.abc import Iterable, Sequence
@@ -23,9 +24,10 @@ def unguard(text: str) -> str:
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     """Guards the header; the caller guards text in the rows. The byte-order mark tells Excel that this is UTF-8."""
     buffer = io.BytesIO()
-    text = io.TextIOWrapper(buffer, "utf-8" if all(map(str.isascii, header)) else "utf-8-sig", newline="")
+    text = io.TextIOWrapper(buffer, "utf-8", newline="")
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(guard, header))
     writer.writerows(rows)
     text.flush()
-    return buffer.getvalue()
+    content = buffer.getvalue()
+    return content if content.isascii() else codecs.BOM_UTF8 + content

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fitkit.data.fluids import fluid_spec, resolve_fluid
+from fitkit.job import EDITED, EDITED_NOTE
 from fitkit.messages import SERIOUS, InputError
 from fitkit.record import Record
 
@@ -20,10 +21,7 @@ def as_parameter_set(record: Record, as_printed: bool = False) -> dict[str, Any]
     table = {
         "authors": config.authors,
         "description": config.description or "; ".join([result["name"], *scores]),
-        "notes": [
-            *config.notes,
-            *(item["message"] for item in result["warnings"] if item["code"] in SERIOUS),
-        ],
+        "notes": _notes(record),
         "fluid": fluid_spec(resolve_fluid(config.fluid)).model_dump(exclude_none=True) if config.fluid else "",
         "model": config.model.model_dump(exclude_none=True, exclude={"file"}),
         "range": {
@@ -40,3 +38,14 @@ def as_parameter_set(record: Record, as_printed: bool = False) -> dict[str, Any]
         rows = zip(result["parameters"], result["covariance"]["factor"], result["covariance"]["held"], strict=True)
         table["covariance_factor"] = {name: own + held for name, own, held in rows if any(own + held)}
     return {key: value for key, value in table.items() if value}
+
+
+def _notes(record: Record) -> list[str]:
+    """The config's notes, and the warnings that must follow the values."""
+    notes = list(record.job.config.notes)
+    for item in record.result["warnings"]:
+        if item["code"] == EDITED:
+            notes.append(EDITED_NOTE + item["message"])
+        elif item["code"] in SERIOUS:
+            notes.append(item["message"])
+    return list(dict.fromkeys(notes))

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from fitkit.messages import InputError
+from fitkit.writing import check_folder
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # on Windows
 
@@ -37,20 +38,18 @@ def write_folder(files: Mapping[str, bytes], parent: Path, name: str) -> Path:
                 if not target.exists():
                     raise
     except OSError as error:
-        raise InputError(f"Cannot write a folder under {parent}: {error.strerror}. Nothing was saved.") from None
+        raise _cannot_write(parent, error) from None
     finally:
         shutil.rmtree(partial, ignore_errors=True)
 
 
-def write_file(content: bytes, path: Path) -> None:
-    """Replaces a file only once the new one is complete."""
-    partial = path.parent / f".partial-{uuid.uuid4().hex}"
+def check_parent(parent: Path) -> None:
+    """Raise, before the work is done, if `write_folder` could not write under `parent`."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        check_folder(parent)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        raise _cannot_write(parent, error) from None
+
+
+def _cannot_write(parent: Path, error: OSError) -> InputError:
+    return InputError(f"Cannot write a folder under {parent}: {error.strerror}.")

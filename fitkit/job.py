@@ -1,5 +1,6 @@
 """One fit with everything that it reads."""
 
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -8,7 +9,10 @@ from typing import Any, Self
 
 from fitkit.config import Config
 from fitkit.data.observations import InputFile
-from fitkit.messages import InputError
+from fitkit.messages import InputError, Notice
+
+EDITED = "edited-run"
+EDITED_NOTE = f"{EDITED}: "  # starts the note in which a parameter set carries that warning
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,18 @@ class Job:
     def numbers_only(self) -> Self:
         """Without the figures and the slower uncertainty methods, for a fit that is not stored."""
         return self.changed(uncertainty={"methods": ["covariance"]}, report={"figures": False})
+
+    def inherited_notices(self) -> list[Notice]:
+        """An `edited-run` warning for each edited run that the job's values came from."""
+        notes = list(self.config.notes)
+        for path in (self.config.start_from, self.config.hold_from):
+            if path:
+                notes += tomllib.loads(self.file(path).content.decode()).get("notes", [])
+        notices = []
+        for note in notes:
+            if note.startswith(EDITED_NOTE):
+                notices.append(Notice(EDITED, note.removeprefix(EDITED_NOTE)))
+        return notices
 
     def hashes(self) -> dict[str, str]:
         return {path: sha256(content).hexdigest() for path, content in self.files.items()}

@@ -10,7 +10,7 @@ import numpy as np
 
 from fitkit.arrays import Array
 from fitkit.exhibits import Exhibit
-from fitkit.job import Job
+from fitkit.job import EDITED, Job
 from fitkit.points import Points
 
 FORMAT = 1
@@ -42,6 +42,11 @@ class Comparison:
 
     result: dict[str, Any]
     points: Mapping[str, Points]
+
+
+def edit_warnings(result: Mapping[str, Any]) -> list[dict[str, str]]:
+    """The `edited-run` entries among the warnings of a run's or a comparison's `result`."""
+    return [item for item in result["warnings"] if item["code"] == EDITED]
 
 
 def plain(value: Any, keep_non_finite: bool = False) -> Any:

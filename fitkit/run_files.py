@@ -3,25 +3,22 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from hashlib import sha256
 from typing import Any
 
 import numpy as np
 
 from fitkit.arrays import Array
+from fitkit.checksums import CHECKSUMS, checksum_file, has_mixed_line_ends
 from fitkit.config import to_toml
 from fitkit.csv_text import csv_bytes, guard
 from fitkit.exhibits import Cell
 from fitkit.record import Comparison, Record, plain
 from fitkit.report.documents import comparison_documents, run_documents
 
-RESULT, CONFIG, POINTS, EXHIBITS, CHECKSUMS = (
-    "result.json",
-    "config.toml",
-    "deviations.csv",
-    "exhibits.json",
-    "SHA256SUMS",
-)
+RESULT = "result.json"
+CONFIG = "config.toml"
+POINTS = "deviations.csv"
+EXHIBITS = "exhibits.json"
 SAMPLES = "mcmc-samples.csv"
 _CHUNK = 20_000
 
@@ -46,8 +43,9 @@ def run_files(record: Record) -> dict[str, bytes]:
     if record.samples:
         files[SAMPLES] = _columns_csv(record.samples, 17)
     files |= run_documents(record)
-    lines = (f"{sha256(content).hexdigest()}  {path}\n" for path, content in sorted(files.items()))
-    return files | {CHECKSUMS: "".join(lines).encode()}
+    if any(map(has_mixed_line_ends, files.values())):
+        files[".gitattributes"] = b"* -text\n"  # tells git to leave line ends as they are
+    return files | {CHECKSUMS: checksum_file(files)}
 
 
 def comparison_files(comparison: Comparison, figures: bool = True) -> dict[str, bytes]:

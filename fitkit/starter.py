@@ -18,6 +18,7 @@ from fitkit.models import model_class
 from fitkit.models.base import Model
 from fitkit.models.formula import Formula
 from fitkit.schema import problems
+from fitkit.writing import check_output, write_file
 
 _FLAGS = {
     "columns =": "--column NAME=POSITION",
@@ -48,8 +49,7 @@ def write_starter(
     spec: DatasetSpec, name: str, options: Mapping[str, Any], fluid_name: str | None, molar_mass: str | None, out: Path
 ) -> tuple[str, list[Notice]]:
     """Write the config, and give a summary of its data with the notices of reading them."""
-    if out.exists():
-        raise InputError(f"{out} exists already. Remove it, or give another name with --out.")
+    check_output(out, replace=False)
     try:
         files = gather(spec.paths, Path())
         described = FluidSpec(name=fluid_name or "", molar_mass=molar_mass) if molar_mass else fluid_name
@@ -62,12 +62,8 @@ def write_starter(
         raise InputError(f"{error}\nWith init: {', '.join(flags)}" if flags else str(error)) from None
     summary = " and ".join(f"{len(points)} points of {points.quantity}" for points in loaded.observations)
     lines = [*_fluid_lines(fluid, loaded, bool(molar_mass)), *_model_lines(model), *_dataset_lines(spec, loaded, out)]
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        with out.open("x", encoding="utf-8", errors="replace") as file:
-            file.write("\n".join([f"# {model.name}, fitted to {summary}.", "", *lines, *_FURTHER, ""]))
-    except OSError as error:
-        raise InputError(f"{out} cannot be written: {error.strerror}.") from None
+    text = "\n".join([f"# {model.name}, fitted to {summary}.", "", *lines, *_FURTHER, ""])
+    write_file(text.encode(errors="replace"), out, replace=False)
     selected = f", selected by where = {_toml(spec.where)}" if spec.where else ""
     return summary + selected, loaded.notices
 

@@ -12,16 +12,18 @@ import numpy as np
 from pydantic import ConfigDict, Field
 
 from fitkit.arrays import Array
+from fitkit.checksums import CHECKSUMS, as_written, parse_checksums
 from fitkit.config import Config, parse_toml, raise_all
 from fitkit.csv_text import unguard
 from fitkit.data.observations import InputFile
 from fitkit.exhibits import Column, Exhibit, Label, Plot, Series, Table
-from fitkit.job import Job
+from fitkit.job import EDITED, Job
 from fitkit.messages import InputError, listed
 from fitkit.points import Points
 from fitkit.record import FORMAT, Record
 from fitkit.run_files import CONFIG, EXHIBITS, POINTS, RESULT, SAMPLES
 from fitkit.schema import Section, problems
+from fitkit.writing import note_input
 
 _TEXT, _NUMBERS = ("quantity", "source", "file", "status"), ("measured", "calculated", "deviation", "uncertainty")
 
@@ -130,9 +132,51 @@ def read_member(folder: Path, path: str) -> bytes:
         target = (folder / path).resolve()
         if not target.is_relative_to(folder.resolve()) or not target.is_file():
             raise InputError(f"{folder} is incomplete: it has no file {path}.")
+        note_input(folder / path)
         return target.read_bytes()
     except OSError as error:
         raise InputError(f"{folder / path} cannot be read: {error.strerror}.") from None
+    except (ValueError, RuntimeError):  # a name that no file can have, or a loop of links
+        raise InputError(f"{folder} is incomplete: it has no file {path}.") from None
+
+
+def edited_files(folder: Path) -> dict[str, str]:
+    """Check a run against its checksums. A change of line ends alone is no edit.
+
+    Args:
+        folder: the run's folder.
+
+    Returns:
+        For each file that does not match, by its path, a clause that says how.
+    """
+    try:
+        digests = parse_checksums(read_member(folder, CHECKSUMS))
+    except InputError:
+        return {CHECKSUMS: f"{CHECKSUMS} is missing or unreadable"}
+    edited = {}
+    for path in (RESULT, CONFIG, POINTS, EXHIBITS):
+        if path not in digests:
+            edited[path] = f"{path} is not listed in {CHECKSUMS}"
+    for path, digest in digests.items():
+        try:
+            if as_written(read_member(folder, path), digest) is None:
+                edited[path] = f"{path} no longer matches {CHECKSUMS}"
+        except InputError:
+            edited[path] = f"{path} is missing or unreadable"
+    return edited
+
+
+def with_edit_warning(folder: Path, result: dict[str, Any]) -> dict[str, Any]:
+    """The `result` that was read from `folder`, with the warning `edited-run` if that is due."""
+    edited = edited_files(folder)
+    if not edited:
+        return result
+    # No more than the folder's name: the message may be stored in another run.
+    message = (
+        f"The run {folder.resolve().name} was edited: {listed(edited.values(), 3)}. "
+        "Its numbers may not be those of the fit. Restore the run, or fit it again."
+    )
+    return result | {"warnings": [{"code": EDITED, "message": message}, *result["warnings"]]}
 
 
 def read_result(folder: Path) -> dict[str, Any]:
@@ -163,12 +207,12 @@ def stored_results(parent: Path, unreadable: list[str] | None = None) -> Iterato
 
 
 def read_run(folder: Path) -> Record:
-    """Reads data only: no code in the folder is run."""
-    result = read_result(folder)
+    """Reads data only: no code in the folder is run. An edited run gets a warning."""
+    result = with_edit_warning(folder, read_result(folder))
     table = parse_toml(InputFile(str(folder / CONFIG), read_member(folder, CONFIG)))
     raise_all(str(folder / CONFIG), problems(Config, table))
     try:
-        files = {path: read_member(folder, path) for path in result["provenance"]["inputs"]}
+        files = _read_inputs(folder, result["provenance"]["inputs"])
         exhibits = [_exhibit(item) for item in json.loads(read_member(folder, EXHIBITS))]
         points = _read_points(read_member(folder, POINTS))
         samples = _read_columns(read_member(folder, SAMPLES)) if (folder / SAMPLES).exists() else {}
@@ -208,6 +252,15 @@ def require_trust(record: Record, trust: bool) -> None:
             f"{record.job.label} uses its own model, {path}, which would run as code. Read that file; "
             "then, if you trust it, add --trust (in Python, trust=True)."
         )
+
+
+def _read_inputs(folder: Path, digests: dict[str, str]) -> dict[str, bytes]:
+    """With the line ends that they had in the fit."""
+    files = {}
+    for path, digest in digests.items():
+        content = read_member(folder, path)
+        files[path] = as_written(content, digest) or content
+    return files
 
 
 def _read_columns(content: bytes) -> dict[str, Sequence[str]]:

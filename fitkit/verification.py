@@ -1,19 +1,18 @@
 """Checking a stored run against its checksums and against a refit from the folder alone."""
 
 from collections.abc import Iterator
-from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fitkit.case import blaming_model_file, open_case
-from fitkit.messages import InputError
+from fitkit.checksums import CHECKSUMS
 from fitkit.record import Record
-from fitkit.run_files import CHECKSUMS, coefficients_csv
+from fitkit.run_files import coefficients_csv
 from fitkit.runner import execute
 from fitkit.scoring import Scorer
-from fitkit.store import read_member, read_result, read_run, require_trust
+from fitkit.store import edited_files, read_member, read_result, read_run, require_trust
 
 VALUE_TOLERANCE = 0.02  # standard errors: the named optimizers stop within 0.01
 RELATIVE_TOLERANCE = 1e-3  # of a statistic or a standard error
@@ -24,7 +23,8 @@ ROUND_OFF = 1e-9
 def verify(folder: Path, trust: bool = False) -> list[str]:
     """What does not agree; empty if the run is reproduced."""
     read_result(folder)
-    if edited := list(_edited_files(folder)):
+    edited = _edits(folder)
+    if edited:
         return edited
     stored = read_run(folder)
     require_trust(stored, trust)
@@ -37,14 +37,21 @@ def verify(folder: Path, trust: bool = False) -> list[str]:
         return [*found, f"result.json lacks or misstates {error}."]
 
 
-def _edited_files(folder: Path) -> Iterator[str]:
-    try:
-        for line in read_member(folder, CHECKSUMS).decode(errors="replace").splitlines():
-            digest, _, path = line.partition("  ")
-            if sha256(read_member(folder, path)).hexdigest() != digest:
-                yield f"{path} has been changed since the run."
-    except InputError as error:
-        yield str(error)
+def _edits(folder: Path) -> list[str]:
+    edited = edited_files(folder)
+    found = [f"{clause}." for clause in edited.values()]
+    only_inputs = all(path.startswith("inputs/") for path in edited)
+    if edited and only_inputs and b"\r\n" in read_member(folder, CHECKSUMS):
+        found.append(
+            "The run's line ends have been changed, as git does with core.autocrlf. "
+            "If that input had both LF and CRLF, this is the cause: put the original back."
+        )
+    return found
+
+
+def _text(content: bytes) -> str:
+    """Without a byte-order mark or carriage returns, which say nothing about the numbers."""
+    return content.decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
 
 
 def _compare(label: str, stored: Any, fresh: Any, allowed: float = 0.0) -> Iterator[str]:
@@ -109,5 +116,5 @@ def _inconsistencies(stored: Record, folder: Path) -> Iterator[str]:
         size = np.nan_to_num(np.abs(now)).max(initial=0) + (key == "deviation")
         if before.shape != now.shape or not np.allclose(before, now, rtol=0, atol=1e-6 * size, equal_nan=True):
             yield f"deviations.csv: the column {key} is not what the stored values and data give."
-    if coefficients_csv(stored.result) != read_member(folder, "coefficients.csv"):
+    if _text(coefficients_csv(stored.result)) != _text(read_member(folder, "coefficients.csv")):
         yield "coefficients.csv does not agree with result.json."

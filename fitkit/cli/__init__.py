@@ -1,15 +1,21 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
-import io
 import os
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
 import fitkit
 from fitkit.cli import compare, data, examples, init, models, predict, run, runs, table
+from fitkit.cli.output import complain
+from fitkit.cli.streams import guarded_streams
 from fitkit.messages import InputError
+from fitkit.writing import protecting_inputs
 
 app = typer.Typer(
     help="Fit thermophysical correlations. Start with `fitkit examples DIR`, or `fitkit init DATA` on your file.",
@@ -50,16 +56,25 @@ def _options(
     pass
 
 
+@contextmanager
+def _tidy_on_sigterm() -> Iterator[None]:
+    """Make SIGTERM unwind as Ctrl-C does, which stops workers and removes half-written files."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
 def main(arguments: list[str] | None = None) -> None:
     # The matrices are small: threads would only slow them, and make sums depend on the machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    try:
-        app(arguments, prog_name="fitkit")
-    except InputError as error:
-        from fitkit.cli.output import complain
-
-        complain(str(error))
-        sys.exit(2)
+    with guarded_streams(), _tidy_on_sigterm(), protecting_inputs():
+        try:
+            app(arguments, prog_name="fitkit")
+        except InputError as error:
+            complain(str(error))
+            sys.exit(2)

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from fitkit.cli.output import RUNS, Json, Out, Trust, print_json, tell, tell_notices
+from fitkit.cli.output import (
+    RUNS,
+    Json,
+    Out,
+    Trust,
+    complain,
+    print_json,
+    tell,
+    tell_edits,
+    tell_notices,
+)
 from fitkit.messages import InputError
 from fitkit.report.terminal import comparison_summary
 
@@ -25,26 +35,37 @@ def compare(
 ) -> None:
     """Rank candidates on the same points, and say whether the data tell them apart."""
     from fitkit import comparison
-    from fitkit.folders import write_folder
+    from fitkit.folders import check_parent, write_folder
     from fitkit.run_files import comparison_files
     from fitkit.sources import named, records_from, scanned
     from fitkit.store import blaming_folders
 
     if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
         raise InputError("--scan takes one config, and refits it at each value.")
+    check_parent(out)
     if scan:
         records = scanned(candidates[0], scan)
     else:
         records = [record for name in candidates for record in records_from(name, as_given, trust)]
+    for record in records:
+        tell_edits(record.result)
     with blaming_folders(candidates):
         found = comparison.compare(named(records), Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
         figures = any(record.job.config.report.figures for record in records)
-        folder = write_folder(comparison_files(found, figures), out, f"compare {found.result['name']}")
+        files = comparison_files(found, figures)
+    folder = None
+    try:
+        folder = str(write_folder(files, out, f"compare {found.result['name']}"))
+    except InputError as error:
+        complain(str(error))  # the ranking is still printed
     tell_notices(found.result)
     if as_json:
-        print_json(found.result | {"folder": str(folder)})
+        print_json(found.result | {"folder": folder})
     else:
-        tell(f"Comparison saved in {folder}")
+        if folder:
+            tell(f"Comparison saved in {folder}")
         print(comparison_summary(found.result))
+    if not folder:
+        raise typer.Exit(2)
     if not all(record.result["converged"] for record in records):
         raise typer.Exit(1)

@@ -10,8 +10,8 @@ from fitkit.messages import InputError, listed
 
 def examples(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Gets configs/ and datasets/.")]) -> None:
     """Copy the example configs and datasets into a folder."""
-    from fitkit.folders import write_file
     from fitkit.shipped import shipped_folder
+    from fitkit.writing import write_file
 
     files = {
         folder / name / path.relative_to(shipped_folder(name)): path.read_bytes()
@@ -24,5 +24,6 @@ def examples(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Gets co
     ]:
         raise InputError(f"Copying would overwrite {listed(edited, 3)}. Choose another folder.")
     for path, content in files.items():
-        write_file(content, path)
+        if not path.exists():
+            write_file(content, path, replace=False)
     print(f"Copied {len(files)} files. Try: fitkit run {folder / 'configs' / 'gma-r245fa.toml'}")

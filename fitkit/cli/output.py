@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from fitkit.report.terminal import printable
+from fitkit.writing import write_file
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder that gets the new folders.")]
@@ -27,6 +28,20 @@ def tell(text: str) -> None:
 
 def complain(message: str) -> None:
     tell(f"error: {message}")
+
+
+def save_file(content: bytes, path: Path) -> None:
+    """Write `content` at `path`, and tell the user if a file of theirs had to be kept."""
+    kept = write_file(content, path)
+    if kept:
+        tell(f"warning: {kept}")
+
+
+def tell_edits(result: Mapping[str, Any]) -> None:
+    """Print the `edited-run` warnings of a stored `result`, and none of its others."""
+    from fitkit.record import edit_warnings
+
+    tell_notices({"warnings": edit_warnings(result)}, notes=False)
 
 
 def tell_notices(result: Mapping[str, Any], prefix: str = "", notes: bool = True) -> None:

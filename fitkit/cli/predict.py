@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from fitkit.cli.output import Json, Trust
+from fitkit.writing import check_output
 
 STATE_HELP = (
     "temperature=300K; a list, pressure=1MPa,5MPa; a range with a count or a step, temperature=250K:350K:11 or "
@@ -31,6 +32,8 @@ def predict(
     from fitkit.sources import one_record
     from fitkit.store import blaming_folders
 
+    check_output(out)
+    check_output(plot)
     with blaming_folders([source, blend or source]):
         predictor = Predictor.of(one_record(source, trust))
         if blend:

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import Array, rows_by_label
-from fitkit.cli.output import print_json, tell
+from fitkit.cli.output import print_json, save_file, tell
+from fitkit.cli.streams import output_failure
 from fitkit.exhibits import Column, Label, Plot, Series, Table
-from fitkit.folders import write_file
 from fitkit.messages import InputError, Notice, as_sections, suggest
 from fitkit.prediction import Prediction, Predictor
 from fitkit.record import plain
 from fitkit.report.terminal import aligned, printable
 from fitkit.states import parse_states
+from fitkit.writing import check_output
 
 MOST_CURVES = 12
 
@@ -24,6 +25,8 @@ def show_prediction(
     predictor: Predictor, words: Sequence[str], only: Sequence[str], as_json: bool, out: Path | None, plot: Path | None
 ) -> None:
     state, notices = parse_states(predictor, words)
+    check_output(out)  # again, now that every input is known
+    check_output(plot)
     found = predictor.at(state)
     for name in only:
         if name not in found.values:
@@ -33,13 +36,15 @@ def show_prediction(
     if out:
         from fitkit.report.formats import format_for, render
 
-        write_file(render([_table(predictor, found)], format_for(out)), out)
+        save_file(render([_table(predictor, found)], format_for(out)), out)
     if plot:
         from fitkit.report.figures import figure_for
 
-        write_file(figure_for(list(_plots(predictor, found, list(state))), plot), plot)
+        save_file(figure_for(list(_plots(predictor, found, list(state))), plot), plot)
     if as_json:
         for row in range(size):
+            if output_failure():
+                break
             print_json(_state_json(predictor, found, row, notices))
     elif not out:
         print(printable(_one_state(predictor, found) if size == 1 else _many_states(predictor, found)))

@@ -5,22 +5,25 @@ from typing import Annotated
 
 import typer
 
-from fitkit.cli.output import RUNS, Json, Trust, print_json, tell
+from fitkit.cli.output import RUNS, Json, Trust, print_json, tell, tell_edits
 from fitkit.messages import InputError
 from fitkit.report.terminal import aligned, headline, printable
+from fitkit.writing import check_output, write_file
 
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
 
 
 def runs(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = RUNS, as_json: Json = False) -> None:
     """List the stored runs, with model, fluid and AAD."""
-    from fitkit.store import stored_results
+    from fitkit.store import stored_results, with_edit_warning
 
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. `fitkit run CONFIG` makes runs/.")
     unreadable: list[str] = []
     rows = [["run", "model", "fluid", "AAD", "created", "warnings"]]
-    for path, result in stored_results(folder, unreadable):
+    for path, stored in stored_results(folder, unreadable):
+        result = with_edit_warning(path, stored)
+        tell_edits(result)
         codes = " ".join(dict.fromkeys(item["code"] for item in result["warnings"]))
         rows.append(
             [str(path), result["model"], result["fluid"], headline(result), result["provenance"]["created"][:10], codes]
@@ -57,12 +60,12 @@ def export(
     """Save a run's coefficients as a published-set file."""
     from fitkit.config import to_toml
     from fitkit.export import as_parameter_set
-    from fitkit.folders import write_file
     from fitkit.store import blaming_folders, read_run
 
-    if out.exists():
-        raise InputError(f"{out} exists already. Remove it, or choose another --out.")
+    check_output(out, replace=False)
     with blaming_folders([run]):
-        table = as_parameter_set(read_run(run), as_printed=not exact)
-    write_file(to_toml(table | {"authors": authors} if authors else table), out)
+        record = read_run(run)
+        table = as_parameter_set(record, as_printed=not exact)
+    tell_edits(record.result)
+    write_file(to_toml(table | {"authors": authors} if authors else table), out, replace=False)
     print(f'Wrote {out}. A config can name it: start_from = "{out.name}".')

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fitkit.cli.output import tell
+from fitkit.cli.output import save_file, tell, tell_edits
+from fitkit.writing import check_output
 
 if TYPE_CHECKING:
     from fitkit.exhibits import Table
@@ -31,7 +32,6 @@ def table(
     ] = None,
 ) -> None:
     """Make an AAD or coefficient table for a manuscript, from one run or many."""
-    from fitkit.folders import write_file
     from fitkit.messages import InputError
     from fitkit.report.formats import format_for, render
     from fitkit.store import blaming_folders
@@ -39,10 +39,11 @@ def table(
     format = format or (format_for(out) if out else "md")
     if format == "docx" and not out:
         raise InputError("A Word table needs a file: add --out table.docx.")
+    check_output(out)
     with blaming_folders(runs):
         content = render(_tables(runs, kind, by), format)
     if out:
-        write_file(content, out)
+        save_file(content, out)
         tell(f"Table saved in {out}")
     else:
         print(content.decode("utf-8-sig"), end="")
@@ -60,12 +61,15 @@ def _tables(folders: list[Path], kind: str, by: str) -> "list[Table]":
     records = [read_run(folder) for folder in folders if folder not in comparisons]
     tables = tables_of(records, kind, by) if records else []
     for record in records:
+        tell_edits(record.result)
         if not record.result["converged"]:
             tell(f"warning [not-converged]: {record.job.label} did not converge, and the table says so.")
     for folder in comparisons:
         if (kind, by) == ("aad", "source"):
             try:
-                tables.append(ranking(json.loads(read_member(folder, COMPARISON))))
+                result = json.loads(read_member(folder, COMPARISON))
+                tables.append(ranking(result))
+                tell_edits(result)
             except (ValueError, LookupError, TypeError):
                 raise InputError(f"{folder / COMPARISON} is damaged: it is not the JSON that fitkit wrote.") from None
         elif records:
