@@ -1,21 +1,25 @@
 """Carrying out many jobs: here, in processes, or on a dask cluster."""
 
-import signal
+import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from fitkit.job import Job
 from fitkit.messages import InputError
-from fitkit.progress import bar_allowed
 from fitkit.run_files import run_files
 from fitkit.runner import execute
+from fitkit.workers import AHEAD, in_processes
 
-AHEAD = 4  # jobs in flight for each worker, which bounds the finished folders held in memory
 CONNECT_SECONDS = 15
+
+# A dask worker has several threads, and a fit uses state that belongs to the whole process:
+# the warning filters, pint's registry, some of scipy's optimizers, and any user's model file.
+# So the fits of one process take turns. They hold Python's global lock most of the time anyway.
+_ONE_FIT_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -31,24 +35,46 @@ class Outcome:
 def work(job: Job) -> Outcome:
     """Bytes in and bytes out, so that a worker needs no shared disk."""
     try:
-        record = execute(job)
-        return Outcome(record.result, run_files(record), status=0 if record.result["converged"] else 1)
+        with _ONE_FIT_AT_A_TIME:
+            record = execute(job)
+            files = run_files(record)
+        return Outcome(record.result, files, status=0 if record.result["converged"] else 1)
     except InputError as error:
         return Outcome(error=str(error), status=2)
 
 
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which cancels what is left
-    bar_allowed.set(False)
+def outcomes(
+    jobs: Sequence[Job],
+    processes: int = 1,
+    scheduler: str | None = None,
+) -> Generator[Outcome, None, None]:
+    """Carry out jobs. One job's crash does not stop the rest; closing the generator does.
+
+    Args:
+        jobs: the fits.
+        processes: how many processes of this machine to use.
+        scheduler: the address of a dask cluster to use instead.
+
+    Yields:
+        An outcome for each job, in the order of the jobs, however they are spread.
+    """
+    if scheduler:
+        yield from _on_cluster(jobs, scheduler)
+    elif processes == 1 or len(jobs) < 2:
+        yield from map(_guarded_work, jobs)
+    else:
+        with closing(in_processes(_guarded_work, jobs, processes)) as coming:
+            for job, outcome in zip(jobs, coming, strict=True):
+                died = f"{job.label}: its process was killed, perhaps for want of memory."
+                yield outcome or Outcome(error=died, status=1)
 
 
-def outcomes(jobs: Sequence[Job], processes: int = 1, scheduler: str | None = None) -> Iterator[Outcome]:
-    """In the order of the jobs, however they are spread. One job's crash does not stop the rest."""
-    if not scheduler and (processes == 1 or len(jobs) < 2):
-        for job in jobs:
-            yield _guarded(job, work, job)
-        return
-    with _cluster(scheduler) if scheduler else _pool(min(processes, len(jobs))) as (submit, workers):
+def _guarded_work(job: Job) -> Outcome:
+    return _guarded(job, work, job)
+
+
+def _on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Outcome]:
+    with _cluster(scheduler) as (submit, workers):
         pending: deque[tuple[Job, Any]] = deque()
         for job in jobs:
             pending.append((job, submit(job)))
@@ -66,26 +92,6 @@ def _guarded(job: Job, function: Callable[..., Outcome], *arguments: Any) -> Out
         return Outcome(
             error=f"{job.label}: the fit stopped on an internal error ({type(error).__name__}: {error}).", status=1
         )
-
-
-@contextmanager
-def _pool(processes: int) -> Iterator[tuple[Callable[[Job], Any], int]]:
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-
-    pools = [ProcessPoolExecutor(processes, initializer=_start_worker)]
-
-    def submit(job: Job) -> Any:
-        try:
-            return pools[-1].submit(work, job)
-        except BrokenExecutor:  # a worker was killed; the jobs in flight are reported as failed
-            pools.append(ProcessPoolExecutor(processes, initializer=_start_worker))
-            return pools[-1].submit(work, job)
-
-    try:
-        yield submit, processes
-    finally:
-        for pool in pools:
-            pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
