@@ -11,13 +11,13 @@ import numpy as np
 from fitkit import comparison, record, run_files, store, verification
 from fitkit.data.observations import InputFile
 from fitkit.folders import write_folder
-from fitkit.job import EDITED
+from fitkit.job import EDITED, Job
+from fitkit.lineup import Entrant, enter, line_up, named
 from fitkit.messages import InputError, listed
 from fitkit.prediction import Predictor
 from fitkit.prepare import jobs_from_file, jobs_from_table, located
 from fitkit.report.terminal import comparison_summary, run_summary
 from fitkit.runner import execute
-from fitkit.sources import named
 from fitkit.states import amount
 from fitkit.writing import check_output, protecting_inputs, write_file
 
@@ -160,16 +160,19 @@ def _frame(columns: Mapping[str, Any], index: list[str] | None = None) -> "DataF
     return DataFrame(dict(columns), index=index)
 
 
-def _records(config: ConfigLike, data: "DataFrame | None", several: bool) -> list[record.Record]:
+def _jobs(config: ConfigLike, data: "DataFrame | None") -> list[Job]:
     file = None
     if data is not None:
         if not hasattr(data, "to_csv"):
             raise InputError(f"data must be a pandas DataFrame, not {type(data).__name__}. Name a file in the config.")
         file = InputFile("data.csv", data.to_csv(index=False, lineterminator="\n").encode())
     if isinstance(config, Mapping):
-        jobs = jobs_from_table(record.plain(config, keep_non_finite=True), Path(), "config", file)
-    else:
-        jobs = jobs_from_file(*located(os.fspath(config), Path()), data=file)
+        return jobs_from_table(record.plain(config, keep_non_finite=True), Path(), "config", file)
+    return jobs_from_file(*located(os.fspath(config), Path()), data=file)
+
+
+def _records(config: ConfigLike, data: "DataFrame | None", several: bool) -> list[record.Record]:
+    jobs = _jobs(config, data)
     if len(jobs) > 1 and not several:
         raise InputError(
             f"The config holds {len(jobs)} fits ({listed(job.title for job in jobs)}). Use fit_all or compare."
@@ -228,8 +231,17 @@ def _opened(item: "Run | ConfigLike") -> list[Run]:
 
 
 def compare(*candidates: "Run | ConfigLike", quantity: str | None = None) -> Comparison:
-    """Ranks runs, run folders or configs on their common points of one property."""
-    found = comparison.compare(named([run._executable() for item in candidates for run in _opened(item)]), "", quantity)
+    """Ranks runs, run folders or configs on their common points of one property.
+
+    A set that gives every value is scored with those values, and its refit is ranked beside it.
+    """
+    entrants = []
+    for item in candidates:
+        if isinstance(item, Run) or (not isinstance(item, Mapping) and Path(item).is_dir()):
+            entrants += [Entrant(run._executable()) for run in _opened(item)]
+        else:
+            entrants += map(enter, _jobs(item, None))
+    found = comparison.compare(line_up(entrants), "", quantity)
     _warn(found.result)
     return Comparison(found)
 

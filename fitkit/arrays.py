@@ -23,6 +23,14 @@ def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
 
 
+def first_finite(*choices: Array | float) -> Array:
+    """For each entry, the first choice that is finite there; NaN where none is."""
+    result: Array = np.asarray(np.nan)
+    for choice in reversed(choices):
+        result = np.where(np.isfinite(choice), choice, result)
+    return result
+
+
 def evenly(count: int, most: int) -> Array:
     """At most `most` indices below `count`, evenly spread, with the first and the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)

@@ -1,6 +1,6 @@
 """From a job to a model, its data and its parameters."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,13 +15,15 @@ from fitkit.data.load import Loaded, load
 from fitkit.data.observations import Needs, Observations
 from fitkit.data.spec import DatasetSpec
 from fitkit.data.units import parse_amount
+from fitkit.fitting.blanks import blank_notices, fill_blanks
 from fitkit.fitting.estimate import Plan
 from fitkit.fitting.problem import Problem, Settings
 from fitkit.job import Job
 from fitkit.messages import InputError, Notice, listed
 from fitkit.models import fault_in, model_class, model_from_file
 from fitkit.models.base import Model
-from fitkit.models.published import ParameterSet
+from fitkit.models.published import ParameterSet, ParameterSpec
+from fitkit.origins import mismatch_notices
 from fitkit.parameters import held_factor, settings_of
 from fitkit.schema import problems
 
@@ -39,6 +41,7 @@ class Case:
     sets: Mapping[str, ParameterSet]
     held: Array
     notices: list[Notice]
+    fills_blanks: bool = True  # false only to verify a run that gave blank rows their own noise
 
     @property
     def plan(self) -> Plan:
@@ -56,7 +59,24 @@ class Case:
         if config.optimizer.objective == "aad" and kind == "auto":
             # The AAD that is reported weighs every point alike, whatever its uncertainty.
             kind = "unweighted" if config.report.statistics == "auto" else config.report.statistics
-        return Problem.build(self.model, blocks or self.fitted, self.settings, kind)
+        blocks = blocks or self.fitted
+        if self.fills_blanks:
+            blocks = [fill_blanks(block) for block in blocks]
+        return Problem.build(self.model, blocks, self.settings, kind)
+
+    def blank_notices(self) -> list[Notice]:
+        """Warnings of the fitted rows whose blank uncertainty is filled in."""
+        notices: list[Notice] = []
+        if self.job.config.optimizer.uses_stated and self.settings.vary.any():
+            for block in self.fitted:
+                notices += blank_notices(block, self.model.outputs[block.quantity].inputs)
+        return notices
+
+    def holding(self, places: Array, theta: Array) -> "Case":
+        """The case with the parameters at these places held at their values in `theta`."""
+        values, vary = self.settings.values.copy(), self.settings.vary.copy()
+        values[places], vary[places] = theta[places], False
+        return replace(self, settings=replace(self.settings, values=values, vary=vary))
 
 
 def class_of(job: Job) -> type[Model]:
@@ -89,7 +109,7 @@ def ranges_of(model: Model, given: ParameterSet) -> Ranges:
         raise InputError(f"range: {error}") from None
 
 
-def open_case(job: Job) -> Case:
+def open_case(job: Job, check_enough: bool = True) -> Case:
     config = job.config
     sets = {key: _stored_set(job, path) for key in REFERENCES if (path := getattr(config, key))}
     kind, declared = class_of(job), tuple(config.parameters)
@@ -111,9 +131,31 @@ def open_case(job: Job) -> Case:
     fitting = config.optimizer.method != "none" and any(block.fit for block in observations)
     settings = settings_of(model, config, sets.get("start_from"), sets.get("hold_from"), fitting)
     held = held_factor(model, settings, [config, sets.get("hold_from"), sets.get("start_from")])
+    for key, given in sets.items():
+        notices += mismatch_notices(model, settings, key, given)
     case = Case(job, model, observations, settings, sets, held, notices)
-    _check_enough(case)
+    if check_enough:
+        _check_enough(case)
     return case
+
+
+def gives_every_value(job: Job, names: Sequence[str]) -> bool:
+    """Whether a job's config, or the set that it starts from, has values for all these names.
+
+    A value with `vary = true` beside it is plainly a start, and does not count. Nor do values
+    that all of a config's sets share, if a set has none of its own.
+    """
+    config = job.config
+    if job.variant and not job.has_own_values:
+        return False
+    given = {}
+    if config.start_from:
+        given = dict(_stored_set(job, config.start_from).parameters)
+    for name in names:
+        entry = config.parameters.get(name, ParameterSpec())
+        if entry.vary or (entry.value is None and name not in given):
+            return False
+    return True
 
 
 def _load(job: Job, spec: DatasetSpec, needs: Needs, fluid: Fluid | None, units: Mapping[str, str]) -> Loaded:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from fitkit.analysis.candidates import Candidate, aligned, deviation_of, shown_factor
 from fitkit.analysis.cross_validation import Groups, groups_of, held_out
-from fitkit.analysis.verdict import LEVEL, recommended, verdict_on
+from fitkit.analysis.verdict import LEVEL, judge
 from fitkit.arrays import Array, rms
 from fitkit.case import Case, blaming_model_file, open_case
 from fitkit.messages import SERIOUS, InputError, Notice, as_sections, listed, suggest
@@ -55,10 +56,10 @@ def compare(records: Mapping[str, Record], name: str = "", quantity: str | None 
         notices.append(
             Notice("no-cross-validation", f"No cross-validated AAD for {listed(lacking)}: {why}.", warning=False)
         )
-    criteria = _criteria(candidates, cases, notices)
+    criteria = _criteria(candidates, cases, quantity, notices)
     resolution = RESOLUTION if unit == "%" else 1e-9 * rms(candidates[0].points.measured)
-    gap, real, verdict = verdict_on(candidates, groups, resolution, unit)
-    notices += _carried(candidates)
+    verdict = judge(candidates, groups, resolution, unit)
+    notices += [*_carried(candidates), *_same_fits(candidates)]
     origins = {own["origin"] for own in first["statistics"][quantity]["sources"].values()} & {"computed", "synthetic"}
     if origins:
         message = f"Some or all of the points are {' or '.join(sorted(origins))} values, not measurements."
@@ -73,6 +74,7 @@ def compare(records: Mapping[str, Record], name: str = "", quantity: str | None 
                 **candidate.points.statistics(),
                 "failed": candidate.record.result["statistics"][quantity]["failed"],
                 "free": candidate.free,
+                "refitted": candidate.record.is_fitted,
                 "aicc": criteria.get(candidate.name, (None, None))[0],
                 "bic": criteria.get(candidate.name, (None, None))[1],
                 "cross_validated_aad": None if candidate.held_out is None else np.abs(candidate.held_out).mean(),
@@ -86,10 +88,10 @@ def compare(records: Mapping[str, Record], name: str = "", quantity: str | None 
             }
             for candidate in candidates
         ],
-        "distinguishable": real,
-        "verdict": verdict,
-        "recommended": recommended(candidates, groups, resolution),
-        "difference": asdict(gap) | {"level": LEVEL},
+        "distinguishable": verdict.distinguishable,
+        "verdict": verdict.text,
+        "recommended": verdict.recommended,
+        "difference": asdict(verdict.difference) | {"level": LEVEL},
         "groups": {"kind": groups.kind, "count": groups.count},
         "quantity": quantity,
         "unit": unit,
@@ -130,13 +132,13 @@ def _validated(candidate: Candidate, case: Case, groups: Groups, first: Mapping[
 
 
 def _criteria(
-    candidates: list[Candidate], cases: Mapping[str, Case], notices: list[Notice]
+    candidates: list[Candidate], cases: Mapping[str, Case], quantity: str, notices: list[Notice]
 ) -> dict[str, tuple[float, float]]:
     """AICc and BIC, where every candidate has the same Gaussian likelihood of the same points."""
     found, sigmas, stated = {}, [], {case.plan.scale == "stated" for case in cases.values()}
     for candidate in candidates:
         case = cases[candidate.name]
-        if not case.fitted or len(stated) > 1:
+        if {block.quantity for block in case.fitted} != {quantity} or len(stated) > 1:
             break
         problem, count = case.problem(), len(candidate.rows)
         x = _theta(candidate)[problem.free]
@@ -163,8 +165,23 @@ def _criteria(
 
 
 def _carried(candidates: list[Candidate]) -> Iterator[Notice]:
-    for code in (*SERIOUS, "extrapolation"):
-        if names := [
-            one.name for one in candidates if any(item["code"] == code for item in one.record.result["warnings"])
-        ]:
-            yield Notice(code, f'The run of {listed(names)} carries the warning "{code}"; its own report says why.')
+    """The candidates' own serious warnings, each once, with the names of those that drew it."""
+    names: dict[tuple[str, str], list[str]] = {}
+    for candidate in candidates:
+        for item in candidate.record.result["warnings"]:
+            if item["code"] in (*SERIOUS, "extrapolation", "model-range", "blank-uncertainty"):
+                names.setdefault((item["code"], item["message"]), []).append(candidate.name)
+    for (code, message), own in names.items():
+        yield Notice(code, f"{listed(own)}: {message}")
+
+
+def _same_fits(candidates: list[Candidate]) -> Iterator[Notice]:
+    """Stored runs that began at different values look like different sets, and are not."""
+    for one, other in combinations(candidates, 2):
+        if one.record.is_same_fit(other.record):
+            message = (
+                f"{one.name} and {other.name} were fitted to the same optimum, so this does not "
+                "compare the values that they started from. To score those, compare the configs."
+            )
+            yield Notice("same-fit", message, warning=False)
+            return

@@ -20,6 +20,7 @@ class Job:
     """Every path in `config` is a key of `files`, so a job needs no disk.
 
     `label` names it in messages. `variant` is the name of its set, and `part` its value of `for_each`.
+    `has_own_values` says that its set gives values itself, and does not only share the config's.
     """
 
     config: Config
@@ -27,6 +28,7 @@ class Job:
     label: str
     variant: str = ""
     part: str = ""
+    has_own_values: bool = False
 
     @property
     def title(self) -> str:

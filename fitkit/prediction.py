@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from fitkit.analysis.plausibility import check_limits
 from fitkit.arrays import Array, State
 from fitkit.case import Ranges, blaming_model_file, class_of
 from fitkit.data.phases import phases_at
@@ -42,6 +43,8 @@ class Predictor:
     noise: Mapping[str, Any] = field(default_factory=dict)
     shown_as: Mapping[str, Any] = field(default_factory=dict)
     notices: Sequence[Notice] = ()
+    fitted: Sequence[str] = ()  # the parameters whose values came from a fit
+    parts: Sequence["Predictor"] = ()  # the pure fluids of a blend
 
     @classmethod
     def of(cls, record: Record) -> Self:
@@ -56,7 +59,9 @@ class Predictor:
         covariance = Covariance.restored(stored) if stored else Covariance.given(np.zeros((len(theta), 0)))
         noise = result.get("error_model", {}).get("new_measurement", {})
         carried = [Notice(**item) for item in result["warnings"] if item["code"] in SERIOUS]
-        return cls(record.job, model, theta, covariance, result["range"], noise, result["quantities"], carried)
+        fitted = [name for name, entry in result["parameters"].items() if entry["vary"]]
+        ranges, shown = result["range"], result["quantities"]
+        return cls(record.job, model, theta, covariance, ranges, noise, shown, carried, fitted)
 
     def blend(self, other: Self) -> Self:
         """The mixture of two fluids, whose fits are taken as independent."""
@@ -72,9 +77,9 @@ class Predictor:
                 min(self.ranges[name][1], other.ranges[name][1]),
             ]
         theta, notices = np.concatenate([self.theta, other.theta]), [*self.notices, *other.notices]
-        return type(self)(
-            self.job, self.model.blend(other.model), theta, Covariance(*matrices, *vectors), ranges, notices=notices
-        )
+        model, covariance = self.model.blend(other.model), Covariance(*matrices, *vectors)
+        parts = (self, other)
+        return type(self)(self.job, model, theta, covariance, ranges, notices=notices, parts=parts)
 
     def shown(self, name: str) -> Quantity:
         return Quantity(**self.shown_as[name]) if name in self.shown_as else self.model.quantity(name)
@@ -163,13 +168,16 @@ class Predictor:
     def warnings(self, found: Prediction, rows: slice = slice(None)) -> list[Notice]:
         state = {name: values[rows] for name, values in found.state.items()}
         notices = [*self.notices, *beyond_range(self.model, state, self.ranges, "the correlation")]
+        uses = [(name, state) for name in found.values]
+        for part in self.parts or [self]:
+            notices += check_limits(part.model, part.theta, part.fitted, uses)
         notices += self._outside_phase({**{name: values[rows] for name, values in found.values.items()}, **state})
         notices += [Notice("not-given", f"No {name}. {why}", warning=False) for name, why in found.lacking.items()]
         if missing := [name for name, values in found.values.items() if not np.isfinite(values[rows]).all()]:
             notices.append(
                 Notice("not-computed", f"The model gives no {listed(missing)} at some or all of these states.")
             )
-        return notices
+        return list(dict.fromkeys(notices))
 
     def _outside_phase(self, known: State) -> Iterator[Notice]:
         """The range of each input can hold states of another phase, where a model still gives a number."""

@@ -87,7 +87,8 @@ def jobs_from_table(
     for name, (variant, sets) in resolved.items():
         try:
             job = _job(Config.model_validate(variant), sets, base, f"{label} (set {name})" if name else label, data)
-            jobs += [_named(each, name) for each in _for_each(job)]
+            has_own_values = bool(name) and _gives_values(table["sets"][name])
+            jobs += [_named(each, name, has_own_values) for each in _for_each(job)]
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
     return jobs
@@ -228,6 +229,12 @@ def _for_each(job: Job) -> Iterator[Job]:
         yield Job(config, files, f"{job.label} ({part})", part=part)
 
 
-def _named(job: Job, variant: str) -> Job:
+def _gives_values(own: Toml) -> bool:
+    """Whether one of a config's `[sets]` has a value, or names a set to start from."""
+    entries = [entry for key, entry in own.items() if key not in ("model", "optimizer", *REFERENCES)]
+    return "start_from" in own or any("value" in as_table(entry) for entry in entries)
+
+
+def _named(job: Job, variant: str, has_own_values: bool) -> Job:
     config = job.config.model_copy(update={"name": f"{job.config.name} {variant}".strip()})
-    return Job(config, job.files, job.label, variant, job.part)
+    return Job(config, job.files, job.label, variant, job.part, has_own_values)

@@ -30,6 +30,28 @@ class Record:
     samples: Mapping[str, Array] = field(default_factory=dict)
     trace: Mapping[str, Array] = field(default_factory=dict)
 
+    @property
+    def is_fitted(self) -> bool:
+        """Whether any parameter was free."""
+        return any(entry["vary"] for entry in self.result["parameters"].values())
+
+    def is_same_fit(self, other: "Record") -> bool:
+        """Whether both are fits of one model, with the same held values, that ended on one curve."""
+        if not self.is_fitted or self._setting() != other._setting():
+            return False
+        ours, theirs = self.points, other.points
+        if not np.array_equal(ours.measured, theirs.measured):
+            return False
+        if not self.result["converged"]:
+            return True
+        scatter = np.nanmean(np.abs(ours.calculated - ours.measured))
+        return bool(np.allclose(ours.calculated, theirs.calculated, 1e-9, 0.01 * scatter, True))
+
+    def _setting(self) -> tuple[Any, ...]:
+        parameters = self.result["parameters"]
+        held = {name: entry["value"] for name, entry in parameters.items() if not entry["vary"]}
+        return self.result["model"], self.result["options"], self.result["failure"], held
+
     def changed_inputs(self) -> list[str]:
         """The input files that are no longer those that were fitted."""
         recorded = self.result["provenance"]["inputs"]

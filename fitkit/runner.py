@@ -14,8 +14,10 @@ from fitkit import results
 from fitkit.analysis import diagnostics
 from fitkit.analysis.curves import exhibits_of
 from fitkit.analysis.identifiability import identifiability
+from fitkit.analysis.plausibility import check_limits, rival_notices, uses_of
+from fitkit.analysis.untouched import untouched, untouched_notice
 from fitkit.arrays import Array, State
-from fitkit.case import Case, Ranges, blaming_model_file, open_case, ranges_of
+from fitkit.case import Case, Ranges, blaming_model_file, gives_every_value, open_case, ranges_of
 from fitkit.config import Config
 from fitkit.data.fluids import Fluid, fluid_spec
 from fitkit.fitting.estimate import Estimate, estimate
@@ -31,19 +33,35 @@ from fitkit.uncertainty.covariance import Covariance, coverage_factor
 from fitkit.uncertainty.methods import Assessment, assess
 
 PACKAGES = ("numpy", "scipy", "lmfit", "emcee", "pint", "CoolProp", "matplotlib")
+# Raised when a corrected fault changes results; `corrections` says what each revision changed.
+REVISION = 2
 
 
-def execute(job: Job) -> Record:
+def execute(job: Job, revision: int = REVISION) -> Record:
+    """Fit a job. An earlier `revision` brings back the error model that it had."""
     try:
         with blaming_model_file(job), np.errstate(all="ignore"):
-            return _record(open_case(job))
+            return _record(replace(open_case(job), fills_blanks=revision > 1))
     except InputError as error:
         raise InputError(f"{job.label}: {error}") from error.__cause__
 
 
+def _fit(case: Case) -> tuple[Case, Estimate | None]:
+    """The fit, and the case with any parameter held that turns out to touch no data."""
+    if not case.fitted:
+        return case, None
+    fit = estimate(case.problem(), case.plan)
+    places = untouched(fit)
+    if not len(places):
+        return case, fit
+    notices = [*case.notices, untouched_notice(fit, places)]
+    case = replace(case.holding(places, fit.theta), notices=notices)
+    return case, estimate(case.problem(), case.plan)
+
+
 def _record(case: Case) -> Record:
+    case, fit = _fit(case)
     config, model, scorer = case.job.config, case.model, Scorer(case)
-    fit = estimate(case.problem(), case.plan) if case.fitted else None
     theta = fit.theta if fit else case.settings.values
     failure = fit.solution.failure if fit else ""
     found, fit_sections, fit_notices = _assessed(case, scorer, fit)
@@ -84,10 +102,14 @@ def _record(case: Case) -> Record:
     if found.covariance:
         result["covariance"] = found.covariance.stored()
     view = _view(case, theta, found.covariance)
-    notices = [*case.notices, *fit_notices, *_set_notices(case, ranges)]
+    notices = [*case.job.inherited_notices(), *case.notices, *case.blank_notices()]
+    notices += [*fit_notices, *_set_notices(case, ranges)]
     if failure:
         notices.append(Notice("not-converged", f"The fit failed: {failure}"))
     else:
+        fitted = fit.problem.names if fit else []
+        notices += check_limits(model, theta, fitted, uses_of(view.observations))
+        notices += _start_notices(case)
         notices += [*_statistics_notices(case, points, statistics), *model.notices(view)]
         notices += results.printing_notices(statistics, result["printed"], config.report.digits)
     result = plain(result | as_sections(dict.fromkeys(notices)))
@@ -115,7 +137,7 @@ def _assessed(case: Case, scorer: Scorer, fit: Estimate | None) -> tuple[Assessm
         sections["error_model"] = results.error_model_section(scorer, fit, residuals)
         sections["correlation"] = results.correlation_section(case, found.covariance)
     notices = [*identifiability(fit, residuals), *diagnostics.bound_notices(fit, found.intervals), *notices]
-    return found, sections | found.details, notices + found.notices
+    return found, sections | found.details, [*rival_notices(fit), *notices, *found.notices]
 
 
 def _view(case: Case, theta: Array, covariance: Covariance | None) -> Fitted:
@@ -153,6 +175,18 @@ def _set_notices(case: Case, ranges: Ranges) -> Iterator[Notice]:
             state = {name: np.array(ends) for name, ends in ranges.items()}
             yield from beyond_range(case.model, state, limits, f"the values from {key}")
             yield from (Notice("set", note, warning=False) for note in given.notes)
+
+
+def _start_notices(case: Case) -> list[Notice]:
+    """Say where values that look like a published set served only as starts."""
+    config = case.job.config
+    names = np.array(case.model.names)[case.settings.vary]
+    if not len(names) or config.start_from or not gives_every_value(case.job, names.tolist()):
+        return []
+    if config.model.needs_starts and not case.job.variant:
+        return []
+    message = "The given values were used as starts and refitted; `fitkit compare` scores them."
+    return [Notice("used-as-starts", message, warning=False)]
 
 
 def _statistics_notices(case: Case, points: Points, statistics: dict[str, Any]) -> Iterator[Notice]:
@@ -213,6 +247,7 @@ def _versions() -> dict[str, str]:
 def _provenance(job: Job) -> dict[str, Any]:
     return {
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "revision": REVISION,
         "seed": job.config.seed,
         "set": job.variant,
         "versions": _versions(),

@@ -1,33 +1,40 @@
 """What the commands accept in place of a run: a run folder, a config, or a published set's name."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 
 from fitkit.job import Job
+from fitkit.lineup import Entrant, as_given, enter, quick_fit
 from fitkit.messages import InputError
 from fitkit.prepare import jobs_from_file, jobs_from_table, located, only, overlay, read_config
 from fitkit.record import Record
-from fitkit.runner import execute
 from fitkit.store import read_run, require_trust
 
 
-def records_from(name: str, as_given: bool = False, trust: bool = False) -> list[Record]:
+def records_from(name: str, trust: bool = False) -> list[Record]:
     """A stored run, or every fit of a config; `config.toml#set` picks one."""
+    return [item if isinstance(item, Record) else quick_fit(item) for item in _opened(name, trust)]
+
+
+def entrants_from(name: str, only_given: bool = False, trust: bool = False) -> list[Entrant]:
+    """The same for a comparison. With `only_given`, no config is fitted."""
+    entrants = []
+    for item in _opened(name, trust):
+        if isinstance(item, Record):
+            entrants.append(Entrant(item))
+        else:
+            entrants.append(Entrant(as_given(item)) if only_given else enter(item))
+    return entrants
+
+
+def _opened(name: str, trust: bool) -> Sequence[Record | Job]:
     path, choice = located(name, Path())
-    if path.is_dir():
-        record = read_run(path)
-        require_trust(record, trust)
-        return [record]
-    jobs = jobs_from_file(path, choice, trust=trust)
-    return [_numbers(job.changed(optimizer={"method": "none"}) if as_given else job) for job in jobs]
-
-
-def _numbers(job: Job) -> Record:
-    """The fit without its slow extras, but with the config that was asked for."""
-    record = execute(job.numbers_only())
-    return replace(record, job=record.job.changed(report={"figures": job.config.report.figures}))
+    if not path.is_dir():
+        return jobs_from_file(path, choice, trust=trust)
+    record = read_run(path)
+    require_trust(record, trust)
+    return [record]
 
 
 def one_record(name: str, trust: bool = False) -> Record:
@@ -48,18 +55,4 @@ def scanned(name: str, scan: str) -> list[Record]:
     if "sets" in table:
         raise InputError(f'{path} has [sets]; --scan needs one of them, as "{path.name}#NAME".')
     sets = {f"{match[1]} {value}": {"model": {match[1]: value}} for value in range(int(match[2]), int(match[3]) + 1)}
-    return list(map(_numbers, jobs_from_table(table | {"sets": sets}, path.parent, str(path))))
-
-
-def named(records: Sequence[Record]) -> dict[str, Record]:
-    """By the shortest kind of name that tells them apart."""
-    kinds: Iterable[list[str]] = (
-        [record.job.title for record in records],
-        [record.job.title or record.result["name"] for record in records],
-        [record.result["name"] for record in records],
-        [Path(record.job.label).name for record in records],
-        [record.job.label for record in records],
-        [f"{record.result['name']} ({number})" for number, record in enumerate(records, 1)],
-    )
-    names = next(names for names in kinds if all(names) and len(set(names)) == len(names))
-    return dict(zip(names, records, strict=True))
+    return list(map(quick_fit, jobs_from_table(table | {"sets": sets}, path.parent, str(path))))

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fitkit.analysis.plausibility import check_limits, uses_of
 from fitkit.data.fluids import Fluid
 from fitkit.data.observations import Observations
+from fitkit.fitting.estimate import Plan, estimate
+from fitkit.fitting.problem import Problem, Settings
 from fitkit.models import builtin_models
 from fitkit.models.base import Fitted, Model
 from fitkit.models.published import shipped_sets
@@ -179,3 +182,20 @@ def finished(model: Model, values: dict[str, float], *observations: Observations
 
 def published(name: str) -> dict[str, float]:
     return {key: entry.value for key, entry in shipped_sets()[name].parameters.items()}
+
+
+def notices_of(model, values, *data):
+    """What the model's limits, and the model itself, say of given values."""
+    view = finished(model, values, *data)
+    return [*check_limits(model, vector(model, values), (), uses_of(data)), *model.notices(view)]
+
+
+def fitted_values(model, data, held, names):
+    """The named parameters after a fit with no start, in which all of them but `held` are free."""
+    values = [held.get(item.name, np.nan if item.name in names else item.value) for item in model.parameters]
+    vary = np.isnan(values)
+    infinite, no_prior = np.full(len(vary), np.inf), np.full(len(vary), np.nan)
+    settings = Settings(np.array(values), vary, -infinite, infinite, no_prior, no_prior)
+    fit = estimate(Problem.build(model, data, settings, "auto"), Plan())
+    assert not fit.solution.failure
+    return {name: fit.theta[model.names.index(name)] for name in names}

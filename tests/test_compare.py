@@ -26,12 +26,14 @@ def compare(tmp_path, config, *options):
     ).result
 
 
-def test_refitted_potential_sets_cannot_be_told_apart_until_the_quartic_is_held(tmp_path):
+def test_refitted_potential_sets_cannot_be_told_apart_nor_ranked_under_one_quartic(tmp_path):
     refitted = compare(tmp_path, R123)
     assert not refitted["distinguishable"]
     assert "cannot tell" in refitted["verdict"]
     held = compare(tmp_path, R123 | {"hold_from": f"{write_config(tmp_path, R123).name}#second"})
-    assert held["distinguishable"]
+    assert not held["distinguishable"]
+    assert "mismatched-values" in codes(held)
+    assert held["verdict"].startswith("No verdict on first")
     assert [entry["name"] for entry in held["ranking"]] == ["second", "first"]
 
 

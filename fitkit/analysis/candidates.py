@@ -25,6 +25,10 @@ class Candidate:
     def free(self) -> int:
         return sum(entry["vary"] for entry in self.record.result["parameters"].values())
 
+    def drew(self, *codes: str) -> bool:
+        """Whether its run has a warning with one of these codes."""
+        return any(item["code"] in codes for item in self.record.result["warnings"])
+
     @property
     def aad(self) -> float:
         return float(np.abs(self.points.deviation).mean())

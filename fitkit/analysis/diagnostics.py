@@ -36,6 +36,12 @@ def bound_notices(fit: Estimate, intervals: Mapping[str, Array]) -> Iterator[Not
             f"{problem.locations(np.array(fit.solution.edge), 12)}, as happens near a critical point, so it "
             "is held back, and its errors are rough. Narrow the range with `where`, or exclude those lines.",
         )
+    if fit.solution.corner:
+        message = (
+            f"χ² has a corner at this {fit.solution.corner}, as when a break lies on a data point. "
+            'Its standard error is rough; add "profile" to uncertainty.methods.'
+        )
+        yield Notice("corner", message, warning=False)
     if (ends := intervals.get("covariance")) is not None:
         crossing = ((ends[:, 0] < problem.lower) | (ends[:, 1] > problem.upper)) & ~stopped
         if crossing.any():

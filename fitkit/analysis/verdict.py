@@ -12,6 +12,7 @@ from fitkit.uncertainty.covariance import coverage_factor
 
 LEVEL = 0.99  # with only a handful of sources, a 95 % interval calls equal candidates different 8 % of the time
 NEGLIGIBLE = 0.05  # of the smaller AAD
+UNPHYSICAL = ("impossible-values", "implausible-parameters")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,39 @@ class Difference:
     def real(self) -> bool:
         """Even the interval's near end must favour the first by half of what matters."""
         return bool(self.low > 1 + NEGLIGIBLE / 2 and self.value > self.negligible)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a comparison concludes. `difference` and `distinguishable` are of the first two."""
+
+    text: str
+    difference: Difference
+    distinguishable: bool
+    recommended: str | None
+
+
+def judge(candidates: list[Candidate], groups: Groups, resolution: float, unit: str) -> Verdict:
+    """The verdict on candidates in order of AAD. None rests on mismatched values."""
+    gap, real, text = verdict_on(candidates, groups, resolution, unit)
+    mismatched = [one.name for one in candidates if one.drew("mismatched-values")]
+    sound = [one for one in candidates if one.name not in mismatched]
+    refusal = (
+        f"No verdict on {listed(mismatched)}: held values are used with others than they were fitted with, "
+        "so the deviations do not show which is better."
+    )
+    if len(sound) < 2:
+        return Verdict(refusal, gap, False, None)
+    if mismatched:
+        real = real and not any(one.name in mismatched for one in candidates[:2])
+        text = f"{refusal} Of the others, {verdict_on(sound, groups, resolution, unit, False)[2]}"
+    given = [one for one in sound if not one.free]
+    if len(given) > 1 and any(one.free for one in sound[:2]):
+        text += f" Of the given sets, {verdict_on(given, groups, resolution, unit, False)[2]}"
+    unphysical = [one.name for one in sound[:2] if one.drew(*UNPHYSICAL)]
+    if unphysical:
+        text += f" But the values of {listed(unphysical)} are not physical; see the warnings."
+    return Verdict(text, gap, real, recommended(sound, groups, resolution))
 
 
 def difference(first: Array, second: Array, groups: Groups, resolution: float) -> Difference:
@@ -49,7 +83,7 @@ def difference(first: Array, second: Array, groups: Groups, resolution: float) -
 
 
 def verdict_on(
-    candidates: list[Candidate], groups: Groups, resolution: float, unit: str
+    candidates: list[Candidate], groups: Groups, resolution: float, unit: str, opens: bool = True
 ) -> tuple[Difference, bool, str]:
     best, second = candidates[:2]
     gap = difference(best.points.deviation, second.points.deviation, groups, resolution)
@@ -69,7 +103,8 @@ def verdict_on(
     elif groups.kind != "source" and (dissent := _dissenting_sources(best, second)):
         doubt = f"but the sources disagree ({listed(dissent)} favours {second.name})"
     if doubt:
-        return gap, False, f"The data cannot tell {best.name} from {second.name}: {scores}, {doubt}."
+        article = "The" if opens else "the"
+        return gap, False, f"{article} data cannot tell {best.name} from {second.name}: {scores}, {doubt}."
     return (
         gap,
         True,

@@ -26,7 +26,7 @@ def compare(
     ],
     out: Out = RUNS,
     as_json: Json = False,
-    as_given: Annotated[bool, typer.Option("--as-given", help="Score each config's values without refitting.")] = False,
+    as_given: Annotated[bool, typer.Option("--as-given", help="Score each config's values, with no refit.")] = False,
     scan: Annotated[
         str | None, typer.Option(metavar="degree=1..6", help="Compare one config at each value of an option.")
     ] = None,
@@ -36,21 +36,24 @@ def compare(
     """Rank candidates on the same points, and say whether the data tell them apart."""
     from fitkit import comparison
     from fitkit.folders import check_parent, write_folder
+    from fitkit.lineup import line_up, named
     from fitkit.run_files import comparison_files
-    from fitkit.sources import named, records_from, scanned
+    from fitkit.sources import entrants_from, scanned
     from fitkit.store import blaming_folders
 
     if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
         raise InputError("--scan takes one config, and refits it at each value.")
     check_parent(out)
     if scan:
-        records = scanned(candidates[0], scan)
+        by_name = named(scanned(candidates[0], scan))
     else:
-        records = [record for name in candidates for record in records_from(name, as_given, trust)]
+        entrants = [one for name in candidates for one in entrants_from(name, as_given, trust)]
+        by_name = line_up(entrants)
+    records = by_name.values()
     for record in records:
         tell_edits(record.result)
     with blaming_folders(candidates):
-        found = comparison.compare(named(records), Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
+        found = comparison.compare(by_name, Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
         figures = any(record.job.config.report.figures for record in records)
         files = comparison_files(found, figures)
     folder = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -203,8 +203,15 @@ def _compare_sets(
         if len(members) < 2 or all(entry.outcome == "already done" for entry in members):
             continue
         from fitkit.comparison import compare
+        from fitkit.lineup import enter, line_up
 
-        records = {entry.job.variant: read_run(entry.folder) for entry in members if entry.job and entry.folder}
+        entrants = []
+        for entry in members:
+            if entry.job and entry.folder:
+                stored = read_run(entry.folder)
+                fit = replace(stored, job=replace(stored.job, variant=entry.job.variant, part=""))
+                entrants.append(enter(replace(entry.job, part=""), fit))
+        records = line_up(entrants)
         try:
             comparison = compare(records, f"{config.stem} {part}".strip())
         except InputError as error:

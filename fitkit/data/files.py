@@ -7,6 +7,7 @@ from pathlib import Path
 from fitkit.data import limits
 from fitkit.data.observations import InputFile
 from fitkit.messages import InputError, suggest
+from fitkit.writing import note_input
 
 
 def gather(path: str | list[str], base: Path) -> list[InputFile]:
@@ -37,6 +38,7 @@ def _matches(pattern: str, base: Path) -> list[Path]:
 
 
 def read_file(path: Path) -> InputFile:
+    note_input(path)
     try:
         if path.is_dir():
             raise InputError(f'{path} is a folder. Name a file, or a pattern such as "{path.name}/*.csv".')

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.fitting.auto import Solution, no_answer
+from fitkit.fitting.endings import Solution, no_answer
 from fitkit.fitting.problem import Decomposition, Problem
 
 CONVERGED = 1e-9  # the fraction of the objective that a further step promises to remove

@@ -1,154 +1,212 @@
-"""The `auto` optimizer: descend, check, and try harder where the check fails."""
+"""The `auto` optimizer: search for the valleys of χ², polish them, and rank the minima."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
 
 from fitkit.arrays import Array, rms
-from fitkit.fitting.convergence import Local, examine
 from fitkit.fitting.descent import Descent, descend
 from fitkit.fitting.edge import along_edge
+from fitkit.fitting.endings import Solution, judge, no_answer
 from fitkit.fitting.problem import Problem
-from fitkit.messages import listed
+from fitkit.fitting.search import Starts, find_valleys, preferred
+from fitkit.messages import InputError
 
-SCREENED_STARTS = 300
-TRIED_STARTS = 12
-FINEST_DATA = 1e-5  # relative; on computed values, polynomials can chase far smaller deviations without end
-RUNAWAY = 1e3  # growth of a parameter, relative to its start
+FIRST_STEPS = 100  # for each valley; only the lowest gets more
+MOST_STEPS = 3000
+RAISED_VALLEYS = 2  # of the fit with constants, from which polynomials are raised
+FINEST_DATA = 1e-5  # relative; on computed values, polynomials chase smaller deviations without end
+ABOUT_AS_WELL = 6.0  # a rise of χ², in units of the variance of one point
 
 
 @dataclass(frozen=True)
-class Solution:
-    """`failure` is the reason why x is no minimum. `flat` marks a valley along which the objective hardly changes.
+class Minima:
+    """What the search found.
 
-    `edge` holds the points for which the model would lose its solution if the fit went on.
+    Attributes:
+        best: The lowest minimum, or the reason why there is none.
+        start: The point from which `best` was reached.
+        others: The other minima, lowest first.
+        beyond: A point that is lower than `best`, but no minimum.
+        unsearched: Why the scan had to be left out, if it had.
     """
 
-    x: Array
-    failure: str = ""
-    flat: bool = False
-    edge: tuple[int, ...] = ()
-    local: Local | None = field(default=None, repr=False)  # the linearisation at x, where it is at hand
+    best: Solution
+    start: Array
+    others: list[Solution] = field(default_factory=list)
+    beyond: Solution | None = None
+    unsearched: str = ""
 
 
-def solve(problem: Problem, starts: Sequence[Array], search: bool = False) -> Solution:
-    """The best minimum from the starts. With `search`, other starts are tried even if the first converges."""
-    stepped = _by_degrees(problem, starts[-1])
-    found = [descend(problem, start) for start in (starts[:-1] if stepped and not stepped.converged else starts)]
-    best = _best([*found, stepped])
-    if inside := _inside_edge(problem, starts[-1], best):
-        return inside
-    if not problem.linear.all() and (best is None or (stepped is None and (search or _doubtful(problem, best)))):
-        others = (descend(problem, start, 200) for start in _other_starts(problem, starts[0]))
-        best = _best([best, *others])
-        if best and not (best.converged or best.stalled):
-            best = descend(problem, best.local.x, 3000)
-    return _judge(problem, starts[0], best)
+@dataclass(frozen=True)
+class _Path:
+    start: Array
+    descent: Descent
+
+    @property
+    def cost(self) -> float:
+        return self.descent.local.cost
+
+
+def solve(problem: Problem) -> Minima:
+    """Find the minima of χ², from the user's start, the model's and a search."""
+    starts = Starts.of(problem)
+    points = starts.points(problem)
+    searched, unsearched = _searched_paths(problem, starts)
+    if problem.raised.any() and searched and not searched[0].descent.converged:
+        points = points[:-1]  # all degrees at once would only wander along the same flat valley
+    paths = _descents(problem, points, 1000)
+    from_user = paths[0] if paths and np.isfinite(starts.given).any() else None
+    paths += searched
+    lowest = _lowest(problem, paths, starts, from_user)
+
+    fallback = starts.points(problem)
+    inside = _inside_edge(problem, fallback[-1], lowest.descent if lowest else None)
+    if inside:
+        return Minima(inside, fallback[-1])
+    if lowest is None:
+        return Minima(Solution(fallback[0], no_answer(problem, fallback[0])), fallback[0])
+
+    best, start, beyond = judge(problem, _finished(problem, lowest.descent)), lowest.start, None
+    regular = [path for path in paths if path.descent.regular]
+    stand_in = _lowest(problem, regular, starts, from_user) if best.failure else None
+    if stand_in and _nearly_as_low(stand_in, problem.cost(best.x)):
+        best, start, beyond = judge(problem, stand_in.descent), stand_in.start, best
+    others = _other_minima(problem, best.x, regular, starts)
+    return Minima(best, start, others, beyond, unsearched)
 
 
 def resume(problem: Problem, start: Array) -> Solution:
     """The minimum near a start that is known to be good."""
     descent = descend(problem, start)
-    return _inside_edge(problem, start, descent) or _judge(problem, start, descent)
+    inside = _inside_edge(problem, start, descent)
+    if inside:
+        return inside
+    return judge(problem, descent) if descent else Solution(start, no_answer(problem, start))
 
 
 def _inside_edge(problem: Problem, start: Array, descent: Descent | None) -> Solution | None:
-    inside = None if descent and descent.converged else along_edge(problem, start)
+    if descent and descent.converged:
+        return None
+    inside = along_edge(problem, start)
     return Solution(inside[0], edge=inside[1]) if inside else None
 
 
-def _best(descents: Sequence[Descent | None]) -> Descent | None:
-    """The lowest; an equal one does not replace an earlier, so that the user's start picks among symmetric minima."""
-    best = None
-    for descent in filter(None, descents):
-        margin = 1e-9 * best.local.cost + (100 * best.local.round_off) ** 2 if best else 0.0
-        if best is None or descent.local.cost < best.local.cost + (-margin if best.converged else 0.0):
-            best = descent
-    return best
+def _descents(problem: Problem, starts: list[Array], steps: int) -> list[_Path]:
+    paths = []
+    for start in starts:
+        descent = descend(problem, start, steps)
+        if descent:
+            paths.append(_Path(start, descent))
+    return paths
 
 
-def _doubtful(problem: Problem, descent: Descent) -> bool:
-    """Unconverged, on a plateau, or explaining so little of the data that a better minimum is likely."""
-    local = descent.local
-    if not descent.converged or len(local.svd.null):
-        return True
-    spread = problem.noise.whiten(np.concatenate([block.measured - block.measured.mean() for block in problem.blocks]))
-    return bool(local.cost > 0.1 * (spread @ spread))
+def _searched_paths(problem: Problem, starts: Starts) -> tuple[list[_Path], str]:
+    """A descent in each valley that the search finds, or else why there was no search."""
+    try:
+        if problem.raised.any():
+            return _raised_paths(problem, starts), ""
+        return _descents(problem, find_valleys(problem, starts), FIRST_STEPS), ""
+    except InputError:
+        raise
+    except Exception as error:
+        # A user's model may raise at values far from any that its author had in mind.
+        if type(problem.model).__module__.startswith("fitkit.models"):
+            raise
+        return [], f"{type(error).__name__}: {error}"
+
+
+def _raised_paths(problem: Problem, starts: Starts) -> list[_Path]:
+    """Search with constants in place of the polynomials, and then raise their degrees."""
+    start, low = starts.points(problem)[-1], ~problem.raised
+    constants, their_starts = problem.varying(low, start), starts.of_some(low)
+    valleys = find_valleys(constants, their_starts)
+    found = sorted(_descents(constants, valleys, FIRST_STEPS), key=lambda path: path.cost)
+    floors = [start[low]]
+    if found:
+        lowest = found[0].descent.local.x
+        regular = [path for path in found if path.descent.regular]
+        floors = [lowest]
+        floors += [other.x for other in _other_minima(constants, lowest, regular, their_starts)]
+    paths = []
+    for floor in floors[:RAISED_VALLEYS]:
+        first = start.copy()
+        first[low] = floor
+        descent = _by_degrees(problem, first)
+        if descent:
+            paths.append(_Path(first, descent))
+    return paths
 
 
 def _by_degrees(problem: Problem, start: Array) -> Descent | None:
-    """Fits every lower pair of degrees first, each from the best below it, so a higher degree cannot end worse."""
+    """Fit each pair of degrees from the best below it, so that a higher one cannot end worse."""
     parameters = [problem.model.parameters[index] for index in problem.free]
-    curved = dict.fromkeys(item.series for item in parameters if item.series and item.power and not item.linear)
-    if not curved:
-        return None
-    powers = np.array([[item.power * (item.series == series) for item in parameters] for series in curved])
+    all_series = dict.fromkeys(parameters[index].series for index in np.flatnonzero(problem.raised))
+    powers = np.zeros((len(all_series), len(parameters)), int)
+    for row, series in enumerate(all_series):
+        powers[row] = [item.power * (item.series == series) for item in parameters]
+    least_scatter = FINEST_DATA * rms(problem.measured / problem.noise.sigma)
     reached: dict[tuple[int, ...], tuple[float, Array]] = {}
-    descent, least_scatter = None, FINEST_DATA * rms(problem.measured / problem.noise.sigma)
+    descent = None
     for degrees in product(*(range(top + 1) for top in powers.max(axis=1))):
         keep = np.all(powers <= np.array(degrees)[:, None], axis=0)
-        below = [tuple(np.subtract(degrees, unit)) for unit in np.eye(len(degrees), dtype=int)]
-        first = np.inf, np.clip(np.where(keep, start, 0.0), problem.lower, problem.upper)
-        x = min((reached[key] for key in below if key in reached), key=lambda item: item[0], default=first)[1].copy()
-        if descent := descend(problem.varying(keep, x), x[keep], 3000, least_scatter):
+        one_lower = [tuple(np.subtract(degrees, unit)) for unit in np.eye(len(degrees), dtype=int)]
+        below = [reached[key] for key in one_lower if key in reached]
+        x = np.clip(np.where(keep, start, 0.0), problem.lower, problem.upper)
+        if below:
+            x = min(below, key=lambda item: item[0])[1].copy()
+        descent = descend(problem.varying(keep, x), x[keep], MOST_STEPS, least_scatter)
+        if descent:
             x[keep] = descent.local.x
             reached[degrees] = descent.local.cost, x
     return descent
 
 
-def _other_starts(problem: Problem, start: Array) -> Iterator[Array]:
-    """The most promising of many random starts, each with its linear parameters solved for."""
-    random = np.random.default_rng(0)
-    shape = (SCREENED_STARTS, len(start))
-    decades = np.geomspace(0.1, 4, SCREENED_STARTS)[:, None] * random.uniform(-1, 1, shape)
-    trials = np.where(start == 0, 1.0, start) * 10**decades * random.choice([1, -1], shape, p=[0.8, 0.2])
-    span = problem.upper - problem.lower
-    outside = (trials < problem.lower) | (trials > problem.upper)
-    trials = np.where(outside & np.isfinite(span), problem.lower + random.random(shape) * span, trials)
-    trials = np.clip(trials, problem.lower, problem.upper)
-    linear = problem.linear
-    for trial in trials if linear.any() else ():
-        if local := examine(problem.varying(linear, trial), np.clip(start, problem.lower, problem.upper)[linear]):
-            trial[linear] = np.clip(local.x + local.step(), problem.lower[linear], problem.upper[linear])
-    costs = np.array([problem.cost(trial) for trial in trials])
-    return (trials[index] for index in np.argsort(costs)[:TRIED_STARTS] if np.isfinite(costs[index]))
+def _lowest(problem: Problem, paths: list[_Path], starts: Starts, from_user: _Path | None) -> _Path | None:
+    """Of equally low paths, a converged one wins, and then that from the user's start."""
+    if not paths:
+        return None
+    lowest = min(paths, key=lambda path: path.cost)
+    margin = 1e-7 * lowest.cost + (100 * lowest.descent.local.round_off) ** 2
+    tied = [path for path in paths if path.cost <= lowest.cost + margin]
+    tied = [path for path in tied if path.descent.converged] or [lowest]
+    if any(path is from_user for path in tied):
+        return from_user
+    first = tied[0].descent.local
+    if all(first.is_at(path.descent.local.x) for path in tied):
+        return tied[0]
+    ends = np.array([path.descent.local.x for path in tied])
+    return tied[preferred(problem, ends, starts)]
 
 
-def no_answer(problem: Problem, x: Array) -> str:
-    missing = np.flatnonzero(~np.isfinite(problem.predict(x)))
-    what = f"no value for {len(missing)} points ({problem.locations(missing, 6)})"
-    return (
-        f"the model gives {what if len(missing) else 'values or derivatives too large to work with'} at the start. "
-        "Check the data's units and phase, or give other starting values."
-    )
+def _finished(problem: Problem, descent: Descent) -> Descent:
+    if descent.converged or descent.stalled:
+        return descent
+    return descend(problem, descent.local.x, MOST_STEPS) or descent
 
 
-def _judge(problem: Problem, start: Array, descent: Descent | None) -> Solution:
-    if descent is None:
-        return Solution(start, no_answer(problem, start))
-    local = descent.local
-    if descent.converged and not len(local.svd.null):
-        return Solution(local.x, local=local if local.movable.all() else None)
-    in_series = np.array([bool(problem.model.parameters[index].series) for index in problem.free])
-    grown = (np.abs(local.x) > RUNAWAY * np.abs(start)) & (start != 0) & ~in_series & ~problem.linear
-    at_start = examine(problem, start)
-    if grown.any() and not (descent.converged and at_start and len(at_start.svd.null) >= len(local.svd.null)):
-        names = listed(np.array(problem.names)[grown])
-        reason = f"the objective keeps falling as {names} grows without limit. Bound or hold it, or simplify the model."
-        return Solution(local.x, reason)
-    if descent.converged:
-        return Solution(local.x)
-    # In a valley the residual is orthogonal to each column of the Jacobian, though not to their near-cancelling sums.
-    slopes = (local.jacobian @ local.residuals)[local.movable] / local.svd.scale
-    if (
-        descent.stalled
-        and np.abs(slopes).max() < 0.01 * max(local.scatter, descent.least_scatter) + 100 * local.round_off
-    ):
-        return Solution(local.x, flat=True)
-    return Solution(
-        local.x,
-        f"no start led to a minimum; the best point is about {local.remaining / local.scatter:.2g} standard errors "
-        "from one. Give better starting values or bounds, or simplify the model.",
-    )
+def _nearly_as_low(path: _Path, lowest_cost: float) -> bool:
+    """Whether a true minimum is worth returning, although χ² falls further elsewhere."""
+    variance = lowest_cost / path.descent.local.dof
+    return path.cost < max(2 * lowest_cost, lowest_cost + ABOUT_AS_WELL * variance)
+
+
+def _other_minima(problem: Problem, best: Array, paths: list[_Path], starts: Starts) -> list[Solution]:
+    """The distinct minima besides the best, lowest first.
+
+    Two that give one curve, as by swapping two terms of a formula, count as one. Parameters
+    with a declared range have a meaning, so there different values are different answers.
+    """
+    has_meaning = any(name in starts.ranges for name in problem.names)
+    seen = [best]
+    others = []
+    for path in sorted(paths, key=lambda path: path.cost):
+        local = path.descent.local
+        if any(local.is_at(x) for x in seen):
+            continue
+        if not has_meaning and any(local.has_residuals(problem.residuals(x)) for x in seen):
+            continue
+        seen.append(local.x)
+        others.append(judge(problem, path.descent))
+    return others

@@ -27,9 +27,14 @@ class Local:
     def cost(self) -> float:
         return float(self.residuals @ self.residuals)
 
+    @property
+    def dof(self) -> int:
+        """The degrees of freedom, or 1 if there are none."""
+        return max(len(self.residuals) - self.svd.rank, 1)
+
     @cached_property
     def scatter(self) -> float:
-        return math.sqrt(self.cost / max(len(self.residuals) - self.svd.rank, 1))
+        return math.sqrt(self.cost / self.dof)
 
     @cached_property
     def remaining(self) -> float:
@@ -40,6 +45,18 @@ class Local:
     def within(self, standard_errors: float) -> bool:
         """Whether the minimum of the linearised problem is this near, or hidden by round-off."""
         return self.remaining <= max(standard_errors * self.scatter, ROUND_OFF_MARGIN * self.round_off)
+
+    def is_at(self, other: Array) -> bool:
+        """Whether other parameters are these, but for a small part of a standard error."""
+        return self._negligible((other - self.x) @ self.jacobian)
+
+    def has_residuals(self, residuals: Array) -> bool:
+        """Whether the residuals of other parameters are these, so that both give one curve."""
+        return self._negligible(residuals - self.residuals)
+
+    def _negligible(self, change: Array) -> bool:
+        allowed = 0.05 * self.scatter + 10 * ROUND_OFF_MARGIN * self.round_off
+        return bool(np.linalg.norm(change) <= allowed)
 
     def step(self) -> Array:
         step = np.zeros(len(self.x))

@@ -8,6 +8,7 @@ from fitkit.arrays import Array, State
 from fitkit.models.base import Evaluator, Model
 
 COMPLEX_STEP = 1e-60
+NOT_REAL = 1e-20  # of the values: round-off in a complex power leaves about 1e-16
 RELATIVE_STEP = 6e-6  # the cube root of machine precision, which suits central differences
 
 
@@ -25,13 +26,28 @@ class Differentiator:
             values, jacobian = self.evaluator.with_jacobian(theta)
             return values, jacobian if len(columns) == theta.shape[-1] else jacobian[..., columns, :]
         values = self.evaluator.value(theta)
-        if not self._tried and theta.ndim == 1 and np.isfinite(values).any():
-            self._tried, self.exact = True, self._complex_step_works(theta, values)
-        return values, (self._complex_step if self.exact else self._differences)(theta, columns)
+        if not self._tried:
+            self._try_complex_step(theta, values)
+        if not self.exact:
+            return values, self._differences(theta, columns)
+        return values, self._complex_step(theta, columns)
+
+    def _try_complex_step(self, theta: Array, values: Array) -> None:
+        """At the first point with values. Until there is one, differences are the safe choice."""
+        values = values.reshape(-1, values.shape[-1])
+        points = theta.reshape(len(values), theta.shape[-1])
+        best = np.argmax(np.isfinite(values).sum(axis=1))
+        self._tried = bool(np.isfinite(values[best]).any())
+        self.exact = self._tried and self._complex_step_works(points[best], values[best])
 
     def _complex_step(self, theta: Array, columns: Array) -> Array:
         steps = 1j * COMPLEX_STEP * np.eye(theta.shape[-1])[columns]
-        return np.imag(self.evaluator.value(theta[..., None, :] + steps) / COMPLEX_STEP)
+        stepped = self.evaluator.value(theta[..., None, :] + steps)
+        # An imaginary part far beyond the step's means that the model has left the real numbers,
+        # as a negative base does under any power but a whole one. It then has no slope.
+        size = np.fmax.reduce(np.abs(stepped.real), axis=-1, keepdims=True)
+        not_real = (np.abs(stepped.imag) > NOT_REAL * size) & (size > 0)
+        return np.where(not_real, np.nan, stepped.imag / COMPLEX_STEP)
 
     def _differences(self, theta: Array, columns: Array, relative: float = RELATIVE_STEP) -> Array:
         size = _step(theta[..., columns, None], relative)

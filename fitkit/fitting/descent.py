@@ -30,6 +30,11 @@ class Descent:
     def converged(self) -> bool:
         return self.local.within(CONVERGED)
 
+    @property
+    def regular(self) -> bool:
+        """Whether this is a minimum that fixes every parameter."""
+        return self.converged and not len(self.local.svd.null)
+
 
 def descend(problem: Problem, x: Array, iterations: int = 1000, least_scatter: float = 0.0) -> Descent | None:
     """None if the model has no answer at the start. Progress is judged against `least_scatter` if that is larger."""

@@ -1,6 +1,6 @@
 """A whole fit: starts, the optimizer, and the weights that depend on its result."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from fitkit.arrays import Array
 from fitkit.fitting import auto, levels, named
 from fitkit.fitting.absolute import solve_absolute
-from fitkit.fitting.auto import Solution
+from fitkit.fitting.auto import ABOUT_AS_WELL, Minima
+from fitkit.fitting.endings import Solution
 from fitkit.fitting.levels import Levels, Residuals
 from fitkit.fitting.noise import depends_on_curve
 from fitkit.fitting.problem import Problem
@@ -30,10 +31,28 @@ class Plan:
 
 
 @dataclass(frozen=True)
+class Rival:
+    """Another minimum of the objective.
+
+    Attributes:
+        x: Its free parameters.
+        chi_square: Its χ², with the weights of the fit that was returned.
+        close: Whether it fits about as well as that fit.
+        failure: Set where this is no minimum but a lower stretch of χ², which it describes.
+    """
+
+    x: Array
+    chi_square: float
+    close: bool
+    failure: str = ""
+
+
+@dataclass(frozen=True)
 class Estimate:
     """`problem` carries the final noise levels, so its (JᵀJ)⁻¹ is the covariance.
 
-    A failed fit has no `levels` and no `residuals`.
+    A failed fit has no `levels` and no `residuals`. `unsearched` says why no other minima were
+    looked for, if that is so.
     """
 
     problem: Problem
@@ -41,6 +60,8 @@ class Estimate:
     solution: Solution
     levels: Levels | None = None
     residuals: Residuals | None = None
+    rivals: tuple[Rival, ...] = ()
+    unsearched: str = ""
 
     @property
     def x(self) -> Array:
@@ -92,10 +113,73 @@ def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
         stated = [group.stated for group in problem.noise.groups]
         first = np.where(stated, 1, FIRST_LEVEL * levels.natural_levels(problem))
         problem = problem.with_noise(problem.noise.at(first))
-    solution, again = _first_solution(problem, plan, near)
+    minima, again = _first_minima(problem, plan, near)
+    fits = [_with_noise_levels(problem, plan, minima.best, again, curved)]
+    if fits[0].residuals is None:
+        return fits[0]
+    others = minima.others
+    if coupled or plan.objective != "squares":
+        # The weights or the objective have changed since the search, and the order may have too.
+        fits += [_with_noise_levels(problem, plan, other, again, curved) for other in others]
+        fits = _ranked([fit for fit in fits if fit.residuals is not None])
+        rivals = [_rival(fits[0], fit) for fit in fits[1:] if not _same_minimum(fits[0], fit)]
+    else:
+        rivals = [_rival(fits[0], replace(fits[0], solution=other)) for other in others]
+    if minima.beyond:
+        rivals.insert(0, _rival(fits[0], replace(fits[0], solution=minima.beyond)))
+    return replace(fits[0], rivals=tuple(rivals), unsearched=minima.unsearched)
+
+
+def misfit(fit: Estimate, x: Array) -> float:
+    """The fit's objective at other parameters, in units of the variance of one point."""
+    problem = fit.problem
+    if depends_on_curve(problem.model, problem.blocks, problem.residual_kind == "auto"):
+        problem = problem.with_noise(problem.noise_at(x))
+    sizes = np.abs(problem.residuals(x))
+    if fit.plan.objective == "aad":
+        return float(2 * sizes.sum())
+    if fit.plan.objective == "huber":
+        inside = np.minimum(sizes, levels.HUBER)
+        return float(np.sum(inside * (2 * sizes - inside)))
+    return float(sizes @ sizes)
+
+
+def _excess(best: Estimate, other: Estimate) -> float:
+    """How much worse the other fit is, in units of the variance of one point."""
+    noise = best.problem.noise
+    if len(noise.groups) == 1 or not best.least_squares:
+        return misfit(best, other.x) - misfit(best, best.x)
+    # Each minimum sets its own balance between the properties, so likelihoods are compared.
+    counts = noise.members.sum(axis=0)
+    noisier = 2 * counts @ np.log(other.problem.noise.levels / noise.levels)
+    return float(misfit(other, other.x) - misfit(best, best.x) + noisier)
+
+
+def _ranked(fits: list[Estimate]) -> list[Estimate]:
+    """Best first. Rounding keeps the order of equal ones, so that a user's start decides."""
+    return sorted(fits, key=lambda fit: round(_excess(fits[0], fit), 3))
+
+
+def _same_minimum(best: Estimate, other: Estimate) -> bool:
+    jacobian = best.problem.linearise(best.x)[1]
+    return bool(np.linalg.norm((other.x - best.x) @ jacobian) < 0.1)
+
+
+def _rival(best: Estimate, other: Estimate) -> Rival:
+    assert best.residuals is not None
+    dof = max(len(best.problem.targets) - best.residuals.svd.rank, 1)
+    scatter = best.problem.cost(best.x) / dof if best.least_squares else 1.0
+    close = _excess(best, other) < ABOUT_AS_WELL * max(1, scatter)
+    return Rival(other.x, best.as_stated().cost(other.x), close, other.solution.failure)
+
+
+def _with_noise_levels(problem: Problem, plan: Plan, solution: Solution, again: Refit, curved: bool) -> Estimate:
+    """Take a least-squares minimum with the first weights to the final ones and objective."""
+    if plan.objective == "aad" and len(solution.x) and not solution.failure:
+        solution = again(problem, solution.x)
     if solution.failure or not (solution.local or np.isfinite(problem.cost(solution.x))):
         return Estimate(problem, plan, solution)
-    if coupled or plan.objective != "squares":
+    if curved or _is_mixed(problem) or plan.objective != "squares":
         return _reweighted(problem, plan, solution, again, curved)
     # One level scales every residual alike, so it does not move the optimum.
     local = solution.local
@@ -163,39 +247,45 @@ def _refuse_unknown_levels(problem: Problem, found: Levels) -> None:
             )
 
 
-def _first_solution(problem: Problem, plan: Plan, near: Array | None) -> tuple[Solution, Refit]:
-    """The fit with the first weights, and the function that redoes it after they change."""
+def _first_minima(problem: Problem, plan: Plan, near: Array | None) -> tuple[Minima, Refit]:
+    """The minima with the first weights, and the function that redoes one after they change."""
     if not len(problem.free):
-        return Solution(np.empty(0)), lambda _, x: Solution(x)
-    if procedure := problem.model.procedures().get(plan.method):
-        values = procedure(problem.blocks, _held(problem))
+        return Minima(Solution(np.empty(0)), np.empty(0)), lambda _, x: Solution(x)
+    procedure = problem.model.procedures().get(plan.method)
+    if procedure:
+        values = procedure(problem.blocks, problem.held)
         x = np.array([values[name] for name in problem.names])
-        return Solution(x), lambda _, x: Solution(x)
-    starts, guessed = ([near], False) if near is not None else _starts(problem)
-    if plan.method != "auto" and near is None:
+        return Minima(Solution(x), x), lambda _, x: Solution(x)
+    again = solve_absolute if plan.objective == "aad" else auto.resume
+    if near is not None:
+        return Minima(auto.resume(problem, near), near), again
+    minima = auto.solve(problem)
+    if plan.method == "auto":
+        return minima, again
 
-        def by_name(problem: Problem, x: Array) -> Solution:
-            return named.solve_by_name(problem, x, plan.method, plan.seed)
+    def by_name(problem: Problem, x: Array) -> Solution:
+        return named.solve_by_name(problem, x, plan.method, plan.seed)
 
-        return by_name(problem, min(starts, key=problem.cost)), by_name
-    solution = auto.solve(problem, starts, guessed) if near is None else auto.resume(problem, near)
-    if plan.objective == "aad":
-        return (solution if solution.failure else solve_absolute(problem, solution.x)), solve_absolute
-    return solution, auto.resume
-
-
-def _held(problem: Problem) -> dict[str, float]:
-    values = zip(problem.model.names, problem.theta.tolist(), problem.settings.vary, strict=True)
-    return {name: value for name, value, vary in values if not vary}
+    return _by_named_method(problem, plan, minima, by_name), by_name
 
 
-def _starts(problem: Problem) -> tuple[Sequence[Array], bool]:
-    """The given start and the model's own, and whether some nonlinear parameter has neither."""
-    given = problem.theta[problem.free]
-    drawn = problem.model.start(problem.blocks, _held(problem))
-    own = np.array([drawn.get(name, np.nan) for name in problem.names], float)
-    own = np.where(np.isfinite(own), own, np.where(np.isnan(given), problem.settings.prior_mean[problem.free], given))
-    guessed = bool(np.any(np.isnan(own) & ~problem.linear))
-    own = np.where(np.isnan(own), 1.0, own)
-    first, own = (np.clip(x, problem.lower, problem.upper) for x in (np.where(np.isnan(given), own, given), own))
-    return ([own] if np.array_equal(first, own) else [first, own]), guessed
+def _by_named_method(problem: Problem, plan: Plan, minima: Minima, by_name: Refit) -> Minima:
+    """Hand the named method the start of the lowest valley that the search found."""
+    if minima.best.failure and plan.method not in named.BOXED_METHODS:
+        return minima
+    starts = [minima.start]
+    if plan.method in named.BOXED_METHODS:
+        starts.append(named.best_within_bounds(problem, minima.start, plan.method, plan.seed))
+    solutions = [by_name(problem, start) for start in starts]
+    reached = [solution for solution in solutions if not solution.failure]
+    lowest = problem.cost(minima.best.x)
+    margin = 1e-3 * lowest + 1e-18 * np.sum((problem.measured / problem.noise.sigma) ** 2)
+    reached = [solution for solution in reached if problem.cost(solution.x) <= lowest + margin]
+    if reached:
+        # Its own find is taken only if it is really lower, so that a user's start still decides.
+        better = problem.cost(reached[-1].x) < problem.cost(reached[0].x) - margin
+        return replace(minima, best=reached[-1] if better else reached[0])
+    if minima.best.failure:
+        return minima
+    # It strayed into another valley, or stalled on the way down; so it starts from the floor.
+    return replace(minima, best=by_name(problem, minima.best.x))

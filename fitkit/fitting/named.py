@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from fitkit.arrays import Array
-from fitkit.fitting.auto import Solution, no_answer
 from fitkit.fitting.convergence import Local, bounded_move, examine
+from fitkit.fitting.endings import Solution, no_answer
 from fitkit.fitting.problem import Problem
 
 CONVERGED = 0.01  # standard errors from the minimum
 ROUNDS = 40
+NO_ANSWER = 1e100  # the cost that a global method sees where the model has no value
 ORIGIN = 10.0  # lmfit's steps are in proportion to a value, so coordinates start away from zero
 
 LOCAL_METHODS = ("leastsq", "least_squares", "nelder", "powell", "lbfgsb", "bfgs", "cg", "tnc", "slsqp", "cobyla")
@@ -65,6 +66,31 @@ def solve_by_name(problem: Problem, start: Array, method: str, seed: int) -> Sol
     return Solution(
         local.x, f'{method} stopped about {distance:.2g} standard errors from a minimum. Try method = "auto".'
     )
+
+
+def best_within_bounds(problem: Problem, start: Array, method: str, seed: int) -> Array:
+    """Run a global method over the whole of the bounds, and give its best point.
+
+    Parameters that lack a lower or an upper bound keep their values from `start`.
+    """
+    from scipy.optimize import differential_evolution, dual_annealing
+
+    boxed = np.isfinite(problem.lower) & np.isfinite(problem.upper)
+    if not boxed.any():
+        return start
+    inside = problem.varying(boxed, start)
+
+    def costs(points: Array) -> Array:
+        return np.asarray(np.minimum(inside.costs(points.T), NO_ANSWER))
+
+    box = np.column_stack([inside.lower, inside.upper])
+    if method == "differential_evolution":
+        found = differential_evolution(costs, box, seed=seed, polish=False, vectorized=True, updating="deferred")
+    else:
+        found = dual_annealing(costs, box, seed=seed, no_local_search=True)
+    best = start.copy()
+    best[boxed] = found.x
+    return best
 
 
 def _onto_near_bound(problem: Problem, local: Local) -> Local:

@@ -55,6 +55,13 @@ class Noise:
     weight: Array
     offsets: tuple[Offset, ...] = field(default=())
 
+    @classmethod
+    def known(cls, variances: Array) -> Self:
+        """Independent errors with these variances."""
+        count = len(variances)
+        group = Group("", np.arange(count))
+        return cls((group,), np.ones(1), variances, np.zeros(count), np.ones(count))
+
     @cached_property
     def group_of(self) -> Array:
         index = np.empty(len(self.weight), int)

@@ -19,6 +19,7 @@ from fitkit.models.base import Model
 
 # Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
 RANK_TOLERANCE = {True: 1e-13, False: 1e-8}  # by whether the derivatives are exact
+MOST_ROUND_OFF = 1e-8  # of the measured values
 
 
 @dataclass(frozen=True)
@@ -101,9 +102,32 @@ class Problem:
     def linear(self) -> Array:
         return np.array([self.model.parameters[index].linear for index in self.free], bool)
 
+    @cached_property
+    def raised(self) -> Array:
+        """The higher terms of polynomials that enter nonlinearly; they are freed in steps."""
+        parameters = [self.model.parameters[index] for index in self.free]
+        higher = np.array([bool(item.series and item.power) for item in parameters], bool)
+        return np.asarray(higher & ~self.linear)
+
+    @cached_property
+    def in_polynomial(self) -> Array:
+        """The terms of polynomials with a higher term, whose sizes mean nothing one by one."""
+        curved = {item.series for item in self.model.parameters if item.series and item.power}
+        return np.array([self.model.parameters[index].series in curved for index in self.free], bool)
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The values of the parameters that are not free, by name."""
+        held = np.setdiff1d(np.arange(len(self.theta)), self.free, assume_unique=True)
+        return {self.model.names[index]: float(self.theta[index]) for index in held}
+
+    @property
+    def exact_derivatives(self) -> bool:
+        return all(output.exact for output in self.outputs)
+
     @property
     def rank_tolerance(self) -> float:
-        return RANK_TOLERANCE[all(output.exact for output in self.outputs)]
+        return RANK_TOLERANCE[self.exact_derivatives]
 
     def full(self, x: Array) -> Array:
         """All of the model's parameters."""
@@ -117,6 +141,25 @@ class Problem:
     def varying(self, keep: Array, x: Array) -> Self:
         """The problem in which only the free parameters marked by `keep` vary, and the rest are held at x."""
         return replace(self, theta=self.full(x), free=self.free[keep])
+
+    def sample(self, most: int) -> Self:
+        """The problem on about `most` of its points, with the ends of every input among them.
+
+        Each kept point also bears the weight of those left out. Shared errors are ignored.
+        """
+        if self.points <= most:
+            return self
+        blocks, variances = [], []
+        for block, rows in zip(self.blocks, self.block_rows, strict=True):
+            count = min(max(most // len(self.blocks), 8), len(block))
+            drawn = np.random.default_rng(0).choice(len(block), count, replace=False)
+            ends = [[values.argmin(), values.argmax()] for values in block.state.values()]
+            kept = np.unique(np.concatenate([drawn, *ends]))
+            blocks.append(block.take(kept))
+            variances.append(self.noise.sigma[rows][kept] ** 2 * len(kept) / len(block))
+        smaller = self.build(self.model, blocks, self.settings, self.residual_kind)
+        noise = Noise.known(np.concatenate(variances))
+        return replace(smaller, noise=noise, theta=self.theta, free=self.free)
 
     def with_noise(self, noise: Noise) -> Self:
         return replace(self, noise=noise)
@@ -145,6 +188,11 @@ class Problem:
         total = float(residuals @ residuals)
         return total if np.isfinite(total) else np.inf
 
+    def costs(self, points: Array) -> Array:
+        """The same for many points at once."""
+        totals = np.sum(self.residuals(points) ** 2, axis=-1)
+        return np.where(np.isfinite(totals), totals, np.inf)
+
     def prior_residuals(self, x: Array) -> Array:
         return np.asarray(
             (self.full(x)[..., self.priors] - self.targets[..., self.points :]) / self.settings.prior_sd[self.priors]
@@ -157,18 +205,28 @@ class Problem:
     def linearise(self, x: Array, columns: Array | None = None) -> tuple[Array, Array]:
         """Residuals (..., m) and their derivatives (..., p, m), by the free parameters or by `columns`."""
         columns = self.free if columns is None else columns
-        theta = self.full(x)
-        values, slopes = zip(*(output(theta, columns) for output in self.outputs), strict=True)
-        jacobian = self.noise.whiten(_joined(slopes))
+        values, slopes = self.values_and_slopes(x, columns)
+        jacobian = self.noise.whiten(slopes)
         if len(self.priors):
             rows = (columns[:, None] == self.priors) / self.settings.prior_sd[self.priors]
             jacobian = _joined([jacobian, np.broadcast_to(rows, (*x.shape[:-1], *rows.shape))])
-        return self._residuals(x, _joined(values)), jacobian
+        return self._residuals(x, values), jacobian
+
+    def values_and_slopes(self, x: Array, columns: Array | None = None) -> tuple[Array, Array]:
+        """The model's values (..., n) and their derivatives (..., p, n), with no weights."""
+        columns = self.free if columns is None else columns
+        theta = self.full(x)
+        values, slopes = zip(*(output(theta, columns) for output in self.outputs), strict=True)
+        return _joined(values), _joined(slopes)
 
     def round_off(self, x: Array, jacobian: Array) -> float:
         """The length of the residual vector that rounding the data and the parameters can account for."""
         data, terms = self.measured / self.noise.sigma, np.abs(x) @ np.abs(jacobian)
-        return sys.float_info.epsilon * math.sqrt(data @ data + terms @ terms)
+        length = sys.float_info.epsilon * math.sqrt(data @ data + terms @ terms)
+        if self.linear.all() or not math.isfinite(length):
+            return length
+        # Far from the data a model's terms can be huge, and their round-off would hide any misfit.
+        return min(length, MOST_ROUND_OFF * math.sqrt(data @ data) or length)
 
     def locations(self, rows: Array, most: int) -> str:
         """The files and lines of points, with at most so many lines for each file."""

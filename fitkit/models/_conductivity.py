@@ -1,19 +1,22 @@
 """What the two conductivity models share: λ = (λ_tr + λ_int)(1 + N_A σ³ B_λ* ρ), and the dilute viscosity."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from fitkit.arrays import Array, State, evenly
+from fitkit.arrays import Array, State
 from fitkit.data.observations import Observations
 from fitkit.messages import Notice, listed
+from fitkit.models import _molecules as molecules
 from fitkit.models._pair import EPSILON_TOLERANCE, SIGMA_TOLERANCE
-from fitkit.models._points import linear_fit, pooled, span
-from fitkit.models.base import Evaluator, Fitted, Model, Output, Parameter, Values, molar_mass_constant
+from fitkit.models._points import linear_fit, pooled
+from fitkit.models.base import Evaluator, Fitted, Limit, Model, Output, Parameter, Values, molar_mass_constant, value_of
 from fitkit.physics import potentials, transport
+from fitkit.physics.collisions import HIGHEST, LOWEST
 from fitkit.physics.constants import ANGSTROM, AVOGADRO
 from fitkit.physics.lennard_jones import critical_estimate
 from fitkit.physics.numerics import horner, positive
@@ -30,6 +33,31 @@ DILUTE_LATEX = (
     r"\frac{1 + (8E^* - 7)^2/42}{\sigma^2\,\Omega^{(2,2)*}(T^*)},\quad T^* = kT/\varepsilon",
     r"E^* = 1 + \frac{1}{4}\,\frac{\mathrm{d}\ln\Omega^{(2,2)*}}{\mathrm{d}\ln T^*}",
     r"\lambda_\mathrm{int} = \sum_i a_i T^i",
+)
+
+# In kg/mol: helium-3, helium, neon, argon, krypton, xenon.
+NOBLE_GAS_MASSES = np.array([3.016, 4.0026, 20.180, 39.948, 83.798, 131.293]) * 1e-3
+MOST_INTERNAL = 50.0  # λ_int/λ_tr; Eucken's relation gives about 25 for the largest molecules
+
+_OF_POTENTIAL = Parameter("", vary=False, min=0, of_potential=True)
+_SIGMA = replace(
+    _OF_POTENTIAL,
+    name="sigma",
+    unit="Å",
+    description="diameter",
+    symbol="σ",
+    tolerance=SIGMA_TOLERANCE,
+    at_zero=molecules.SIGMA_AT_ZERO,
+    at_infinity="λ_tr vanishes, and the polynomial λ_int takes its place",
+)
+_EPSILON = replace(
+    _OF_POTENTIAL,
+    name="epsilon",
+    unit="K",
+    description="well depth",
+    symbol="ε/k",
+    tolerance=EPSILON_TOLERANCE,
+    at_zero=molecules.EPSILON_AT_ZERO,
 )
 
 
@@ -58,13 +86,14 @@ class ConductivityModel(Model):
 
     def dilute_parameters(self, degree: int, fitted: bool) -> list[Parameter]:
         self._internal = [f"a{i}" for i in range(degree + 1)]
+        self.potential = self._potential_name()
         sigma, epsilon = self._critical_estimate() or (None, None)
         return [
             *(
                 Parameter(
                     name,
                     "W/(m K)" if i == 0 else f"W/(m K^{i + 1})",
-                    value=None if fitted else 0.0,
+                    value=None if fitted and not self.monatomic else 0.0,
                     vary=fitted,
                     description=f"coefficient of T^{i} in λ_int",
                     symbol=f"a_{i}",
@@ -74,11 +103,16 @@ class ConductivityModel(Model):
                 )
                 for i, name in enumerate(self._internal)
             ),
-            Parameter("sigma", "Å", sigma, False, 0, description="diameter", symbol="σ", tolerance=SIGMA_TOLERANCE),
-            Parameter(
-                "epsilon", "K", epsilon, False, 0, description="well depth", symbol="ε/k", tolerance=EPSILON_TOLERANCE
-            ),
+            replace(_SIGMA, value=sigma),
+            replace(_EPSILON, value=epsilon),
         ]
+
+    def _potential_name(self) -> str:
+        choice, exponent = self.options.collision_integral, self.options.mie_exponent
+        if choice == "lennard-jones" or (choice == "mie" and exponent == 12):
+            return "Lennard-Jones"
+        names = {"correlation": "Aziz-type", "mie": f"Mie {exponent:g}-6", "hfd-b": "HFD-B"}
+        return names[choice]
 
     def dilute_outputs(self, plotted: bool) -> dict[str, Output]:
         return {
@@ -175,8 +209,9 @@ class ConductivityModel(Model):
         return Evaluator(value, with_jacobian)
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """σ and ε/k from the viscosity where there is any; the a's and the b's then follow from linear fits."""
-        start = self._start_pair(observations, held)
+        """A typical σ and ε/k, unless they are held; the a's and the b's follow from linear fits."""
+        typical = molecules.typical_pair(self.fluid)
+        start = {"sigma": held.get("sigma", typical[0]), "epsilon": held.get("epsilon", typical[1])}
         sigma, epsilon = np.array([start["sigma"]]), np.array([start["epsilon"]])
         inputs = self.outputs["conductivity"].inputs
         *columns, measured = pooled(observations, "conductivity", *inputs)
@@ -188,20 +223,68 @@ class ConductivityModel(Model):
         terms = self._density_terms(sigma, epsilon, state)
         return start | internal | linear_fit(self.names[: len(terms)], terms * share, 1 - share, held)
 
-    def _start_pair(self, observations: Sequence[Observations], held: Values) -> dict[str, float]:
-        sigma, epsilon = self._critical_estimate() or (4.5, 250.0)
-        temperature, viscosity = (x[evenly(len(x), 60)] for x in pooled(observations, "viscosity", "temperature"))
-        if len(temperature):
-            # Ω22* from the correlation has no meaning at the lowest T*, where it would offer a false optimum.
-            depths = np.geomspace(temperature.max() / 100, temperature.min() / 0.35, 60)
-            depths = np.array([held["epsilon"]]) if "epsilon" in held else depths
-            logs = np.log(self._kinetic("viscosity", np.ones(1), depths[:, None], temperature)[0] / viscosity) / 2
-            centres = np.full(len(depths), np.log(held["sigma"])) if "sigma" in held else logs.mean(axis=1)
-            misfit = ((logs - centres[:, None]) ** 2).sum(axis=1)
-            if np.isfinite(misfit).any():
-                best = np.nanargmin(misfit)
-                sigma, epsilon = float(np.exp(centres[best])), float(depths[best])
-        return {"sigma": held.get("sigma", sigma), "epsilon": held.get("epsilon", epsilon)}
+    def scan_ranges(self, observations: Sequence[Observations]) -> Mapping[str, tuple[float, float]]:
+        # Ω22* from the correlation has no meaning at the lowest T*, where it offers a false optimum.
+        coldest = 0.35 if self.options.collision_integral == "correlation" else 1.1 * LOWEST
+        epsilon = molecules.scanned_epsilon(observations, coldest)
+        return {"sigma": molecules.SCANNED_SIGMA, "epsilon": epsilon}
+
+    def limits(self) -> Sequence[Limit]:
+        fluid, epsilon = self.fluid, value_of("epsilon")
+        kinetic = ("conductivity", "dilute_conductivity", "lambda_tr", "viscosity")
+        ends, what, advice = (LOWEST, HIGHEST), "Ω22*", ""
+        if self.options.collision_integral == "correlation":
+            ends, what = transport.CORRELATION_RANGE, "the correlation for Ω22*"
+            advice = 'To compute it, set collision_integral = "hfd-b" under [model].'
+        of_states = molecules.reduced_temperature_limit(epsilon, ends, what, kinetic, advice)
+        as_input = replace(
+            of_states,
+            value=value_of("reduced_temperature"),
+            inputs=("reduced_temperature",),
+            outputs=("omega22", "omega_ratio"),
+        )
+        return [
+            molecules.sigma_limit(fluid, "sigma", value_of("sigma"), ["sigma"]),
+            molecules.epsilon_limit(fluid, "epsilon", epsilon, ["epsilon"]),
+            self._internal_limit(),
+            of_states,
+            as_input,
+            *molecules.classical_limits(fluid, molecules.QUANTUM_IN_TRANSPORT, kinetic),
+        ]
+
+    def _internal_limit(self) -> Limit:
+        def share(values: Mapping[str, Array], state: State) -> Array:
+            internal = self.predict("lambda_int", values, state)
+            return np.asarray(internal / self.predict("lambda_tr", values, state))
+
+        limit = Limit(
+            "λ_int/λ_tr",
+            "",
+            0.0,
+            MOST_INTERNAL,
+            share,
+            "what internal energy can carry",
+            "A σ that is too small makes λ_tr exceed the whole conductivity, and the polynomial "
+            "holds only at the temperatures of its fit.",
+            parameters=tuple(self._internal),
+            inputs=("temperature",),
+            outputs=("conductivity", "dilute_conductivity", "lambda_int"),
+        )
+        if not self.monatomic:
+            return limit
+        return replace(
+            limit,
+            high=0.0,
+            reason="what a monatomic gas has",
+            advice="It has no internal energy, so λ_int only hides the errors of σ and ε/k. "
+            "Set degree = 0 under [model], and a0 = { value = 0, vary = false } under [parameters].",
+        )
+
+    @property
+    def monatomic(self) -> bool:
+        """Whether the molar mass is that of a noble gas."""
+        mass = self.fluid.molar_mass or 0.0
+        return bool(np.isclose(NOBLE_GAS_MASSES, mass, rtol=5e-4, atol=0).any())
 
     def _critical_estimate(self) -> tuple[float, float] | None:
         if not (self.fluid.critical_temperature and self.fluid.critical_density):
@@ -219,10 +302,6 @@ class ConductivityModel(Model):
 
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
         notices = []
-        for name, unit, (least, most) in (("sigma", "Å", (2, 15)), ("epsilon", "K", (4, 4000))):
-            if not least <= (value := fitted.values[name]) <= most:
-                message = f"{name} = {value:g} {unit} is outside what molecules have, {least} to {most} {unit}."
-                notices.append(Notice("impossible-values", f"{message} A number with no unit is in {unit}."))
         estimates = zip(("sigma", "epsilon"), self._critical_estimate() or (), ("Å", "K"), strict=False)
         if used := [f"{name} = {value:g} {unit}" for name, value, unit in estimates if fitted.values[name] == value]:
             message = (
@@ -230,13 +309,4 @@ class ConductivityModel(Model):
                 "coefficients hold only with these values. To use your own, give them under [parameters]."
             )
             notices.append(Notice("estimated-potential", message, warning=False))
-        if self.options.collision_integral == "correlation" and (limits := span(fitted.observations)):
-            low, high = (limit / fitted.values["epsilon"] for limit in limits)
-            trusted = transport.CORRELATION_RANGE
-            if low < trusted[0] or high > trusted[1]:
-                message = (
-                    f"The data span T* = {low:.3g} to {high:.3g}, and the correlation for Ω22* holds from "
-                    f'{trusted[0]:g} to {trusted[1]:g}. To compute it, set collision_integral = "hfd-b" under [model].'
-                )
-                notices.append(Notice("model-range", message))
         return notices

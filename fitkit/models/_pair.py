@@ -1,15 +1,15 @@
 """What the models with a temperature-dependent σ and ε/k share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from fitkit.arrays import Array, State, evenly
+from fitkit.arrays import Array, State
 from fitkit.data.observations import Observations
-from fitkit.models._points import linear_fit, pooled
-from fitkit.models.base import Evaluator, Model, Output, Parameter, Values
+from fitkit.models import _molecules as molecules
+from fitkit.models._points import linear_fit, span
+from fitkit.models.base import Evaluator, Model, Output, Parameter, Values, value_of
 from fitkit.physics.constants import ANGSTROM
 from fitkit.physics.numerics import horner, positive
 from fitkit.quantities import Quantity
@@ -34,9 +34,6 @@ def per_kelvin(unit: str, power: int) -> str:
 class PairModel(Model):
     """A subclass gives `at`, and `slopes` for those outputs whose derivatives it knows."""
 
-    # The power of σ to which an output is proportional, where it is.
-    sigma_powers: ClassVar[Mapping[str, int]]
-
     class Options(Section):
         sigma_degree: int = Field(0, ge=0, le=6, description="The degree of the polynomial σ(T).")
         epsilon_degree: int = Field(0, ge=0, le=6, description="The degree of the polynomial ε/k(T).")
@@ -54,6 +51,8 @@ class PairModel(Model):
                 symbol=f"{quantity.symbol[0]}_{i}",
                 series=quantity.name,
                 power=i,
+                at_zero=molecules.SIGMA_AT_ZERO if quantity is SIGMA else molecules.EPSILON_AT_ZERO,
+                of_potential=True,
             )
             for quantity in (SIGMA, EPSILON)
             for i, name in enumerate(self._series[quantity.name])
@@ -106,27 +105,12 @@ class PairModel(Model):
         return Evaluator(plain.value, with_jacobian)
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """The best constant σ and ε/k: on a grid over all that molecules have, and then on a finer one."""
-        samples = {}
-        for name, output in self.outputs.items():
-            *inputs, measured = pooled(observations, name, *output.inputs)
-            if len(measured):
-                rows = np.argsort(inputs[0])[evenly(len(measured), 40)]
-                samples[name] = {key: x[rows] for key, x in zip(output.inputs, inputs, strict=True)}, measured[rows]
-        if not samples:
-            return {}
-        known = {parameter.name: parameter.value for parameter in self.parameters if parameter.value} | dict(held)
-        sigma, epsilon = np.geomspace(1.5, 12, 28), np.geomspace(4, 4000, 36)
-        with np.errstate(all="ignore"):
-            for _ in range(2):
-                best = self._best_constants(samples, sigma, epsilon, known)
-                sigma, epsilon = (
-                    centre * (grid[1] / grid[0]) ** np.linspace(-1.5, 1.5, 13)
-                    for centre, grid in zip(best, (sigma, epsilon), strict=True)
-                )
-        temperature = np.concatenate([state["temperature"] for state, _ in samples.values()])
-        start: dict[str, float] = {}
-        for names, constant in zip(self._series.values(), best, strict=True):
+        """Polynomials as near to a typical molecule's constants as their held terms allow."""
+        low, high = span(observations) or (300.0, 300.0)
+        temperature = np.linspace(low, high, 20)
+        start = {item.name: item.value for item in self.parameters if item.value is not None}
+        typical = molecules.typical_pair(self.fluid)
+        for names, constant in zip(self._series.values(), typical, strict=True):
             if names[0] in held or any(held.get(name) for name in names):
                 powers = temperature ** np.arange(len(names))[:, None]
                 start |= linear_fit(names, powers, np.full(len(temperature), constant), held)
@@ -134,34 +118,18 @@ class PairModel(Model):
                 start |= dict.fromkeys(names, 0.0) | {names[0]: constant}
         return start
 
-    def _best_constants(
-        self, samples: Mapping[str, tuple[State, Array]], sigmas: Array, epsilons: Array, known: Values
-    ) -> tuple[float, float]:
-        """A polynomial that is wholly known keeps its values, and its grid counts for nothing."""
-        values = {name: np.array([known.get(name, 0.0)]) for name in self.names}
-        fixed = [all(name in known for name in names) for names in self._series.values()]
+    def scan_ranges(self, observations: Sequence[Observations]) -> Mapping[str, tuple[float, float]]:
+        # For polar gases the lowest minimum lies near T* = 0.1.
+        epsilon = molecules.scanned_epsilon(observations, coldest=0.055)
+        return {"sigma0": molecules.SCANNED_SIGMA, "epsilon0": epsilon}
 
-        def calculated(name: str, sigma: Array, epsilon: Array) -> Array:
-            state = samples[name][0]
-            own = self.pair(values, state["temperature"])
-            sigma, epsilon = np.where(fixed[0], own[0], sigma * ANGSTROM), np.where(fixed[1], own[1], epsilon)
-            return self.at(name, sigma, epsilon, values, state)
+    def polynomial(self, name: str) -> tuple[str, molecules.Part, list[str]]:
+        """For a limit on "sigma" (Å) or "epsilon" (K): its label, its function and its terms."""
+        terms = self._series[name]
+        if len(terms) == 1:
+            return terms[0], value_of(terms[0]), terms
 
-        sigma, epsilon = sigmas[:, None, None], epsilons[:, None]
-        if not fixed[0] and set(samples) <= set(self.sigma_powers):
-            # The valley in (σ, ε) is too narrow for a grid, but here the best σ for each ε follows directly.
-            candidates = []
-            for name, (_, measured) in samples.items():
-                shape = calculated(name, np.ones(1), epsilon)
-                factor = (shape @ measured) / (shape * shape).sum(axis=-1)
-                candidates.append(np.clip(positive(factor) ** (1 / self.sigma_powers[name]), 1.5, 30))
-            sigma = np.array(candidates)[..., None]
-        # Summed logarithms weigh each property by its own scatter.
-        cost = np.zeros((len(sigma), len(epsilon)))
-        for name, (_, measured) in samples.items():
-            scale = measured if self.quantity(name).relative else 1.0
-            squares = (((calculated(name, sigma, epsilon) - measured) / scale) ** 2).sum(axis=-1)
-            cost = cost + len(measured) * np.log(squares + 1e-6 * np.sum((measured / scale) ** 2))
-        row, column = np.unravel_index(np.argmin(np.nan_to_num(cost, nan=np.inf)), cost.shape)
-        found = np.broadcast_to(sigma[..., 0], cost.shape)[row, column]
-        return float(np.nan_to_num(found, nan=4.0)), float(epsilons[column])
+        def value(values: Mapping[str, Array], state: State) -> Array:
+            return horner([values[term] for term in terms], state["temperature"])
+
+        return f"{self.quantity(name).symbol}(T)", value, terms

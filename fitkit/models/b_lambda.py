@@ -17,11 +17,10 @@ from fitkit.models._conductivity import (
     reduced_function,
 )
 from fitkit.models._points import span
-from fitkit.models.base import Fitted, Output, Parameter
+from fitkit.models.base import Fitted, Limit, Output, Parameter
 from fitkit.physics.numerics import positive
 
-# In kg/mol: helium-3, helium, neon, argon, krypton, xenon.
-_MONATOMIC = np.array([3.016, 4.0026, 20.180, 39.948, 83.798, 131.293]) * 1e-3
+_ENHANCEMENT = (0.5, 5.0)  # the λ/λ° that a moderately dense gas can have
 
 
 class BLambda(ConductivityModel):
@@ -90,10 +89,27 @@ class BLambda(ConductivityModel):
             return np.asarray(sum(values[f"b{i}"] * t_star**power for i, power in enumerate(self.t_star_powers)))
         return super().predict(output, values, state)
 
+    def limits(self) -> Sequence[Limit]:
+        def enhancement(values: Mapping[str, Array], state: State) -> Array:
+            dense = self.predict("conductivity", values, state)
+            return np.asarray(dense / self.predict("dilute_conductivity", values, state))
+
+        limit = Limit(
+            "λ/λ°",
+            "",
+            *_ENHANCEMENT,
+            enhancement,
+            "what a moderately dense gas has",
+            "B_λ* holds only at the temperatures of its fit, and up to about 2 mol/L.",
+            parameters=self.names[: len(self.t_star_powers)],
+            inputs=("temperature", "density"),
+            outputs=("conductivity",),
+        )
+        return [*super().limits(), limit]
+
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
-        notices, mass = list(super().notices(fitted)), self.fluid.molar_mass
-        monatomic = mass is not None and np.isclose(_MONATOMIC, mass, rtol=2e-3, atol=0).any()
-        if not monatomic and not any(fitted.values[name] for name in self._internal):
+        notices = list(super().notices(fitted))
+        if not self.monatomic and not any(fitted.values[name] for name in self._internal):
             message = (
                 f"λ_int is zero, which suits only a monatomic gas, and {self.fluid.name or 'this gas'} is not known to "
                 "be one. Fit lambda-int to dilute data first, and name that config or run in hold_from."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -26,7 +26,9 @@ class Parameter:
     `value` is its start or, where `vary` is false, what it is held at. `linear` says that the fitted properties are
     linear in all parameters so marked, taken together. `series` and `power` place it in a polynomial, so that the
     solver can raise the degree in steps. With a `tolerance`, it is reported as undetermined when its standard error
-    exceeds that fraction of its value.
+    exceeds that fraction of its value. Outside the `plausible` range, a value draws a warning.
+    `at_zero` and `at_infinity` say what it means if a fit drives it there. `of_potential` marks
+    the parameters of a pair potential, which belong together.
     """
 
     name: str
@@ -41,6 +43,46 @@ class Parameter:
     series: str = ""
     power: int = 0
     tolerance: float | None = None
+    plausible: tuple[float, float] | None = None
+    at_zero: str = ""
+    at_infinity: str = ""
+    of_potential: bool = False
+
+
+@dataclass(frozen=True)
+class Limit:
+    """What a value can physically be, or where a theory holds.
+
+    Attributes:
+        label: The value's name in a message.
+        unit: The unit of the value and of its range.
+        low: The least that it can be.
+        high: The most that it can be.
+        value: Computes it from the parameters, each of shape (1,), and the states.
+        reason: Completes "is outside ...", as in "what molecules have".
+        advice: The likely cause, and what to do.
+        parameters: The parameters whose values are judged. A limit of the theory has none.
+        inputs: What the states must give.
+        outputs: The outputs that it concerns; all, if none is named.
+        slips: Usual mistakes in a given value, each with the factor that would undo it.
+    """
+
+    label: str
+    unit: str
+    low: float
+    high: float
+    value: Callable[[Mapping[str, Array], State], Array]
+    reason: str
+    advice: str = ""
+    parameters: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
+    outputs: tuple[str, ...] = ()
+    slips: Mapping[str, float] = field(default_factory=dict)
+
+
+def value_of(name: str) -> Callable[[Mapping[str, Array], State], Array]:
+    """The `value` of a limit on one parameter or one input."""
+    return lambda values, state: {**state, **values}[name]
 
 
 @dataclass(frozen=True)
@@ -113,6 +155,7 @@ class Model:
     outputs: Mapping[str, Output]
     equations: Sequence[str] = ()  # plain text, one a line
     latex: Sequence[str] = ()  # the same, in the part of LaTeX that matplotlib's mathtext also reads
+    potential: str = ""  # the pair potential that the values belong to, if there is one
 
     def __init__(
         self,
@@ -155,8 +198,23 @@ class Model:
         return Evaluator(value)
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """Starting values drawn from the data, for parameters that have no `value` of their own."""
+        """Starting values that follow from the data directly. The search scans all others."""
         return {}
+
+    def scan_ranges(self, observations: Sequence[Observations]) -> Mapping[str, tuple[float, float]]:
+        """Positive ranges over which the search is to scan parameters, even those with a start."""
+        return {}
+
+    def limits(self) -> Sequence[Limit]:
+        """What the parameters and computed parts can physically be, and where the theory holds."""
+        limits = []
+        for item in self.parameters:
+            if item.plausible:
+                value = value_of(item.name)
+                reason = "its plausible range"
+                limit = Limit(item.name, item.unit, *item.plausible, value, reason)
+                limits.append(replace(limit, parameters=(item.name,)))
+        return limits
 
     def procedures(self) -> Mapping[str, Procedure]:
         """The model's own ways of getting values from data and held values, offered as `optimizer.method`."""

@@ -2,23 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import ClassVar
 
 import numpy as np
 
 from fitkit.arrays import Array, State
 from fitkit.exhibits import Cell, Column, Exhibit, Label, Table
 from fitkit.messages import InputError
+from fitkit.models import _molecules as molecules
 from fitkit.models._blend import Blend
 from fitkit.models._pair import EPSILON, SIGMA, PairModel, Slopes
 from fitkit.models._points import span
-from fitkit.models.base import Fitted, Model, Output, molar_mass_constant
+from fitkit.models.base import Fitted, Limit, Model, Output, molar_mass_constant
 from fitkit.physics import lennard_jones, potentials, transport
+from fitkit.physics.collisions import HIGHEST, LOWEST
 from fitkit.physics.constants import ANGSTROM
 from fitkit.physics.numerics import Curve, positive
 from fitkit.quantities import Quantity
 
 _TEMPERATURE = ("temperature",)
+_SIGMA_POWERS = {"second_virial": 3, "third_virial": 6, "viscosity": -2}
 _REDUCED = {"reduced_second_virial": "B*", "reduced_third_virial": "C*", "omega22": "Ω22*"}
 
 
@@ -30,7 +32,7 @@ class LennardJones(PairModel):
         "One property cannot fix both σ and ε/k over a narrow range, nor both as functions of T. Fit a second property "
         "(viscosity, the third virial coefficient) jointly, give a prior, or lower any degree above 0."
     )
-    sigma_powers: ClassVar[Mapping[str, int]] = {"second_virial": 3, "third_virial": 6, "viscosity": -2}
+    potential = "Lennard-Jones"
     equations = (
         "σ(T) = Σ sigma_i T^i,  ε/k(T) = Σ epsilon_i T^i,  T* = T/(ε/k)",
         "B = b0 B*(T*),  C = b0² C*(T*),  b0 = (2/3) π N_A σ³",
@@ -74,14 +76,14 @@ class LennardJones(PairModel):
         return np.asarray(self._scale(output, sigma, temperature) * self._curve(output)(temperature / epsilon))
 
     def slopes(self, output: str, state: State) -> Slopes | None:
-        if output not in self.sigma_powers:
+        if output not in _SIGMA_POWERS:
             return None
 
         def slopes(sigma: Array, epsilon: Array, _: Mapping[str, Array]) -> Sequence[Array]:
             scale = self._scale(output, sigma, state["temperature"])
             reduced, slope = self._curve(output).with_slope(state["temperature"] / epsilon)
             value = scale * reduced
-            return value, self.sigma_powers[output] * value, scale * slope
+            return value, _SIGMA_POWERS[output] * value, scale * slope
 
         return slopes
 
@@ -109,6 +111,17 @@ class LennardJones(PairModel):
 
     def constants(self) -> Mapping[str, str]:
         return molar_mass_constant(self.fluid)
+
+    def limits(self) -> Sequence[Limit]:
+        fluid, epsilon = self.fluid, self.polynomial("epsilon")
+        virials, viscosity = ("second_virial", "third_virial"), ("viscosity",)
+        return [
+            molecules.sigma_limit(fluid, *self.polynomial("sigma")),
+            molecules.epsilon_limit(fluid, *epsilon),
+            molecules.reduced_temperature_limit(epsilon[1], (LOWEST, HIGHEST), "Ω22*", viscosity),
+            *molecules.classical_limits(fluid, molecules.QUANTUM_IN_VIRIALS, virials),
+            *molecules.classical_limits(fluid, molecules.QUANTUM_IN_TRANSPORT, viscosity),
+        ]
 
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
         rows: list[list[Cell]] = []

@@ -24,6 +24,11 @@ class ModelSpec(Section):
     def options(self) -> dict[str, Any]:
         return dict(self.model_extra or {})
 
+    @property
+    def needs_starts(self) -> bool:
+        """Whether this is a formula or a user's file, for which people commonly write starts."""
+        return bool(self.file) or self.name == "expression"
+
 
 class PriorSpec(Section):
     mean: Amount

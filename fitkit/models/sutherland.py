@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -10,10 +10,11 @@ from pydantic import Field
 from fitkit.arrays import Array, State
 from fitkit.exhibits import Exhibit
 from fitkit.messages import Notice
+from fitkit.models import _molecules as molecules
 from fitkit.models import _sutherland_study as study
 from fitkit.models._pair import PairModel, Slopes
 from fitkit.models._points import pooled
-from fitkit.models.base import Fitted, Output, Parameter
+from fitkit.models.base import Fitted, Limit, Output, Parameter
 from fitkit.physics import hard_spheres, potentials, sutherland
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.lennard_jones import covolume
@@ -28,7 +29,7 @@ class Sutherland(PairModel):
     summary = "Z, B and the residual energies of hard spheres with an r^−γ attraction, by perturbation theory."
     reference = "Second-order Barker–Henderson theory, as applied to the noble gases by Matinifard and Nikoofard"
     remedy = "Add Z over a range of densities at each temperature, hold gamma, or lower any degree above 0."
-    sigma_powers: ClassVar[Mapping[str, int]] = {"second_virial": 3}
+    potential = "Sutherland"
     equations = (
         "σ(T) = Σ sigma_i T^i,  ε/k(T) = Σ epsilon_i T^i,  T* = T/(ε/k),  η = π N_A ρ σ³/6",
         "A/NkT = (4η − 3η²)/(1 − η)² − 12 η I_γ/T* − 6 η K ∂(η I_2γ)/∂η /T*²",
@@ -61,7 +62,7 @@ class Sutherland(PairModel):
     def setup(self) -> None:
         super().setup()
         gamma = Parameter("gamma", "", 6.0, False, 3.0, sutherland.STEEPEST, "exponent of the attraction", "γ")
-        self.parameters = [*self.parameters, replace(gamma, tolerance=0.2)]
+        self.parameters = [*self.parameters, replace(gamma, tolerance=0.2, of_potential=True)]
         virial = QUANTITIES["second_virial"]
         functions = {
             Quantity.plain("helmholtz_energy", "J/mol", "A"): _STATE,
@@ -118,20 +119,29 @@ class Sutherland(PairModel):
     def constants(self) -> Mapping[str, str]:
         return {"g(x)": f"Percus–Yevick, {self.options.rdf}"}
 
+    def limits(self) -> Sequence[Limit]:
+        def packing(values: Mapping[str, Array], state: State) -> Array:
+            sigma = self.pair(values, state["temperature"])[0]
+            return sutherland.packing_fraction(state["density"], sigma)
+
+        reason = "where hard spheres are a fluid"
+        advice = "Leave out the densest points, or use a smaller σ."
+        properties = list(self.needs().properties)
+        return [
+            molecules.sigma_limit(self.fluid, *self.polynomial("sigma")),
+            # This well is narrow, and so is some three times as deep as a Lennard-Jones one.
+            molecules.epsilon_limit(None, *self.polynomial("epsilon")),
+            Limit("The packing fraction", "", 0, _FREEZING, packing, reason, advice, inputs=_STATE),
+            *molecules.classical_limits(self.fluid, molecules.QUANTUM_IN_VIRIALS, properties),
+        ]
+
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
         values = {name: np.array([value]) for name, value in fitted.values.items()}
         used = [each for each in fitted.observations if each.fit]
-        temperature, density, _ = pooled(used, "compressibility_factor", *_STATE)
+        temperature, _, _ = pooled(used, "compressibility_factor", *_STATE)
         if not len(temperature):
             return []
         notices = []
-        packing = np.max(sutherland.packing_fraction(density, self.pair(values, temperature)[0]))
-        if packing > _FREEZING:
-            message = (
-                f"The packing fraction reaches {packing:.2f}, and hard spheres freeze at {_FREEZING}, so the theory "
-                "is outside its range at the densest points. Leave them out with `where`, or use a smaller σ."
-            )
-            notices.append(Notice("model-range", message))
         temperature, _ = pooled(used, "second_virial", "temperature")
         if len(temperature) and (coldest := np.min(temperature / self.pair(values, temperature)[1])) < 1:
             exact = float(sutherland.second_virial(np.array([coldest]), values["gamma"])[0][0])

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fitkit.arrays import Array, State, evenly
+from fitkit.arrays import Array, State
 from fitkit.data.observations import Observations
-from fitkit.models._liquid import liquid_outputs, starting_densities
+from fitkit.models._liquid import STATE, liquid_outputs, starting_densities
 from fitkit.models._points import linear_fit
-from fitkit.models.base import Model, Output, Parameter, Values
+from fitkit.models.base import Limit, Model, Output, Parameter, Values
 from fitkit.physics import tait
 from fitkit.physics.constants import LITRE, MEGAPASCAL
 from fitkit.physics.numerics import horner, positive
@@ -17,6 +17,7 @@ from fitkit.quantities import Quantity
 _DENSITY, _B = ("rho0", "rho1", "rho2"), ("b0", "b1", "b2")
 # C is near this value for most liquids.
 _USUAL_C = 0.0894
+_USUAL_B = 50.0  # MPa
 
 
 class Tait(Model):
@@ -68,22 +69,24 @@ class Tait(Model):
         return tait.expansivity(-rho_slope / reference, offset, b_slope, c, state["pressure"])
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """Try falling curves of B(T) of many sizes. For each, ρ0(T) follows from a linear fit."""
-        points = starting_densities(observations, self.fluid)
-        temperature, pressure, density = (column[evenly(len(column), 200)] for column in points)
+        """ρ0(T) through the densities, a constant B, and the usual C."""
+        temperature, _, density = starting_densities(observations, self.fluid)
         powers = temperature ** np.arange(3)[:, None]
-        coolness = (temperature.max() - temperature) / max(np.ptp(temperature), 1.0)
-        c = held.get("C", _USUAL_C)
-        trials = []
-        for hottest in (0.3, 3, 15, 60, 250):
-            for rise in (5, 40, 120):
-                values = linear_fit(_B, powers, hottest + rise * coolness * (1 + coolness) / 2, held)
-                b = np.array(list(values.values())) @ powers * MEGAPASCAL
-                terms = powers / (tait.volume_ratio(b, c, pressure) * density * LITRE)
-                reference = linear_fit(_DENSITY, terms, np.ones(len(density)), held)
-                misfit = np.sum((np.array(list(reference.values())) @ terms - 1) ** 2)
-                trials.append((np.nan_to_num(misfit, nan=np.inf), {**reference, **values, "C": c}))
-        return min(trials, key=lambda trial: trial[0])[1]
+        offset = dict(zip(_B, (_USUAL_B, 0.0, 0.0), strict=True))
+        if any(held.get(name) for name in _B):
+            offset = linear_fit(_B, powers, np.full(len(density), _USUAL_B), held)
+        return {**linear_fit(_DENSITY, powers, density * LITRE, held), **offset, "C": _USUAL_C}
+
+    def scan_ranges(self, observations: Sequence[Observations]) -> Mapping[str, tuple[float, float]]:
+        return {"b0": (0.3, 1000.0)}
+
+    def limits(self) -> Sequence[Limit]:
+        def compressibility(values: Mapping[str, Array], state: State) -> Array:
+            return self.predict("compressibility", values, state) * MEGAPASCAL
+
+        reason = "what a stable liquid has"
+        advice = "Check the sign of C, and that the densities rise with the pressure."
+        return [Limit("κ", "1/MPa", 0, np.inf, compressibility, reason, advice, ("C",), STATE)]
 
     def constants(self) -> Mapping[str, str]:
         return {"p0": f"{tait.REFERENCE_PRESSURE / MEGAPASCAL:g} MPa"}

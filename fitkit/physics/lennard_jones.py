@@ -46,7 +46,17 @@ def boyle_temperature() -> float:
 
 def critical_estimate(critical_temperature: float, critical_density: float) -> tuple[float, float]:
     """σ and ε/k from b0 = 0.75 Vc and ε/k = 0.77 Tc."""
-    return float((0.75 / critical_density / covolume(1.0)) ** (1 / 3)), 0.77 * critical_temperature
+    return critical_sigma(critical_density), critical_epsilon(critical_temperature)
+
+
+def critical_sigma(critical_density: float) -> float:
+    """σ in m from b0 = 0.75 Vc, with the density in mol/m³."""
+    return float((0.75 / critical_density / covolume(1.0)) ** (1 / 3))
+
+
+def critical_epsilon(critical_temperature: float) -> float:
+    """ε/k = 0.77 Tc, in K."""
+    return 0.77 * critical_temperature
 
 
 def lorentz_berthelot(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:

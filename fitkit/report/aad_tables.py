@@ -195,9 +195,11 @@ def before_and_after(result: Result) -> list[Table]:
 
 def ranking(result: Result) -> Table:
     """Of a comparison."""
-    entries, name, of = result["ranking"], result["quantity"], result["unit"]
+    name, of = result["quantity"], result["unit"]
+    entries = [one | {"values": "refitted" if one["free"] else "as given"} for one in result["ranking"]]
     scores = _scores(entries, of)
-    columns = {"name": Column(Label("candidate")), "n": _N, "free": Column(Label("free"), "d"), **scores}
+    columns = {"name": Column(Label("candidate")), "values": Column(Label("values")), "n": _N}
+    columns |= {"free": Column(Label("free"), "d"), **scores}
     columns["cross_validated_aad"] = Column(Label("CV AAD", of), scores["aad"].digits)
     lowest = {
         key: min(known) for key in ("aicc", "bic") if (known := [one[key] for one in entries if one[key] is not None])

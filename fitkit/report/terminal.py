@@ -106,7 +106,7 @@ def run_summary(result: Mapping[str, Any]) -> str:
 
 def comparison_summary(result: Mapping[str, Any]) -> str:
     ranking = result["ranking"]
-    rows = [["candidate", "N", "AAD", "bias", "RMS", "max", "", "", "free", "CV AAD", "ΔAICc", "ΔBIC"]]
+    rows = [["candidate", "N", "AAD", "bias", "RMS", "max", "", "", "values", "free", "CV AAD", "ΔAICc", "ΔBIC"]]
     for entry in ranking:
         criteria = (
             "-"
@@ -114,13 +114,13 @@ def comparison_summary(result: Mapping[str, Any]) -> str:
             else f"{entry[key] - min(one[key] for one in ranking if one[key] is not None):.1f}"
             for key in ("aicc", "bic")
         )
-        rows.append(
-            [*_scores(entry["name"], entry, ""), str(entry["free"]), number(entry["cross_validated_aad"]), *criteria]
-        )
+        values = "refitted" if entry["free"] else "as given"
+        held_out = number(entry["cross_validated_aad"])
+        rows.append([*_scores(entry["name"], entry, ""), values, str(entry["free"]), held_out, *criteria])
     unit = f" in {result['unit']}" if result["unit"] not in ("", "1") else ""
     parts = [f"Deviations of {result['quantity']}{unit}; CV is cross-validated by {result['groups']['kind']}."]
-    parts.append(aligned(rows, right=range(1, 12)))
-    if len({entry["free"] for entry in ranking}) > 1:
+    parts.append(aligned(rows, right=range(1, 13)))
+    if result["recommended"] and len({entry["free"] for entry in ranking}) > 1:
         parts.append(f"Recommended: {result['recommended']}, the simplest candidate that no other clearly beats.")
     return printable("\n\n".join([*parts, result["verdict"]]))
 

@@ -120,5 +120,7 @@ def computed_notes(results: Sequence[Result]) -> list[str]:
 
 
 def comparison_verdict(result: Result) -> str:
-    advice = f" Recommended: {result['recommended']}, the simplest candidate that no other clearly beats."
-    return str(result["verdict"]) + advice * (len({entry["free"] for entry in result["ranking"]}) > 1)
+    verdict = str(result["verdict"])
+    if result["recommended"] and len({entry["free"] for entry in result["ranking"]}) > 1:
+        verdict += f" Recommended: {result['recommended']}, the simplest candidate that no other clearly beats."
+    return verdict

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from model_cases import CASES, evaluate, finished, observed, published
+from model_cases import CASES, evaluate, fitted_values, notices_of, observed, published
 
 from fitkit.data.fluids import Fluid
 from fitkit.messages import InputError
@@ -54,21 +54,20 @@ def test_powers_must_be_distinct_and_agree_with_the_degree():
         BLambda({"powers": [0, -1], "degree": 4})
 
 
-def test_viscosity_starts_the_potential():
+def test_viscosity_fixes_the_potential():
     model, truth = LambdaInt({"degree": 1}, ARGON), {"a0": 1e-3, "a1": 1e-5, "sigma": 3.35, "epsilon": 143.0}
     temperature = np.linspace(150, 700, 20)
     data = [
         observed(name, evaluate(model, name, truth, temperature=temperature), temperature=temperature)
         for name in ("conductivity", "viscosity")
     ]
-    start = model.start(data, {})
-    assert [start["sigma"], start["epsilon"]] == pytest.approx([3.35, 143], rel=0.05)
+    assert fitted_values(model, data, {}, truth) == pytest.approx(truth, rel=1e-6)
     assert model.start(data, {"sigma": 3.35, "epsilon": 143.0}) == pytest.approx(truth)
 
 
 def codes(model, values, temperature=300.0):
     data = observed("conductivity", 0.01, temperature=temperature, density=100)
-    return [notice.code for notice in model.notices(finished(model, values, data))]
+    return [notice.code for notice in notices_of(model, values, data)]
 
 
 def test_an_estimated_potential_is_declared():

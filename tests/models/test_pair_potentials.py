@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from model_cases import evaluate, finished, observed, published, vector
+from model_cases import evaluate, finished, fitted_values, notices_of, observed, published, vector
 
 from fitkit.data.fluids import Fluid
 from fitkit.messages import InputError
@@ -87,12 +87,11 @@ def test_a_blend_follows_lorentz_and_berthelot():
         (Sutherland, ["compressibility_factor", "second_virial", "internal_energy"]),
     ],
 )
-def test_the_start_is_near_for_any_gas_and_any_properties(kind, outputs, held, sigma, epsilon):
+def test_the_search_finds_the_potential_for_any_gas_and_any_properties(kind, outputs, held, sigma, epsilon):
     model, truth = kind(fluid=ARGON), {"sigma0": sigma, "epsilon0": epsilon}
     state = {"temperature": epsilon * np.linspace(0.9, 5, 30), "density": np.tile([0.2, 0.8, 1.4], 10) / b0(sigma)}
     data = [observed(name, evaluate(model, name, truth, **state), **state) for name in outputs]
-    start = model.start(data, {name: truth[name] for name in held})
-    assert start == pytest.approx(truth, rel=0.06)
+    assert fitted_values(model, data, {name: truth[name] for name in held}, truth) == pytest.approx(truth, rel=1e-6)
 
 
 def test_sutherland_outputs_carry_their_units():
@@ -126,7 +125,7 @@ def test_sutherland_says_where_its_parts_disagree_or_fail():
 
     def notices(packing, temperature):
         z = observed("compressibility_factor", 1.0, temperature=300, density=4 * packing / b0(3))
-        return model.notices(finished(model, values, z, observed("second_virial", 0.0, temperature=temperature)))
+        return notices_of(model, values, z, observed("second_virial", 0.0, temperature=temperature))
 
     assert notices(0.3, 250) == []
     assert [notice.code for notice in notices(0.55, 250)] == ["model-range"]
