@@ -219,7 +219,10 @@ def load(folder: PathLike, trust: bool = False) -> Run:
 
 def verify(folder: PathLike, trust: bool = False) -> list[str]:
     """Refits a run from its folder alone, and returns what does not agree: nothing, if it is reproduced."""
-    return verification.verify(Path(folder), trust)
+    checked = verification.verify(Path(folder), trust)
+    for note in checked.notes:
+        warnings.warn(note, FitWarning, stacklevel=2)
+    return checked.differences
 
 
 def _opened(item: "Run | ConfigLike") -> list[Run]:

@@ -10,7 +10,7 @@ import numpy as np
 from fitkit.analysis.candidates import Candidate, aligned, deviation_of, shown_factor
 from fitkit.analysis.cross_validation import Groups, groups_of, held_out
 from fitkit.analysis.verdict import LEVEL, judge
-from fitkit.arrays import Array, rms
+from fitkit.arrays import rms
 from fitkit.case import Case, blaming_model_file, open_case
 from fitkit.messages import SERIOUS, InputError, Notice, as_sections, listed, suggest
 from fitkit.points import FITTED
@@ -118,14 +118,10 @@ def _quantity(records: Mapping[str, Record], wanted: str | None, notices: list[N
     return str(wanted or common[0])
 
 
-def _theta(candidate: Candidate) -> Array:
-    return np.array([entry["value"] for entry in candidate.record.result["parameters"].values()], float)
-
-
 def _validated(candidate: Candidate, case: Case, groups: Groups, first: Mapping[str, Any], quantity: str) -> Candidate:
     if FITTED not in candidate.points.status:
         return replace(candidate, held_out=candidate.points.deviation)
-    calculated = held_out(case, _theta(candidate), candidate.rows, groups.folds)
+    calculated = held_out(case, candidate.record.theta, candidate.rows, groups.folds)
     calculated *= shown_factor(first, quantity) / shown_factor(candidate.record.result, quantity)
     deviation = deviation_of(calculated, candidate.points, first["statistics"][quantity]["unit"], 1)
     return replace(candidate, held_out=deviation) if np.isfinite(deviation).all() else candidate
@@ -141,7 +137,7 @@ def _criteria(
         if {block.quantity for block in case.fitted} != {quantity} or len(stated) > 1:
             break
         problem, count = case.problem(), len(candidate.rows)
-        x = _theta(candidate)[problem.free]
+        x = candidate.record.theta[problem.free]
         noise = problem.noise_at(x)
         plain_squares = case.plan.objective == "squares" and case.plan.method not in case.model.procedures()
         simple = len(noise.groups) == 1 and not (noise.offsets or len(problem.priors) or noise.fixed.any())

@@ -35,6 +35,11 @@ class Record:
         """Whether any parameter was free."""
         return any(entry["vary"] for entry in self.result["parameters"].values())
 
+    @property
+    def theta(self) -> Array:
+        """The values of all parameters, in the model's order."""
+        return np.array([entry["value"] for entry in self.result["parameters"].values()], float)
+
     def is_same_fit(self, other: "Record") -> bool:
         """Whether both are fits of one model, with the same held values, that ended on one curve."""
         if not self.is_fitted or self._setting() != other._setting():

@@ -37,20 +37,23 @@ PACKAGES = ("numpy", "scipy", "lmfit", "emcee", "pint", "CoolProp", "matplotlib"
 REVISION = 2
 
 
-def execute(job: Job, revision: int = REVISION) -> Record:
-    """Fit a job. An earlier `revision` brings back the error model that it had."""
+def execute(job: Job, revision: int = REVISION, near: Array | None = None) -> Record:
+    """Fit a job. An earlier `revision` brings back the error model that it had.
+
+    With `near`, values of all parameters, the fit goes to the nearest minimum and makes no search.
+    """
     try:
         with blaming_model_file(job), np.errstate(all="ignore"):
-            return _record(replace(open_case(job), fills_blanks=revision > 1))
+            return _record(replace(open_case(job), fills_blanks=revision > 1), near)
     except InputError as error:
         raise InputError(f"{job.label}: {error}") from error.__cause__
 
 
-def _fit(case: Case) -> tuple[Case, Estimate | None]:
+def _fit(case: Case, near: Array | None) -> tuple[Case, Estimate | None]:
     """The fit, and the case with any parameter held that turns out to touch no data."""
     if not case.fitted:
         return case, None
-    fit = estimate(case.problem(), case.plan)
+    fit = estimate(case.problem(), case.plan, None if near is None else near[case.settings.vary])
     places = untouched(fit)
     if not len(places):
         return case, fit
@@ -59,8 +62,8 @@ def _fit(case: Case) -> tuple[Case, Estimate | None]:
     return case, estimate(case.problem(), case.plan)
 
 
-def _record(case: Case) -> Record:
-    case, fit = _fit(case)
+def _record(case: Case, near: Array | None) -> Record:
+    case, fit = _fit(case, near)
     config, model, scorer = case.job.config, case.model, Scorer(case)
     theta = fit.theta if fit else case.settings.values
     failure = fit.solution.failure if fit else ""

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fitkit.data.columns import View, key
 from fitkit.data.files import gather
 from fitkit.data.fluids import Fluid, fluid_spec, resolve_fluid
@@ -139,7 +141,11 @@ def _try_model(model: Model, loaded: Loaded) -> None:
         free = listed(parameter.name for parameter in model.parameters if parameter.vary)
         raise InputError(f"{sum(map(len, loaded.observations))} points are too few to fit {free}.")
     held = {each.name: each.value for each in model.parameters if not each.vary and each.value is not None}
-    model.start(loaded.observations, held)
+    values = {**model.start(loaded.observations, held), **held}
+    theta = np.array([values.get(name, 1.0) for name in model.names])
+    with np.errstate(all="ignore"):
+        for block in loaded.observations:
+            model.bind(block.quantity, block.state).value(theta)
 
 
 def _toml(value: Any) -> str:

@@ -1,6 +1,7 @@
 """Checking a stored run against its checksums and against a refit from the folder alone."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from fitkit.case import blaming_model_file, open_case
 from fitkit.checksums import CHECKSUMS
+from fitkit.corrections import BLANK_UNCERTAINTY, revision_of, search_correction
+from fitkit.messages import InputError
 from fitkit.record import Record
 from fitkit.run_files import coefficients_csv
 from fitkit.runner import execute
@@ -20,21 +23,60 @@ SAMPLED_TOLERANCE = 0.25  # of an interval's width: random draws need not repeat
 ROUND_OFF = 1e-9
 
 
-def verify(folder: Path, trust: bool = False) -> list[str]:
-    """What does not agree; empty if the run is reproduced."""
+@dataclass(frozen=True)
+class Verification:
+    """What does not agree, and the corrections that a new run would show although all agrees."""
+
+    differences: list[str]
+    notes: list[str] = field(default_factory=list)
+
+
+def verify(folder: Path, trust: bool = False) -> Verification:
+    """Check a run's files, and refit it with the error model that it was made with."""
     read_result(folder)
     edited = _edits(folder)
     if edited:
-        return edited
+        return Verification(edited)
     stored = read_run(folder)
     require_trust(stored, trust)
     found = [f"{path} is not the input that was fitted." for path in stored.changed_inputs()]
     job = stored.job.changed(report={"figures": False})
-    fresh = execute(job)
     try:
-        return [*found, *_differences(stored, fresh), *_inconsistencies(stored, folder)]
+        revision = revision_of(stored)
+        fresh = execute(job, revision)
+        differences = list(_differences(stored, fresh))
+        inconsistencies = list(_inconsistencies(stored, folder))
+        if revision == 1 and differences and not (found or inconsistencies):
+            differences = _explained(stored, fresh, differences)
+    except InputError:
+        raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        return [*found, f"result.json lacks or misstates {error}."]
+        return Verification([*found, f"result.json lacks or misstates {error}."])
+    has_blanks = any(item["code"] == "blank-uncertainty" for item in fresh.result["warnings"])
+    notes = [BLANK_UNCERTAINTY] if revision == 1 and has_blanks else []
+    return Verification([*found, *differences, *inconsistencies], notes)
+
+
+def _explained(stored: Record, fresh: Record, differences: list[str]) -> list[str]:
+    """The differences of a run from before the search, led by the correction that causes them.
+
+    There are none if the run is at a true minimum, and the search has found none that is better.
+    """
+    old, new = stored.result, fresh.result
+    named = [search_correction(stored, fresh), *differences]
+    if old["converged"] != new["converged"]:
+        return named
+    if not old["converged"]:
+        return differences
+    nearest = execute(fresh.job, 1, near=stored.theta)
+    if list(_differences(stored, nearest)):
+        gain = old["chi_square"] - new["chi_square"]
+        return named if gain > RELATIVE_TOLERANCE * new["chi_square"] else differences
+    # With another objective, or with several noise levels, χ² does not say which is better.
+    ranks = old["optimizer"]["objective"] == "squares" and len(old["error_model"]["noise"]) == 1
+    no_better = ranks and new["chi_square"] > (1 - 1e-6) * old["chi_square"]
+    same_curve = np.allclose(stored.points.calculated, fresh.points.calculated, 1e-6, 0, True)
+    return [] if no_better or same_curve else named
 
 
 def _edits(folder: Path) -> list[str]:
@@ -64,7 +106,7 @@ def _differences(stored: Record, fresh: Record) -> Iterator[str]:
     old, new = stored.result, fresh.result
     for key in ("model", "converged", "dof"):
         yield from _compare(key, old[key], new[key])
-    if not new["converged"]:
+    if not (old["converged"] and new["converged"]):
         return
     exact = np.allclose(fresh.points.calculated, fresh.points.measured, rtol=ROUND_OFF, atol=0)
     yield from _compare(
@@ -100,7 +142,7 @@ def _parameter_differences(name: str, old: dict[str, Any], new: dict[str, Any]) 
     for method, ends in new["intervals"].items():
         sampled = method in ("bootstrap", "mcmc") and None not in ends
         allowed = SAMPLED_TOLERANCE * (ends[1] - ends[0]) if sampled else 2 * VALUE_TOLERANCE * stderr
-        for before, now in zip(old["intervals"][method], ends, strict=False):
+        for before, now in zip(old["intervals"].get(method, [None, None]), ends, strict=False):
             yield from _compare(f"an end of the {method} interval of {name}", before, now, allowed + floor)
 
 

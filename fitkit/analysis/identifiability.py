@@ -35,6 +35,8 @@ def identifiability(fit: Estimate, residuals: Residuals) -> list[Notice]:
             f"The data hardly determine {listed(loose)}: the error rivals the value, and a symmetric interval "
             'misleads (add "profile" to uncertainty.methods).'
         )
+    if fit.solution.running:
+        sentences.append(f"The fit is as good when {fit.solution.running}.")
     return [Notice("unidentifiable", " ".join([*sentences, model.remedy]))] if sentences else []
 
 

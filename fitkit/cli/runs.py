@@ -40,8 +40,11 @@ def verify(run: RunFolder, trust: Trust = False) -> None:
     """Refit a run from its folder alone and compare."""
     from fitkit import verification
 
-    if found := verification.verify(run, trust):
-        tell("\n  ".join([f"{run} is NOT verified:", *found[:20]]))
+    checked = verification.verify(run, trust)
+    for note in checked.notes:
+        tell(note)
+    if checked.differences:
+        tell("\n  ".join([f"{run} is NOT verified:", *checked.differences[:20]]))
         raise typer.Exit(1)
     print(
         f"{run} is verified: no file was changed, and a refit gives the stored values within "

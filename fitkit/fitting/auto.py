@@ -59,6 +59,10 @@ def solve(problem: Problem) -> Minima:
     paths = _descents(problem, points, 1000)
     from_user = paths[0] if paths and np.isfinite(starts.given).any() else None
     paths += searched
+    if not paths and np.isfinite(starts.own).any():
+        # The model's own start has no value, so it only says what sizes to try.
+        guesses = Starts(starts.points(problem)[0], np.full(len(starts.own), np.nan), starts.ranges)
+        paths, unsearched = _searched_paths(problem, guesses)
     lowest = _lowest(problem, paths, starts, from_user)
 
     fallback = starts.points(problem)
@@ -136,6 +140,8 @@ def _raised_paths(problem: Problem, starts: Starts) -> list[_Path]:
         descent = _by_degrees(problem, first)
         if descent:
             paths.append(_Path(first, descent))
+        if descent and descent.converged:  # all degrees at once may lead to another minimum
+            paths += _descents(problem, [first], 1000)
     return paths
 
 

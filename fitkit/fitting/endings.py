@@ -24,6 +24,7 @@ class Solution:
         flat: Whether x lies in a valley along which the objective hardly changes.
         edge: The points for which the model would lose its solution if the fit went on.
         corner: The parameter in which χ² has a corner at x, if there is one.
+        running: Which parameters run to zero or infinity along that valley, in words.
         local: The linearisation at x, where it is at hand.
     """
 
@@ -32,6 +33,7 @@ class Solution:
     flat: bool = False
     edge: tuple[int, ...] = ()
     corner: str = ""
+    running: str = ""
     local: Local | None = field(default=None, repr=False)
 
 
@@ -56,11 +58,24 @@ def judge(problem: Problem, descent: Descent) -> Solution:
     # Linear coefficients that grow while they cancel still leave a sound curve.
     suspects = ~problem.in_polynomial & ~(problem.linear & level)
     limits = _limits_approached(problem, local, suspects)
-    if limits:
-        return Solution(local.x, _describe_limits(problem, limits))
+    running = _describe_limits(problem, limits)
+    if limits and (not level or any(_has_meaning(problem, index) for index in limits)):
+        failure = (
+            f"there is no minimum: the objective keeps falling as {running}. "
+            "Hold or bound such a parameter, simplify the model, or add data over a wider range."
+        )
+        return Solution(local.x, failure)
     if level:
-        return Solution(local.x, flat=not descent.converged)
+        return Solution(local.x, flat=not descent.converged, running=running)
     return _corner(problem, local) or Solution(local.x, _why_stuck(problem, local))
+
+
+def _has_meaning(problem: Problem, index: int) -> bool:
+    """A model that is judged by its functions, as Tait's is by κ, needs only their curves."""
+    model = problem.model
+    parameter = model.parameters[problem.free[index]]
+    judged_by_functions = any(output.tolerance for output in model.outputs.values())
+    return bool(parameter.at_zero or parameter.at_infinity or not judged_by_functions)
 
 
 def _is_flat(descent: Descent) -> bool:
@@ -139,10 +154,7 @@ def _describe_limits(problem: Problem, limits: dict[int, bool]) -> str:
         else:
             meaning = parameter.at_zero or "the data show nothing of its effect"
             clauses.append(f"{parameter.name} runs to zero ({meaning})")
-    return (
-        f"there is no minimum: the objective keeps falling as {listed(clauses)}. "
-        "Hold or bound such a parameter, simplify the model, or add data over a wider range."
-    )
+    return listed(clauses)
 
 
 def _corner(problem: Problem, local: Local) -> Solution | None:
