@@ -14,6 +14,8 @@ from fitkit.cli import main
 ROOT = Path(__file__).resolve().parents[1]
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
 
+CASE_FILES = ROOT / "tests" / "cases"
+
 needs_outside_data = pytest.mark.skipif(
     not OUTSIDE_DATA.is_dir(), reason="third-party data files are not beside this checkout"
 )
@@ -54,6 +56,16 @@ def write_config(folder, config, name="fit.toml", figures=False):
 def run_config(folder, config):
     """`fitkit run --json` on a config given as a dict, without figures."""
     return cli("run", write_config(folder, config), "--out", folder / "runs", "--json")
+
+
+def on_case(out, command, config, *options):
+    """A command on a config under tests/cases, with JSON output and its folders under `out`."""
+    return cli(command, CASE_FILES / config, "--out", out, "--json", *options)
+
+
+def values_of(result):
+    """The free parameters' values."""
+    return [entry["value"] for entry in result["parameters"].values() if entry["vary"]]
 
 
 def codes(result):
