@@ -22,10 +22,10 @@ import plain_script
 import tomli_w
 
 import fitkit
-from fitkit.case import open_case
 from fitkit.fitting.estimate import estimate
-from fitkit.prepare import jobs_from_file
-from fitkit.uncertainty.methods import assess
+from fitkit.fitting.uncertainty.methods import assess
+from fitkit.workflow.configs.prepare import jobs_from_file
+from fitkit.workflow.execution.case import open_case
 
 POINTS, NOISE, REPLICATES = 300, 5e-4, 2000
 ROWS = {

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fitkit.api import Comparison, FitError, FitWarning, Run, compare, fit, fit_all, load, table, verify
-    from fitkit.messages import InputError
+    from fitkit.core.errors import InputError
     from fitkit.models.base import Model, Output, Parameter
 
 __version__ = "0.1.0"
@@ -34,7 +34,7 @@ def __getattr__(name: str) -> Any:
     """Imports on first use, so that the command line starts without numpy."""
     if name not in __all__:
         raise AttributeError(f"module 'fitkit' has no attribute '{name}'")
-    modules = map(import_module, ("fitkit.messages", "fitkit.models.base", "fitkit.api"))
+    modules = map(import_module, ("fitkit.core.errors", "fitkit.models.base", "fitkit.api"))
     return next(getattr(module, name) for module in modules if hasattr(module, name))
 
 

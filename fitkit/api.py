@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fitkit import comparison, record, run_files, store, verification
-from fitkit.data.observations import InputFile
-from fitkit.folders import write_folder
-from fitkit.job import EDITED, Job
-from fitkit.lineup import Entrant, enter, line_up, named
-from fitkit.messages import InputError, listed
-from fitkit.prediction import Predictor
-from fitkit.prepare import jobs_from_file, jobs_from_table, located
+from fitkit.core.errors import InputError, listed
+from fitkit.core.files import InputFile
+from fitkit.core.folders import write_folder
+from fitkit.core.writing import check_output, protecting_inputs, write_file
 from fitkit.report.terminal import comparison_summary, run_summary
-from fitkit.runner import execute
-from fitkit.states import amount
-from fitkit.writing import check_output, protecting_inputs, write_file
+from fitkit.results import files, reading, record
+from fitkit.results.job import EDITED, Job
+from fitkit.workflow import verification
+from fitkit.workflow.comparison import ranking
+from fitkit.workflow.comparison.lineup import Entrant, enter, line_up, named
+from fitkit.workflow.configs.prepare import jobs_from_file, jobs_from_table, located
+from fitkit.workflow.execution.execute import execute
+from fitkit.workflow.prediction.predictor import Predictor
+from fitkit.workflow.prediction.states import amount
+from fitkit.workflow.saving import comparison_files, run_files
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -55,13 +58,13 @@ class Run:
 
     @property
     def covariance(self) -> "DataFrame":
-        names, matrix = run_files.covariance_matrix(self.result)
+        names, matrix = files.covariance_matrix(self.result)
         return _frame(dict(zip(names, matrix, strict=True)), names)
 
     @property
     def deviations(self) -> "DataFrame":
         """One row a point, as in deviations.csv."""
-        return _frame(run_files.point_columns(self._record))
+        return _frame(files.point_columns(self._record))
 
     @property
     def samples(self) -> "DataFrame":
@@ -100,10 +103,10 @@ class Run:
 
     def save(self, out: PathLike = "runs") -> Path:
         """Writes a new run folder under `out`, and returns it."""
-        return write_folder(run_files.run_files(self._record), Path(out), self.result["name"])
+        return write_folder(run_files(self._record), Path(out), self.result["name"])
 
     def _executable(self) -> record.Record:
-        store.require_trust(self._record, self._trusted)
+        reading.require_trust(self._record, self._trusted)
         return self._record
 
     def __repr__(self) -> str:
@@ -118,17 +121,17 @@ class Run:
 class Comparison:
     """Candidates ranked on the same points. Get one from `compare`."""
 
-    def __init__(self, finished: record.Comparison) -> None:
+    def __init__(self, finished: record.ComparisonRecord) -> None:
         self._comparison = finished
 
     @property
     def result(self) -> dict[str, Any]:
-        """What comparison.json holds: `ranking`, `distinguishable`, `verdict`, `recommended` and more."""
+        """What ranking.json holds: `ranking`, `distinguishable`, `verdict`, `recommended` and more."""
         return self._comparison.result
 
     def save(self, out: PathLike = "runs") -> Path:
         """Writes a new folder under `out`, and returns it."""
-        return write_folder(run_files.comparison_files(self._comparison), Path(out), f"compare {self.result['name']}")
+        return write_folder(comparison_files(self._comparison), Path(out), f"compare {self.result['name']}")
 
     def __repr__(self) -> str:
         return comparison_summary(self.result)
@@ -212,7 +215,7 @@ def fit_all(config: ConfigLike, data: "DataFrame | None" = None) -> dict[str, Ru
 
 def load(folder: PathLike, trust: bool = False) -> Run:
     """Opens a run folder. Without `trust`, a model file in it is never run. An edited run warns."""
-    run = Run(store.read_run(Path(folder)), trust)
+    run = Run(reading.read_run(Path(folder)), trust)
     _warn_of_edits(run.result)
     return run
 
@@ -229,7 +232,7 @@ def _opened(item: "Run | ConfigLike") -> list[Run]:
     if isinstance(item, Run):
         return [item]
     if not isinstance(item, Mapping) and Path(item).is_dir():
-        return [Run(store.read_run(Path(item)), trusted=False)]
+        return [Run(reading.read_run(Path(item)), trusted=False)]
     return [Run(finished) for finished in _records(item, None, several=True)]
 
 
@@ -244,7 +247,7 @@ def compare(*candidates: "Run | ConfigLike", quantity: str | None = None) -> Com
             entrants += [Entrant(run._executable()) for run in _opened(item)]
         else:
             entrants += map(enter, _jobs(item, None))
-    found = comparison.compare(line_up(entrants), "", quantity)
+    found = ranking.compare(line_up(entrants), "", quantity)
     _warn(found.result)
     return Comparison(found)
 
@@ -261,7 +264,7 @@ def table(
     A file of the user's at `out` is kept as NAME.bak, with a warning.
     """
     from fitkit.report.formats import format_for, render
-    from fitkit.report.tables import tables_of
+    from fitkit.report.tables.kinds import tables_of
 
     format = format or (format_for(Path(out)) if out else "md")
     if format == "docx" and not out:

@@ -7,9 +7,9 @@ from pathlib import Path
 import CoolProp.CoolProp as coolprop
 import numpy as np
 
-from fitkit.data.fluids import name_key
+from fitkit.core.fluids import name_key
 
-TABLE = Path(__file__).resolve().parents[1] / "fitkit" / "data" / "fluid_table.json"
+TABLE = Path(__file__).resolve().parents[1] / "fitkit" / "core" / "fluid_table.json"
 
 # Names that journals use and CoolProp lacks.
 MORE_NAMES = {

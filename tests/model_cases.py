@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fitkit.analysis.plausibility import check_limits, uses_of
-from fitkit.data.fluids import Fluid
-from fitkit.data.observations import Observations
+from fitkit.config.parameter_set import shipped_sets
+from fitkit.core.fluids import Fluid
+from fitkit.core.observations import Observations
+from fitkit.fitting.checks.plausibility import check_limits, uses_of
 from fitkit.fitting.estimate import Plan, estimate
 from fitkit.fitting.problem import Problem, Settings
 from fitkit.models import builtin_models
 from fitkit.models.base import Fitted, Model
-from fitkit.models.published import shipped_sets
 
 Columns = dict[str, np.ndarray]
 

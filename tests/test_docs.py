@@ -9,10 +9,10 @@ import pytest
 from support import ROOT, cli
 
 import fitkit
-from fitkit import run_files
-from fitkit.config import Config
+from fitkit.config.run import Config
 from fitkit.models import builtin_models
 from fitkit.models.polynomial import Polynomial
+from fitkit.workflow import saving
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.S | re.M)
@@ -22,8 +22,8 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.S | re.M)
 def examples(tmp_path, monkeypatch):
     """A folder of examples, in which runs skip their documents: tests/report covers those, and they are slow."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(run_files, "run_documents", lambda record: {})
-    monkeypatch.setattr(run_files, "comparison_documents", lambda comparison, figures: {})
+    monkeypatch.setattr(saving, "run_documents", lambda record: {})
+    monkeypatch.setattr(saving, "comparison_documents", lambda comparison, figures: {})
     assert cli("examples", ".").status == 0
 
 

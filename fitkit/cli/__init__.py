@@ -11,11 +11,11 @@ from typing import Annotated
 import typer
 
 import fitkit
-from fitkit.cli import compare, data, examples, init, models, predict, run, runs, table
+from fitkit.cli import compare, data, examples, init, models, predict, run, stored, table
 from fitkit.cli.output import complain
 from fitkit.cli.streams import guarded_streams
-from fitkit.messages import InputError
-from fitkit.writing import protecting_inputs
+from fitkit.core.errors import InputError
+from fitkit.core.writing import protecting_inputs
 
 app = typer.Typer(
     help="Fit thermophysical correlations. Start with `fitkit examples DIR`, or `fitkit init DATA` on your file.",
@@ -32,9 +32,9 @@ for command in (
     predict.predict,
     compare.compare,
     table.table,
-    runs.verify,
-    runs.runs,
-    runs.export,
+    stored.verify,
+    stored.runs,
+    stored.export,
     models.models,
     examples.examples,
 ):

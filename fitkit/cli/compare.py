@@ -5,18 +5,8 @@ from typing import Annotated
 
 import typer
 
-from fitkit.cli.output import (
-    RUNS,
-    Json,
-    Out,
-    Trust,
-    complain,
-    print_json,
-    tell,
-    tell_edits,
-    tell_notices,
-)
-from fitkit.messages import InputError
+from fitkit.cli.output import RUNS, Json, Out, Trust, complain, print_json, tell, tell_edits, tell_notices
+from fitkit.core.errors import InputError
 from fitkit.report.terminal import comparison_summary
 
 
@@ -34,12 +24,12 @@ def compare(
     trust: Trust = False,
 ) -> None:
     """Rank candidates on the same points, and say whether the data tell them apart."""
-    from fitkit import comparison
-    from fitkit.folders import check_parent, write_folder
-    from fitkit.lineup import line_up, named
-    from fitkit.run_files import comparison_files
-    from fitkit.sources import entrants_from, scanned
-    from fitkit.store import blaming_folders
+    from fitkit.core.folders import check_parent, write_folder
+    from fitkit.results.reading import blaming_folders
+    from fitkit.workflow.comparison import ranking
+    from fitkit.workflow.comparison.lineup import line_up, named
+    from fitkit.workflow.saving import comparison_files
+    from fitkit.workflow.sources import entrants_from, scanned
 
     if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
         raise InputError("--scan takes one config, and refits it at each value.")
@@ -53,7 +43,7 @@ def compare(
     for record in records:
         tell_edits(record.result)
     with blaming_folders(candidates):
-        found = comparison.compare(by_name, Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
+        found = ranking.compare(by_name, Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
         figures = any(record.job.config.report.figures for record in records)
         files = comparison_files(found, figures)
     folder = None

@@ -12,11 +12,11 @@ def data(
     decimal: Annotated[str | None, typer.Option(help='The decimal mark, "." or ",", if the file leaves doubt.')] = None,
 ) -> None:
     """Show how a file is read: its blocks, columns, units and ranges."""
+    from fitkit.config.dataset import reading_spec
+    from fitkit.core.errors import InputError
+    from fitkit.core.files import read_file
     from fitkit.data.describe import describe
-    from fitkit.data.files import read_file
     from fitkit.data.readers import read_tables
-    from fitkit.data.spec import reading_spec
-    from fitkit.messages import InputError
 
     tables = read_tables(read_file(file), reading_spec(sheet, decimal))
     if all(table.problem and not len(table) for table in tables):

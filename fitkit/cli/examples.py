@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from fitkit.messages import InputError, listed
+from fitkit.core.errors import InputError, listed
 
 
 def examples(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Gets configs/ and datasets/.")]) -> None:
     """Copy the example configs and datasets into a folder."""
-    from fitkit.shipped import shipped_folder
-    from fitkit.writing import write_file
+    from fitkit.core.shipped import shipped_folder
+    from fitkit.core.writing import write_file
 
     files = {
         folder / name / path.relative_to(shipped_folder(name)): path.read_bytes()

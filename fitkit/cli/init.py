@@ -29,8 +29,8 @@ def init(
     """Write a commented config that fits a model to a data file, and runs as it stands."""
     import shlex
 
-    from fitkit.data.spec import reading_spec
-    from fitkit.starter import named_values, write_starter
+    from fitkit.config.dataset import reading_spec
+    from fitkit.workflow.starter import named_values, write_starter
 
     columns = {name: int(at) if at.isdecimal() else at for name, at in named_values("--column", column).items()}
     settled = {"path": data, "compound": compound, "columns": columns, "units": named_values("--unit", unit)}

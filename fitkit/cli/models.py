@@ -30,7 +30,7 @@ def models(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None)
 
 
 def _sections(model: "Model") -> Iterator[tuple[str, str]]:
-    from fitkit.models.published import shipped_sets
+    from fitkit.config.parameter_set import shipped_sets
 
     example = ", ".join(f"{key} = {json.dumps(value)}" for key, value in model.example_options().items())
     yield f"Equations (with {example})" if example else "Equations", "\n".join(model.equations)

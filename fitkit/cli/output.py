@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from fitkit.core.writing import write_file
 from fitkit.report.terminal import printable
-from fitkit.writing import write_file
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder that gets the new folders.")]
@@ -39,7 +39,7 @@ def save_file(content: bytes, path: Path) -> None:
 
 def tell_edits(result: Mapping[str, Any]) -> None:
     """Print the `edited-run` warnings of a stored `result`, and none of its others."""
-    from fitkit.record import edit_warnings
+    from fitkit.results.record import edit_warnings
 
     tell_notices({"warnings": edit_warnings(result)}, notes=False)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fitkit.cli.output import Json, Trust
-from fitkit.writing import check_output
+from fitkit.core.writing import check_output
 
 STATE_HELP = (
     "temperature=300K; a list, pressure=1MPa,5MPa; a range with a count or a step, temperature=250K:350K:11 or "
@@ -27,10 +27,10 @@ def predict(
     trust: Trust = False,
 ) -> None:
     """Evaluate a model at given states, with uncertainties."""
-    from fitkit.cli.predicting import show_prediction
-    from fitkit.prediction import Predictor
-    from fitkit.sources import one_record
-    from fitkit.store import blaming_folders
+    from fitkit.cli.prediction_output import show_prediction
+    from fitkit.results.reading import blaming_folders
+    from fitkit.workflow.prediction.predictor import Predictor
+    from fitkit.workflow.sources import one_record
 
     check_output(out)
     check_output(plot)

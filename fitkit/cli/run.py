@@ -19,6 +19,6 @@ def run(
     trust: Trust = False,
 ) -> None:
     """Fit each config into a new run folder."""
-    from fitkit.cli.running import run_configs
+    from fitkit.cli.batch import run_configs
 
     raise typer.Exit(run_configs(configs, out, as_json, jobs, scheduler, skip_done, summary, trust))

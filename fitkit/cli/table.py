@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fitkit.cli.output import save_file, tell, tell_edits
-from fitkit.writing import check_output
+from fitkit.core.writing import check_output
 
 if TYPE_CHECKING:
-    from fitkit.exhibits import Table
+    from fitkit.core.exhibits import ReportTable
 
 COMPARISON = "comparison.json"
 
@@ -32,9 +32,9 @@ def table(
     ] = None,
 ) -> None:
     """Make an AAD or coefficient table for a manuscript, from one run or many."""
-    from fitkit.messages import InputError
+    from fitkit.core.errors import InputError
     from fitkit.report.formats import format_for, render
-    from fitkit.store import blaming_folders
+    from fitkit.results.reading import blaming_folders
 
     format = format or (format_for(out) if out else "md")
     if format == "docx" and not out:
@@ -49,13 +49,13 @@ def table(
         print(content.decode("utf-8-sig"), end="")
 
 
-def _tables(folders: list[Path], kind: str, by: str) -> "list[Table]":
+def _tables(folders: list[Path], kind: str, by: str) -> "list[ReportTable]":
     import json
 
-    from fitkit.messages import InputError
-    from fitkit.report.aad_tables import ranking
-    from fitkit.report.tables import tables_of
-    from fitkit.store import read_member, read_run
+    from fitkit.core.errors import InputError
+    from fitkit.report.tables.aad_tables import ranking
+    from fitkit.report.tables.kinds import tables_of
+    from fitkit.results.reading import read_member, read_run
 
     comparisons = [folder for folder in folders if (folder / COMPARISON).is_file()]
     records = [read_run(folder) for folder in folders if folder not in comparisons]

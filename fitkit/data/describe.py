@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fitkit.data.columns import Ambiguous, View
-from fitkit.data.headers import VOLUME
-from fitkit.data.numerals import MISSING
-from fitkit.data.spec import DatasetSpec
-from fitkit.data.table import Column, Table
-from fitkit.messages import InputError, listed
-from fitkit.quantities import QUANTITIES
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.errors import InputError, listed
+from fitkit.core.numerals import MISSING
+from fitkit.core.quantities import QUANTITIES
+from fitkit.data.extract.columns import Ambiguous, View
+from fitkit.data.tables.headings import VOLUME
+from fitkit.data.tables.table import Column, Table
 
 
 def describe(tables: Sequence[Table]) -> str:

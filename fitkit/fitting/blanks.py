@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.arrays import Array, rows_by_label
-from fitkit.data.observations import Observations
-from fitkit.messages import Notice, listed
+from fitkit.core.arrays import Array, rows_by_label
+from fitkit.core.errors import listed
+from fitkit.core.notices import Notice
+from fitkit.core.observations import Observations
 
 # Files that state no uncertainty get a noise level of their own, if they have so many points.
 OWN_LEVEL_POINTS = 10

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from fitkit.arrays import Array, State
+from fitkit.core.arrays import Array, State
 from fitkit.models.base import Evaluator, Model
 
 COMPLEX_STEP = 1e-60

@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitkit.arrays import Array
-from fitkit.fitting import auto, levels, named
-from fitkit.fitting.absolute import solve_absolute
-from fitkit.fitting.auto import ABOUT_AS_WELL, Minima
-from fitkit.fitting.endings import Solution
+from fitkit.core.arrays import Array
+from fitkit.core.errors import InputError
+from fitkit.fitting import levels
 from fitkit.fitting.levels import Levels, Residuals
 from fitkit.fitting.noise import depends_on_curve
 from fitkit.fitting.problem import Problem
-from fitkit.messages import InputError
+from fitkit.fitting.solvers import auto, named
+from fitkit.fitting.solvers.auto import ABOUT_AS_WELL, Minima
+from fitkit.fitting.solvers.endings import Solution
+from fitkit.fitting.solvers.least_absolute import solve_absolute
 
 ROUNDS = 300
 SETTLED = 1e-7  # relative change of any point's sigma between rounds

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from fitkit.arrays import Array, rms
+from fitkit.core.arrays import Array, rms
 from fitkit.fitting.problem import Decomposition, Problem
 
 HUBER = 1.345  # 95 % efficient on Gaussian noise

@@ -7,14 +7,14 @@ from typing import Self
 
 import numpy as np
 
-from fitkit.arrays import Array, rows_by_label
-from fitkit.data.observations import Observations
-from fitkit.messages import InputError
+from fitkit.core.arrays import Array, rows_by_label
+from fitkit.core.errors import InputError
+from fitkit.core.observations import Observations
 from fitkit.models.base import Model
 
 
 @dataclass(frozen=True)
-class Curve:
+class FittedCurve:
     """The current fit, by the number of a block of points: its values, and its slope along an input."""
 
     values: Callable[[int], Array]
@@ -133,7 +133,7 @@ def depends_on_curve(model: Model, blocks: Sequence[Observations], use_stated: b
     )
 
 
-def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, curve: Curve | None) -> Noise:
+def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, curve: FittedCurve | None) -> Noise:
     """The error model for `residuals` = "auto", "relative", "absolute" or "unweighted" (the default kind, no u).
 
     Without a `curve`, uncertainties in the inputs and systematic errors are left out.
@@ -180,7 +180,7 @@ def _refuse_zero(block: Observations, scale: Array) -> None:
         )
 
 
-def _effect(block: Observations, number: int, name: str, curve: Curve) -> Array:
+def _effect(block: Observations, number: int, name: str, curve: FittedCurve) -> Array:
     """What one standard systematic error in the property, or in an input, adds to the measured values."""
     size = np.nan_to_num(block.systematic.get(name, np.zeros(len(block))))
     if name != block.quantity:
@@ -194,7 +194,7 @@ def _effect(block: Observations, number: int, name: str, curve: Curve) -> Array:
     return size
 
 
-def _offsets(model: Model, blocks: Sequence[Observations], curve: Curve) -> tuple[Offset, ...]:
+def _offsets(model: Model, blocks: Sequence[Observations], curve: FittedCurve) -> tuple[Offset, ...]:
     starts = np.cumsum([0, *map(len, blocks)])
     offsets = []
     for quantity in dict.fromkeys(block.quantity for block in blocks if block.systematic):

@@ -10,11 +10,11 @@ from typing import Self
 
 import numpy as np
 
-from fitkit.arrays import Array, rows_by_label
-from fitkit.data.observations import Observations
+from fitkit.core.arrays import Array, rows_by_label
+from fitkit.core.errors import listed
+from fitkit.core.observations import Observations
 from fitkit.fitting.derivatives import Differentiator, input_slope
-from fitkit.fitting.noise import Curve, Noise, build_noise
-from fitkit.messages import listed
+from fitkit.fitting.noise import FittedCurve, Noise, build_noise
 from fitkit.models.base import Model
 
 # Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
@@ -172,7 +172,7 @@ class Problem:
             block = self.blocks[number]
             return input_slope(self.model, block.quantity, block.state, self.full(x), name, block.measured)
 
-        curve = Curve(lambda number: self.outputs[number].evaluator.value(self.full(x)), slope)
+        curve = FittedCurve(lambda number: self.outputs[number].evaluator.value(self.full(x)), slope)
         return build_noise(self.model, self.blocks, self.residual_kind, curve).at(self.noise.levels)
 
     def predict(self, x: Array) -> Array:

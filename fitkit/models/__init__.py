@@ -7,8 +7,8 @@ import traceback
 from hashlib import sha256
 from types import ModuleType
 
-from fitkit.data.observations import InputFile
-from fitkit.messages import InputError, suggest
+from fitkit.core.errors import InputError, suggest
+from fitkit.core.files import InputFile
 from fitkit.models.base import Model
 
 ENTRY_POINTS = "fitkit.models"
@@ -19,12 +19,15 @@ def _models_in(module: ModuleType) -> dict[str, type[Model]]:
     return {item.name: item for item in classes if "name" in vars(item) and item.__module__ == module.__name__}
 
 
-def _module_names() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
+def _module_paths() -> dict[str, str]:
+    """The full name of each module that may hold a built-in model, by its short name."""
+    modules = pkgutil.walk_packages(__path__, f"{__name__}.")
+    paths = {module.name.rpartition(".")[2]: module.name for module in modules if not module.ispkg}
+    return {name: paths[name] for name in sorted(paths) if not name.startswith("_")}
 
 
 def builtin_models() -> dict[str, type[Model]]:
-    modules = (importlib.import_module(f"{__name__}.{name}") for name in _module_names())
+    modules = map(importlib.import_module, _module_paths().values())
     return {name: model for module in modules for name, model in _models_in(module).items()}
 
 
@@ -36,8 +39,9 @@ def model_names() -> list[str]:
 
 def model_class(name: str) -> type[Model]:
     # A model usually lives in the module of its name, which saves importing the others.
-    if (module := name.replace("-", "_")) in _module_names():
-        found = _models_in(importlib.import_module(f"{__name__}.{module}"))
+    path = _module_paths().get(name.replace("-", "_"))
+    if path:
+        found = _models_in(importlib.import_module(path))
         if name in found:
             return found[name]
     if model := builtin_models().get(name):

@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fitkit.arrays import Array, State
-from fitkit.data.fluids import Fluid
-from fitkit.data.observations import Needs, Observations, Regime
-from fitkit.exhibits import Exhibit
-from fitkit.messages import InputError, Notice
-from fitkit.quantities import QUANTITIES, Quantity
-from fitkit.schema import Section
+from fitkit.config.section import Section
+from fitkit.core.arrays import Array, State
+from fitkit.core.errors import InputError
+from fitkit.core.exhibits import Exhibit
+from fitkit.core.fluids import Fluid
+from fitkit.core.notices import Notice
+from fitkit.core.observations import Needs, Observations, Regime
+from fitkit.core.quantities import QUANTITIES, Quantity
 
 Values = Mapping[str, float]
 Procedure = Callable[[Sequence[Observations], Values], Values]

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from pydantic import Field
 
-from fitkit.arrays import Array, State
-from fitkit.messages import InputError, listed
+from fitkit.config.section import Section
+from fitkit.core.arrays import Array, State
+from fitkit.core.errors import InputError, listed
 from fitkit.models.base import Model, Output, Parameter
 from fitkit.models.formula import Formula, latex_name
-from fitkit.schema import Section
 
 
 class Expression(Model):

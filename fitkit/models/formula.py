@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fitkit.arrays import Array
-from fitkit.messages import InputError, suggest
+from fitkit.core.arrays import Array
+from fitkit.core.errors import InputError, suggest
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100

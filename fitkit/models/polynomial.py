@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 from pydantic import Field
 
-from fitkit.arrays import Array, State
-from fitkit.messages import InputError
+from fitkit.config.section import Section
+from fitkit.core.arrays import Array, State
+from fitkit.core.errors import InputError
 from fitkit.models.base import Evaluator, Model, Output, Parameter
 from fitkit.models.formula import latex_name
-from fitkit.schema import Section
 
 
 class Polynomial(Model):

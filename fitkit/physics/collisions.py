@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 from fitkit.physics.numerics import Curve, gauss_legendre
 from fitkit.physics.potentials import Potential, bisect
 

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 
 R = 0.082057366
 # Newton's method converges quadratically, so after a relative step this small the error is round-off.

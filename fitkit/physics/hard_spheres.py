@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 from fitkit.physics.numerics import Number, gauss_legendre, horner
 
 Form = Literal["first-shell", "full"]

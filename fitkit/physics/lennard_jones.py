@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 from fitkit.physics.constants import AVOGADRO
 from fitkit.physics.numerics import Curve, Number, horner
 from fitkit.physics.potentials import bisect, lennard_jones

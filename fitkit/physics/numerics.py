@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 
 Number = Array | float
 

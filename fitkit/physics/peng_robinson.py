@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 from fitkit.physics.constants import GAS_CONSTANT
 
 # b/(V − b) at the equation's own critical point. Below Tc, a root that is less dense is a vapour.

@@ -12,7 +12,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 from fitkit.physics.hard_spheres import DENSEST, Form, contact_value, moments, packed
 from fitkit.physics.lennard_jones import covolume
 from fitkit.physics.numerics import Number

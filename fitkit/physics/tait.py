@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 from fitkit.physics.numerics import Number, positive
 
 REFERENCE_PRESSURE = 1e5

@@ -4,7 +4,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from fitkit.arrays import Array
+from fitkit.core.arrays import Array
 from fitkit.physics.collisions import HIGHEST, LOWEST, collision_integral
 from fitkit.physics.constants import AVOGADRO, BOLTZMANN
 from fitkit.physics.numerics import Curve, Number, horner

@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from fitkit.exhibits import Table
-from fitkit.folders import file_stem
-from fitkit.record import Comparison, Record
-from fitkit.report import aad_tables, wording
-from fitkit.report.coefficient_tables import coefficients
+from fitkit.core.exhibits import ReportTable
+from fitkit.core.folders import file_stem
+from fitkit.report import wording
 from fitkit.report.formats import csv, latex, md
-from fitkit.report.tables import model_tables
+from fitkit.report.tables import aad_tables
+from fitkit.report.tables.coefficient_tables import coefficients
+from fitkit.report.tables.kinds import model_tables
 from fitkit.report.wording import Result
+from fitkit.results.record import ComparisonRecord, Record
 
 if TYPE_CHECKING:
-    from fitkit.report.gallery import Picture
+    from fitkit.report.figures.gallery import Picture
 
 
 def _stems(names: Iterable[str]) -> Iterator[str]:
@@ -26,7 +27,7 @@ def _stems(names: Iterable[str]) -> Iterator[str]:
         yield stem if seen[stem.lower()] == 1 else f"{stem}_{seen[stem.lower()]}"
 
 
-def _markdown(result: Result, verdict: str, tables: Sequence[Table], figures: Iterable[str]) -> bytes:
+def _markdown(result: Result, verdict: str, tables: Sequence[ReportTable], figures: Iterable[str]) -> bytes:
     parts = [f"# {md.escape(result['name'])}", md.paragraph(verdict)]
     parts += [
         f"**Warning ({md.escape(item['code'])}).** {md.escape(item['message'])}"
@@ -61,7 +62,7 @@ def run_documents(record: Record) -> dict[str, bytes]:
     files |= {"aad.csv": csv.render(deviations)} if deviations else {}
     shown: list[str] = []
     if report.figures:
-        from fitkit.report.gallery import run_pictures
+        from fitkit.report.figures.gallery import run_pictures
         from fitkit.report.page import run_page
 
         pictures = list(run_pictures(record))
@@ -71,12 +72,12 @@ def run_documents(record: Record) -> dict[str, bytes]:
     return files | {"report.md": _markdown(result, wording.verdict(result), tables, shown)}
 
 
-def comparison_documents(comparison: Comparison, figures: bool = True) -> dict[str, bytes]:
+def comparison_documents(comparison: ComparisonRecord, figures: bool = True) -> dict[str, bytes]:
     tables = [aad_tables.ranking(comparison.result)]
     files = {f"comparison{format.SUFFIXES[0]}": format.render(tables) for format in (csv, md, latex)}
     if figures:
-        from fitkit.report.charts import comparison_chart
-        from fitkit.report.gallery import picture
+        from fitkit.report.figures.charts import comparison_chart
+        from fitkit.report.figures.gallery import picture
         from fitkit.report.page import comparison_page
 
         pictures = [picture(comparison_chart(comparison), ["pdf"])]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fitkit.exhibits import Cell, Table
+from fitkit.core.exhibits import Cell, ReportTable
 from fitkit.report.text import Rich, Span, rich
 
 MISSING = "–"
@@ -51,11 +51,11 @@ def typeset(cell: Cell, digits: str = ".6g") -> Rich:
     return rich(number.head, number.tail, plain=text) if (number := parsed(text)) else rich(text)
 
 
-def cells_of(table: Table) -> list[list[str]]:
+def cells_of(table: ReportTable) -> list[list[str]]:
     return [[formatted(cell, col.digits) for cell, col in zip(row, table.columns, strict=True)] for row in table.rows]
 
 
-def numbers_of(table: Table, cells: list[list[str]]) -> list[list[Number]]:
+def numbers_of(table: ReportTable, cells: list[list[str]]) -> list[list[Number]]:
     """The numbers in each column; none in a column of text."""
     return [
         [number for row in cells if column.digits is not None and (number := parsed(row[index]))]

@@ -8,18 +8,19 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from fitkit.exhibits import Column, Table
-from fitkit.messages import listed
-from fitkit.record import Comparison, Record
-from fitkit.report import aad_tables, coefficient_tables, wording
-from fitkit.report.charts import comparison_chart, run_charts
+from fitkit.core.errors import listed
+from fitkit.core.exhibits import ReportColumn, ReportTable
+from fitkit.report import wording
 from fitkit.report.equations import typeset_equations
+from fitkit.report.figures.charts import comparison_chart, run_charts
+from fitkit.report.figures.gallery import Picture, picture
 from fitkit.report.formats import latex
-from fitkit.report.gallery import Picture, picture
 from fitkit.report.numbers import Number, cells_of, formatted, numbers_of, parsed
-from fitkit.report.tables import model_tables
+from fitkit.report.tables import aad_tables, coefficient_tables
+from fitkit.report.tables.kinds import model_tables
 from fitkit.report.text import Rich, Span, heading, rich, spans_of
 from fitkit.report.wording import Result
+from fitkit.results.record import ComparisonRecord, Record
 
 _TAGS = {"plain": "{}", "italic": "<i>{}</i>", "sub": "<sub>{}</sub>", "sup": "<sup>{}</sup>"}
 
@@ -41,7 +42,7 @@ def _tail_width(number: Number) -> float:
     return len(number.fraction) - point + (4 + 0.8 * len(number.exponent) if number.exponent else 0)
 
 
-def _grid(table: Table) -> list[list[Markup]]:
+def _grid(table: ReportTable) -> list[list[Markup]]:
     """The cells. Each side of the decimal point has one width down a column, which aligns the points."""
     cells = cells_of(table)
     widths = [
@@ -49,7 +50,7 @@ def _grid(table: Table) -> list[list[Markup]]:
         for numbers in numbers_of(table, cells)
     ]
 
-    def cell(text: str, column: Column, width: tuple[float, float]) -> Markup:
+    def cell(text: str, column: ReportColumn, width: tuple[float, float]) -> Markup:
         if column.digits is None:
             return Markup('<td class="long">{}</td>' if len(text) > 28 else "<td>{}</td>").format(_html(text))
         if not (number := parsed(text)):
@@ -185,10 +186,10 @@ def _comparison(result: Result) -> dict[str, Any]:
     }
 
 
-def comparison_page(comparison: Comparison, pictures: Sequence[Picture]) -> str:
+def comparison_page(comparison: ComparisonRecord, pictures: Sequence[Picture]) -> str:
     result = comparison.result
     return _render("comparison", **_comparison(result), pictures=pictures, provenance=_provenance(result))
 
 
-def comparison_fragment(comparison: Comparison) -> str:
+def comparison_fragment(comparison: ComparisonRecord) -> str:
     return _render("fragment", **_comparison(comparison.result), pictures=[picture(comparison_chart(comparison))])

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
-from fitkit.exhibits import Label
-from fitkit.messages import listed
-from fitkit.quantities import Quantity
-from fitkit.record import Record
+from fitkit.core.errors import listed
+from fitkit.core.exhibits import Label
+from fitkit.core.quantities import Quantity
 from fitkit.report.numbers import typeset
 from fitkit.report.text import Rich, Span, amount, joined, name_of, rich
+from fitkit.results.record import Record
 
 Result = Mapping[str, Any]
 _PROPERTIES = {

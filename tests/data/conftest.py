@@ -1,9 +1,10 @@
 import pytest
 
-from fitkit.data.fluids import resolve_fluid
-from fitkit.data.load import load
-from fitkit.data.observations import InputFile, Needs
-from fitkit.data.spec import DatasetSpec
+from fitkit.config.dataset import DatasetSpec
+from fitkit.config.fluid import resolve_fluid
+from fitkit.core.files import InputFile
+from fitkit.core.observations import Needs
+from fitkit.data.extract.datasets import load
 
 NEEDS = {
     "liquid": Needs({"density": ("temperature", "pressure")}, regimes={"density": "liquid"}),

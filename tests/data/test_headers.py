@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fitkit.data.headers import inside_unit, parse_header
-from fitkit.data.units import convert
+from fitkit.core.units import convert
+from fitkit.data.tables.headings import inside_unit, parse_header
 
 
 @pytest.mark.parametrize(

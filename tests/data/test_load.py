@@ -3,13 +3,14 @@ import math
 import numpy as np
 import pytest
 
-from fitkit.data.fluids import resolve_fluid
+from fitkit.config.dataset import DatasetSpec
+from fitkit.config.fluid import resolve_fluid
+from fitkit.core.errors import InputError
+from fitkit.core.files import InputFile
+from fitkit.core.observations import Needs
+from fitkit.data.coolprop import density_at
+from fitkit.data.extract.datasets import distinct, load_states
 from fitkit.data.grid import tabulate
-from fitkit.data.load import distinct, load_states
-from fitkit.data.observations import InputFile, Needs
-from fitkit.data.reference import density_at
-from fitkit.data.spec import DatasetSpec
-from fitkit.messages import InputError
 
 R = 8.314462618
 # Round values near water's: two liquid points, steam, and a supercritical point.

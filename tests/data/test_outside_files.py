@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from support import OUTSIDE_DATA, cli, needs_outside_data, run_config
 
-from fitkit.data.files import gather
-from fitkit.data.fluids import resolve_fluid
-from fitkit.data.observations import Needs
-from fitkit.data.reference import compute
-from fitkit.messages import InputError
+from fitkit.config.fluid import resolve_fluid
+from fitkit.core.errors import InputError
+from fitkit.core.files import gather
+from fitkit.core.observations import Needs
+from fitkit.data.coolprop import compute
 
 pytestmark = needs_outside_data
 

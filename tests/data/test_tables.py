@@ -6,9 +6,9 @@ import zipfile
 import openpyxl
 import pytest
 
-from fitkit.data import limits
-from fitkit.data.files import gather
-from fitkit.messages import InputError
+from fitkit.core import size_limits
+from fitkit.core.errors import InputError
+from fitkit.core.files import gather
 
 CLEAN = "T/K,p/MPa,rho/(mol/L)\n300.5,1.5,12.25\n300.5,2.5,12.5\n310.5,1.5,11.75\n310.5,2.5,12.125\n"
 HEADER, BODY = CLEAN.split("\n", 1)
@@ -140,7 +140,7 @@ def test_rows_shorter_than_the_header_are_reported(read, said):
 
 
 def test_row_limit(read, monkeypatch):
-    monkeypatch.setattr(limits, "ROWS", 3)
+    monkeypatch.setattr(size_limits, "ROWS", 3)
     with pytest.raises(InputError, match="limit of 3 rows"):
         read(CLEAN)
 
@@ -148,8 +148,11 @@ def test_row_limit(read, monkeypatch):
 def test_a_plain_file_needs_no_heavy_import():
     script = f"""
 import sys
-from fitkit.data.load import *
-from fitkit.data.fluids import resolve_fluid
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.files import InputFile
+from fitkit.core.observations import Needs
+from fitkit.data.extract.datasets import load
+from fitkit.config.fluid import resolve_fluid
 needs = Needs({{"density": ("temperature", "pressure")}}, regimes={{"density": "liquid"}})
 load(DatasetSpec(where={{"phase": "liquid"}}), [InputFile("a", {CLEAN.encode()})], needs, resolve_fluid("R134a"))
 print({{"pandas", "pint", "CoolProp", "scipy", "openpyxl"}} & set(sys.modules))
@@ -206,7 +209,7 @@ def test_workbook_limits(read, monkeypatch):
         archive.writestr("xl/extra.xml", '<!DOCTYPE a [<!ENTITY b "c">]><a/>')
     with pytest.raises(InputError, match="entities"):
         read(buffer.getvalue())
-    monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
+    monkeypatch.setattr(size_limits, "WORKBOOK_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to"):
         read(workbook(Data=SHEET))
 
@@ -219,6 +222,6 @@ def test_gather(tmp_path, monkeypatch):
     for path, cause in {"densty.txt": 'mean "density.txt"', "*.xml": "No file matches", ".": "is a folder"}.items():
         with pytest.raises(InputError, match=cause):
             gather(path, tmp_path)
-    monkeypatch.setattr(limits, "FILE_BYTES", 10)
+    monkeypatch.setattr(size_limits, "FILE_BYTES", 10)
     with pytest.raises(InputError, match="the limit"):
         gather("a.csv", tmp_path)

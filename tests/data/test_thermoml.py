@@ -2,9 +2,10 @@
 
 import pytest
 
-from fitkit.data.observations import InputFile, Needs
-from fitkit.data.spec import FluidSpec
-from fitkit.messages import InputError
+from fitkit.config.fluid import FluidSpec
+from fitkit.core.errors import InputError
+from fitkit.core.files import InputFile
+from fitkit.core.observations import Needs
 
 
 def xml(**elements):

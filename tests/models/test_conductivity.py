@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from model_cases import CASES, evaluate, fitted_values, notices_of, observed, published
 
-from fitkit.data.fluids import Fluid
-from fitkit.messages import InputError
-from fitkit.models.b_lambda import BLambda
-from fitkit.models.lambda_int import LambdaInt
+from fitkit.core.errors import InputError
+from fitkit.core.fluids import Fluid
+from fitkit.models.gases.b_lambda import BLambda
+from fitkit.models.gases.lambda_int import LambdaInt
 
 ARGON = Fluid("argon", 0.039948)
 R134A = Fluid("R134a", 0.10203, 374.25, None, 515 / 0.10203)

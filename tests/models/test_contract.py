@@ -8,9 +8,9 @@ import pytest
 from matplotlib.mathtext import MathTextParser
 from model_cases import CASES, vector
 
-from fitkit.data.fluids import Fluid
+from fitkit.config.parameter_set import shipped_sets
+from fitkit.core.fluids import Fluid
 from fitkit.models import builtin_models
-from fitkit.models.published import shipped_sets
 
 FLUID = Fluid("R245fa", 0.134048, 427.01, 3.651e6, 3874.0, 0.3776)
 LINEAR = {"sigma_degree": 1, "epsilon_degree": 2}

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from model_cases import CASES, evaluate, finished, observed, published
 
-from fitkit.data.fluids import Fluid
-from fitkit.messages import InputError
-from fitkit.models.gma import Gma
-from fitkit.models.peng_robinson import PengRobinson
-from fitkit.models.tait import Tait
+from fitkit.core.errors import InputError
+from fitkit.core.fluids import Fluid
+from fitkit.models.liquids.gma import Gma
+from fitkit.models.liquids.peng_robinson import PengRobinson
+from fitkit.models.liquids.tait import Tait
 
 ATM = 101325.0
 R245FA = Fluid("R245fa", 0.134048, 427.01, 3.651e6, 3874.0, 0.3776)
@@ -92,13 +92,13 @@ def study_of(*data):
 
 
 def test_nearly_equal_temperatures_form_one_line():
-    rows = study_of(on_isotherms([270, 300, 330], jitter=0.002))["isotherm-lines", "Table"].rows
+    rows = study_of(on_isotherms([270, 300, 330], jitter=0.002))["isotherm-lines", "ReportTable"].rows
     assert len(rows) == 3
     assert rows[1] == pytest.approx([300, 6, -0.03939293, 0.003864017, 1], rel=1e-3)
 
 
 def test_the_isotherms_of_expansivity_meet_where_the_table_says():
-    table = study_of(on_isotherms([270, 300, 330]))["common-intersection", "Table"]
+    table = study_of(on_isotherms([270, 300, 330]))["common-intersection", "ReportTable"]
     _, middle, value, spread, pairs, lowest, highest = table.rows[0]
     alpha = evaluate(Gma(), "expansivity", TRUTH, temperature=[270, 300, 330], pressure=middle * 1e6)
     assert pairs == "3 of 3"
@@ -111,7 +111,7 @@ def test_the_isotherms_of_expansivity_meet_where_the_table_says():
 def test_the_study_copes_with_no_isotherms_and_with_thousands():
     state = CASES["gma"].states(40)
     scattered = study_of(observed("density", evaluate(Gma(), "density", TRUTH, **state), **state))
-    assert ("isotherm-lines", "Table") not in scattered
+    assert ("isotherm-lines", "ReportTable") not in scattered
     assert ("expansivity-isotherms", "Plot") in scattered
     model = Gma({"study": True, "isotherm_tolerance": 0.001})
     table, plot, *_ = model.exhibits(finished(model, TRUTH, on_isotherms(np.linspace(250, 380, 3000))))

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from model_cases import evaluate, finished, fitted_values, notices_of, observed, published, vector
 
-from fitkit.data.fluids import Fluid
-from fitkit.messages import InputError
-from fitkit.models.lennard_jones import LennardJones
-from fitkit.models.sutherland import Sutherland
+from fitkit.core.errors import InputError
+from fitkit.core.fluids import Fluid
+from fitkit.models.gases.lennard_jones import LennardJones
+from fitkit.models.gases.sutherland import Sutherland
 
 AVOGADRO, R = 6.02214076e23, 8.314462618
 QUARTICS = {"sigma_degree": 4, "epsilon_degree": 4}

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from support import cli, write_config
 
-from fitkit.store import read_run
+from fitkit.results.reading import read_run
 
 NAMES = ["=Lab_A & <b>B</b> 50%", "$x$", "_under|score", "two\nlines\x1b[31m", "北京 Łódź Müller", r"[1] \input{x} ~^#"]
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from fitkit.exhibits import Label, Plot, Series
-from fitkit.messages import InputError
-from fitkit.report.canvas import journal_style
-from fitkit.report.charts import run_charts
-from fitkit.report.figures import draw, figure_for
-from fitkit.report.gallery import picture
-from fitkit.store import read_run
+from fitkit.core.errors import InputError
+from fitkit.core.exhibits import Label, Plot, PlotSeries
+from fitkit.report.figures.canvas import journal_style
+from fitkit.report.figures.charts import run_charts
+from fitkit.report.figures.drawing import draw, figure_for
+from fitkit.report.figures.gallery import picture
+from fitkit.results.reading import read_run
 
 LINE = {"model": {"name": "polynomial", "input": "T", "output": "y", "degree": 1}}
 
@@ -98,7 +98,7 @@ def test_a_huge_cloud_is_thinned_but_keeps_its_extremes(known):
 
 def test_a_figure_is_one_column_wide_whatever_the_users_settings():
     plot = Plot(
-        "p", "", Label("T", "K", symbol=True), Label("$", "1"), [Series("", [1, 2], [3, 4], "line", [0.1, 0.2])]
+        "p", "", Label("T", "K", symbol=True), Label("$", "1"), [PlotSeries("", [1, 2], [3, 4], "line", [0.1, 0.2])]
     )
     with matplotlib.rc_context({"savefig.bbox": "tight", "text.usetex": True}):
         image = Image.open(io.BytesIO(figure_for([plot, plot], Path("figure.PNG"))))

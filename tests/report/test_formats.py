@@ -9,10 +9,10 @@ from markdown_it import MarkdownIt
 from support import ROOT, cli
 
 from fitkit import fit, table
-from fitkit.exhibits import Column, Label, Table
+from fitkit.core.exhibits import Label, ReportColumn, ReportTable
 from fitkit.report.formats import render
 from fitkit.report.numbers import formatted
-from fitkit.report.tables import tables_of
+from fitkit.report.tables.kinds import tables_of
 from fitkit.report.text import heading
 
 AS_SHOWN = {"two\nlines\x1b[31m": "two lines [31m"}
@@ -20,9 +20,9 @@ AS_SHOWN = {"two\nlines\x1b[31m": "two lines [31m"}
 
 @pytest.fixture
 def sample(names):
-    columns = [Column(Label("source")), Column(Label("ρ_calc", "kg/m^3", symbol=True), ".2f")]
+    columns = [ReportColumn(Label("source")), ReportColumn(Label("ρ_calc", "kg/m^3", symbol=True), ".2f")]
     values = [-1.5, 1234.567, None, "-4.218e-4", "held", -0.001]
-    return Table("sample", names[0], columns, list(zip(names, values, strict=True)), names)
+    return ReportTable("sample", names[0], columns, list(zip(names, values, strict=True)), names)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def compiled(program, tmp_path):
 def test_latex_sets_any_text_literally(sample, awkward_record, compiled):
     marks = [chr(code) for code in (*range(1, 0x250), *range(0x370, 0x400), *range(0x2000, 0x2230), 0x1F600, 0xFB01)]
     rows = [["".join(marks[at : at + 20])] for at in range(0, len(marks), 20)]
-    every = Table("北京", "Every character", [Column(Label("".join(marks[32:127]), symbol=True))], rows)
+    every = ReportTable("北京", "Every character", [ReportColumn(Label("".join(marks[32:127]), symbol=True))], rows)
     tables = [sample, *tables_of([awkward_record]), *tables_of([awkward_record], "coefficients"), every]
     source = render(tables, "latex").decode()
     log, text = compiled(source)

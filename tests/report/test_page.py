@@ -13,7 +13,7 @@ import fitkit
 from fitkit.report.documents import run_documents
 from fitkit.report.equations import typeset_equations
 from fitkit.report.page import run_page
-from fitkit.store import read_run
+from fitkit.results.reading import read_run
 
 # Stands in for the clipboard, which a headless browser cannot read back, and presses the second button.
 PROBE = """<script>

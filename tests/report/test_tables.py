@@ -9,10 +9,10 @@ import pytest
 from support import ROOT, cli
 
 from fitkit import table
-from fitkit.messages import InputError
+from fitkit.core.errors import InputError
 from fitkit.report.formats import render
-from fitkit.report.tables import tables_of
-from fitkit.store import read_run
+from fitkit.report.tables.kinds import tables_of
+from fitkit.results.reading import read_run
 
 
 def rows_of(*arguments):

@@ -9,11 +9,11 @@ import pkgutil
 from functools import cache
 from typing import Protocol, cast
 
-from fitkit.data import limits
-from fitkit.data.observations import InputFile
-from fitkit.data.spec import DatasetSpec
-from fitkit.data.table import Table
-from fitkit.messages import InputError
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core import size_limits
+from fitkit.core.errors import InputError
+from fitkit.core.files import InputFile
+from fitkit.data.tables.table import Table
 
 
 class Reader(Protocol):
@@ -24,13 +24,14 @@ class Reader(Protocol):
 
 @cache
 def _readers() -> list[Reader]:
-    names = sorted((module.name for module in pkgutil.iter_modules(__path__)), key=lambda name: name == "text")
+    names = [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
+    names.sort(key=lambda name: name == "text")
     return [cast(Reader, importlib.import_module(f"{__name__}.{name}")) for name in names]
 
 
 def read_tables(file: InputFile, spec: DatasetSpec) -> list[Table]:
-    if len(file.content) > limits.FILE_BYTES:
-        raise InputError(f"{file.name} passes the limit of {limits.FILE_BYTES // 2**20} MiB.")
+    if len(file.content) > size_limits.FILE_BYTES:
+        raise InputError(f"{file.name} passes the limit of {size_limits.FILE_BYTES // 2**20} MiB.")
     if not file.content.strip():
         raise InputError(f"{file.name} is empty.")
     return next(reader for reader in _readers() if reader.claims(file)).read(file, spec)

@@ -5,16 +5,15 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 
-from fitkit.data import limits
-from fitkit.data.aligned import aligned_rows
-from fitkit.data.files import decode
-from fitkit.data.head import Row, filled
-from fitkit.data.layout import build_table
-from fitkit.data.numerals import is_number
-from fitkit.data.observations import InputFile
-from fitkit.data.spec import DatasetSpec
-from fitkit.data.table import Table
-from fitkit.messages import InputError
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core import size_limits
+from fitkit.core.errors import InputError
+from fitkit.core.files import InputFile, decode
+from fitkit.core.numerals import is_number
+from fitkit.data.readers._aligned_text import aligned_rows
+from fitkit.data.tables.layout import build_table
+from fitkit.data.tables.table import Table
+from fitkit.data.tables.top_rows import Row, filled
 
 _SAMPLE_LINES = 300
 _RUN_TOGETHER = re.compile(r"\s*[+\-−]?[\d.,eE+-]*\d(?:[\s;|]+[+\-−]?[\d.]|[,;]$|,\S*,|\.\d*,)").match
@@ -26,13 +25,13 @@ def claims(file: InputFile) -> bool:
 
 def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     text = decode(file)
-    if text.count("\n") > 2 * limits.ROWS:
-        raise InputError(f"{file.name} passes the limit of {limits.ROWS:,} rows.")
+    if text.count("\n") > 2 * size_limits.ROWS:
+        raise InputError(f"{file.name} passes the limit of {size_limits.ROWS:,} rows.")
     lines = text.split("\n")
     del text
-    if len(longest := max(lines, key=len)) > limits.LINE_CHARACTERS:
+    if len(longest := max(lines, key=len)) > size_limits.LINE_CHARACTERS:
         place = f"{file.name}, line {lines.index(longest) + 1}"
-        raise InputError(f"{place} has {len(longest):,} characters; the limit is {limits.LINE_CHARACTERS:,}.")
+        raise InputError(f"{place} has {len(longest):,} characters; the limit is {size_limits.LINE_CHARACTERS:,}.")
     sample = list(itertools.islice(filter(str.strip, lines), _SAMPLE_LINES))
     separator = spec.separator or _separator(sample)
     rows: Iterator[Row]
@@ -70,7 +69,7 @@ def _with_continuation(lines: Sequence[str], separator: str) -> tuple[str, int]:
             if sum(map(is_number, before.split(separator))) > 1:
                 break
             joined = " ".join(lines[:count])
-            if joined.count('"') % 2 == 0 and len(joined) < limits.LINE_CHARACTERS:
+            if joined.count('"') % 2 == 0 and len(joined) < size_limits.LINE_CHARACTERS:
                 return joined, count
     return re.sub(rf'(^|{mark})"(?={mark}|$)', r"\1〃", lines[0]).replace('"', ""), 1
 

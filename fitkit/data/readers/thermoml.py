@@ -8,13 +8,14 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from fitkit.data.fluids import Fluid, formula_mass, known_fluid
-from fitkit.data.headers import VOLUME, Heading
-from fitkit.data.numerals import parse_number
-from fitkit.data.observations import InputFile
-from fitkit.data.spec import DatasetSpec
-from fitkit.data.table import Column, Table
-from fitkit.messages import InputError, Notice
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.errors import InputError
+from fitkit.core.files import InputFile
+from fitkit.core.fluids import Fluid, formula_mass, known_fluid
+from fitkit.core.notices import Notice
+from fitkit.core.numerals import parse_number
+from fitkit.data.tables.headings import VOLUME, Heading
+from fitkit.data.tables.table import Column, Table
 
 _QUANTITIES = {
     "Temperature": "temperature",
@@ -45,7 +46,7 @@ def claims(file: InputFile) -> bool:
 
 
 def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
-    from fitkit.data.xml_tree import parse_xml
+    from fitkit.data.readers._xml_tree import parse_xml
 
     if re.search(rb"(?i)<html", file.content[:2000]):
         raise InputError(f"{file.name} is a web page. Download the data file itself.")

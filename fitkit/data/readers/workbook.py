@@ -7,13 +7,13 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from fitkit.data import limits
-from fitkit.data.head import Row
-from fitkit.data.layout import build_table
-from fitkit.data.observations import InputFile
-from fitkit.data.spec import DatasetSpec
-from fitkit.data.table import Table
-from fitkit.messages import InputError, listed
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core import size_limits
+from fitkit.core.errors import InputError, listed
+from fitkit.core.files import InputFile
+from fitkit.data.tables.layout import build_table
+from fitkit.data.tables.table import Table
+from fitkit.data.tables.top_rows import Row
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UNSTORED = re.compile(rb"(?:</f>|<f\b[^<>]{0,200}/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
@@ -54,8 +54,8 @@ def _inspect(file: InputFile) -> bool:
     """Refuse what is too large or declares entities, and say whether a formula lacks its value."""
     unstored = False
     with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > limits.WORKBOOK_BYTES:
-            most = limits.WORKBOOK_BYTES // 2**20
+        if (size := sum(member.file_size for member in archive.infolist())) > size_limits.WORKBOOK_BYTES:
+            most = size_limits.WORKBOOK_BYTES // 2**20
             raise InputError(f"{file.name} unpacks to {size / 2**20:,.0f} MiB; the limit is {most} MiB.")
         for name in (name for name in archive.namelist() if name.endswith((".xml", ".rels"))):
             with archive.open(name) as member:
@@ -85,9 +85,9 @@ def _rows(table: Table, sheet: Any, formulas: Any) -> Iterator[Row]:
     percent: dict[int, bool] = {}
     width = 0
     for line, row in enumerate(sheet.iter_rows(), 1):
-        if line > limits.ROWS:
-            raise InputError(f"{table.place} passes the limit of {limits.ROWS:,} rows.")
-        cells = [_text(cell, percent) for cell in row[: limits.COLUMNS + 1]]
+        if line > size_limits.ROWS:
+            raise InputError(f"{table.place} passes the limit of {size_limits.ROWS:,} rows.")
+        cells = [_text(cell, percent) for cell in row[: size_limits.COLUMNS + 1]]
         for index, formula in enumerate(next(written)[: len(cells)] if written else ()):
             if formula is not None and row[index].value is None and row[index].data_type != "str":
                 cells[index] = f"={str(getattr(formula, 'text', formula)).lstrip('=')}"

@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from fitkit.exhibits import Table
-from fitkit.messages import InputError, listed, suggest
+from fitkit.core.errors import InputError, listed, suggest
+from fitkit.core.exhibits import ReportTable
 
 
 def _names() -> list[str]:
@@ -18,7 +18,7 @@ def _module(name: str) -> ModuleType:
     return import_module(f"{__name__}.{name}")
 
 
-def render(tables: Sequence[Table], format: str) -> bytes:
+def render(tables: Sequence[ReportTable], format: str) -> bytes:
     if format not in _names():
         raise InputError(f'There is no table format "{format}". {suggest(format, _names())}')
     content: bytes = _module(format).render(tables)

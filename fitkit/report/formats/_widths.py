@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from fitkit.exhibits import Table
+from fitkit.core.exhibits import ReportTable
 from fitkit.report.text import joined, name_of, rich, spans_of, unit
 
 _NARROW = dict.fromkeys(" .,·ilj", 0.6) | dict.fromkeys("()tfr", 0.8)
@@ -19,7 +19,7 @@ def width(text: str) -> float:
     )
 
 
-def with_unit_in_note(table: Table) -> Table:
+def with_unit_in_note(table: ReportTable) -> ReportTable:
     """A long unit that heads many columns is given once, below."""
     counts = Counter(column.label.unit for column in table.columns if len(column.label.unit) > 4)
     for shared, count in counts.most_common(1):

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Sequence
 from typing import Any
 
-from fitkit.exhibits import Table
+from fitkit.core.exhibits import ReportTable
 from fitkit.report.formats._widths import width, with_unit_in_note
 from fitkit.report.numbers import Number, cells_of, numbers_of, parsed
 from fitkit.report.text import heading, rich, spans_of
@@ -38,7 +38,7 @@ def _rules(cell: Any, **eighths: int) -> None:
     cell._tc.get_or_add_tcPr().append(_element(f"<w:tcBorders>{sides}</w:tcBorders>"))
 
 
-def _lengths(table: Table, cells: list[list[str]]) -> list[float]:
+def _lengths(table: ReportTable, cells: list[list[str]]) -> list[float]:
     """The width that each column needs, in digits. Headings may break at a slash or a space."""
     lengths = []
     for index, (column, numbers) in enumerate(zip(table.columns, numbers_of(table, cells), strict=True)):
@@ -74,7 +74,7 @@ def _fill(cell: Any, text: str, numeric: bool, point: float | None, size: float)
     return paragraph.paragraph_format
 
 
-def _add_table(document: Any, table: Table) -> None:
+def _add_table(document: Any, table: ReportTable) -> None:
     cells = cells_of(table)
     table = table if _font_size(_lengths(table, cells)) >= 9 else with_unit_in_note(table)
     lengths = _lengths(table, cells)
@@ -119,7 +119,7 @@ def _undated(content: io.BytesIO) -> bytes:
     return out.getvalue()
 
 
-def render(tables: Sequence[Table]) -> bytes:
+def render(tables: Sequence[ReportTable]) -> bytes:
     from docx import Document
 
     document: Any = Document()

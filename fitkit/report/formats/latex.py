@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fitkit.exhibits import Table
-from fitkit.folders import file_stem
+from fitkit.core.exhibits import ReportTable
+from fitkit.core.folders import file_stem
 from fitkit.report.formats._tex_text import tex
 from fitkit.report.formats._widths import width, with_unit_in_note
 from fitkit.report.numbers import Number, cells_of, numbers_of, parsed
@@ -19,7 +19,7 @@ _GAP, _LONGEST_TEXT, _LONGEST_TIGHT_TEXT = 1.0, 36, 18
 
 @dataclass(frozen=True)
 class _Layout:
-    table: Table
+    table: ReportTable
     size: str
     spec: str
     headings: Sequence[str]
@@ -58,7 +58,7 @@ def _heading(text: str, room: float) -> tuple[str, float]:
     return rf"{{\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}}}", max(map(width, lines))
 
 
-def _layout(table: Table, cells: list[list[str]], size: str, tight: bool) -> _Layout:
+def _layout(table: ReportTable, cells: list[list[str]], size: str, tight: bool) -> _Layout:
     """`tight` breaks wide headings and wraps shorter texts."""
     specs, headings, total, longest = [], [], 0.0, _LONGEST_TIGHT_TEXT if tight else _LONGEST_TEXT
     for index, (column, numbers) in enumerate(zip(table.columns, numbers_of(table, cells), strict=True)):
@@ -77,7 +77,7 @@ def _layout(table: Table, cells: list[list[str]], size: str, tight: bool) -> _La
     return _Layout(table, size, " ".join(specs), headings, total)
 
 
-def _fitted(table: Table, cells: list[list[str]]) -> _Layout:
+def _fitted(table: ReportTable, cells: list[list[str]]) -> _Layout:
     """The most legible layout that fits the line, or else the narrowest."""
     short = with_unit_in_note(table)
     for form, size, tight in (
@@ -89,7 +89,7 @@ def _fitted(table: Table, cells: list[list[str]]) -> _Layout:
     return layout
 
 
-def _row(table: Table, row: Sequence[str]) -> str:
+def _row(table: ReportTable, row: Sequence[str]) -> str:
     cells = (
         tex(text) if column.digits is None else text if parsed(text) else f"{{{tex(text)}}}"
         for text, column in zip(row, table.columns, strict=True)
@@ -97,7 +97,7 @@ def _row(table: Table, row: Sequence[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _table(table: Table, label: str) -> tuple[list[str], list[str]]:
+def _table(table: ReportTable, label: str) -> tuple[list[str], list[str]]:
     """Its lines, and the further packages that they need."""
     cells = cells_of(table)
     layout = _fitted(table, cells)
@@ -123,7 +123,7 @@ def _table(table: Table, label: str) -> tuple[list[str], list[str]]:
     return lines, ["graphicx"] * shrunk
 
 
-def render(tables: Sequence[Table]) -> bytes:
+def render(tables: Sequence[ReportTable]) -> bytes:
     packages, labels, parts = ["booktabs", "siunitx"], [], []
     for table in tables:
         label = file_stem(table.name.encode("ascii", "ignore").decode()).lower()

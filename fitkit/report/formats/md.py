@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from fitkit.exhibits import Table
+from fitkit.core.exhibits import ReportTable
 from fitkit.report.numbers import cells_of, parsed
 from fitkit.report.text import clean, heading
 
@@ -27,7 +27,7 @@ def _on_the_point(texts: Sequence[str]) -> list[str]:
     return [text + " " * (longest - tail) for text, tail in zip(texts, tails, strict=True)]
 
 
-def _table(table: Table) -> str:
+def _table(table: ReportTable) -> str:
     cells, columns = cells_of(table), []
     for index, column in enumerate(table.columns):
         title, texts = escape(heading(column.label)), [escape(row[index]) for row in cells]
@@ -39,5 +39,5 @@ def _table(table: Table) -> str:
     return "\n\n".join([f"**{escape(table.title)}**", grid, *map(paragraph, table.notes)])
 
 
-def render(tables: Sequence[Table]) -> bytes:
+def render(tables: Sequence[ReportTable]) -> bytes:
     return ("\n\n".join(map(_table, tables)) + "\n").encode()

@@ -1,1 +1,0 @@
-"""What is worked out from a fit: statistics, diagnostics, rounding, comparison."""

@@ -1,0 +1,74 @@
+"""Commands on stored runs: `runs`, `verify` and `export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fitkit.cli.output import RUNS, Json, Trust, print_json, tell, tell_edits
+from fitkit.core.errors import InputError
+from fitkit.core.writing import check_output, write_file
+from fitkit.report.terminal import aligned, headline, printable
+
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
+
+
+def runs(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = RUNS, as_json: Json = False) -> None:
+    """List the stored runs, with model, fluid and AAD."""
+    from fitkit.results.reading import stored_results, with_edit_warning
+
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. `fitkit run CONFIG` makes runs/.")
+    unreadable: list[str] = []
+    rows = [["run", "model", "fluid", "AAD", "created", "warnings"]]
+    for path, stored in stored_results(folder, unreadable):
+        result = with_edit_warning(path, stored)
+        tell_edits(result)
+        codes = " ".join(dict.fromkeys(item["code"] for item in result["warnings"]))
+        rows.append(
+            [str(path), result["model"], result["fluid"], headline(result), result["provenance"]["created"][:10], codes]
+        )
+        if as_json:
+            print_json(result | {"folder": str(path)})
+    if not as_json:
+        print(printable(aligned(rows)) if len(rows) > 1 else f"There are no runs in {folder}.")
+    for message in unreadable:
+        tell(f"warning: {message}")
+
+
+def verify(run: RunFolder, trust: Trust = False) -> None:
+    """Refit a run from its folder alone and compare."""
+    from fitkit.workflow import verification
+
+    checked = verification.verify(run, trust)
+    for note in checked.notes:
+        tell(note)
+    if checked.differences:
+        tell("\n  ".join([f"{run} is NOT verified:", *checked.differences[:20]]))
+        raise typer.Exit(1)
+    print(
+        f"{run} is verified: no file was changed, and a refit gives the stored values within "
+        f"{verification.VALUE_TOLERANCE} standard errors, and χ² within {verification.RELATIVE_TOLERANCE:.1%}."
+    )
+
+
+def export(
+    run: RunFolder,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The .toml file to write.")],
+    authors: Annotated[str, typer.Option(help="Who to cite for the set.")] = "",
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Write all digits and the covariance, not the printed digits.")
+    ] = False,
+) -> None:
+    """Save a run's coefficients as a published-set file."""
+    from fitkit.config.toml import to_toml
+    from fitkit.results.export import as_parameter_set
+    from fitkit.results.reading import blaming_folders, read_run
+
+    check_output(out, replace=False)
+    with blaming_folders([run]):
+        record = read_run(run)
+        table = as_parameter_set(record, as_printed=not exact)
+    tell_edits(record.result)
+    write_file(to_toml(table | {"authors": authors} if authors else table), out, replace=False)
+    print(f'Wrote {out}. A config can name it: start_from = "{out.name}".')

@@ -1,0 +1,1 @@
+"""The keys of a config, a dataset and a parameter set."""

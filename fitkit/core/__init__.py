@@ -1,0 +1,1 @@
+"""What every layer needs: errors, quantities, units, fluids, files and observations."""

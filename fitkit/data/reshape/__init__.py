@@ -1,0 +1,1 @@
+"""Dividing tables, and deriving one property from another."""

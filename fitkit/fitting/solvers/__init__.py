@@ -1,0 +1,1 @@
+"""Finding the minima of a problem."""

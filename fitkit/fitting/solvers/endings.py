@@ -1,0 +1,209 @@
+"""Saying what a descent has ended at: a minimum, a flat valley, a corner, or no minimum at all."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fitkit.core.arrays import Array
+from fitkit.core.errors import listed
+from fitkit.fitting.problem import Problem
+from fitkit.fitting.solvers.convergence import Local
+from fitkit.fitting.solvers.descent import Descent, descend
+
+NO_RISE = 0.01  # of the variance of one point
+CORNER_PRECISION = 1e-10  # relative
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Where an optimizer stopped.
+
+    Attributes:
+        x: The free parameters.
+        failure: Why x is no minimum; empty if it is one.
+        flat: Whether x lies in a valley along which the objective hardly changes.
+        edge: The points for which the model would lose its solution if the fit went on.
+        corner: The parameter in which χ² has a corner at x, if there is one.
+        running: Which parameters run to zero or infinity along that valley, in words.
+        local: The linearisation at x, where it is at hand.
+    """
+
+    x: Array
+    failure: str = ""
+    flat: bool = False
+    edge: tuple[int, ...] = ()
+    corner: str = ""
+    running: str = ""
+    local: Local | None = field(default=None, repr=False)
+
+
+def no_answer(problem: Problem, x: Array) -> str:
+    """The reason for a failure where the model cannot be evaluated at x."""
+    missing = np.flatnonzero(~np.isfinite(problem.predict(x)))
+    what = "values or derivatives that cannot be worked with"
+    if len(missing):
+        what = f"no value for {len(missing)} points ({problem.locations(missing, 6)})"
+    return (
+        f"the model gives {what} at the start, and the search found no better one. "
+        "Check the data's units and phase, or give other starting values."
+    )
+
+
+def judge(problem: Problem, descent: Descent) -> Solution:
+    """The solution that a descent amounts to, with the reason if it is a failure."""
+    local = descent.local
+    if descent.regular:
+        return Solution(local.x, local=local if local.movable.all() else None)
+    level = descent.converged or _is_flat(descent)
+    # Linear coefficients that grow while they cancel still leave a sound curve.
+    suspects = ~problem.in_polynomial & ~(problem.linear & level)
+    limits = _limits_approached(problem, local, suspects)
+    running = _describe_limits(problem, limits)
+    if limits and (not level or any(_has_meaning(problem, index) for index in limits)):
+        failure = (
+            f"there is no minimum: the objective keeps falling as {running}. "
+            "Hold or bound such a parameter, simplify the model, or add data over a wider range."
+        )
+        return Solution(local.x, failure)
+    if level:
+        return Solution(local.x, flat=not descent.converged, running=running)
+    return _corner(problem, local) or Solution(local.x, _why_stuck(problem, local))
+
+
+def _has_meaning(problem: Problem, index: int) -> bool:
+    """A model that is judged by its functions, as Tait's is by κ, needs only their curves."""
+    model = problem.model
+    parameter = model.parameters[problem.free[index]]
+    judged_by_functions = any(output.tolerance for output in model.outputs.values())
+    return bool(parameter.at_zero or parameter.at_infinity or not judged_by_functions)
+
+
+def _is_flat(descent: Descent) -> bool:
+    """In a valley the residual is orthogonal to each slope, though not to their small sums."""
+    local = descent.local
+    slopes = (local.jacobian @ local.residuals)[local.movable] / local.svd.scale
+    allowed = 0.01 * max(local.scatter, descent.least_scatter) + 100 * local.round_off
+    return bool(descent.stalled and np.abs(slopes).max() < allowed)
+
+
+def _refit_others(problem: Problem, x: Array, index: int, value: float) -> tuple[Array, bool]:
+    """The best point with one parameter at a value, and whether the others reached a minimum."""
+    moved = x.copy()
+    moved[index] = value
+    others = np.arange(len(x)) != index
+    if not others.any():
+        return moved, True
+    descent = descend(problem.varying(others, moved), moved[others], 60)
+    if descent is None:
+        return moved, False
+    moved[others] = descent.local.x
+    return moved, descent.converged
+
+
+def _limits_approached(problem: Problem, local: Local, suspects: Array) -> dict[int, bool]:
+    """The parameters that run off, by index: True for infinity and False for zero.
+
+    Such a parameter can be pushed further that way at no cost, and not the other way.
+    """
+    limits = {}
+    for index in np.flatnonzero(suspects & local.movable & (local.x != 0)).tolist():
+        if _has_grown_without_limit(problem, local, index):
+            limits[index] = True
+        elif _has_vanished(problem, local, index):
+            limits[index] = False
+    return limits
+
+
+def _has_grown_without_limit(problem: Problem, local: Local, index: int) -> bool:
+    if _pushed(problem, local, index, [10, 10]) is None:
+        return False
+    return _pushed(problem, local, index, [0.1] * 4 + [1e-2] * 8) is None
+
+
+def _has_vanished(problem: Problem, local: Local, index: int) -> bool:
+    smaller = _pushed(problem, local, index, [0.1, 0.1])
+    if smaller is None:
+        return False
+    smaller[index] *= -1
+    if np.isfinite(problem.cost(smaller)):  # zero is then a value like any other
+        return False
+    return _pushed(problem, local, index, [10] * 4 + [1e2] * 20) is None
+
+
+def _pushed(problem: Problem, local: Local, index: int, factors: list[float]) -> Array | None:
+    """Multiply a parameter by each factor in turn, and refit the others; None once χ² rises."""
+    allowed = local.cost + NO_RISE * local.scatter**2 + (100 * local.round_off) ** 2
+    x = local.x
+    for factor in factors:
+        value = x[index] * factor
+        if not problem.lower[index] <= value <= problem.upper[index]:
+            return None
+        x, _ = _refit_others(problem, x, index, value)
+        if problem.cost(x) > allowed:
+            return None
+    return x
+
+
+def _describe_limits(problem: Problem, limits: dict[int, bool]) -> str:
+    clauses = []
+    for index, infinite in limits.items():
+        parameter = problem.model.parameters[problem.free[index]]
+        if infinite:
+            meaning = parameter.at_infinity or "the data show only the model's limiting form"
+            clauses.append(f"{parameter.name} runs to infinity, without limit ({meaning})")
+        else:
+            meaning = parameter.at_zero or "the data show nothing of its effect"
+            clauses.append(f"{parameter.name} runs to zero ({meaning})")
+    return listed(clauses)
+
+
+def _corner(problem: Problem, local: Local) -> Solution | None:
+    """A minimum at which the slope jumps, as where the break of a formula lies on a data point."""
+    for index in np.flatnonzero(~problem.linear & ~problem.in_polynomial & local.movable).tolist():
+        x = _lowest_along(problem, local.x, index)
+        if x is not None:
+            return Solution(x, corner=problem.names[index])
+    return None
+
+
+def _lowest_along(problem: Problem, x: Array, index: int) -> Array | None:
+    """Halve steps in one parameter until neither side gains; None unless that is a corner."""
+    x, settled = _refit_others(problem, x, index, x[index])
+    size = abs(x[index]) or 1.0
+    step = 1e-3 * size
+    for _ in range(100):
+        if not settled:
+            return None
+        sides = [_refit_others(problem, x, index, x[index] + sign * step) for sign in (-1, 1)]
+        if step < CORNER_PRECISION * size:
+            return x if _slope_jumps(problem, x, index, 1e3 * step) else None
+        lower, lower_settled = min(sides, key=lambda side: problem.cost(side[0]))
+        inside = problem.lower[index] <= lower[index] <= problem.upper[index]
+        if inside and problem.cost(lower) < problem.cost(x):
+            x, settled = lower, lower_settled
+        else:
+            step /= 2
+    return None
+
+
+def _slope_jumps(problem: Problem, x: Array, index: int, step: float) -> bool:
+    """Whether χ² falls up to x and rises beyond it, with slopes of the model that differ."""
+    offset = step * np.eye(len(x))[index]
+    residuals, jacobian = problem.linearise(np.array([x - offset, x + offset]))
+    below, above = jacobian[:, index]
+    jumps = np.linalg.norm(above - below) > 1e-3 * np.linalg.norm(above + below)
+    return bool(jumps and below @ residuals[0] < 0 < above @ residuals[1])
+
+
+def _why_stuck(problem: Problem, local: Local) -> str:
+    just_beyond = np.clip(local.x + 1e-3 * local.step(), problem.lower, problem.upper)
+    lost = np.flatnonzero(~np.isfinite(problem.predict(just_beyond)))
+    if 0 < len(lost) < problem.points:
+        return (
+            "there is no minimum: a closer fit would leave the model no real value for "
+            f"{problem.locations(lost, 6)}. Exclude such points, or hold or bound a parameter."
+        )
+    return (
+        f"no start led to a minimum; the best point is about {local.remaining / local.scatter:.2g} "
+        "standard errors from one. Give better starting values or bounds, or simplify the model."
+    )

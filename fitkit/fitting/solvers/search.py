@@ -1,0 +1,202 @@
+"""The search for the valleys of χ², which serves every model and formula.
+
+It finds the parameters that enter linearly, scans the others, and solves for the linear ones at
+each step. The lowest point of each valley is then a start for the local solver.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from fitkit.core.arrays import Array, first_finite
+from fitkit.fitting.problem import Problem
+from fitkit.fitting.solvers.separable import LinearPart, find_linear_part, least_squares_steps, solve_linear_part
+from fitkit.fitting.solvers.trials import trial_values
+
+# Trials for one scanned parameter, for two, and for more.
+TRIALS_IN_DECLARED_RANGES = (96, 400, 1500)
+TRIALS_FROM_DATA = (1000, 2500, 4000)
+SCAN_BUDGET = 200_000  # trials × points; a larger dataset is scanned on a sample
+FEWEST_POINTS = 60
+PROBE_DRAWS, PROBES, PROBE_POINTS = 256, 16, 24
+RANKED_TRIALS = 500  # the best ones, among which valleys are told apart
+FOLLOWED_VALLEYS, FOLLOWING_STEPS = 48, 25
+POLISHED_VALLEYS = 5
+
+
+@dataclass(frozen=True)
+class Starts:
+    """What is known of the free parameters before the fit. NaN marks no value.
+
+    `given` comes from the user, and `own` from the model. `ranges` holds, by name, the ranges
+    that the model wants scanned.
+    """
+
+    given: Array
+    own: Array
+    ranges: Mapping[str, tuple[float, float]]
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        """Ask the problem's model what it knows."""
+        drawn = problem.model.start(problem.blocks, problem.held)
+        own = np.array([drawn.get(name, np.nan) for name in problem.names], float)
+        given = problem.theta[problem.free]
+        return cls(given, own, problem.model.scan_ranges(problem.blocks))
+
+    def of_some(self, keep: Array) -> Self:
+        """The same for only the parameters that a mask marks."""
+        return type(self)(self.given[keep], self.own[keep], self.ranges)
+
+    def points(self, problem: Problem) -> list[Array]:
+        """The user's start, if it differs from the model's, and then the model's."""
+        own = first_finite(self.own, self.given, problem.settings.prior_mean[problem.free], 1.0)
+        first = np.clip(first_finite(self.given, own), problem.lower, problem.upper)
+        own = np.clip(own, problem.lower, problem.upper)
+        return [own] if np.array_equal(first, own) else [first, own]
+
+
+def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
+    """A point in each of the lowest few valleys of χ², best first.
+
+    A parameter for which the model has a start, and declares no range, is not scanned.
+    """
+    declared = np.array([name in starts.ranges for name in problem.names], bool)
+    unknown = declared | np.isnan(starts.own)
+    if not (unknown & ~problem.linear).any():
+        return []
+    part = _linear_part(problem.sample(PROBE_POINTS), starts, unknown)
+    scanned = unknown & ~part.solved
+    counts = TRIALS_IN_DECLARED_RANGES if declared[scanned].all() else TRIALS_FROM_DATA
+    count = counts[min(int(scanned.sum()), 3) - 1] if scanned.any() else 1
+    sample = problem.sample(max(SCAN_BUDGET // count, FEWEST_POINTS))
+
+    neutral = np.where(part.factors, 1.0, 0.0)
+    base = np.clip(first_finite(starts.own, neutral), problem.lower, problem.upper)
+    points, places = _draw(problem, starts, base, scanned, count)
+    points = solve_linear_part(sample, part, points)
+    points = points[_valley_floors(places, sample.costs(points))]
+    if len(points) > POLISHED_VALLEYS:
+        points = _follow(sample, part, points)
+        points = _distinct(sample, points, starts, by_curve=not declared[scanned].all())
+    return list(points[:POLISHED_VALLEYS])
+
+
+def _draw(problem: Problem, starts: Starts, base: Array, chosen: Array, count: int) -> tuple[Array, Array]:
+    """A Latin hypercube over the chosen parameters: its points, and their places from 0 to 1."""
+    random = np.random.default_rng(0)
+    points = np.tile(base, (count, 1))
+    places = np.zeros((count, int(chosen.sum())))
+    guesses = first_finite(starts.given, problem.settings.prior_mean[problem.free], starts.own)
+    for column, index in enumerate(np.flatnonzero(chosen).tolist()):
+        span = starts.ranges.get(problem.names[index])
+        order = random.permutation(count)
+        points[:, index] = trial_values(problem, index, span, guesses[index], count)[order]
+        places[:, column] = order / count
+    return points, places
+
+
+def _linear_part(problem: Problem, starts: Starts, unknown: Array) -> LinearPart:
+    """Probe the model at random points where its values are of a workable size."""
+    known = starts.points(problem)
+    drawn, _ = _draw(problem, starts, known[-1], unknown, PROBE_DRAWS)
+    # Small values keep an exponential of many terms from overflowing.
+    drawn[1::2, np.isnan(starts.own)] *= 1e-4
+    points = np.vstack([*known, np.clip(drawn, problem.lower, problem.upper)])
+    sizes = np.abs(problem.predict(points)).max(axis=1)
+    probes = points[(sizes > 1e-100) & (sizes < 1e100)][:PROBES]
+    return find_linear_part(problem, probes)
+
+
+def _valley_floors(places: Array, costs: Array) -> Array:
+    """The trials that have no better neighbour, best first."""
+    ranked = np.argsort(costs, kind="stable")[:RANKED_TRIALS]
+    ranked = ranked[np.isfinite(costs[ranked])]
+    dimensions = max(places.shape[1], 1)
+    reach = 0.5 * (3 / len(costs)) ** (1 / dimensions)
+    near = np.tri(len(ranked), k=-1, dtype=bool)
+    for column in places[ranked].T:
+        near &= np.abs(column[:, None] - column) < reach
+    return ranked[~near.any(axis=1)][:FOLLOWED_VALLEYS]
+
+
+def _follow(problem: Problem, part: LinearPart, points: Array) -> Array:
+    """Take all points down their valleys together, so that the floors can be ranked."""
+    costs = problem.costs(points)
+    damping = np.full(len(points), 1e-3)
+    moving = np.arange(len(points))
+    points = points.copy()
+    for _ in range(FOLLOWING_STEPS):
+        residuals, jacobian = problem.linearise(points[moving])
+        steps = least_squares_steps(residuals, jacobian, damping[moving, None] * ~part.solved)
+        trials = np.clip(points[moving] + steps, problem.lower, problem.upper)
+        solved = solve_linear_part(problem, part, trials)
+        trial_costs, solved_costs = problem.costs(trials), problem.costs(solved)
+        trials = np.where((solved_costs < trial_costs)[:, None], solved, trials)
+        gains = costs[moving] - np.minimum(trial_costs, solved_costs)
+        better = gains > 0
+        points[moving[better]] = trials[better]
+        costs[moving[better]] = np.minimum(trial_costs, solved_costs)[better]
+        damping[moving] *= np.where(better, 0.1, 10)
+        moving = moving[(np.abs(gains) > 1e-7 * costs[moving]) & (damping[moving] < 1e5)]
+        if not len(moving):
+            break
+    return points[np.argsort(costs, kind="stable")]
+
+
+def _distinct(problem: Problem, points: Array, starts: Starts, by_curve: bool) -> Array:
+    """One point for each valley. With `by_curve`, points that give one curve count as one."""
+    residuals = problem.residuals(points)
+    floor = 1e-7 * np.linalg.norm(problem.measured / problem.noise.sigma)
+    left = np.arange(len(points))
+    kept: list[Array] = []
+    while len(left) and len(kept) < POLISHED_VALLEYS:
+        best = left[0]
+        if by_curve:
+            apart = np.linalg.norm(residuals[left] - residuals[best], axis=1)
+            same = apart <= 0.02 * np.linalg.norm(residuals[best]) + floor
+        else:
+            same = np.isclose(points[left], points[best], rtol=0.02, atol=0).all(axis=1)
+        twins = points[left[same]]
+        kept.append(twins[preferred(problem, twins, starts) if by_curve else 0])
+        left = left[~same]
+    return np.array(kept)
+
+
+def preferred(problem: Problem, points: Array, starts: Starts) -> int:
+    """Which of several points that fit equally well to take.
+
+    A curve that runs smoothly between the data beats one that swings, as an alias of a period
+    does. Of the smooth ones, that nearest to the start is taken.
+    """
+    if len(points) == 1:
+        return 0
+    swings = _swings(problem, points)
+    smooth = swings <= 1.5 * swings.min() + 1e-9 * np.abs(problem.measured).max()
+    start = starts.points(problem)[0]
+    scale = np.where(start == 0, 1, np.abs(start))
+    distances = np.abs(np.arcsinh(points / scale) - np.arcsinh(start / scale)).sum(axis=1)
+    return int(np.argmin(np.where(smooth, distances, np.inf)))
+
+
+def _swings(problem: Problem, points: Array) -> Array:
+    """How far each point's curve strays from straight lines between neighbouring data."""
+    share = 0.382  # of the way to the next point; no short period divides it
+    theta = problem.full(points)
+    largest = np.zeros(len(points))
+    for block, output in zip(problem.blocks, problem.outputs, strict=True):
+        inputs = problem.model.outputs[block.quantity].inputs
+        if len(block) < 2 or not inputs:
+            continue
+        order = np.lexsort([block.state[name] for name in inputs])
+        here, following = order[:-1], order[1:]
+        between = {}
+        for name, values in block.state.items():
+            between[name] = (1 - share) * values[here] + share * values[following]
+        at_data = output.evaluator.value(theta)
+        straight = (1 - share) * at_data[:, here] + share * at_data[:, following]
+        curve = problem.model.bind(block.quantity, between).value(theta)
+        largest = np.maximum(largest, np.abs(curve - straight).max(axis=1))
+    return np.asarray(np.nan_to_num(largest, nan=np.inf, posinf=np.inf))

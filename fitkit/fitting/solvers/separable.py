@@ -1,0 +1,148 @@
+"""Finding the parameters that enter linearly, and solving for them at many points at once.
+
+This is the variable projection of Golub and Pereyra (1973), extended to models whose logarithm
+is linear. Arrays of points have the shape (points, free parameters).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.core.arrays import Array
+from fitkit.fitting.problem import Problem
+
+# By whether derivatives are exact: the relative change of a slope that still counts as none.
+SAME_SLOPE = {True: 1e-8, False: 1e-4}
+RIDGE = 1e-13  # keeps the normal equations solvable where two parameters do the same
+
+
+@dataclass(frozen=True)
+class LinearPart:
+    """Masks over the free parameters.
+
+    The model is linear in those marked `direct`. Its logarithm is linear in the `exponents`,
+    such as n in xⁿ, and in the logarithms of the `factors`, such as σ in σ³.
+    """
+
+    direct: Array
+    exponents: Array
+    factors: Array
+
+    @property
+    def logarithmic(self) -> Array:
+        """The parameters that are solved for after taking logarithms."""
+        return np.asarray(self.exponents | self.factors)
+
+    @property
+    def solved(self) -> Array:
+        """The parameters that need no scan."""
+        return np.asarray(self.direct | self.logarithmic)
+
+
+def find_linear_part(problem: Problem, probes: Array) -> LinearPart:
+    """The largest group of parameters that can be solved for, found from the model's slopes.
+
+    A model is linear in a group if moving one member changes the slope of none.
+
+    Args:
+        problem: The fit.
+        probes: Varied points at which the model has values.
+    """
+    count = probes.shape[1]
+    nothing = np.zeros(count, bool)
+    if not len(probes):
+        return LinearPart(problem.linear, nothing, nothing)
+    # For each probe: the probe itself, and then the probe with each parameter moved in turn.
+    shares = np.geomspace(0.01, 1, len(probes))[:, None]
+    steps = np.where(probes == 0, 1e-7, shares * probes)
+    moves = np.vstack([np.zeros(count), np.eye(count)])
+    points = probes[:, None, :] + steps[:, None, :] * moves
+    values, slopes = problem.values_and_slopes(points)
+    tolerance = SAME_SLOPE[problem.exact_derivatives]
+
+    direct = _independent_group(_changed(slopes, tolerance), problem.linear)
+    log_slopes = slopes / values[..., None, :]
+    as_exponent = _changed(log_slopes, tolerance)
+    as_factor = _changed(log_slopes * points[..., None], tolerance)
+    is_factor = as_exponent.diagonal() & ~as_factor.diagonal()
+    logarithmic = _independent_group(np.where(is_factor, as_factor, as_exponent), nothing)
+    if logarithmic.sum() <= direct.sum():
+        return LinearPart(direct, nothing, nothing)
+    return LinearPart(direct & logarithmic, logarithmic & ~is_factor, logarithmic & is_factor)
+
+
+def _changed(slopes: Array, tolerance: float) -> Array:
+    """Entry (j, k) says whether moving parameter j changed the slope by parameter k."""
+    before, after = slopes[:, :1], slopes[:, 1:]
+    change = np.abs(after - before).max(axis=-1)
+    return np.asarray((change > tolerance * np.abs(before).max(axis=-1)).any(axis=0))
+
+
+def _independent_group(changed: Array, known: Array) -> Array:
+    """The `known` parameters, with every further one that changes no slope in the group."""
+    coupled = changed | changed.T
+    group = known.copy()
+    for index in np.argsort(coupled.sum(axis=1), kind="stable"):
+        if not coupled[index, index] and not coupled[index, group].any():
+            group[index] = True
+    return group
+
+
+def solve_linear_part(problem: Problem, part: LinearPart, points: Array) -> Array:
+    """The points, each with the best values of the linear part for its other parameters."""
+    if part.direct.any():
+        points = _gauss_newton_step(problem, part.direct, points)
+    if part.logarithmic.any():
+        points = _fit_logarithms(problem, part, points)
+        # The fit of logarithms only approximates the weights; this step uses the real ones.
+        corrected = _gauss_newton_step(problem, part.logarithmic, points)
+        better = problem.costs(corrected) < problem.costs(points)
+        points = np.where(better[:, None], corrected, points)
+    return points
+
+
+def _gauss_newton_step(problem: Problem, chosen: Array, points: Array) -> Array:
+    residuals, jacobian = problem.linearise(points, problem.free[chosen])
+    moved = points.copy()
+    moved[:, chosen] += least_squares_steps(residuals, jacobian)
+    return np.asarray(np.clip(moved, problem.lower, problem.upper))
+
+
+def _fit_logarithms(problem: Problem, part: LinearPart, points: Array) -> Array:
+    chosen = part.logarithmic
+    is_factor = part.factors[chosen]
+    current = points[:, chosen]
+    values, slopes = problem.values_and_slopes(points, problem.free[chosen])
+    ratio = values / problem.measured
+    usable = np.isfinite(ratio) & (ratio > 0)
+    weights = np.abs(problem.measured) / problem.noise.sigma
+    log_slopes = slopes / values[:, None, :] * np.where(is_factor, current, 1)[..., None]
+    steps = least_squares_steps(
+        np.where(usable, weights * np.log(ratio), 0),
+        np.where(usable[:, None, :], weights * log_slopes, 0),
+    )
+    moved = points.copy()
+    moved[:, chosen] = np.where(is_factor, current * np.exp(steps), current + steps)
+    return np.asarray(np.clip(moved, problem.lower, problem.upper))
+
+
+def least_squares_steps(residuals: Array, jacobian: Array, damping: Array | float = 0.0) -> Array:
+    """The Levenberg–Marquardt step at each point; NaN where the model has no answer.
+
+    Args:
+        residuals: Of shape (points, rows).
+        jacobian: Of shape (points, parameters, rows).
+        damping: For each point and parameter, as a share of that parameter's own curvature.
+    """
+    lengths = np.sqrt(np.einsum("kpm,kpm->kp", jacobian, jacobian))
+    lengths[lengths == 0] = 1
+    scaled = jacobian / lengths[..., None]
+    normal = scaled @ scaled.swapaxes(1, 2)
+    gradient = scaled @ residuals[..., None]
+    lost = ~np.isfinite(normal.sum(axis=(1, 2)) + gradient.sum(axis=(1, 2)))
+    normal[lost] = 0
+    diagonal = np.arange(lengths.shape[1])
+    normal[:, diagonal, diagonal] += RIDGE + damping
+    steps = -np.linalg.solve(normal, gradient)[..., 0] / lengths
+    steps[lost] = np.nan
+    return np.asarray(steps)

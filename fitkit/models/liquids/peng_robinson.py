@@ -1,0 +1,43 @@
+"""The Peng–Robinson equation of state, as a rival that fits nothing."""
+
+from collections.abc import Mapping
+
+from fitkit.core.arrays import Array, State
+from fitkit.models.base import Model
+from fitkit.models.liquids._shared import liquid_outputs
+from fitkit.physics import peng_robinson
+from fitkit.physics.constants import GAS_CONSTANT, MEGAPASCAL
+
+
+class PengRobinson(Model):
+    name = "peng-robinson"
+    summary = "Liquid density from the critical point and acentric factor alone; nothing is fitted."
+    reference = "Peng and Robinson (1976)"
+    outputs = liquid_outputs(poor_aad=15.0)
+    equations = (
+        "p = RT/(V − b) − a/(V² + 2bV − b²)",
+        "a = 0.45724 (R Tc)²/pc [1 + m (1 − √(T/Tc))]²,  b = 0.07780 R Tc/pc",
+        "m = 0.37464 + 1.54226 ω − 0.26992 ω²",
+    )
+    latex = (
+        r"p = \frac{RT}{V - b} - \frac{a}{V^2 + 2bV - b^2}",
+        r"a = 0.45724\,\frac{R^2T_c^2}{p_c}\left[1 + m\left(1 - \sqrt{T/T_c}\right)\right]^2,"
+        r"\quad b = 0.07780\,\frac{RT_c}{p_c}",
+        r"m = 0.37464 + 1.54226\,\omega - 0.26992\,\omega^2",
+    )
+
+    def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
+        results = peng_robinson.liquid(state["temperature"], state["pressure"], *self._critical_constants())
+        return results[("density", "expansivity", "compressibility").index(output)]
+
+    def constants(self) -> Mapping[str, str]:
+        fluid, known = self.fluid, {"R": f"{GAS_CONSTANT:.10g} J/(mol K)"}
+        if fluid.critical_temperature and fluid.critical_pressure and fluid.acentric_factor is not None:
+            known["Tc"] = f"{fluid.critical_temperature:.7g} K"
+            known["pc"] = f"{fluid.critical_pressure / MEGAPASCAL:.7g} MPa"
+            known["ω"] = f"{fluid.acentric_factor:.7g}"
+        return known
+
+    def _critical_constants(self) -> tuple[float, float, float]:
+        temperature, pressure = self.constant("critical_temperature"), self.constant("critical_pressure")
+        return temperature, pressure, self.constant("acentric_factor")

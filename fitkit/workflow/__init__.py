@@ -1,0 +1,1 @@
+"""Where data, models, fitting and reports meet."""

@@ -1,0 +1,1 @@
+"""Ranking candidates on the same points."""

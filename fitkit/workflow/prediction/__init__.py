@@ -1,0 +1,1 @@
+"""Evaluating a fitted model at new states."""
