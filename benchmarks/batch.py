@@ -20,12 +20,15 @@ def run(folder: Path, *options: str) -> tuple[float, list[object]]:
     with tempfile.TemporaryDirectory() as out:
         began = time.perf_counter()
         done = subprocess.run(
-            [*FITKIT, "run", str(folder), "--json", "--out", out, *options], check=True, capture_output=True
+            [*FITKIT, "run", str(folder), "--json", "--out", out, *options],
+            check=True,
+            capture_output=True,
         )
         elapsed = time.perf_counter() - began
     results = [json.loads(line) for line in done.stdout.splitlines()]
     return elapsed, [
-        {key: value for key, value in result.items() if key not in ("folder", "provenance")} for result in results
+        {key: value for key, value in result.items() if key not in ("folder", "provenance")}
+        for result in results
     ]
 
 
@@ -43,9 +46,17 @@ def main() -> None:
             (folder / f"{number}.toml").write_text(tomli_w.dumps(FIVE["gma"].config | tables))
         found = {"serially": run(folder), "`--jobs 2`": run(folder, "--jobs", "2")}
         with local_cluster() as cluster:
-            found["`--scheduler`, local cluster"] = run(folder, "--scheduler", cluster.scheduler_address)
-    same = {how: len(results) == FITS and results == found["serially"][1] for how, (_, results) in found.items()}
-    rows = [[how, f"{elapsed:.0f} s", "identical" if same[how] else "DIFFERENT"] for how, (elapsed, _) in found.items()]
+            found["`--scheduler`, local cluster"] = run(
+                folder, "--scheduler", cluster.scheduler_address
+            )
+    same = {
+        how: len(results) == FITS and results == found["serially"][1]
+        for how, (_, results) in found.items()
+    }
+    rows = [
+        [how, f"{elapsed:.0f} s", "identical" if same[how] else "DIFFERENT"]
+        for how, (elapsed, _) in found.items()
+    ]
     print_table([f"{FITS} fits", "time", "results"], rows)
     sys.exit(not all(same.values()))
 

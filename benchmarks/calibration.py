@@ -34,7 +34,11 @@ class Design:
     models: tuple[str, ...] = tuple(FIVE)
 
 
-BY_SOURCE = {"tables": {"uncertainty": {"resample": "sources"}}, "methods": ("bootstrap",), "models": EVERY_METHOD_ON}
+BY_SOURCE = {
+    "tables": {"uncertainty": {"resample": "sources"}},
+    "methods": ("bootstrap",),
+    "models": EVERY_METHOD_ON,
+}
 ROBUST = {"spare": 60, "methods": ("covariance",), "models": EVERY_METHOD_ON}
 DESIGNS = {
     "few points (8 degrees of freedom)": Design(spare=8),
@@ -64,7 +68,9 @@ def covered(label: str, model: str, seed: int) -> list[list[bool]]:
     exact = frame.iloc[:, -1].to_numpy()
     size = exact if case.relative_noise else np.sqrt(np.mean(exact**2))
     source = np.random.default_rng(0).permutation(count) % (design.sources or 1)
-    offsets = design.offset * random.standard_normal(design.sources)[source] if design.sources else 0
+    offsets = (
+        design.offset * random.standard_normal(design.sources)[source] if design.sources else 0
+    )
     frame.iloc[:, -1] = exact + size * (NOISE * random.standard_normal(count) + offsets)
     dataset = {
         key: {case.check[1]: f"{100 * value} %" if case.relative_noise else value * float(size)}
@@ -75,9 +81,16 @@ def covered(label: str, model: str, seed: int) -> list[list[bool]]:
     config = (
         case.config
         | design.tables
-        | {"seed": seed, "dataset": dataset, "uncertainty": uncertainty, "report": {"figures": False}}
+        | {
+            "seed": seed,
+            "dataset": dataset,
+            "uncertainty": uncertainty,
+            "report": {"figures": False},
+        }
     )
-    parameters = fitkit.fit(config, frame.assign(source=[f"lab {number}" for number in source])).result["parameters"]
+    parameters = fitkit.fit(
+        config, frame.assign(source=[f"lab {number}" for number in source])
+    ).result["parameters"]
 
     def holds(name: str, method: str) -> bool:
         low, high = parameters[name]["intervals"].get(method, (None, None))
@@ -92,11 +105,22 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         for label, design in DESIGNS.items():
             for model in design.models:
-                hits = list(pool.map(covered, [label] * count, [model] * count, range(count), chunksize=10))
-                percent = dict(zip(methods_of(design, model), 100 * np.mean(hits, axis=0), strict=True))
-                cells = {key: f"{each.mean():.1f} ({each.min():.1f}–{each.max():.1f})" for key, each in percent.items()}
+                hits = list(
+                    pool.map(covered, [label] * count, [model] * count, range(count), chunksize=10)
+                )
+                percent = dict(
+                    zip(methods_of(design, model), 100 * np.mean(hits, axis=0), strict=True)
+                )
+                cells = {
+                    key: f"{each.mean():.1f} ({each.min():.1f}–{each.max():.1f})"
+                    for key, each in percent.items()
+                }
                 rows.append(
-                    [label * (model == design.models[0]), f"`{model}`", *(cells.get(method, "") for method in METHODS)]
+                    [
+                        label * (model == design.models[0]),
+                        f"`{model}`",
+                        *(cells.get(method, "") for method in METHODS),
+                    ]
                 )
                 print(*rows[-1], file=sys.stderr)
     print_table(["data", "model", *METHODS], rows)

@@ -12,7 +12,9 @@ warnings.simplefilter("ignore")
 
 from model_cases import CASES  # noqa: E402
 
-FIVE = {name: CASES[name] for name in ("gma", "lambda-int", "b-lambda", "lennard-jones", "sutherland")}
+FIVE = {
+    name: CASES[name] for name in ("gma", "lambda-int", "b-lambda", "lennard-jones", "sutherland")
+}
 FITKIT = [sys.executable, "-m", "fitkit"]
 
 

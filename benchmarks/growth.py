@@ -16,7 +16,8 @@ import tomli_w
 BARE = {"report": {"figures": False}}
 VARIANTS = {
     "no figures": BARE,
-    "20 sources with systematic errors": BARE | {"dataset": {"path": "data.csv", "systematic": {"density": "0.05 %"}}},
+    "20 sources with systematic errors": BARE
+    | {"dataset": {"path": "data.csv", "systematic": {"density": "0.05 %"}}},
     "bootstrap of 200": BARE | {"uncertainty": {"methods": ["bootstrap"], "samples": 200}},
     "bootstrap of 1,000": BARE | {"uncertainty": {"methods": ["bootstrap"], "samples": 1000}},
     "figures and page": {},
@@ -31,10 +32,16 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 
 
 def measure(folder: Path, variant: dict[str, object]) -> str:
-    (folder / "fit.toml").write_text(tomli_w.dumps(FIVE["gma"].config | {"dataset": {"path": "data.csv"}} | variant))
+    (folder / "fit.toml").write_text(
+        tomli_w.dumps(FIVE["gma"].config | {"dataset": {"path": "data.csv"}} | variant)
+    )
     run = [*FITKIT, "run", str(folder / "fit.toml"), "--out", str(folder / "runs")]
     began = time.perf_counter()
-    peak = int(subprocess.run([sys.executable, "-c", LAUNCHER, *run], check=True, capture_output=True).stdout)
+    peak = int(
+        subprocess.run(
+            [sys.executable, "-c", LAUNCHER, *run], check=True, capture_output=True
+        ).stdout
+    )
     return f"{time.perf_counter() - began:.1f} s, {peak / 2 ** (20 if os.uname().sysname == 'Darwin' else 10):.0f} MiB"
 
 
@@ -42,10 +49,17 @@ def main() -> None:
     columns = []
     for size in SIZES:
         with tempfile.TemporaryDirectory() as folder:
-            frame = FIVE["gma"].frame(size, 5e-4, seed=1).assign(source=[f"lab {n}" for n in np.arange(size) % 20])
+            frame = (
+                FIVE["gma"]
+                .frame(size, 5e-4, seed=1)
+                .assign(source=[f"lab {n}" for n in np.arange(size) % 20])
+            )
             frame.to_csv(Path(folder) / "data.csv", index=False, float_format="%.8g")
             columns.append([measure(Path(folder), variant) for variant in VARIANTS.values()])
-    print_table(["whole run", *(f"{size:,} points" for size in SIZES)], list(zip(VARIANTS, *columns, strict=True)))
+    print_table(
+        ["whole run", *(f"{size:,} points" for size in SIZES)],
+        list(zip(VARIANTS, *columns, strict=True)),
+    )
 
 
 if __name__ == "__main__":

@@ -30,7 +30,9 @@ def gma(temperature: Array, pressure: Array, density: Array) -> Residual:
         b = p["B0"] + p["B1"] * inverse + p["B2"] * logarithm
         root = density
         for _ in range(50):
-            step = (b * root**5 + a * root**4 + root - drive) / (5 * b * root**4 + 4 * a * root**3 + 1)
+            step = (b * root**5 + a * root**4 + root - drive) / (
+                5 * b * root**4 + 4 * a * root**3 + 1
+            )
             root = root - step
             if np.abs(step).max() < 1e-10:
                 break
@@ -40,11 +42,15 @@ def gma(temperature: Array, pressure: Array, density: Array) -> Residual:
 
 
 def translational(temperature: Array) -> Array:
-    series = np.polynomial.Polynomial([4.369e-1, -4.505e-1, 5.326e-2, 3.519e-2, -1.751e-2, 2.772e-3, -1.529e-4])
+    series = np.polynomial.Polynomial(
+        [4.369e-1, -4.505e-1, 5.326e-2, 3.519e-2, -1.751e-2, 2.772e-3, -1.529e-4]
+    )
     log_reduced = np.log(temperature / R152A_EPSILON)
     higher_order = 1 + (1 + 2 * series.deriv()(log_reduced)) ** 2 / 42
     speed = np.sqrt(BOLTZMANN * temperature / (np.pi * R152A_MASS))
-    return 75 / 64 * BOLTZMANN * speed * higher_order / (R152A_SIGMA**2 * np.exp(series(log_reduced)))
+    return (
+        75 / 64 * BOLTZMANN * speed * higher_order / (R152A_SIGMA**2 * np.exp(series(log_reduced)))
+    )
 
 
 def lambda_int(temperature: Array, conductivity: Array) -> Residual:
@@ -56,7 +62,9 @@ def b_lambda(temperature: Array, density: Array, conductivity: Array) -> Residua
     dilute = translational(temperature) + np.polyval(R152A_INTERNAL[::-1], temperature)
     powers = np.vander(R152A_EPSILON / temperature, 3, increasing=True)
     packing = AVOGADRO * R152A_SIGMA**3 * 1e3 * density
-    return lambda p: dilute * (1 + packing * (powers @ list(p.valuesdict().values()))) / conductivity - 1
+    return lambda p: (
+        dilute * (1 + packing * (powers @ list(p.valuesdict().values()))) / conductivity - 1
+    )
 
 
 def lennard_jones(temperature: Array, virial: Array) -> Residual:
@@ -67,7 +75,16 @@ def lennard_jones(temperature: Array, virial: Array) -> Residual:
 
     def residual(p: lmfit.Parameters) -> Array:
         root = np.sqrt(p["epsilon0"].value / temperature)
-        return 2e-24 / 3 * np.pi * AVOGADRO * p["sigma0"].value ** 3 * np.sqrt(root) * np.polyval(series, root) - virial
+        return (
+            2e-24
+            / 3
+            * np.pi
+            * AVOGADRO
+            * p["sigma0"].value ** 3
+            * np.sqrt(root)
+            * np.polyval(series, root)
+            - virial
+        )
 
     return residual
 
@@ -79,7 +96,10 @@ def sutherland(temperature: Array, density: Array, factor: Array) -> Residual:
     def residual(p: lmfit.Parameters) -> Array:
         packing = np.pi / 6 * AVOGADRO * 1e-27 * density * p["sigma0"].value ** 3
         return (
-            compressibility_factor(packing, temperature / p["epsilon0"].value, np.array([6.0]), "first-shell") / factor
+            compressibility_factor(
+                packing, temperature / p["epsilon0"].value, np.array([6.0]), "first-shell"
+            )
+            / factor
             - 1
         )
 
@@ -101,7 +121,10 @@ def draw(folder: str, temperature: Array, measured: Array, residuals: Array) -> 
     matplotlib.use("Agg")
     import matplotlib.pyplot as plt
 
-    for name, columns in (("fit", [measured, measured * (1 + residuals)]), ("deviations", [100 * residuals])):
+    for name, columns in (
+        ("fit", [measured, measured * (1 + residuals)]),
+        ("deviations", [100 * residuals]),
+    ):
         figure, axes = plt.subplots()
         for column in columns:
             axes.plot(temperature, column, "o", label=name)
@@ -112,7 +135,9 @@ def draw(folder: str, temperature: Array, measured: Array, residuals: Array) -> 
 
 if __name__ == "__main__":
     data = np.loadtxt(sys.argv[2], delimiter=",", skiprows=1, unpack=True)
-    result = lmfit.minimize(RESIDUALS[sys.argv[1]](*data), lmfit.create_params(**json.loads(sys.argv[3])))
+    result = lmfit.minimize(
+        RESIDUALS[sys.argv[1]](*data), lmfit.create_params(**json.loads(sys.argv[3]))
+    )
     print(lmfit.fit_report(result), "\nAAD", np.abs(result.residual).mean())
     if len(sys.argv) > 4:
         draw(sys.argv[4], data[0], data[-1], result.residual)

@@ -24,8 +24,8 @@ import tomli_w
 import fitkit
 from fitkit.fitting.estimate import estimate
 from fitkit.fitting.uncertainty.methods import assess
-from fitkit.workflow.configs.prepare import jobs_from_file
 from fitkit.workflow.execution.case import open_case
+from fitkit.workflow.jobs import jobs_from_file
 
 POINTS, NOISE, REPLICATES = 300, 5e-4, 2000
 ROWS = {
@@ -68,9 +68,13 @@ def measure(name: str, folder: Path) -> Iterator[tuple[float, str]]:
     case = open_case(jobs_from_file(folder / "bare.toml")[0])
     columns, start = list(frame.to_numpy().T.copy()), lmfit.create_params(**example.truth)
 
-    def ours(method: str = "covariance", samples: int = REPLICATES, fit: Any = None) -> tuple[Any, Any]:
+    def ours(
+        method: str = "covariance", samples: int = REPLICATES, fit: Any = None
+    ) -> tuple[Any, Any]:
         fit = fit or estimate(case.problem(), case.plan)
-        spec = case.job.config.uncertainty.model_copy(update={"methods": [method], "samples": samples})
+        spec = case.job.config.uncertainty.model_copy(
+            update={"methods": [method], "samples": samples}
+        )
         return fit, assess(fit, fit.residuals, case.held, spec)
 
     def theirs() -> Any:
@@ -88,7 +92,9 @@ def measure(name: str, folder: Path) -> Iterator[tuple[float, str]]:
         size = measured if example.relative_noise else 1
         for _ in range(100):
             redrawn = measured + size * (result.residual - random.choice(result.residual, POINTS))
-            refit = lmfit.minimize(plain_script.RESIDUALS[name](*columns[:-1], redrawn), result.params)
+            refit = lmfit.minimize(
+                plain_script.RESIDUALS[name](*columns[:-1], redrawn), result.params
+            )
             replicates.append([item.value for item in refit.params.values()])
 
     replicates: list[list[float]] = []
@@ -101,19 +107,32 @@ def measure(name: str, folder: Path) -> Iterator[tuple[float, str]]:
     details = ours("mcmc", 10_000, fit)[1].details["mcmc"]
     (ours_time,) = seconds(lambda: ours("mcmc", 10_000, fit), tries=5)
     their_rate, their_sd = wrapper_rate(plain_script.RESIDUALS[name](*columns), result)
-    agree("The posterior spreads", [details["sd"][key] for key in fit.problem.names], their_sd, 0.15 * stderr)
+    agree(
+        "The posterior spreads",
+        [details["sd"][key] for key in fit.problem.names],
+        their_sd,
+        0.15 * stderr,
+    )
     yield (
         details["effective_samples"] / ours_time / their_rate,
         f"{details['effective_samples'] / ours_time:,.0f}/s, {their_rate:,.0f}/s",
     )
 
-    script = [sys.executable, Path(plain_script.__file__), name, folder / "data.csv", json.dumps(example.truth)]
+    script = [
+        sys.executable,
+        Path(plain_script.__file__),
+        name,
+        folder / "data.csv",
+        json.dumps(example.truth),
+    ]
     for stem, extra in (("bare", []), ("default", [folder])):
         run = command(*FITKIT, "run", folder / f"{stem}.toml", "--out", folder / "runs")
         ours_time, their_time = seconds(run, command(*script, *extra), tries=5)
         yield ours_time / their_time, f"{ours_time:.2f} s, {their_time:.2f} s"
 
-    (whole,) = seconds(lambda: fitkit.fit(example.config | {"report": {"figures": False}}, frame), tries=20)
+    (whole,) = seconds(
+        lambda: fitkit.fit(example.config | {"report": {"figures": False}}, frame), tries=20
+    )
     yield whole / script_time, f"{1e3 * whole:.1f} ms, {1e3 * script_time:.2f} ms"
 
 
@@ -122,7 +141,9 @@ def wrapper_rate(residual: Any, result: Any) -> tuple[float, Any]:
     walkers, steps, noise = 32, 1500, np.sqrt(result.redchi)
     centre = [item.value for item in result.params.values()]
     start = (
-        centre + np.random.default_rng(0).standard_normal((walkers, len(centre))) @ np.linalg.cholesky(result.covar).T
+        centre
+        + np.random.default_rng(0).standard_normal((walkers, len(centre)))
+        @ np.linalg.cholesky(result.covar).T
     )
     began = time.perf_counter()
     with contextlib.redirect_stdout(io.StringIO()):
@@ -148,10 +169,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         found = [list(measure(name, Path(folder))) for name in names]
     rows = [
-        [label, target, *(f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.2g}" for ratio, _ in cells), cells[0][1]]
+        [
+            label,
+            target,
+            *(f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.2g}" for ratio, _ in cells),
+            cells[0][1],
+        ]
         for (label, target), *cells in zip(ROWS.items(), *found, strict=True)
     ]
-    ours, numpy = seconds(command(*FITKIT, "--help"), command(sys.executable, "-c", "import numpy"), tries=10)
+    ours, numpy = seconds(
+        command(*FITKIT, "--help"), command(sys.executable, "-c", "import numpy"), tries=10
+    )
     rows.append(
         [
             "`fitkit --help`, time over `import numpy`",

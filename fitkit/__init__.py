@@ -7,7 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fitkit.api import Comparison, FitError, FitWarning, Run, compare, fit, fit_all, load, table, verify
+    from fitkit.api import (
+        Comparison,
+        FitError,
+        FitWarning,
+        Run,
+        compare,
+        fit,
+        fit_all,
+        load,
+        table,
+        verify,
+    )
     from fitkit.core.errors import InputError
     from fitkit.models.base import Model, Output, Parameter
 

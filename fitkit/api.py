@@ -2,26 +2,30 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.folders import write_folder
+from fitkit.core.notices import EDITED
 from fitkit.core.writing import check_output, protecting_inputs, write_file
 from fitkit.report.terminal import comparison_summary, run_summary
-from fitkit.results import files, reading, record
-from fitkit.results.job import EDITED, Job
+from fitkit.results.files import covariance_matrix, point_columns
+from fitkit.results.job import Job
+from fitkit.results.reading import read_run, require_trust
+from fitkit.results.record import ComparisonRecord, Record
+from fitkit.results.result import StoredNotice
+from fitkit.results.schema import plain
 from fitkit.workflow import verification
-from fitkit.workflow.comparison import ranking
-from fitkit.workflow.comparison.lineup import Entrant, enter, line_up, named
-from fitkit.workflow.configs.prepare import jobs_from_file, jobs_from_table, located
+from fitkit.workflow.comparison.compare import compare as rank
+from fitkit.workflow.comparison.lineup import Entrant, by_short_names, enter, line_up
 from fitkit.workflow.execution.execute import execute
+from fitkit.workflow.jobs import jobs_from_file, jobs_from_table, resolve_reference
 from fitkit.workflow.prediction.predictor import Predictor
-from fitkit.workflow.prediction.states import amount
+from fitkit.workflow.prediction.states import paired_states
 from fitkit.workflow.saving import comparison_files, run_files
 
 if TYPE_CHECKING:
@@ -38,33 +42,36 @@ class FitWarning(UserWarning):
 class Run:
     """A finished fit. Get one from `fit` or `load`."""
 
-    def __init__(self, finished: record.Record, trusted: bool = True) -> None:
-        self._record, self._trusted = finished, trusted
+    def __init__(self, finished: Record, trusted: bool = True) -> None:
+        self._record = finished
+        self._trusted = trusted
 
-    @property
+    @cached_property
     def result(self) -> dict[str, Any]:
         """What result.json holds."""
-        return self._record.result
+        return self._record.result.as_dict()
 
     @property
     def values(self) -> dict[str, float]:
         """Every parameter, held ones included, in the units that `fitkit models NAME` lists."""
-        return {name: entry["value"] for name, entry in self.result["parameters"].items()}
+        names = self._record.findings.parameters
+        return dict(zip(names, self._record.theta.tolist(), strict=True))
 
     @property
     def stderr(self) -> dict[str, float | None]:
-        """None for a held parameter, and where the data give no error."""
-        return {name: entry["stderr"] for name, entry in self.result["parameters"].items()}
+        """Each parameter's standard error; None if it is held, or if the data give none."""
+        return {name: entry.stderr for name, entry in self._record.findings.parameters.items()}
 
     @property
     def covariance(self) -> "DataFrame":
-        names, matrix = files.covariance_matrix(self.result)
+        """The covariance of the free parameters."""
+        names, matrix = covariance_matrix(self._record.findings)
         return _frame(dict(zip(names, matrix, strict=True)), names)
 
     @property
     def deviations(self) -> "DataFrame":
-        """One row a point, as in deviations.csv."""
-        return _frame(files.point_columns(self._record))
+        """One row for each point, as in deviations.csv."""
+        return _frame(point_columns(self._record))
 
     @property
     def samples(self) -> "DataFrame":
@@ -72,45 +79,43 @@ class Run:
         return _frame(self._record.samples)
 
     def predict(self, blend: "Run | None" = None, /, **state: Any) -> "DataFrame":
-        """Every output at the states, in molar SI, each with `NAME_stderr` and, if fitted, `NAME_stderr_new`.
+        """Evaluate the model at some states.
 
-        An input is a number in SI, text with a unit, or an array of either; they broadcast against each other.
-        With a second run as `blend`, the outputs are those of the mixture.
+        Args:
+            blend: A run of a second fluid. The outputs are then those of the mixture.
+            **state: Each input, as a number in SI, text with a unit, or an array of either.
+                They broadcast against each other.
+
+        Returns:
+            A row for each state, in molar SI. Every output has the columns `NAME` and
+            `NAME_stderr` and, if it was fitted, `NAME_stderr_new`.
         """
         predictor = Predictor.of(self._executable())
         if blend:
             predictor = predictor.blend(Predictor.of(blend._executable()))
-        given = {}
-        for word, value in state.items():
-            name, array = predictor.input_named(word), np.asarray(value)
-            if array.dtype.kind not in "iuf":
-                array = np.reshape([amount(predictor, name, str(item)) for item in array.flat], array.shape)
-            given[name] = array.astype(float)
-        try:
-            columns = np.broadcast_arrays(*given.values())
-        except ValueError:
-            raise InputError(f"{listed(given)} must have one length, or be single values.") from None
-        found = predictor.at({name: column.ravel() for name, column in zip(given, columns, strict=True)})
+        found = predictor.at(paired_states(predictor, state))
         for notice in predictor.warnings(found):
             if notice.warning:
                 label = f"[{EDITED}]: " if notice.code == EDITED else ""
                 warnings.warn(label + notice.message, FitWarning, stacklevel=2)
-        table = dict(found.state)
+        columns = dict(found.state)
         for name, values in found.values.items():
-            table |= {name: values, f"{name}_stderr": found.stderr[name]}
-            table |= {f"{name}_stderr_new": found.stderr_new[name]} if name in found.stderr_new else {}
-        return _frame(table)
+            columns[name] = values
+            columns[f"{name}_stderr"] = found.stderr[name]
+            if name in found.stderr_new:
+                columns[f"{name}_stderr_new"] = found.stderr_new[name]
+        return _frame(columns)
 
     def save(self, out: PathLike = "runs") -> Path:
-        """Writes a new run folder under `out`, and returns it."""
-        return write_folder(run_files(self._record), Path(out), self.result["name"])
+        """Write a new run folder under `out`, and return its path."""
+        return write_folder(run_files(self._record), Path(out), self._record.findings.name)
 
-    def _executable(self) -> record.Record:
-        reading.require_trust(self._record, self._trusted)
+    def _executable(self) -> Record:
+        require_trust(self._record, self._trusted)
         return self._record
 
     def __repr__(self) -> str:
-        return run_summary(self.result)
+        return run_summary(self._record.result)
 
     def _repr_html_(self) -> str:
         from fitkit.report.page import run_fragment
@@ -121,20 +126,21 @@ class Run:
 class Comparison:
     """Candidates ranked on the same points. Get one from `compare`."""
 
-    def __init__(self, finished: record.ComparisonRecord) -> None:
+    def __init__(self, finished: ComparisonRecord) -> None:
         self._comparison = finished
 
-    @property
+    @cached_property
     def result(self) -> dict[str, Any]:
-        """What ranking.json holds: `ranking`, `distinguishable`, `verdict`, `recommended` and more."""
-        return self._comparison.result
+        """What comparison.json holds: `ranking`, `verdict`, `recommended` and more."""
+        return self._comparison.result.as_dict()
 
     def save(self, out: PathLike = "runs") -> Path:
-        """Writes a new folder under `out`, and returns it."""
-        return write_folder(comparison_files(self._comparison), Path(out), f"compare {self.result['name']}")
+        """Write a new folder under `out`, and return its path."""
+        name = f"compare {self._comparison.result.name}"
+        return write_folder(comparison_files(self._comparison), Path(out), name)
 
     def __repr__(self) -> str:
-        return comparison_summary(self.result)
+        return comparison_summary(self._comparison.result)
 
     def _repr_html_(self) -> str:
         from fitkit.report.page import comparison_fragment
@@ -146,7 +152,8 @@ class FitError(RuntimeError):
     """A fit did not converge. `run` holds where it stopped."""
 
     def __init__(self, run: Run) -> None:
-        super().__init__(f"{run.result['name']}: {run.result['failure']}")
+        findings = run._record.findings
+        super().__init__(f"{findings.name}: {findings.failure}")
         self.run = run
 
 
@@ -157,98 +164,86 @@ class _Markdown(str):
         return str(self)
 
 
-def _frame(columns: Mapping[str, Any], index: list[str] | None = None) -> "DataFrame":
-    from pandas import DataFrame
-
-    return DataFrame(dict(columns), index=index)
-
-
-def _jobs(config: ConfigLike, data: "DataFrame | None") -> list[Job]:
-    file = None
-    if data is not None:
-        if not hasattr(data, "to_csv"):
-            raise InputError(f"data must be a pandas DataFrame, not {type(data).__name__}. Name a file in the config.")
-        file = InputFile("data.csv", data.to_csv(index=False, lineterminator="\n").encode())
-    if isinstance(config, Mapping):
-        return jobs_from_table(record.plain(config, keep_non_finite=True), Path(), "config", file)
-    return jobs_from_file(*located(os.fspath(config), Path()), data=file)
-
-
-def _records(config: ConfigLike, data: "DataFrame | None", several: bool) -> list[record.Record]:
-    jobs = _jobs(config, data)
-    if len(jobs) > 1 and not several:
-        raise InputError(
-            f"The config holds {len(jobs)} fits ({listed(job.title for job in jobs)}). Use fit_all or compare."
-        )
-    return [execute(job) for job in jobs]
-
-
-def _warn(result: Mapping[str, Any]) -> None:
-    for item in result["warnings"]:
-        warnings.warn(f"{result['name']} [{item['code']}]: {item['message']}", FitWarning, stacklevel=3)
-
-
-def _warn_of_edits(result: Mapping[str, Any]) -> None:
-    for item in record.edit_warnings(result):
-        warnings.warn(f"{result['name']} [{EDITED}]: {item['message']}", FitWarning, stacklevel=3)
-
-
 def fit(config: ConfigLike, data: "DataFrame | None" = None) -> Run:
-    """Fits a config: a TOML file, a published set's name, or a dict with a config's keys. Nothing is written.
+    """Fit a config. Nothing is written.
 
-    `data` is the dataset, with headers as in a file ("T/K"). Raises `InputError` or `FitError`.
+    Args:
+        config: A TOML file, the name of a published set, or a dict with a config's keys.
+        data: The table for every dataset that names no file, with headers such as "T/K".
+
+    Returns:
+        The run. Its warnings are issued as `FitWarning`.
+
+    Raises:
+        InputError: If the config or the data are faulty.
+        FitError: If the fit does not converge.
     """
-    run = Run(_records(config, data, several=False)[0])
-    if not run.result["converged"]:
-        raise FitError(run)
-    _warn(run.result)
-    return run
+    jobs = _jobs(config, data)
+    if len(jobs) > 1:
+        titles = listed(job.title for job in jobs)
+        problem = f"The config holds {len(jobs)} fits ({titles})."
+        raise InputError(problem, hint="Use fit_all or compare.")
+    record = execute(jobs[0])
+    if not record.findings.converged:
+        raise FitError(Run(record))
+    _warn(record.findings.name, record.findings.warnings)
+    return Run(record)
 
 
 def fit_all(config: ConfigLike, data: "DataFrame | None" = None) -> dict[str, Run]:
-    """Every fit of a config with `[sets]` or `for_each`, by name. One that fails is kept, with a warning."""
-    runs = {name: Run(finished) for name, finished in named(_records(config, data, several=True)).items()}
-    for run in runs.values():
-        _warn(run.result)
-    return runs
+    """Do every fit of a config with `[sets]` or `for_each`. The arguments are those of `fit`.
+
+    Returns:
+        The runs by name. One that fails is kept, with a warning.
+    """
+    records = by_short_names([execute(job) for job in _jobs(config, data)])
+    for record in records.values():
+        _warn(record.findings.name, record.findings.warnings)
+    return {name: Run(record) for name, record in records.items()}
 
 
 def load(folder: PathLike, trust: bool = False) -> Run:
-    """Opens a run folder. Without `trust`, a model file in it is never run. An edited run warns."""
-    run = Run(reading.read_run(Path(folder)), trust)
-    _warn_of_edits(run.result)
-    return run
+    """Open a stored run. One that was edited warns.
+
+    Args:
+        folder: The run's folder.
+        trust: Whether its own model file, if it has one, may run as code.
+    """
+    record = read_run(Path(folder))
+    _warn(record.findings.name, record.findings.edit_warnings)
+    return Run(record, trust)
 
 
 def verify(folder: PathLike, trust: bool = False) -> list[str]:
-    """Refits a run from its folder alone, and returns what does not agree: nothing, if it is reproduced."""
+    """Refit a run from its folder alone. The arguments are those of `load`.
+
+    Returns:
+        What does not agree: nothing, if the run is reproduced.
+    """
     checked = verification.verify(Path(folder), trust)
     for note in checked.notes:
         warnings.warn(note, FitWarning, stacklevel=2)
     return checked.differences
 
 
-def _opened(item: "Run | ConfigLike") -> list[Run]:
-    if isinstance(item, Run):
-        return [item]
-    if not isinstance(item, Mapping) and Path(item).is_dir():
-        return [Run(reading.read_run(Path(item)), trusted=False)]
-    return [Run(finished) for finished in _records(item, None, several=True)]
-
-
 def compare(*candidates: "Run | ConfigLike", quantity: str | None = None) -> Comparison:
-    """Ranks runs, run folders or configs on their common points of one property.
+    """Rank candidates on their common points of one property.
 
     A set that gives every value is scored with those values, and its refit is ranked beside it.
+
+    Args:
+        *candidates: Runs, run folders or configs.
+        quantity: The property to rank on; by default, the first that all have.
     """
     entrants = []
-    for item in candidates:
-        if isinstance(item, Run) or (not isinstance(item, Mapping) and Path(item).is_dir()):
-            entrants += [Entrant(run._executable()) for run in _opened(item)]
+    for candidate in candidates:
+        run = _as_run(candidate)
+        if isinstance(run, Run):
+            entrants.append(Entrant(run._executable()))
         else:
-            entrants += map(enter, _jobs(item, None))
-    found = ranking.compare(line_up(entrants), "", quantity)
-    _warn(found.result)
+            entrants += [enter(job) for job in run]
+    found = rank(line_up(entrants), quantity=quantity)
+    _warn(found.result.name, found.result.warnings)
     return Comparison(found)
 
 
@@ -259,24 +254,78 @@ def table(
     format: str | None = None,
     out: PathLike | None = None,
 ) -> str:
-    """A table as `fitkit table` makes it. It is written to `out` if given, and returned unless it is a Word file.
+    """Make a table, as `fitkit table` does.
 
-    A file of the user's at `out` is kept as NAME.bak, with a warning.
+    Args:
+        *runs: Runs or run folders.
+        kind: "aad" or "coefficients".
+        by: What a row stands for: "source", "isotherm" or "fluid".
+        format: "md", "latex", "csv" or "docx"; by default from the ending of `out`, or "md".
+        out: A file to write. One of the user's at that path is kept as NAME.bak, with a warning.
+
+    Returns:
+        The table's text; empty for a Word file.
     """
     from fitkit.report.formats import format_for, render
     from fitkit.report.tables.kinds import tables_of
 
-    format = format or (format_for(Path(out)) if out else "md")
-    if format == "docx" and not out:
-        raise InputError('A Word table needs a file: out="table.docx".')
     path = Path(out) if out else None
+    format = format or (format_for(path) if path else "md")
+    if format == "docx" and not path:
+        raise InputError('A Word table needs a file: out="table.docx".')
     check_output(path)
     with protecting_inputs():
-        records = [run._record for item in runs for run in _opened(item)]
-        for finished in records:
-            _warn_of_edits(finished.result)
+        records = []
+        for item in runs:
+            run = _as_run(item)
+            records += [run._record] if isinstance(run, Run) else [execute(job) for job in run]
+        for record in records:
+            _warn(record.findings.name, record.findings.edit_warnings)
         content = render(tables_of(records, kind, by), format)
         kept = write_file(content, path) if path else ""
     if kept:
         warnings.warn(kept, FitWarning, stacklevel=2)
-    return (_Markdown if format == "md" else str)("" if format == "docx" else content.decode("utf-8-sig"))
+    if format == "docx":
+        return ""
+    text = content.decode("utf-8-sig")
+    return _Markdown(text) if format == "md" else text
+
+
+def _as_run(item: "Run | ConfigLike") -> Run | list[Job]:
+    """A run or a run folder as a run; a config as its jobs."""
+    if isinstance(item, Run):
+        return item
+    if isinstance(item, str | os.PathLike) and Path(item).is_dir():
+        return Run(read_run(Path(item)), trusted=False)
+    return _jobs(item, None)
+
+
+def _jobs(config: ConfigLike, data: "DataFrame | None") -> list[Job]:
+    file = None if data is None else _frame_as_input(data)
+    if isinstance(config, Mapping):
+        return jobs_from_table(plain(config, keep_non_finite=True), Path(), "config", file)
+    if not isinstance(config, str | os.PathLike):
+        raise InputError(
+            f"Found a {type(config).__name__} in place of a config.",
+            hint="Give a path or a dict, each as an argument of its own.",
+        )
+    return jobs_from_file(*resolve_reference(os.fspath(config), Path()), data=file)
+
+
+def _frame_as_input(data: "DataFrame") -> InputFile:
+    if not hasattr(data, "to_csv"):
+        problem = f"data must be a pandas DataFrame, not {type(data).__name__}."
+        raise InputError(problem, hint="Name a file in the config.")
+    stored_copy = data.to_csv(index=False, lineterminator="\n").encode()
+    return InputFile("data.csv", stored_copy, frame=data)
+
+
+def _frame(columns: Mapping[str, Any], index: list[str] | None = None) -> "DataFrame":
+    from pandas import DataFrame
+
+    return DataFrame(dict(columns), index=index)
+
+
+def _warn(name: str, notices: Iterable[StoredNotice]) -> None:
+    for notice in notices:
+        warnings.warn(f"{name} [{notice.code}]: {notice.message}", FitWarning, stacklevel=3)

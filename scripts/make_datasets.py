@@ -29,7 +29,11 @@ Point = tuple[float, str, float]
 STRAIGHT = "CoolProp's dilute conductivity of this fluid is a straight line in T, so a quartic fits it almost exactly."
 CONDUCTIVITY = {
     "R123": (200, 400, STRAIGHT),
-    "R142b": (310, 350, "CoolProp's transport model of this fluid gives no value at 300 K and below."),
+    "R142b": (
+        310,
+        350,
+        "CoolProp's transport model of this fluid gives no value at 300 K and below.",
+    ),
     "R152a": (200, 320, STRAIGHT),
 }
 LIQUID_ISOTHERMS = {
@@ -38,7 +42,11 @@ LIQUID_ISOTHERMS = {
     "R245fa": (240, 270, 300, 330, 360, 390, 400, 410, 425),
 }
 LIQUID_PRESSURES = (0.1, 5, 10, 15, 20, 30, 40, 50, 55)
-VIRIAL_TEMPERATURES = {"Argon": range(84, 146), "R134a": range(245, 356, 2), "R152a": range(245, 286)}
+VIRIAL_TEMPERATURES = {
+    "Argon": range(84, 146),
+    "R134a": range(245, 356, 2),
+    "R152a": range(245, 286),
+}
 NOBLE_GASES = {"Argon": (200, 25), "Krypton": (250, 20), "Xenon": (320, 16)}
 
 
@@ -50,8 +58,12 @@ def vapour(fluid: str, temperatures: Iterable[float]) -> Iterator[Point]:
     """From 0.5 to 2 mol/L, as far as the gas stays clear of condensing."""
     for temperature in temperatures:
         condenses = temperature < PropsSI("Tcrit", fluid)
-        limit = 0.98 * PropsSI("Dmolar", "T", temperature, "Q", 1, fluid) if condenses else float("inf")
-        yield from ((temperature, "Dmolar", density) for density in range(500, 2001, 125) if density < limit)
+        limit = (
+            0.98 * PropsSI("Dmolar", "T", temperature, "Q", 1, fluid) if condenses else float("inf")
+        )
+        yield from (
+            (temperature, "Dmolar", density) for density in range(500, 2001, 125) if density < limit
+        )
 
 
 def liquid(fluid: str) -> Iterator[Point]:
@@ -60,20 +72,41 @@ def liquid(fluid: str) -> Iterator[Point]:
         yield from ((temperature, "P", p * 1e6) for p in LIQUID_PRESSURES if p * 1e6 > boiling)
 
 
-def write(path: Path, fluid: str, what: str, headers: Sequence[str], points: Iterable[Point], note: str = "") -> None:
+def write(
+    path: Path,
+    fluid: str,
+    what: str,
+    headers: Sequence[str],
+    points: Iterable[Point],
+    note: str = "",
+) -> None:
     lowest, highest, most_pressure = (PropsSI(limit, fluid) for limit in ("Tmin", "Tmax", "pmax"))
     rows, any_outside = [], False
     for temperature, key, value in points:
         state = ("T", temperature, key, value, fluid)
-        outside = not lowest <= temperature <= highest or PropsSI("P", *state) > most_pressure * (1 + 1e-9)
-        cells = [f"{PropsSI(COLUMNS[header][0], *state) / COLUMNS[header][1]:.7g}" for header in headers]
+        outside = not lowest <= temperature <= highest or PropsSI("P", *state) > most_pressure * (
+            1 + 1e-9
+        )
+        cells = [
+            f"{PropsSI(COLUMNS[header][0], *state) / COLUMNS[header][1]:.7g}" for header in headers
+        ]
         rows.append(",".join([*cells, "CoolProp (extrapolated)" if outside else "CoolProp"]))
         any_outside |= outside
-    comments = [f"{fluid}: {what}.", f"Computed by CoolProp {CoolProp.__version__}, not measured.", note]
+    comments = [
+        f"{fluid}: {what}.",
+        f"Computed by CoolProp {CoolProp.__version__}, not measured.",
+        note,
+    ]
     if any_outside:
         limits = f"{lowest:g} to {highest:g} K and up to {most_pressure / 1e6:g} MPa"
-        comments.append(f"Its equation of state holds from {limits}; rows beyond that are marked as extrapolated.")
-    lines = [*(f"# {comment}" for comment in comments if comment), ",".join([*headers, "source"]), *rows]
+        comments.append(
+            f"Its equation of state holds from {limits}; rows beyond that are marked as extrapolated."
+        )
+    lines = [
+        *(f"# {comment}" for comment in comments if comment),
+        ",".join([*headers, "source"]),
+        *rows,
+    ]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
@@ -83,23 +116,51 @@ def main(folder: Path) -> None:
 
     for fluid, (coldest, coldest_dense, note) in CONDUCTIVITY.items():
         what = "thermal conductivity and viscosity at zero density"
-        write(path(fluid, "dilute"), fluid, what, (T, LAMBDA, ETA), dilute(range(coldest, 451, 5)), note)
+        write(
+            path(fluid, "dilute"),
+            fluid,
+            what,
+            (T, LAMBDA, ETA),
+            dilute(range(coldest, 451, 5)),
+            note,
+        )
         what = "thermal conductivity of the moderately dense gas"
         points = vapour(fluid, range(coldest_dense, 451, 10))
-        write(path(fluid, "dense"), fluid, what, (T, RHO, LAMBDA), points, note if note != STRAIGHT else "")
+        write(
+            path(fluid, "dense"),
+            fluid,
+            what,
+            (T, RHO, LAMBDA),
+            points,
+            note if note != STRAIGHT else "",
+        )
     for fluid in LIQUID_ISOTHERMS:
         what = "density, expansivity and compressibility of the liquid"
         write(path(fluid, "liquid"), fluid, what, (T, P, RHO, ALPHA, KAPPA), liquid(fluid))
     for fluid, temperatures in VIRIAL_TEMPERATURES.items():
-        write(path(fluid, "virial"), fluid, "second virial coefficient", (T, B), dilute(temperatures))
+        write(
+            path(fluid, "virial"), fluid, "second virial coefficient", (T, B), dilute(temperatures)
+        )
     what = "virial coefficients, and viscosity at zero density"
     write(path("Argon", "dilute"), "Argon", what, (T, B, C, ETA), dilute(range(150, 701, 10)))
     for fluid, (coldest, densest) in NOBLE_GASES.items():
         temperatures = [coldest, *range(coldest // 50 * 50 + 50, 701, 50)]
         densities = [0.25, 0.5, 1, 1.5, *(densest * tenth / 10 for tenth in range(2, 11))]
-        points = [(temperature, "Dmolar", density * 1e3) for temperature in temperatures for density in densities]
-        write(path(fluid, "z"), fluid, "compressibility factor of the supercritical fluid", (T, RHO, Z), points)
+        points = [
+            (temperature, "Dmolar", density * 1e3)
+            for temperature in temperatures
+            for density in densities
+        ]
+        write(
+            path(fluid, "z"),
+            fluid,
+            "compressibility factor of the supercritical fluid",
+            (T, RHO, Z),
+            points,
+        )
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[1] / "datasets")
+    main(
+        Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[1] / "datasets"
+    )

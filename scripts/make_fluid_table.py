@@ -75,14 +75,22 @@ def display_name(name: str) -> str:
     if re.search(r"[A-Z]\d|MM|MDM|Novec", name):
         return name
     name = name.removeprefix("n-")
-    return (name if name.startswith(ONE_WORD) else re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).lower()
+    return (
+        name if name.startswith(ONE_WORD) else re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    ).lower()
 
 
 def record(name: str) -> dict[str, object]:
     info = json.loads(coolprop.get_fluid_param_string(name, "JSON"))[0]["INFO"]
     state = coolprop.AbstractState("HEOS", name)
     shown = display_name(name)
-    names = [name, info["CAS"], info.get("INCHI_KEY", ""), *info["ALIASES"], *MORE_NAMES.get(shown, "").split(";")]
+    names = [
+        name,
+        info["CAS"],
+        info.get("INCHI_KEY", ""),
+        *info["ALIASES"],
+        *MORE_NAMES.get(shown, "").split(";"),
+    ]
     if not info["CAS"][-1].isdigit():  # ortho and para forms carry the InChIKey of the normal fluid
         del names[2]
     lowest, critical = max(state.Ttriple(), state.Tmin()), state.T_critical()
@@ -95,7 +103,9 @@ def record(name: str) -> dict[str, object]:
         "coolprop": name,
         "cas": info["CAS"],
         "formula": re.sub(r"_\{1\}|[_{}]", "", info.get("FORMULA", "")),
-        "keys": sorted({name_key(other) for other in names} - {name_key(shown), "", "na", *AMBIGUOUS}),
+        "keys": sorted(
+            {name_key(other) for other in names} - {name_key(shown), "", "na", *AMBIGUOUS}
+        ),
         "molar_mass": float(f"{state.molar_mass():.10g}"),
         "critical_temperature": float(f"{critical:.7g}"),
         "critical_pressure": float(f"{state.p_critical():.7g}"),
@@ -109,10 +119,14 @@ def record(name: str) -> dict[str, object]:
 
 
 def main() -> None:
-    records = [record(name) for name in sorted(coolprop.get_global_param_string("FluidsList").split(","))]
+    records = [
+        record(name) for name in sorted(coolprop.get_global_param_string("FluidsList").split(","))
+    ]
     rows = ",\n".join(json.dumps(row, separators=(",", ":")) for row in records)
     version = coolprop.get_global_param_string("version")
-    TABLE.write_text(f'{{"source":"CoolProp {version} (MIT licence)","fluids":[\n{rows}\n]}}\n', encoding="utf-8")
+    TABLE.write_text(
+        f'{{"source":"CoolProp {version} (MIT licence)","fluids":[\n{rows}\n]}}\n', encoding="utf-8"
+    )
 
 
 if __name__ == "__main__":

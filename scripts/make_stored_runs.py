@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import fitkit
-from fitkit.results.record import FORMAT
+from fitkit.results.result import FORMAT
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 sys.path.insert(0, str(TESTS))

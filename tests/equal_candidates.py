@@ -16,7 +16,11 @@ def _either_side(count, sources=1):
         x, source = np.linspace(0, 1, count), np.arange(count) % sources
         offsets = random.standard_normal(sources)[source] * (sources > 1)
         data = pd.DataFrame(
-            {"x": x, "y": x + offsets + random.standard_normal(count), "source": [f"lab {n}" for n in source]}
+            {
+                "x": x,
+                "y": x + offsets + random.standard_normal(count),
+                "source": [f"lab {n}" for n in source],
+            }
         )
         return _given(data, 1, 1), _given(data, -1, 1)
 
@@ -26,7 +30,9 @@ def _either_side(count, sources=1):
 def _mirrored_refits(random):
     x = np.linspace(-1, 1, 30)
     data = {"x": x, "y": x**2 + 0.1 * random.standard_normal(30)}
-    return [fit_formula(f"a + b*x + c*exp({sign}2*x)", dict.fromkeys("abc", 1), data) for sign in "+-"]
+    return [
+        fit_formula(f"a + b*x + c*exp({sign}2*x)", dict.fromkeys("abc", 1), data) for sign in "+-"
+    ]
 
 
 def _needless_terms(random):

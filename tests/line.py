@@ -15,7 +15,11 @@ T_4 = 2.776445  # Student's t at 95 % and 4 degrees of freedom
 
 def formula_config(formula="a + b*x", parameters=None, **tables):
     model = {"name": "expression", "formula": formula, "output": "y"}
-    return {"model": model, "parameters": parameters or {"a": 1, "b": 1}, "report": {"figures": False}} | tables
+    return {
+        "model": model,
+        "parameters": parameters or {"a": 1, "b": 1},
+        "report": {"figures": False},
+    } | tables
 
 
 def fit_formula(formula="a + b*x", parameters=None, data=LINE, **tables):
@@ -38,4 +42,8 @@ def interval(run, name, method):
 
 
 def message(run, code):
-    return " ".join(item["message"] for item in run.result["warnings"] + run.result["notes"] if item["code"] == code)
+    return " ".join(
+        item["message"]
+        for item in run.result["warnings"] + run.result["notes"]
+        if item["code"] == code
+    )

@@ -68,35 +68,67 @@ def _by_model(output: str, fluid: Fluid | None = None) -> Callable[[Case, Column
         options = dict(case.config["model"])
         model = builtin_models()[options.pop("name")](options, fluid)
         result = evaluate(model, output, case.held | case.truth, **state)
-        return {HEADERS[name][0]: column / HEADERS[name][1] for name, column in {**state, output: result}.items()}
+        return {
+            HEADERS[name][0]: column / HEADERS[name][1]
+            for name, column in {**state, output: result}.items()
+        }
 
     return exact
 
 
 _R152A = {"name": "R152a", "molar_mass": "66.051 g/mol"}
 _R152A_POTENTIAL = {"sigma": 4.674, "epsilon": 334.0}
-_R152A_INTERNAL = {"a0": 3.263e-2, "a1": -6.897e-4, "a2": 4.692e-6, "a3": -1.281e-8, "a4": 1.332e-11}
+_R152A_INTERNAL = {
+    "a0": 3.263e-2,
+    "a1": -6.897e-4,
+    "a2": 4.692e-6,
+    "a3": -1.281e-8,
+    "a4": 1.332e-11,
+}
 _R152A_AT_300_K = 4.995969e-3 + sum(a * 300.0**i for i, a in enumerate(_R152A_INTERNAL.values()))
 _LIQUID = {"temperature": (250.0, 380.0), "pressure": (2e6, 50e6)}
 
 CASES = {
     "gma": Case(
         {"fluid": "R245fa", "model": {"name": "gma"}},
-        {"A0": 0.69793, "A1": 2.398290, "A2": -3.902163e-3, "B0": -4.66740e-2, "B1": -1.734614e-1, "B2": 2.621600e-4},
+        {
+            "A0": 0.69793,
+            "A1": 2.398290,
+            "A2": -3.902163e-3,
+            "B0": -4.66740e-2,
+            "B1": -1.734614e-1,
+            "B2": 2.621600e-4,
+        },
         _LIQUID,
         _by_model("density"),
         ({"temperature": 300.0, "pressure": 100 * 101325.0}, "density", 10145.445),
     ),
     "tait": Case(
         {"fluid": "R245fa", "model": {"name": "tait"}},
-        {"rho0": 13.0, "rho1": -1e-3, "rho2": -3e-5, "b0": 420.0, "b1": -1.9, "b2": 2.15e-3, "C": 0.085},
+        {
+            "rho0": 13.0,
+            "rho1": -1e-3,
+            "rho2": -3e-5,
+            "b0": 420.0,
+            "b1": -1.9,
+            "b2": 2.15e-3,
+            "C": 0.085,
+        },
         _LIQUID,
         _by_model("density"),
-        ({"temperature": 300.0, "pressure": 10e6}, "density", 10000 / (1 - 0.085 * np.log(53.5 / 43.6))),
+        (
+            {"temperature": 300.0, "pressure": 10e6},
+            "density",
+            10000 / (1 - 0.085 * np.log(53.5 / 43.6)),
+        ),
     ),
     "peng-robinson": Case(
         {
-            "fluid": {"critical_temperature": "427.01 K", "critical_pressure": "3.651 MPa", "acentric_factor": 0.3776},
+            "fluid": {
+                "critical_temperature": "427.01 K",
+                "critical_pressure": "3.651 MPa",
+                "acentric_factor": 0.3776,
+            },
             "model": {"name": "peng-robinson"},
         },
         {},
@@ -112,14 +144,22 @@ CASES = {
         ({"temperature": 300.0}, "conductivity", _R152A_AT_300_K),
     ),
     "b-lambda": Case(
-        {"fluid": _R152A, "model": {"name": "b-lambda"}, "parameters": _R152A_POTENTIAL | _R152A_INTERNAL},
+        {
+            "fluid": _R152A,
+            "model": {"name": "b-lambda"},
+            "parameters": _R152A_POTENTIAL | _R152A_INTERNAL,
+        },
         {"b0": -1.5, "b1": 6.0, "b2": -3.0},
         {"temperature": (390.0, 520.0), "density": (500.0, 2000.0)},
         _by_model("conductivity", Fluid(molar_mass=0.066051)),
         (
             {"temperature": 300.0, "density": 100.0},
             "conductivity",
-            _R152A_AT_300_K * (1 + 6.02214076e23 * 4.674e-10**3 * 100 * (-1.5 + 6 * 334 / 300 - 3 * (334 / 300) ** 2)),
+            _R152A_AT_300_K
+            * (
+                1
+                + 6.02214076e23 * 4.674e-10**3 * 100 * (-1.5 + 6 * 334 / 300 - 3 * (334 / 300) ** 2)
+            ),
         ),
     ),
     "lennard-jones": Case(
@@ -127,7 +167,11 @@ CASES = {
         {"sigma0": 3.4, "epsilon0": 120.0},
         {"temperature": (100.0, 700.0)},
         _by_model("second_virial"),
-        ({"temperature": 240.0}, "second_virial", -0.627625288 * 2 / 3 * np.pi * 6.02214076e23 * 3.4e-10**3),
+        (
+            {"temperature": 240.0},
+            "second_virial",
+            -0.627625288 * 2 / 3 * np.pi * 6.02214076e23 * 3.4e-10**3,
+        ),
         relative_noise=False,
     ),
     "sutherland": Case(
@@ -135,7 +179,11 @@ CASES = {
         {"sigma0": 3.1, "epsilon0": 250.0},
         {"temperature": (250.0, 700.0), "density": (500.0, 25000.0)},
         _by_model("compressibility_factor"),
-        ({"temperature": 500.0, "density": 0.5 / (6.02214076e23 * 3.1e-10**3)}, "compressibility_factor", 2.319565),
+        (
+            {"temperature": 500.0, "density": 0.5 / (6.02214076e23 * 3.1e-10**3)},
+            "compressibility_factor",
+            2.319565,
+        ),
     ),
     "polynomial": Case(
         {"model": {"name": "polynomial", "input": "x", "output": "y", "degree": 2}},
@@ -146,7 +194,10 @@ CASES = {
         relative_noise=False,
     ),
     "expression": Case(
-        {"model": {"name": "expression", "formula": "a * exp(-b * x)", "output": "y"}, "parameters": {"a": 1, "b": 1}},
+        {
+            "model": {"name": "expression", "formula": "a * exp(-b * x)", "output": "y"},
+            "parameters": {"a": 1, "b": 1},
+        },
         {"a": 3.0, "b": 0.4},
         {"x": (0.0, 8.0)},
         lambda _, state: {**state, "y": 3 * np.exp(-0.4 * state["x"])},
@@ -161,23 +212,31 @@ def observed(quantity: str, measured, **state) -> Observations:
     measured, *inputs = np.broadcast_arrays(np.atleast_1d(measured), *state.values())
     labels, lines = np.full(len(measured), "test"), np.arange(len(measured))
     columns = {name: values.astype(float) for name, values in zip(state, inputs, strict=True)}
-    return Observations(quantity, measured, columns, {}, labels, labels, lines, np.zeros(len(measured), bool))
+    return Observations(
+        quantity, measured, columns, {}, labels, labels, lines, np.zeros(len(measured), bool)
+    )
 
 
 def vector(model: Model, values: dict[str, float]) -> np.ndarray:
     """The parameter vector, with the model's own value for whatever is not given."""
-    return np.array([values.get(parameter.name, parameter.value) for parameter in model.parameters], dtype=float)
+    return np.array(
+        [values.get(parameter.name, parameter.value) for parameter in model.parameters], dtype=float
+    )
 
 
 def evaluate(model: Model, output: str, values: dict[str, float], **state) -> np.ndarray:
-    columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(x, dtype=float)) for x in state.values()))
+    columns = np.broadcast_arrays(
+        *(np.atleast_1d(np.asarray(x, dtype=float)) for x in state.values())
+    )
     return model.bind(output, dict(zip(state, columns, strict=True))).value(vector(model, values))
 
 
 def finished(model: Model, values: dict[str, float], *observations: Observations) -> Fitted:
     """What a model is shown of a fit that has no uncertainty."""
     every = dict(zip(model.names, vector(model, values).tolist(), strict=True))
-    return Fitted(every, observations, lambda output, state: (evaluate(model, output, every, **state), None))
+    return Fitted(
+        every, observations, lambda output, state: (evaluate(model, output, every, **state), None)
+    )
 
 
 def published(name: str) -> dict[str, float]:
@@ -192,7 +251,10 @@ def notices_of(model, values, *data):
 
 def fitted_values(model, data, held, names):
     """The named parameters after a fit with no start, in which all of them but `held` are free."""
-    values = [held.get(item.name, np.nan if item.name in names else item.value) for item in model.parameters]
+    values = [
+        held.get(item.name, np.nan if item.name in names else item.value)
+        for item in model.parameters
+    ]
     vary = np.isnan(values)
     infinite, no_prior = np.full(len(vary), np.inf), np.full(len(vary), np.nan)
     settings = Settings(np.array(values), vary, -infinite, infinite, no_prior, no_prior)

@@ -10,6 +10,8 @@ import pytest
 import tomli_w
 
 from fitkit.cli import main
+from fitkit.core.observations import Needs
+from fitkit.core.quantities import Quantity
 
 ROOT = Path(__file__).resolve().parents[1]
 OUTSIDE_DATA = ROOT.parent / "shared" / "data"
@@ -49,7 +51,9 @@ def cli(*arguments):
 
 def write_config(folder, config, name="fit.toml", figures=False):
     path = folder / name
-    path.write_text(tomli_w.dumps(config | {"report": {"figures": figures} | config.get("report", {})}), "utf-8")
+    path.write_text(
+        tomli_w.dumps(config | {"report": {"figures": figures} | config.get("report", {})}), "utf-8"
+    )
     return path
 
 
@@ -66,6 +70,12 @@ def on_case(out, command, config, *options):
 def values_of(result):
     """The free parameters' values."""
     return [entry["value"] for entry in result["parameters"].values() if entry["vary"]]
+
+
+def column_needs(properties):
+    """What a formula asks of a file: columns by their names."""
+    names = {*properties, *(name for inputs in properties.values() for name in inputs)}
+    return Needs(properties, {name: Quantity.of_column(name) for name in names})
 
 
 def codes(result):

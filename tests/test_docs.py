@@ -35,16 +35,26 @@ def runnable(page):
     ]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if runnable(page)], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if runnable(page)], ids=lambda page: page.stem
+)
 def test_page_runs(page, examples):
     for kind, text in runnable(page):
         if named := re.match(r"# (\S+\.(?:toml|py))\n", text):
             Path(named[1]).write_text(text, "utf-8")
         elif kind == "python":
             exec(text, {})
-        for line in re.findall(r"^(?:\$ )?fitkit (.*)", text, re.M) if kind in ("console", "sh") else ():
+        for line in (
+            re.findall(r"^(?:\$ )?fitkit (.*)", text, re.M) if kind in ("console", "sh") else ()
+        ):
             words = shlex.split(line.split(" #")[0])
-            done = cli(*(match for word in words for match in (sorted(Path().glob(word)) if "*" in word else [word])))
+            done = cli(
+                *(
+                    match
+                    for word in words
+                    for match in (sorted(Path().glob(word)) if "*" in word else [word])
+                )
+            )
             assert done.status == 0, f"{line}\n{done.err}"
 
 
@@ -60,14 +70,20 @@ def test_links(page):
         target = page.parent / file if file else page
         assert target.exists(), file
         headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M) if anchor else []
-        assert not anchor or anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings
+        ]
 
 
 def test_every_config_key_and_public_name_is_documented():
-    manual = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("config.md", "data.md", "python.md"))
+    manual = "".join(
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("config.md", "data.md", "python.md")
+    )
     schema = Config.model_json_schema()
     keys = {key for table in (schema, *schema["$defs"].values()) for key in table["properties"]}
-    assert [name for name in (*keys, *fitkit.__all__) if not re.search(rf"\b{name}\b", manual)] == []
+    assert [
+        name for name in (*keys, *fitkit.__all__) if not re.search(rf"\b{name}\b", manual)
+    ] == []
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "configs").glob("*.toml")))
@@ -92,7 +108,10 @@ def test_examples_never_overwrite_an_edit(examples):
 def test_models_are_described_in_the_terminal(name):
     assert name in cli("models").out
     text = cli("models", name).out
-    assert all(part in text for part in ("Equations", "Fitted to", *builtin_models()[name].Options.model_fields))
+    assert all(
+        part in text
+        for part in ("Equations", "Fitted to", *builtin_models()[name].Options.model_fields)
+    )
 
 
 class Installed(Polynomial):
@@ -101,7 +120,9 @@ class Installed(Polynomial):
 
 def test_model_from_an_entry_point(monkeypatch):
     monkeypatch.setattr(fitkit, "Installed", Installed, raising=False)
-    entries = metadata.EntryPoints([metadata.EntryPoint("installed", "fitkit:Installed", "fitkit.models")])
+    entries = metadata.EntryPoints(
+        [metadata.EntryPoint("installed", "fitkit:Installed", "fitkit.models")]
+    )
     monkeypatch.setattr(metadata, "entry_points", entries.select)
     config = {
         "model": {"name": "installed", "input": "x", "output": "y", "degree": 1},

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from fitkit.cli.output import complain, print_json, save_file, tell, tell_edits, tell_notices
 from fitkit.core.csv_text import csv_bytes, guard
@@ -15,14 +14,14 @@ from fitkit.core.writing import check_output
 from fitkit.report.terminal import aligned, comparison_summary, headline, printable, run_summary
 from fitkit.results.job import Job
 from fitkit.results.reading import is_run, read_run, stored_results, with_edit_warning
-from fitkit.results.record import FORMAT, edit_warnings
+from fitkit.results.result import FORMAT, Result
 from fitkit.workflow.batches.outcomes import Outcome, outcomes
-from fitkit.workflow.configs.prepare import jobs_from_file, located
+from fitkit.workflow.jobs import jobs_from_file, resolve_reference
 from fitkit.workflow.saving import comparison_files
 
 FULL_SUMMARIES = 6  # a larger batch prints only its table
 
-Stored = tuple[Path, dict[str, Any]]  # a run's folder and its result
+Stored = tuple[Path, Result]  # a run's folder and its result
 
 
 @dataclass
@@ -35,10 +34,12 @@ class Entry:
     outcome: str = "bad input"
     status: int = 2
     folder: Path | None = None
-    result: dict[str, Any] | None = None
+    result: Result | None = None
 
     def row(self) -> list[str]:
-        codes = dict.fromkeys(item["code"] for item in self.result["warnings"]) if self.result else {}
+        codes = (
+            dict.fromkeys(item["code"] for item in self.result["warnings"]) if self.result else {}
+        )
         return [
             self.name,
             self.outcome,
@@ -94,7 +95,10 @@ def run_configs(
         tell(f"Stopped, with {saved} of {len(entries)} fits saved. --skip-done goes on from here.")
         raise
     statuses = [*_compare_sets(entries, destination, as_json), *(entry.status for entry in entries)]
-    header, rows = ["fit", "outcome", "AAD", "warnings", "folder"], [entry.row() for entry in entries]
+    header, rows = (
+        ["fit", "outcome", "AAD", "warnings", "folder"],
+        [entry.row() for entry in entries],
+    )
     if (
         len({(entry.config, entry.job and entry.job.part) for entry in entries}) > 1
         or len(entries) > FULL_SUMMARIES
@@ -122,7 +126,7 @@ def _take_stored(entry: Entry, matches: list[Stored]) -> None:
         entry.result = with_edit_warning(folder, result)
         entry.outcome = "already done"
         entry.status = 0
-        if not edit_warnings(entry.result):
+        if not entry.result.edit_warnings:
             return
 
 
@@ -160,7 +164,7 @@ def _entries(configs: Sequence[Path], trust: bool) -> Iterator[Entry]:
             raise InputError(f"{given} holds no .toml configs.")
         for path in paths:
             try:
-                jobs = jobs_from_file(*located(str(path), Path()), trust=trust)
+                jobs = jobs_from_file(*resolve_reference(str(path), Path()), trust=trust)
                 if not jobs[0].config.dataset:
                     raise InputError(
                         f'{path}: there is nothing to fit. Add a [[dataset]] table with path = "data.csv".'
@@ -179,11 +183,15 @@ def _report(entry: Entry, as_json: bool, count: int) -> None:
     in_full = count <= FULL_SUMMARIES or not entry.folder
     shown = in_full and not as_json and entry.outcome != "already done"
     if as_json:
-        print_json(entry.result | {"folder": str(entry.folder) if entry.folder else None})
+        print_json(entry.result.as_dict() | {"folder": str(entry.folder) if entry.folder else None})
     elif shown:
         print(run_summary(entry.result), end="\n\n")
     if entry.outcome != "already done":
-        tell_notices(entry.result, "" if shown or count == 1 else f"{entry.name}: ", notes=shown or count == 1)
+        tell_notices(
+            entry.result,
+            "" if shown or count == 1 else f"{entry.name}: ",
+            notes=shown or count == 1,
+        )
     else:
         tell_edits(entry.result)
     if shown and entry.folder:
@@ -197,28 +205,31 @@ def _compare_sets(
 ) -> Iterator[int]:
     rivals: dict[tuple[Path, str], list[Entry]] = {}
     for entry in entries:
-        if entry.job and entry.job.variant and entry.status == 0:
+        if entry.job and entry.job.set_name and entry.status == 0:
             rivals.setdefault((entry.config, entry.job.part), []).append(entry)
     for (config, part), members in rivals.items():
         if len(members) < 2 or all(entry.outcome == "already done" for entry in members):
             continue
+        from fitkit.workflow.comparison.compare import compare
         from fitkit.workflow.comparison.lineup import enter, line_up
-        from fitkit.workflow.comparison.ranking import compare
 
         entrants = []
         for entry in members:
             if entry.job and entry.folder:
                 stored = read_run(entry.folder)
-                fit = replace(stored, job=replace(stored.job, variant=entry.job.variant, part=""))
+                fit = replace(stored, job=replace(stored.job, set_name=entry.job.set_name, part=""))
                 entrants.append(enter(replace(entry.job, part=""), fit))
-        records = line_up(entrants)
+        lineup = line_up(entrants)
+        records = lineup.records
         try:
-            comparison = compare(records, f"{config.stem} {part}".strip())
+            comparison = compare(lineup, f"{config.stem} {part}".strip())
         except InputError as error:
             complain(f"{config}: {error}")
             yield 2
             continue
-        files = comparison_files(comparison, all(record.job.config.report.figures for record in records.values()))
+        files = comparison_files(
+            comparison, all(record.job.config.report.figures for record in records.values())
+        )
         folder = destination.save(files, f"compare {comparison.result['name']}")
         tell_notices(comparison.result)
         heading = f"Comparison saved in {folder}" if folder else "Comparison, not saved"

@@ -7,9 +7,13 @@ import typer
 
 
 def data(
-    file: Annotated[Path, typer.Argument(help="Delimited or aligned text, an .xlsx workbook, or ThermoML.")],
+    file: Annotated[
+        Path, typer.Argument(help="Delimited or aligned text, an .xlsx workbook, or ThermoML.")
+    ],
     sheet: Annotated[str | None, typer.Option(help="Show only this sheet of a workbook.")] = None,
-    decimal: Annotated[str | None, typer.Option(help='The decimal mark, "." or ",", if the file leaves doubt.')] = None,
+    decimal: Annotated[
+        str | None, typer.Option(help='The decimal mark, "." or ",", if the file leaves doubt.')
+    ] = None,
 ) -> None:
     """Show how a file is read: its blocks, columns, units and ranges."""
     from fitkit.config.dataset import reading_spec
@@ -20,7 +24,9 @@ def data(
 
     tables = read_tables(read_file(file), reading_spec(sheet, decimal))
     if all(table.problem and not len(table) for table in tables):
-        raise InputError(f"{file.name}: {tables[0].problem}. fitkit reads delimited text, .xlsx and ThermoML.")
+        raise InputError(
+            f"{file.name}: {tables[0].problem}. fitkit reads delimited text, .xlsx and ThermoML."
+        )
     typer.echo(describe(tables))
     for notice in dict.fromkeys(notice for table in tables for notice in table.notices):
         typer.echo(f"{'Warning' if notice.warning else 'Note'}: {notice.message}", err=True)

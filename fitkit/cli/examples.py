@@ -8,7 +8,9 @@ import typer
 from fitkit.core.errors import InputError, listed
 
 
-def examples(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Gets configs/ and datasets/.")]) -> None:
+def examples(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Gets configs/ and datasets/.")],
+) -> None:
     """Copy the example configs and datasets into a folder."""
     from fitkit.core.shipped import shipped_folder
     from fitkit.core.writing import write_file
@@ -20,7 +22,9 @@ def examples(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Gets co
         if path.is_file() and "__pycache__" not in path.parts
     }
     if edited := [
-        path for path, content in files.items() if path.exists() and (path.is_dir() or path.read_bytes() != content)
+        path
+        for path, content in files.items()
+        if path.exists() and (path.is_dir() or path.read_bytes() != content)
     ]:
         raise InputError(f"Copying would overwrite {listed(edited, 3)}. Choose another folder.")
     for path, content in files.items():

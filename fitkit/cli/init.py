@@ -7,18 +7,31 @@ import typer
 
 
 def init(
-    data: Annotated[str, typer.Argument(help="A data file, or a quoted pattern such as 'papers/*.xml'.")],
+    data: Annotated[
+        str, typer.Argument(help="A data file, or a quoted pattern such as 'papers/*.xml'.")
+    ],
     model: Annotated[str, typer.Option(help="The model to fit; `fitkit models` lists them.")],
-    fluid: Annotated[str | None, typer.Option(help="The fluid, if the file does not name it.")] = None,
-    out: Annotated[Path, typer.Option(help="The config to write. It must not exist yet.")] = Path("fit.toml"),
-    molar_mass: Annotated[str | None, typer.Option(help="In g/mol, for a fluid that fitkit does not know.")] = None,
+    fluid: Annotated[
+        str | None, typer.Option(help="The fluid, if the file does not name it.")
+    ] = None,
+    out: Annotated[Path, typer.Option(help="The config to write. It must not exist yet.")] = Path(
+        "fit.toml"
+    ),
+    molar_mass: Annotated[
+        str | None, typer.Option(help="In g/mol, for a fluid that fitkit does not know.")
+    ] = None,
     compound: Annotated[str | None, typer.Option(help="Which compound.")] = None,
     sheet: Annotated[str | None, typer.Option(help="Which sheet.")] = None,
-    column: Annotated[list[str] | None, typer.Option(help="NAME=POSITION or NAME=HEADER; may be repeated.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(help="NAME=POSITION or NAME=HEADER; may be repeated.")
+    ] = None,
     unit: Annotated[list[str] | None, typer.Option(help="NAME=UNIT; may be repeated.")] = None,
-    where: Annotated[list[str] | None, typer.Option(help="NAME=VALUE: take only such rows; may be repeated.")] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(help="NAME=VALUE: take only such rows; may be repeated.")
+    ] = None,
     uncertainty: Annotated[
-        list[str] | None, typer.Option(help="NAME=VALUE, such as density=0.1%; replaces the file's.")
+        list[str] | None,
+        typer.Option(help="NAME=VALUE, such as density=0.1%; replaces the file's."),
     ] = None,
     decimal: Annotated[str | None, typer.Option(help='The decimal mark, "." or ",".')] = None,
     input: Annotated[str | None, typer.Option(help="The column of x.")] = None,
@@ -32,8 +45,16 @@ def init(
     from fitkit.config.dataset import reading_spec
     from fitkit.workflow.starter import named_values, write_starter
 
-    columns = {name: int(at) if at.isdecimal() else at for name, at in named_values("--column", column).items()}
-    settled = {"path": data, "compound": compound, "columns": columns, "units": named_values("--unit", unit)}
+    columns = {
+        name: int(at) if at.isdecimal() else at
+        for name, at in named_values("--column", column).items()
+    }
+    settled = {
+        "path": data,
+        "compound": compound,
+        "columns": columns,
+        "units": named_values("--unit", unit),
+    }
     tables = {"where": where, "uncertainty": uncertainty}
     amounts = {name: named_values(f"--{name}", items) for name, items in tables.items()}
     given = {"input": input, "output": output, "formula": formula, "degree": degree}

@@ -32,7 +32,9 @@ def models(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None)
 def _sections(model: "Model") -> Iterator[tuple[str, str]]:
     from fitkit.config.parameter_set import shipped_sets
 
-    example = ", ".join(f"{key} = {json.dumps(value)}" for key, value in model.example_options().items())
+    example = ", ".join(
+        f"{key} = {json.dumps(value)}" for key, value in model.example_options().items()
+    )
     yield f"Equations (with {example})" if example else "Equations", "\n".join(model.equations)
     yield "Source", textwrap.fill(model.reference, 100)
     yield (
@@ -59,7 +61,9 @@ def _sections(model: "Model") -> Iterator[tuple[str, str]]:
                 [
                     item.name,
                     item.unit,
-                    "" if item.vary else "held" + (f" at {item.value:g}" if item.value is not None else ""),
+                    ""
+                    if item.vary
+                    else "held" + (f" at {item.value:g}" if item.value is not None else ""),
                     item.description,
                 ]
                 for item in model.parameters
@@ -82,7 +86,11 @@ def _sections(model: "Model") -> Iterator[tuple[str, str]]:
         "Published sets",
         aligned(
             [
-                [name, given.authors, ", ".join(f"{low} to {high}" for low, high in given.range.values())]
+                [
+                    name,
+                    given.authors,
+                    ", ".join(f"{low} to {high}" for low, high in given.range.values()),
+                ]
                 for name, given in shipped_sets().items()
                 if given.model.name == model.name
                 or (model.shared_options and set(given.parameters) <= set(model.names))

@@ -12,8 +12,12 @@ from fitkit.core.writing import write_file
 from fitkit.report.terminal import printable
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
-Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder that gets the new folders.")]
-Trust = Annotated[bool, typer.Option("--trust", help="Allow a run's own model file to run as code.")]
+Out = Annotated[
+    Path, typer.Option("--out", metavar="DIR", help="The folder that gets the new folders.")
+]
+Trust = Annotated[
+    bool, typer.Option("--trust", help="Allow a run's own model file to run as code.")
+]
 RUNS = Path("runs")
 
 
@@ -39,9 +43,7 @@ def save_file(content: bytes, path: Path) -> None:
 
 def tell_edits(result: Mapping[str, Any]) -> None:
     """Print the `edited-run` warnings of a stored `result`, and none of its others."""
-    from fitkit.results.record import edit_warnings
-
-    tell_notices({"warnings": edit_warnings(result)}, notes=False)
+    tell_notices({"warnings": result.edit_warnings}, notes=False)
 
 
 def tell_notices(result: Mapping[str, Any], prefix: str = "", notes: bool = True) -> None:

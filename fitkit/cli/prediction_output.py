@@ -15,7 +15,7 @@ from fitkit.core.exhibits import Label, Plot, PlotSeries, ReportColumn, ReportTa
 from fitkit.core.notices import Notice, as_sections
 from fitkit.core.writing import check_output
 from fitkit.report.terminal import aligned, printable
-from fitkit.results.record import plain
+from fitkit.results.schema import plain
 from fitkit.workflow.prediction.predictor import Prediction, Predictor
 from fitkit.workflow.prediction.states import parse_states
 
@@ -23,7 +23,12 @@ MOST_CURVES = 12
 
 
 def show_prediction(
-    predictor: Predictor, words: Sequence[str], only: Sequence[str], as_json: bool, out: Path | None, plot: Path | None
+    predictor: Predictor,
+    words: Sequence[str],
+    only: Sequence[str],
+    as_json: bool,
+    out: Path | None,
+    plot: Path | None,
 ) -> None:
     state, notices = parse_states(predictor, words)
     check_output(out)  # again, now that every input is known
@@ -31,7 +36,9 @@ def show_prediction(
     found = predictor.at(state)
     for name in only:
         if name not in found.values:
-            raise InputError(f'--only: there is no "{name}" at these states. {suggest(name, found.values)}')
+            raise InputError(
+                f'--only: there is no "{name}" at these states. {suggest(name, found.values)}'
+            )
     found = replace(found, values={name: found.values[name] for name in only or found.values})
     size = len(next(iter(found.values.values())))
     if out:
@@ -48,12 +55,20 @@ def show_prediction(
                 break
             print_json(_state_json(predictor, found, row, notices))
     elif not out:
-        print(printable(_one_state(predictor, found) if size == 1 else _many_states(predictor, found)))
+        print(
+            printable(_one_state(predictor, found) if size == 1 else _many_states(predictor, found))
+        )
     for notice in [*notices, *predictor.warnings(found)]:
-        tell(f"warning [{notice.code}]: {notice.message}" if notice.warning else f"note: {notice.message}")
+        tell(
+            f"warning [{notice.code}]: {notice.message}"
+            if notice.warning
+            else f"note: {notice.message}"
+        )
 
 
-def _state_json(predictor: Predictor, found: Prediction, row: int, notices: Sequence[Notice]) -> Any:
+def _state_json(
+    predictor: Predictor, found: Prediction, row: int, notices: Sequence[Notice]
+) -> Any:
     def entry(name: str, values: Array) -> dict[str, Any]:
         return {"value": values[row], "unit": predictor.model.quantity(name).unit}
 
@@ -79,14 +94,26 @@ def _cell(value: float, digits: str) -> str:
 
 def _one_state(predictor: Predictor, found: Prediction) -> str:
     uncertain = any(np.isfinite(found.stderr[name]).any() for name in found.values)
-    rows = [["", "value", "std. error" * uncertain, "unit", "std. error of a new measurement" * bool(found.stderr_new)]]
+    rows = [
+        [
+            "",
+            "value",
+            "std. error" * uncertain,
+            "unit",
+            "std. error of a new measurement" * bool(found.stderr_new),
+        ]
+    ]
     for name, values in {**found.state, **found.values}.items():
         shown = predictor.shown(name)
         curve, new = (
-            f"± {errors[name][0] * shown.shown_factor:.2g}" if name in errors and np.isfinite(errors[name][0]) else ""
+            f"± {errors[name][0] * shown.shown_factor:.2g}"
+            if name in errors and np.isfinite(errors[name][0])
+            else ""
             for errors in (found.stderr, found.stderr_new)
         )
-        rows.append([name, _cell(values[0] * shown.shown_factor, ".7g"), curve, shown.shown_unit, new])
+        rows.append(
+            [name, _cell(values[0] * shown.shown_factor, ".7g"), curve, shown.shown_unit, new]
+        )
     return aligned(rows, right={1})
 
 
@@ -97,7 +124,11 @@ def _columns(predictor: Predictor, found: Prediction) -> Iterator[tuple[Label, s
         yield label, ".7g", values * shown.shown_factor
         for prefix, errors in (("u", found.stderr), ("u_new", found.stderr_new)):
             if name in errors and np.isfinite(errors[name]).any():
-                yield replace(label, text=f"{prefix}({label.text})"), ".2g", errors[name] * shown.shown_factor
+                yield (
+                    replace(label, text=f"{prefix}({label.text})"),
+                    ".2g",
+                    errors[name] * shown.shown_factor,
+                )
 
 
 def _many_states(predictor: Predictor, found: Prediction) -> str:
@@ -110,11 +141,19 @@ def _many_states(predictor: Predictor, found: Prediction) -> str:
 
 def _table(predictor: Predictor, found: Prediction) -> ReportTable:
     labels, digits, values = zip(*_columns(predictor, found), strict=True)
-    notes = ["u is the standard error of the curve, and u_new that of a new measurement."] * bool(found.stderr_new)
+    notes = ["u is the standard error of the curve, and u_new that of a new measurement."] * bool(
+        found.stderr_new
+    )
     title = f"Values from {predictor.model.name}" + (
         f" for {predictor.model.fluid.name}" if predictor.model.fluid.name else ""
     )
-    return ReportTable("prediction", title, list(map(ReportColumn, labels, digits)), plain(np.array(values).T), notes)
+    return ReportTable(
+        "prediction",
+        title,
+        list(map(ReportColumn, labels, digits)),
+        plain(np.array(values).T),
+        notes,
+    )
 
 
 def _plots(predictor: Predictor, found: Prediction, given: list[str]) -> Iterator[Plot]:
@@ -126,7 +165,9 @@ def _plots(predictor: Predictor, found: Prediction, given: list[str]) -> Iterato
     x = predictor.shown(across)
     for name, values in found.values.items():
         inputs = set(predictor.model.outputs[name].inputs)
-        inputs |= set(given) if inputs - set(given) else set()  # a derived density depends on all that was given
+        inputs |= (
+            set(given) if inputs - set(given) else set()
+        )  # a derived density depends on all that was given
         if across not in inputs:
             continue
         others = [
@@ -136,7 +177,9 @@ def _plots(predictor: Predictor, found: Prediction, given: list[str]) -> Iterato
         ]
         labels = [
             ", ".join(
-                f"{shown.symbol} = {column[row] * shown.shown_factor:.4g} {shown.shown_unit}".removesuffix(" 1")
+                f"{shown.symbol} = {column[row] * shown.shown_factor:.4g} {shown.shown_unit}".removesuffix(
+                    " 1"
+                )
                 for shown, column in others
             )
             for row in range(len(values))
@@ -149,6 +192,13 @@ def _plots(predictor: Predictor, found: Prediction, given: list[str]) -> Iterato
         for label, rows in rows_by_label(np.array(labels)).items():
             rows = rows[np.unique(found.state[across][rows], return_index=True)[1]]
             band = predictor.band_factor * found.stderr[name][rows] * y.shown_factor
-            points = (found.state[across][rows] * x.shown_factor).tolist(), (values[rows] * y.shown_factor).tolist()
-            series.append(PlotSeries(label, *points, "line", band.tolist() if np.isfinite(band).any() else None))
+            points = (
+                (found.state[across][rows] * x.shown_factor).tolist(),
+                (values[rows] * y.shown_factor).tolist(),
+            )
+            series.append(
+                PlotSeries(
+                    label, *points, "line", band.tolist() if np.isfinite(band).any() else None
+                )
+            )
         yield Plot(name, name.replace("_", " "), Label.of(x), Label.of(y), series)

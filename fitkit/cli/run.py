@@ -9,13 +9,23 @@ from fitkit.cli.output import RUNS, Json, Out, Trust
 
 
 def run(
-    configs: Annotated[list[Path], typer.Argument(metavar="CONFIG...", help="TOML configs, or folders of them.")],
+    configs: Annotated[
+        list[Path], typer.Argument(metavar="CONFIG...", help="TOML configs, or folders of them.")
+    ],
     out: Out = RUNS,
     as_json: Json = False,
-    jobs: Annotated[int, typer.Option("--jobs", "-j", min=1, max=1024, metavar="N", help="Processes to use.")] = 1,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this dask.distributed cluster.")] = None,
-    skip_done: Annotated[bool, typer.Option("--skip-done", help="Skip fits already converged under DIR.")] = False,
-    summary: Annotated[Path | None, typer.Option(metavar="FILE", help="Write every outcome to a CSV file.")] = None,
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", min=1, max=1024, metavar="N", help="Processes to use.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use this dask.distributed cluster.")
+    ] = None,
+    skip_done: Annotated[
+        bool, typer.Option("--skip-done", help="Skip fits already converged under DIR.")
+    ] = False,
+    summary: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write every outcome to a CSV file.")
+    ] = None,
     trust: Trust = False,
 ) -> None:
     """Fit each config into a new run folder."""

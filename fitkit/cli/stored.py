@@ -13,7 +13,9 @@ from fitkit.report.terminal import aligned, headline, printable
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
 
 
-def runs(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = RUNS, as_json: Json = False) -> None:
+def runs(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = RUNS, as_json: Json = False
+) -> None:
     """List the stored runs, with model, fluid and AAD."""
     from fitkit.results.reading import stored_results, with_edit_warning
 
@@ -26,10 +28,17 @@ def runs(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = RUNS, as_jso
         tell_edits(result)
         codes = " ".join(dict.fromkeys(item["code"] for item in result["warnings"]))
         rows.append(
-            [str(path), result["model"], result["fluid"], headline(result), result["provenance"]["created"][:10], codes]
+            [
+                str(path),
+                result["model"],
+                result["fluid"],
+                headline(result),
+                result["provenance"]["created"][:10],
+                codes,
+            ]
         )
         if as_json:
-            print_json(result | {"folder": str(path)})
+            print_json(result.as_dict() | {"folder": str(path)})
     if not as_json:
         print(printable(aligned(rows)) if len(rows) > 1 else f"There are no runs in {folder}.")
     for message in unreadable:
@@ -57,13 +66,17 @@ def export(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The .toml file to write.")],
     authors: Annotated[str, typer.Option(help="Who to cite for the set.")] = "",
     exact: Annotated[
-        bool, typer.Option("--exact", help="Write all digits and the covariance, not the printed digits.")
+        bool,
+        typer.Option(
+            "--exact", help="Write all digits and the covariance, not the printed digits."
+        ),
     ] = False,
 ) -> None:
     """Save a run's coefficients as a published-set file."""
     from fitkit.config.toml import to_toml
     from fitkit.results.export import as_parameter_set
-    from fitkit.results.reading import blaming_folders, read_run
+    from fitkit.results.members import blaming_folders
+    from fitkit.results.reading import read_run
 
     check_output(out, replace=False)
     with blaming_folders([run]):

@@ -15,8 +15,12 @@ COMPARISON = "comparison.json"
 
 
 def table(
-    runs: Annotated[list[Path], typer.Argument(metavar="RUN...", help="Folders of runs or comparisons.")],
-    kind: Annotated[str, typer.Option(metavar="aad|coefficients", help="What to tabulate.")] = "aad",
+    runs: Annotated[
+        list[Path], typer.Argument(metavar="RUN...", help="Folders of runs or comparisons.")
+    ],
+    kind: Annotated[
+        str, typer.Option(metavar="aad|coefficients", help="What to tabulate.")
+    ] = "aad",
     by: Annotated[
         str,
         typer.Option(
@@ -25,16 +29,20 @@ def table(
         ),
     ] = "source",
     format: Annotated[
-        str | None, typer.Option(metavar="md|latex|csv|docx", help="By default from the ending of --out, or else md.")
+        str | None,
+        typer.Option(
+            metavar="md|latex|csv|docx", help="By default from the ending of --out, or else md."
+        ),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the table here instead of printing it.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the table here instead of printing it."),
     ] = None,
 ) -> None:
     """Make an AAD or coefficient table for a manuscript, from one run or many."""
     from fitkit.core.errors import InputError
     from fitkit.report.formats import format_for, render
-    from fitkit.results.reading import blaming_folders
+    from fitkit.results.members import blaming_folders
 
     format = format or (format_for(out) if out else "md")
     if format == "docx" and not out:
@@ -50,12 +58,11 @@ def table(
 
 
 def _tables(folders: list[Path], kind: str, by: str) -> "list[ReportTable]":
-    import json
 
     from fitkit.core.errors import InputError
     from fitkit.report.tables.aad_tables import ranking
     from fitkit.report.tables.kinds import tables_of
-    from fitkit.results.reading import read_member, read_run
+    from fitkit.results.reading import read_ranking, read_run
 
     comparisons = [folder for folder in folders if (folder / COMPARISON).is_file()]
     records = [read_run(folder) for folder in folders if folder not in comparisons]
@@ -63,15 +70,19 @@ def _tables(folders: list[Path], kind: str, by: str) -> "list[ReportTable]":
     for record in records:
         tell_edits(record.result)
         if not record.result["converged"]:
-            tell(f"warning [not-converged]: {record.job.label} did not converge, and the table says so.")
+            tell(
+                f"warning [not-converged]: {record.job.label} did not converge, and the table says so."
+            )
     for folder in comparisons:
         if (kind, by) == ("aad", "source"):
             try:
-                result = json.loads(read_member(folder, COMPARISON))
+                result = read_ranking(folder)
                 tables.append(ranking(result))
                 tell_edits(result)
             except (ValueError, LookupError, TypeError):
-                raise InputError(f"{folder / COMPARISON} is damaged: it is not the JSON that fitkit wrote.") from None
+                raise InputError(
+                    f"{folder / COMPARISON} is damaged: it is not the JSON that fitkit wrote."
+                ) from None
         elif records:
             tell(f"note: {folder} is left out: a comparison holds only its ranking.")
         else:

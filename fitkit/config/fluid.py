@@ -39,7 +39,9 @@ def resolve_fluid(spec: str | FluidSpec) -> Fluid:
         if fluid := known_fluid(spec):
             return fluid
         names = known_names()
-        isomers = [f'"{name}"' for name in names if name_key(name.partition("(")[0]) == name_key(spec)]
+        isomers = [
+            f'"{name}"' for name in names if name_key(name.partition("(")[0]) == name_key(spec)
+        ]
         hint = f"Did you mean {' or '.join(isomers)}?" if isomers else suggest(spec, names)
         raise InputError(
             f'The fluid "{spec[:80]}" is not known. {hint + " " if hint.startswith("Did") else ""}'
@@ -50,15 +52,23 @@ def resolve_fluid(spec: str | FluidSpec) -> Fluid:
         if (given := getattr(spec, name)) is None:
             continue
         try:
-            value = parse_amount(given, bare, molar_mass=fluid.molar_mass if name == "critical_density" else None)
+            value = parse_amount(
+                given, bare, molar_mass=fluid.molar_mass if name == "critical_density" else None
+            )
         except InputError as error:
             raise InputError(f"fluid.{name}: {error}") from None
         least = 1 if name == "molar_mass" else 1e-6
         if not least <= value <= 1e7:
-            raise InputError(f"fluid.{name}: no fluid has {value:g} {bare}. A bare number is in {bare}.")
+            raise InputError(
+                f"fluid.{name}: no fluid has {value:g} {bare}. A bare number is in {bare}."
+            )
         constant: dict[str, Any] = {name: float(convert(value, bare, inside))}
         fluid = replace(fluid, **constant)
-    return fluid if spec.acentric_factor is None else replace(fluid, acentric_factor=spec.acentric_factor)
+    return (
+        fluid
+        if spec.acentric_factor is None
+        else replace(fluid, acentric_factor=spec.acentric_factor)
+    )
 
 
 def fluid_spec(fluid: Fluid) -> FluidSpec:

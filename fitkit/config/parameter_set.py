@@ -62,7 +62,9 @@ class ParameterSet(Section):
     notes: list[str] = Field(default_factory=list)
     fluid: str | FluidSpec | None = None
     model: ModelSpec
-    range: dict[str, Annotated[list[Amount], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
+    range: dict[str, Annotated[list[Amount], Field(min_length=2, max_length=2)]] = Field(
+        default_factory=dict
+    )
     units: dict[str, str] = Field(default_factory=dict)
     parameters: dict[str, ParameterEntry] = Field(default_factory=dict, max_length=200)
     covariance_factor: dict[str, list[float]] = Field(default_factory=dict)
@@ -72,7 +74,10 @@ class ParameterSet(Section):
 
 
 def shipped_set_files() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((shipped_folder("datasets") / "published").glob("*.toml"))}
+    return {
+        path.stem: path
+        for path in sorted((shipped_folder("datasets") / "published").glob("*.toml"))
+    }
 
 
 def shipped_sets() -> dict[str, ParameterSet]:

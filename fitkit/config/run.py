@@ -23,7 +23,9 @@ class OptimizerSpec(Section):
 
 
 class UncertaintySpec(Section):
-    methods: list[Literal["covariance", "bootstrap", "mcmc", "profile"]] = Field(default=["covariance"])
+    methods: list[Literal["covariance", "bootstrap", "mcmc", "profile"]] = Field(
+        default=["covariance"]
+    )
     level: float = Field(default=0.95, gt=0, lt=1)
     samples: int = Field(default=1000, ge=10, le=1_000_000)
     scale: Literal["auto", "scatter", "stated"] = "auto"

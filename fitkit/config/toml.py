@@ -7,8 +7,10 @@ from typing import Any
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile, decode
 
+Toml = dict[str, Any]
 
-def parse_toml(file: InputFile) -> dict[str, Any]:
+
+def parse_toml(file: InputFile) -> Toml:
     text = decode(file)
     try:
         return tomllib.loads(text)

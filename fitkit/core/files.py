@@ -2,20 +2,28 @@
 
 import codecs
 import glob
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fitkit.core import size_limits
 from fitkit.core.errors import InputError, suggest
 from fitkit.core.writing import note_input
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 @dataclass(frozen=True)
 class InputFile:
-    """Data travel as bytes, so that a run stores exactly what it read and a worker needs no disk."""
+    """Data travel as bytes, so that a run stores exactly what it read and a worker needs no disk.
+
+    Where the user gave a DataFrame, `frame` is what is read, and `content` is its stored copy.
+    """
 
     name: str
     content: bytes
+    frame: "DataFrame | None" = field(default=None, compare=False)
 
 
 def gather(path: str | list[str], base: Path) -> list[InputFile]:
@@ -31,7 +39,9 @@ def gather(path: str | list[str], base: Path) -> list[InputFile]:
     if not found:
         raise InputError('The dataset\'s path is an empty list. Name a file: path = "density.csv".')
     if len(found) > size_limits.FILES:
-        raise InputError(f"{path} matches {len(found):,} files; the limit is {size_limits.FILES:,}.")
+        raise InputError(
+            f"{path} matches {len(found):,} files; the limit is {size_limits.FILES:,}."
+        )
     return [read_file(match) for match in found.values()]
 
 
@@ -49,15 +59,21 @@ def read_file(path: Path) -> InputFile:
     note_input(path)
     try:
         if path.is_dir():
-            raise InputError(f'{path} is a folder. Name a file, or a pattern such as "{path.name}/*.csv".')
+            raise InputError(
+                f'{path} is a folder. Name a file, or a pattern such as "{path.name}/*.csv".'
+            )
         if not path.exists():
             beside = sorted(other.name for other in path.parent.glob("*") if other.is_file())[:2000]
             hint = suggest(path.name, beside)
-            raise InputError(f"The file {path} does not exist. {hint if hint.startswith('Did') else ''}".strip())
+            raise InputError(
+                f"The file {path} does not exist. {hint if hint.startswith('Did') else ''}".strip()
+            )
         if not path.is_file():
             raise InputError(f"{path} is not an ordinary file.")
         if (size := path.stat().st_size) > size_limits.FILE_BYTES:
-            raise InputError(f"{path} has {size / 2**20:,.0f} MiB; the limit is {size_limits.FILE_BYTES // 2**20} MiB.")
+            raise InputError(
+                f"{path} has {size / 2**20:,.0f} MiB; the limit is {size_limits.FILE_BYTES // 2**20} MiB."
+            )
         return InputFile(path.name, path.read_bytes())
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
@@ -71,14 +87,18 @@ def decode(file: InputFile) -> str:
         text = content.decode(marked or "utf-8")
     except UnicodeDecodeError:
         if marked:
-            raise InputError(f"{file.name} is not text, or is damaged {marked.upper()}. Save it as UTF-8.") from None
+            raise InputError(
+                f"{file.name} is not text, or is damaged {marked.upper()}. Save it as UTF-8."
+            ) from None
         text = content.decode("utf-8", errors="replace")
         # More good characters than bad ones beyond ASCII show UTF-8 with a stray byte.
         if len(text) - len(text.encode("ascii", errors="ignore")) <= 2 * text.count("\ufffd"):
             text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{file.name} is not a text file. fitkit reads delimited text, .xlsx and ThermoML.")
+        raise InputError(
+            f"{file.name} is not a text file. fitkit reads delimited text, .xlsx and ThermoML."
+        )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

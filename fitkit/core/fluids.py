@@ -40,14 +40,20 @@ def name_key(name: str) -> str:
     name = name.translate(FULL_WIDTH).strip().lower()
     if inverted := re.fullmatch(r"([^,]+), (.+-)", name):
         name = inverted[2] + inverted[1]
-    name = re.sub(r"^(?:hcfc|hcfo|hfc|hfo|cfc|pfc|fc|hc|freon|refrigerant)[\s-]*(?=c?\d)", "r", name)
+    name = re.sub(
+        r"^(?:hcfc|hcfo|hfc|hfo|cfc|pfc|fc|hc|freon|refrigerant)[\s-]*(?=c?\d)", "r", name
+    )
     return re.sub(r"[\W_]", "", name)
 
 
 @cache
 def _table() -> dict[str, dict[str, Any]]:
-    records = json.loads(Path(__file__).with_name("fluid_table.json").read_text(encoding="utf-8"))["fluids"]
-    return {key: record for record in records for key in (name_key(record["name"]), *record["keys"])}
+    records = json.loads(Path(__file__).with_name("fluid_table.json").read_text(encoding="utf-8"))[
+        "fluids"
+    ]
+    return {
+        key: record for record in records for key in (name_key(record["name"]), *record["keys"])
+    }
 
 
 def fluid_record(name: str) -> dict[str, Any] | None:
@@ -71,6 +77,10 @@ def formula_mass(formula: str) -> float | None:
     weights = dict(zip(words[::2], map(float, words[1::2]), strict=True))
     formula = formula.replace(" ", "")
     atoms = re.findall(r"([A-Z][a-z]?)([1-9]\d{0,4})?", formula)
-    if not atoms or "".join(map("".join, atoms)) != formula or any(atom not in weights for atom, _ in atoms):
+    if (
+        not atoms
+        or "".join(map("".join, atoms)) != formula
+        or any(atom not in weights for atom, _ in atoms)
+    ):
         return None
     return sum(weights[atom] * int(count or 1) for atom, count in atoms) / 1000

@@ -27,7 +27,9 @@ def write_folder(files: Mapping[str, bytes], parent: Path, name: str) -> Path:
         for path in sorted(files, key=lambda path: path in ("result.json", "comparison.json")):
             (partial / path).parent.mkdir(parents=True, exist_ok=True)
             (partial / path).write_bytes(files[path])
-        taken = (re.fullmatch(rf"{re.escape(stem)}-([0-9]+)", entry.name) for entry in parent.iterdir())
+        taken = (
+            re.fullmatch(rf"{re.escape(stem)}-([0-9]+)", entry.name) for entry in parent.iterdir()
+        )
         number = max((int(match[1]) for match in taken if match), default=0)
         while True:
             number += 1

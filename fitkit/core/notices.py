@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+EDITED = "edited-run"
+
 # Warnings that cast doubt on the coefficients themselves, and so follow them wherever they are used.
 SERIOUS = (
     "unidentifiable",
@@ -12,7 +14,7 @@ SERIOUS = (
     "implausible-parameters",
     "rival-minimum",
     "mismatched-values",
-    "edited-run",
+    EDITED,
 )
 
 
@@ -29,5 +31,7 @@ def as_sections(notices: Iterable[Notice]) -> dict[str, list[dict[str, str]]]:
     """The `warnings` and `notes` of a result."""
     sections: dict[str, list[dict[str, str]]] = {"warnings": [], "notes": []}
     for notice in notices:
-        sections["warnings" if notice.warning else "notes"].append({"code": notice.code, "message": notice.message})
+        sections["warnings" if notice.warning else "notes"].append(
+            {"code": notice.code, "message": notice.message}
+        )
     return sections

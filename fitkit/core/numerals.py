@@ -4,7 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 
-FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
+FULL_WIDTH = {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}  # as East Asian keyboards type ASCII
 _MARKS = FULL_WIDTH | str.maketrans("−–‐‑﹣⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "------+0123456789")
 _SUPERSCRIPT = re.compile("10(?=[⁻⁺⁰¹²³⁴-⁹])")
 _GROUPING = re.compile(r"(?<=\d)[\u00a0\u2009\u202f'’](?=\d{3}(?!\d))")
@@ -17,7 +19,26 @@ _LONGEST = 400
 
 # What people write for "no value".
 MISSING = frozenset(
-    {"", "-", "--", "---", "–", "—", "−", "...", "…", "?", "na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "null", "none"}
+    {
+        "",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "−",
+        "...",
+        "…",
+        "?",
+        "na",
+        "n/a",
+        "n.a.",
+        "#n/a",
+        "nd",
+        "n.d.",
+        "null",
+        "none",
+    }
     | {"nan", "-nan", "inf", "+inf", "-inf", "infinity", "-infinity", "infinite", "undefined"}
 )
 
@@ -38,7 +59,12 @@ def parse_number(text: str, decimal: str = ".") -> tuple[float, float] | None:
     if not others or first is None:
         return first
     second = others[0]
-    if len(others) > 1 or second is None or second[0] < 0 or not (math.isnan(first[1]) and math.isnan(second[1])):
+    if (
+        len(others) > 1
+        or second is None
+        or second[0] < 0
+        or not (math.isnan(first[1]) and math.isnan(second[1]))
+    ):
         return None
     before, after = (bool(re.search("[eEdDx×*·]", part)) for part in _PLUS_MINUS.split(text))
     # In "1.5 ± 0.2e-3" the power of ten may be meant for both numbers.
@@ -67,7 +93,10 @@ _ORDINARY = re.compile(r"\s*[+-]?\d{1,99}(?:[.,]\d*)?(?:[eE][+-]?\d\d?)?\s*", re
 
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
-    return bool(_ORDINARY(text) or (re.search(r"\d", text) and (parse_number(text) or parse_number(text, ","))))
+    return bool(
+        _ORDINARY(text)
+        or (re.search(r"\d", text) and (parse_number(text) or parse_number(text, ",")))
+    )
 
 
 def decimal_mark(cells: Iterable[str], separator: str = "") -> str | None:

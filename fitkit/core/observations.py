@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 from fitkit.core.arrays import Array, State
+from fitkit.core.quantities import Quantity
 
 Regime = Literal["liquid", "dilute", "gas"]
 
@@ -13,13 +14,18 @@ Regime = Literal["liquid", "dilute", "gas"]
 class Needs:
     """The properties that a model can be fitted to, each with the inputs that it depends on.
 
-    With `any_columns`, names are columns of the file and values keep the file's units, except that temperatures
-    are in kelvin. Otherwise names are quantities, in SI. `regimes` says where a property's model holds.
+    `quantities` describes each of those names. One that `is_column` keeps the file's unit, except that temperatures
+    are in kelvin. The others are in SI. `regimes` says where a property's model holds.
     """
 
     properties: Mapping[str, tuple[str, ...]]
-    any_columns: bool = False
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
     regimes: Mapping[str, Regime] = field(default_factory=dict)
+
+    @property
+    def of_columns(self) -> bool:
+        """Whether the names are columns of the user's files, and not physical quantities."""
+        return any(quantity.is_column for quantity in self.quantities.values())
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,8 @@ class Observations:
 
     `uncertainty` and `systematic` hold absolute standard uncertainties by name, for the property and its inputs.
     A name is absent, or an entry is NaN, where none is stated. `state` holds the inputs, and the temperature,
-    pressure and density of the points wherever the file gives them all.
+    pressure and density of the points wherever the file gives them all. `read_by_mass` says, for each quantity
+    that may be given by mass or by amount, which the file did.
     """
 
     quantity: str
@@ -44,6 +51,7 @@ class Observations:
     origin: str = "unstated"
     weight: float = 1.0
     fit: bool = True
+    read_by_mass: Mapping[str, bool] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.measured)

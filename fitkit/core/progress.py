@@ -21,7 +21,9 @@ def progress(description: str, total: float) -> Iterator[Callable[[float], None]
     from rich.markup import escape
     from rich.progress import Progress
 
-    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
+    bar = Progress(
+        console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
+    )
     task = bar.add_task(escape(description), total=total)
     began = time.monotonic()
     with ExitStack() as stack:
@@ -30,7 +32,11 @@ def progress(description: str, total: float) -> Iterator[Callable[[float], None]
 
         def update(done: float) -> None:
             bar.update(task, completed=done)
-            if not bar.live.is_started and done < total and time.monotonic() - began > QUIET_SECONDS:
+            if (
+                not bar.live.is_started
+                and done < total
+                and time.monotonic() - began > QUIET_SECONDS
+            ):
                 stack.enter_context(bar)
 
         yield update

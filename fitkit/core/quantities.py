@@ -1,6 +1,11 @@
 """The physical quantities that fitkit knows by name."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fitkit.core.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -16,6 +21,22 @@ class Quantity:
     shown_unit: str
     shown_factor: float = 1.0
     relative: bool = False
+    input_sign: Literal["any", "non-negative", "positive"] = "any"
+    mass_unit: str = ""
+    is_column: bool = False
+
+    @classmethod
+    def of_column(cls, name: str, unit: str = "") -> "Quantity":
+        """A column of the user's file, which keeps its unit and has no physical meaning here."""
+        return cls(name, name, unit, unit, is_column=True)
+
+    def allows(self, values: Array, measured: bool = False) -> Array:
+        """Which values it can have, as an input of a model or as the `measured` property."""
+        if self.input_sign == "positive" or (measured and self.relative):
+            return np.asarray(values > 0)
+        if self.input_sign == "non-negative":
+            return np.asarray(values >= 0)
+        return np.asarray(np.isfinite(values))
 
     @classmethod
     def plain(cls, name: str, unit: str = "", symbol: str = "") -> "Quantity":
@@ -26,9 +47,18 @@ class Quantity:
 QUANTITIES = {
     quantity.name: quantity
     for quantity in (
-        Quantity("temperature", "T", "K", "K", relative=True),
+        Quantity("temperature", "T", "K", "K", relative=True, input_sign="positive"),
         Quantity("pressure", "p", "Pa", "MPa", 1e-6, relative=True),
-        Quantity("density", "ρ", "mol/m^3", "mol/L", 1e-3, relative=True),
+        Quantity(
+            "density",
+            "ρ",
+            "mol/m^3",
+            "mol/L",
+            1e-3,
+            relative=True,
+            input_sign="non-negative",
+            mass_unit="kg/m^3",
+        ),
         Quantity("conductivity", "λ", "W/(m K)", "mW/(m K)", 1e3, relative=True),
         Quantity("viscosity", "η", "Pa s", "µPa s", 1e6, relative=True),
         Quantity("second_virial", "B", "m^3/mol", "cm^3/mol", 1e6),

@@ -19,7 +19,9 @@ class Unit:
     offset: float = 0.0
 
     def times(self, other: "Unit", power: int = 1) -> "Unit":
-        dimension = tuple(mine + power * its for mine, its in zip(self.dimension, other.dimension, strict=True))
+        dimension = tuple(
+            mine + power * its for mine, its in zip(self.dimension, other.dimension, strict=True)
+        )
         return Unit(self.factor * other.factor**power, dimension)
 
 
@@ -27,9 +29,23 @@ _PSI = Fraction("4.4482216152605") / Fraction("0.0254") ** 2
 # For each dimension, its symbols with their sizes in SI. Where two differ only in case, the commoner is first.
 _SIZES: dict[tuple[int, ...], dict[str, str | Fraction]] = {
     (0, 0, 0, 0, 0, 0): {"% percent pct": "0.01", "ppm": "1e-6"},
-    (1, 0, 0, 0, 0, 0): {"kg": "1", "g gram": "1e-3", "mg": "1e-6", "Mg": "1e3", "lb lbm": "0.45359237"},
+    (1, 0, 0, 0, 0, 0): {
+        "kg": "1",
+        "g gram": "1e-3",
+        "mg": "1e-6",
+        "Mg": "1e3",
+        "lb lbm": "0.45359237",
+    },
     (0, 1, 0, 0, 0, 0): {
-        **{"m": "1", "km": "1e3", "dm": "0.1", "cm": "0.01", "mm": "1e-3", "μm um": "1e-6", "nm": "1e-9"},
+        **{
+            "m": "1",
+            "km": "1e3",
+            "dm": "0.1",
+            "cm": "0.01",
+            "mm": "1e-3",
+            "μm um": "1e-6",
+            "nm": "1e-9",
+        },
         **{"Å A angstrom Ang": "1e-10", "pm": "1e-12", "ft": "0.3048"},
     },
     (0, 0, 1, 0, 0, 0): {"s sec": "1", "ms": "1e-3", "min": "60", "h hr": "3600"},
@@ -38,12 +54,41 @@ _SIZES: dict[tuple[int, ...], dict[str, str | Fraction]] = {
     (0, 3, 0, 0, 0, 0): {"kL": "1", "L l liter litre": "1e-3", "mL ml cc": "1e-6"},
     (1, 1, -2, 0, 0, 0): {"N": "1", "kN": "1e3", "MN": "1e6", "mN": "1e-3"},
     (1, -1, -2, 0, 0, 0): {
-        **{"Pa pascal": "1", "hPa mbar": "100", "kPa": "1e3", "MPa": "1e6", "GPa": "1e9", "TPa": "1e12"},
-        **{"mPa": "1e-3", "μPa uPa microPa muPa": "1e-6", "bar bara": "1e5", "kbar": "1e8", "Mbar": "1e11"},
-        **{"atm": "101325", "Torr": Fraction(101325, 760), "mmHg": "133.322387415", "psi psia": _PSI},
+        **{
+            "Pa pascal": "1",
+            "hPa mbar": "100",
+            "kPa": "1e3",
+            "MPa": "1e6",
+            "GPa": "1e9",
+            "TPa": "1e12",
+        },
+        **{
+            "mPa": "1e-3",
+            "μPa uPa microPa muPa": "1e-6",
+            "bar bara": "1e5",
+            "kbar": "1e8",
+            "Mbar": "1e11",
+        },
+        **{
+            "atm": "101325",
+            "Torr": Fraction(101325, 760),
+            "mmHg": "133.322387415",
+            "psi psia": _PSI,
+        },
     },
-    (1, -1, -1, 0, 0, 0): {"P poise": "0.1", "cP centipoise": "1e-3", "mP": "1e-4", "μP uP micropoise": "1e-7"},
-    (1, 2, -2, 0, 0, 0): {"J": "1", "kJ": "1e3", "cal": "4.184", "kcal": "4184", "Btu": "1055.05585262"},
+    (1, -1, -1, 0, 0, 0): {
+        "P poise": "0.1",
+        "cP centipoise": "1e-3",
+        "mP": "1e-4",
+        "μP uP micropoise": "1e-7",
+    },
+    (1, 2, -2, 0, 0, 0): {
+        "J": "1",
+        "kJ": "1e3",
+        "cal": "4.184",
+        "kcal": "4184",
+        "Btu": "1055.05585262",
+    },
     (1, 2, -3, 0, 0, 0): {"W": "1", "mW": "1e-3", "kW": "1e3", "μW uW": "1e-6"},
 }
 _SYMBOLS = {
@@ -52,8 +97,12 @@ _SYMBOLS = {
     for symbols, size in sizes.items()
     for symbol in symbols.split()
 }
-_SYMBOLS |= dict.fromkeys(("°C", "C", "oC", "celsius"), Unit(Fraction(1), _SYMBOLS["K"].dimension, 273.15))
-_SYMBOLS |= dict.fromkeys(("°F", "F", "oF", "fahrenheit"), Unit(Fraction(5, 9), _SYMBOLS["K"].dimension, 459.67))
+_SYMBOLS |= dict.fromkeys(
+    ("°C", "C", "oC", "celsius"), Unit(Fraction(1), _SYMBOLS["K"].dimension, 273.15)
+)
+_SYMBOLS |= dict.fromkeys(
+    ("°F", "F", "oF", "fahrenheit"), Unit(Fraction(5, 9), _SYMBOLS["K"].dimension, 459.67)
+)
 _ANY_CASE = {symbol.lower(): unit for symbol, unit in reversed(_SYMBOLS.items())}
 
 _SUPERSCRIPTS = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "-+0123456789")
@@ -85,7 +134,9 @@ def readings(text: str, rare: bool = False) -> tuple[Unit, ...]:
     text = tidy(text)
     if text.strip("() ").lower() in ("", "-", "dimensionless"):
         return (Unit(),)
-    spellings = [text, text.replace("_", "/", 1)] if "_" in text and "/" not in text else [text]  # kg_m3
+    spellings = (
+        [text, text.replace("_", "/", 1)] if "_" in text and "/" not in text else [text]
+    )  # kg_m3
     found: list[Unit] = []
     for spelling, wide_slash in itertools.product(spellings, (True, False)):
         terms = _terms(spelling, wide_slash)
@@ -97,7 +148,9 @@ def readings(text: str, rare: bool = False) -> tuple[Unit, ...]:
             for factor in choice[1:]:
                 unit = unit.times(factor)
             scaled_celsius = unit.dimension == _SYMBOLS["K"].dimension and not unit.offset
-            if 1e-200 < unit.factor < 1e200 and not (scaled_celsius and any(part.offset for part in choice)):
+            if 1e-200 < unit.factor < 1e200 and not (
+                scaled_celsius and any(part.offset for part in choice)
+            ):
                 found.append(unit)
     return tuple(dict.fromkeys(found))
 
@@ -138,12 +191,24 @@ def _meanings(symbol: str | Fraction, power: int, rare: bool) -> Iterator[Unit]:
     if isinstance(symbol, Fraction):
         yield Unit(symbol**power)
         return
-    whole = _SYMBOLS.get(symbol) or (_from_pint(symbol) if rare else None) or _ANY_CASE.get(symbol.lower())
+    whole = (
+        _SYMBOLS.get(symbol)
+        or (_from_pint(symbol) if rare else None)
+        or _ANY_CASE.get(symbol.lower())
+    )
     if whole:
         yield whole if power == 1 else Unit().times(whole, power)
     for cut in range(1, len(symbol)):  # two symbols run together: mK, Pas, kgm-3
-        left, right = (_SYMBOLS.get(part) or _ANY_CASE.get(part.lower()) for part in (symbol[:cut], symbol[cut:]))
-        if left and right and not left.offset and symbol.lower() not in ("psig", "barg", "kpag", "mpag"):
+        left, right = (
+            _SYMBOLS.get(part) or _ANY_CASE.get(part.lower())
+            for part in (symbol[:cut], symbol[cut:])
+        )
+        if (
+            left
+            and right
+            and not left.offset
+            and symbol.lower() not in ("psig", "barg", "kpag", "mpag")
+        ):
             yield Unit().times(left, power).times(right, power)
             yield left.times(right, power)
 
@@ -156,7 +221,14 @@ def _registry() -> Any:
 
 
 def _from_pint(symbol: str) -> Unit | None:
-    if not symbol.isalpha() or symbol.lower() in ("nan", "inf", "infinity", "deg", "degree", "degrees"):
+    if not symbol.isalpha() or symbol.lower() in (
+        "nan",
+        "inf",
+        "infinity",
+        "deg",
+        "degree",
+        "degrees",
+    ):
         return None
     try:
         zero, one = (_registry().Quantity(value, symbol).to_base_units() for value in (0.0, 1.0))
@@ -165,6 +237,10 @@ def _from_pint(symbol: str) -> Unit | None:
     powers = dict(one.dimensionality)
     names = ("[mass]", "[length]", "[time]", "[temperature]", "[substance]", "[current]")
     dimension = tuple(int(powers.get(name, 0)) for name in names)
-    if zero.magnitude or not any(dimension) or sum(map(abs, dimension)) != sum(map(abs, powers.values())):
+    if (
+        zero.magnitude
+        or not any(dimension)
+        or sum(map(abs, dimension)) != sum(map(abs, powers.values()))
+    ):
         return None
     return Unit(Fraction(f"{one.magnitude:.15g}"), dimension)

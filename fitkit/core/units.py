@@ -22,7 +22,12 @@ class NeedsMolarMass(InputError):
 
 
 def convert(
-    values: Any, from_unit: str, to_unit: str, *, difference: bool = False, molar_mass: float | None = None
+    values: Any,
+    from_unit: str,
+    to_unit: str,
+    *,
+    difference: bool = False,
+    molar_mass: float | None = None,
 ) -> Array:
     """Values in another unit. A `difference` of 1 °C is 1 K. `molar_mass`, in kg/mol, links mass and amount."""
     array = np.asarray(values, dtype=float)
@@ -49,7 +54,9 @@ def convert(
     return np.asarray(array if difference else array - target.offset)
 
 
-def parse_amount(value: float | str, unit: str, *, difference: bool = False, molar_mass: float | None = None) -> float:
+def parse_amount(
+    value: float | str, unit: str, *, difference: bool = False, molar_mass: float | None = None
+) -> float:
     """A number, which is in `unit` already, or text such as "0.587 nm", converted to `unit`."""
     number, written = split_amount(value)
     if written:
@@ -65,7 +72,11 @@ def split_amount(value: float | str) -> tuple[float, str]:
     if whole := parse_number(text):
         if math.isnan(whole[1]):
             return whole[0], ""
-    elif len(text) < 200 and (match := _AMOUNT.fullmatch(text)) and (number := parse_number(match[1])):
+    elif (
+        len(text) < 200
+        and (match := _AMOUNT.fullmatch(text))
+        and (number := parse_number(match[1]))
+    ):
         unit = match[2].lstrip("x×*· ") if re.match(r"[x×*·]\s*10", match[2]) else match[2]
         if not re.match(r"[,.]|\d+(?:\s|$)", unit) or unit == "1":  # not "1,5 K" or "1 000 Pa"
             return number[0], unit

@@ -18,7 +18,9 @@ _GETTERS: dict[str, Callable[[Any], float]] = {
     "second_virial": lambda state: state.Bvirial(),
     "third_virial": lambda state: state.Cvirial(),
     "compressibility_factor": lambda state: state.compressibility_factor(),
-    "internal_energy": lambda state: state.gas_constant() * state.T_reducing() * state.dalphar_dTau(),
+    "internal_energy": lambda state: (
+        state.gas_constant() * state.T_reducing() * state.dalphar_dTau()
+    ),
     "expansivity": lambda state: state.isobaric_expansion_coefficient(),
     "compressibility": lambda state: state.isothermal_compressibility(),
 }
@@ -33,7 +35,11 @@ def version() -> str:
 
 def _name(fluid: Fluid | None) -> str:
     if not fluid or not (record := fluid_record(fluid.name)):
-        cause = f'does not know the fluid "{fluid.name}"' if fluid and fluid.name else "needs to know the fluid"
+        cause = (
+            f'does not know the fluid "{fluid.name}"'
+            if fluid and fluid.name
+            else "needs to know the fluid"
+        )
         raise InputError(f'CoolProp {cause}. Name one that it has, as in fluid = "R134a".')
     return str(record["coolprop"])
 
@@ -55,7 +61,9 @@ def valid_range(fluid: Fluid | None) -> tuple[float, float, float]:
     return state.Tmin(), state.Tmax(), state.pmax()
 
 
-def compute(fluid: Fluid | None, names: list[str], at: State, phases: Array | None = None) -> dict[str, Array]:
+def compute(
+    fluid: Fluid | None, names: list[str], at: State, phases: Array | None = None
+) -> dict[str, Array]:
     """Quantities at a temperature and a pressure or a density, in SI. NaN where there is no single-phase answer.
 
     `phases` holds "liquid" or "gas" where known, which decides the side for a point at the vapour pressure.
@@ -69,7 +77,11 @@ def compute(fluid: Fluid | None, names: list[str], at: State, phases: Array | No
     temperatures, others = at["temperature"], at["pressure" if by_pressure else "density"]
     results = {each: np.full(len(temperatures), np.nan) for each in names}
     for row in np.flatnonzero(np.isfinite(temperatures + others)):
-        side = sides.get(phases[row]) if phases is not None and temperatures[row] < state.T_critical() else None
+        side = (
+            sides.get(phases[row])
+            if phases is not None and temperatures[row] < state.T_critical()
+            else None
+        )
         state.specify_phase(CoolProp.iphase_not_imposed if side is None else side)
         try:
             state.update(inputs, others[row], temperatures[row])
@@ -83,11 +95,19 @@ def compute(fluid: Fluid | None, names: list[str], at: State, phases: Array | No
 
 def density_at(fluid: Fluid | None, temperature: Array, pressure: Array) -> Array:
     """The density in mol/m³ at temperatures in K and pressures in Pa."""
-    temperature, pressure = np.broadcast_arrays(np.asarray(temperature, float), np.asarray(pressure, float))
-    density = compute(fluid, ["density"], {"temperature": temperature.ravel(), "pressure": pressure.ravel()})["density"]
-    density[temperature.ravel() < valid_range(fluid)[0]] = np.nan  # CoolProp answers there too, with nonsense
+    temperature, pressure = np.broadcast_arrays(
+        np.asarray(temperature, float), np.asarray(pressure, float)
+    )
+    density = compute(
+        fluid, ["density"], {"temperature": temperature.ravel(), "pressure": pressure.ravel()}
+    )["density"]
+    density[temperature.ravel() < valid_range(fluid)[0]] = (
+        np.nan
+    )  # CoolProp answers there too, with nonsense
     density[(pressure.ravel() == 0) & (temperature.ravel() > 0)] = 0
     if (failed := np.flatnonzero(np.isnan(density))).size:
         state = f"{temperature.flat[failed[0]]:g} K and {pressure.flat[failed[0]] / 1e6:g} MPa"
-        raise InputError(f"CoolProp gives no density for {_name(fluid)} at {state}. Give the density itself.")
+        raise InputError(
+            f"CoolProp gives no density for {_name(fluid)} at {state}. Give the density itself."
+        )
     return density.reshape(temperature.shape)

@@ -20,21 +20,37 @@ def describe(tables: Sequence[Table]) -> str:
 
 def _lines(table: Table) -> Iterator[str]:
     if table.problem:
-        yield f"{table.place}: not usable: {table.problem}" + (f" ({len(table)} points)" if len(table) else "")
+        yield f"{table.place}: not usable: {table.problem}" + (
+            f" ({len(table)} points)" if len(table) else ""
+        )
         return
     yield f"{table.place}: {len(table):,} rows, lines {table.lines[0]} to {table.lines[-1]}"
     if compound := table.compound:
         mass = f", {compound.molar_mass * 1e3:.7g} g/mol" if compound.molar_mass else ""
         yield f"  compound: {compound.name}{mass}"
-    facts = {"source": table.citation, "origin": table.origin, "decimal mark": "comma" if table.decimal == "," else ""}
+    facts = {
+        "source": table.citation,
+        "origin": table.origin,
+        "decimal mark": "comma" if table.decimal == "," else "",
+    }
     yield from (f"  {name}: {value}" for name, value in facts.items() if value)
     rows = [("#", "header", "read as", "unit", "values")]
     for column in table.columns:
         heading = column.heading
-        rows.append((str(column.position or ""), heading.text[:48], _meaning(column), heading.unit, _values(column)))
+        rows.append(
+            (
+                str(column.position or ""),
+                heading.text[:48],
+                _meaning(column),
+                heading.unit,
+                _values(column),
+            )
+        )
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     yield from ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    yield from (f"  to settle: {doubt.removeprefix(table.place).lstrip(',: ')}" for doubt in _doubts(table))
+    yield from (
+        f"  to settle: {doubt.removeprefix(table.place).lstrip(',: ')}" for doubt in _doubts(table)
+    )
 
 
 def _meaning(column: Column) -> str:
@@ -45,15 +61,23 @@ def _meaning(column: Column) -> str:
         return f"{kind} uncertainty of {heading.uncertainty_of or 'the column before'}"
     meaning = "density, as a volume" if heading.quantity == VOLUME else heading.quantity or "-"
     meaning += f" ({heading.phase})" if heading.phase and heading.quantity else ""
-    return meaning + (", with uncertainty" if column.spread is not None and not np.isnan(column.spread).all() else "")
+    return meaning + (
+        ", with uncertainty"
+        if column.spread is not None and not np.isnan(column.spread).all()
+        else ""
+    )
 
 
 def _values(column: Column) -> str:
     if not column.numeric:
-        return listed((label[:30] for label in dict.fromkeys(column.labels()) if label), 4) or "blank"
+        return (
+            listed((label[:30] for label in dict.fromkeys(column.labels()) if label), 4) or "blank"
+        )
     numbers = column.values[~np.isnan(column.values)]
     low, high = numbers.min(), numbers.max()
-    texts: list[str] = [] if column.texts is None else column.texts[np.isnan(column.values)].tolist()
+    texts: list[str] = (
+        [] if column.texts is None else column.texts[np.isnan(column.values)].tolist()
+    )
     words = [text[:20] for text in texts if text.lower() not in MISSING]
     blank = f"; {len(texts) - len(words)} blank" if len(texts) > len(words) else ""
     other = f"; {len(words)} not numbers: {listed(dict.fromkeys(words), 3)}" if words else ""

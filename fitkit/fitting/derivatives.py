@@ -24,7 +24,9 @@ class Differentiator:
     def __call__(self, theta: Array, columns: Array) -> tuple[Array, Array]:
         if self.evaluator.with_jacobian:
             values, jacobian = self.evaluator.with_jacobian(theta)
-            return values, jacobian if len(columns) == theta.shape[-1] else jacobian[..., columns, :]
+            return values, jacobian if len(columns) == theta.shape[-1] else jacobian[
+                ..., columns, :
+            ]
         values = self.evaluator.value(theta)
         if not self._tried:
             self._try_complex_step(theta, values)
@@ -52,7 +54,9 @@ class Differentiator:
     def _differences(self, theta: Array, columns: Array, relative: float = RELATIVE_STEP) -> Array:
         size = _step(theta[..., columns, None], relative)
         steps = size * np.eye(theta.shape[-1])[columns]
-        above, below = (self.evaluator.value(theta[..., None, :] + sign * steps) for sign in (1, -1))
+        above, below = (
+            self.evaluator.value(theta[..., None, :] + sign * steps) for sign in (1, -1)
+        )
         return np.asarray((above - below) / (2 * size))
 
     def _complex_step_works(self, theta: Array, values: Array) -> bool:
@@ -64,23 +68,30 @@ class Differentiator:
                 stepped = self._complex_step(theta, columns)
         except (TypeError, ValueError):
             return False
-        fine, coarse = (self._differences(theta, columns, factor * RELATIVE_STEP) for factor in (1, 2))
+        fine, coarse = (
+            self._differences(theta, columns, factor * RELATIVE_STEP) for factor in (1, 2)
+        )
         round_off = 1e-13 * np.abs(values) / _step(theta[:, None], RELATIVE_STEP)
         allowed = 1e-4 * np.abs(fine) + 10 * np.abs(fine - coarse) + round_off
         agrees = (np.abs(stepped - fine) <= allowed) | ~np.isfinite(allowed)
         # A few points may sit on a kink, where differences are the ones at fault.
-        return bool(np.all(agrees.mean(axis=-1) > 0.7) and np.isfinite(stepped[np.isfinite(allowed)]).all())
+        return bool(
+            np.all(agrees.mean(axis=-1) > 0.7) and np.isfinite(stepped[np.isfinite(allowed)]).all()
+        )
 
 
 def _step(values: Array, relative: float) -> Array:
     return relative * np.where(values == 0, 1.0, np.abs(values))
 
 
-def input_slope(model: Model, output: str, state: State, theta: Array, name: str, near: Array) -> Array:
+def input_slope(
+    model: Model, output: str, state: State, theta: Array, name: str, near: Array
+) -> Array:
     """∂output/∂input. It only sets a weight, so differences are accurate enough."""
     step = 1e-6 * np.maximum(np.abs(state[name]), 1e-2 * np.abs(state[name]).max() or 1.0)
     above, here, below = (
-        model.bind(output, {**state, name: state[name] + sign * step}, near).value(theta) for sign in (1, 0, -1)
+        model.bind(output, {**state, name: state[name] + sign * step}, near).value(theta)
+        for sign in (1, 0, -1)
     )
     one_sided = np.where(np.isfinite(above), above - here, here - below) / step
     return np.where(np.isfinite(above - below), (above - below) / (2 * step), one_sided)

@@ -174,7 +174,9 @@ def _rival(best: Estimate, other: Estimate) -> Rival:
     return Rival(other.x, best.as_stated().cost(other.x), close, other.solution.failure)
 
 
-def _with_noise_levels(problem: Problem, plan: Plan, solution: Solution, again: Refit, curved: bool) -> Estimate:
+def _with_noise_levels(
+    problem: Problem, plan: Plan, solution: Solution, again: Refit, curved: bool
+) -> Estimate:
     """Take a least-squares minimum with the first weights to the final ones and objective."""
     if plan.objective == "aad" and len(solution.x) and not solution.failure:
         solution = again(problem, solution.x)
@@ -184,13 +186,21 @@ def _with_noise_levels(problem: Problem, plan: Plan, solution: Solution, again: 
         return _reweighted(problem, plan, solution, again, curved)
     # One level scales every residual alike, so it does not move the optimum.
     local = solution.local
-    residuals = Residuals(problem, local.residuals, local.svd) if local else Residuals.at(problem, solution.x)
-    found = levels.estimate_levels(problem, residuals.dof, levels.squares_ratios(residuals), plan.scale)
+    residuals = (
+        Residuals(problem, local.residuals, local.svd)
+        if local
+        else Residuals.at(problem, solution.x)
+    )
+    found = levels.estimate_levels(
+        problem, residuals.dof, levels.squares_ratios(residuals), plan.scale
+    )
     problem = problem.with_noise(problem.noise.at(found.values))
     return Estimate(problem, plan, solution, found, residuals.scaled_to(problem))
 
 
-def _reweighted(problem: Problem, plan: Plan, solution: Solution, again: Refit, curved: bool) -> Estimate:
+def _reweighted(
+    problem: Problem, plan: Plan, solution: Solution, again: Refit, curved: bool
+) -> Estimate:
     """Takes turns at the noise levels (with slopes and Huber's weights) and the parameters, until neither moves."""
     weighted = problem
     for round_number in range(ROUNDS):
@@ -198,7 +208,9 @@ def _reweighted(problem: Problem, plan: Plan, solution: Solution, again: Refit, 
         dof = (residuals if weighted is problem else Residuals.at(problem, solution.x)).dof
         # Residuals in units of the sigmas before any robust down-weighting.
         random = residuals.random * weighted.noise.sigma / problem.noise.sigma
-        found = levels.estimate_levels(problem, dof, _scatter(problem, plan, residuals, random, dof), plan.scale)
+        found = levels.estimate_levels(
+            problem, dof, _scatter(problem, plan, residuals, random, dof), plan.scale
+        )
         noise = (problem.noise_at(solution.x) if curved else problem.noise).at(found.values)
         random *= problem.noise.sigma / noise.sigma
         previous, problem = weighted.noise, problem.with_noise(noise)
@@ -220,18 +232,27 @@ def _reweighted(problem: Problem, plan: Plan, solution: Solution, again: Refit, 
         return Estimate(problem, plan, Solution(solution.x, reason))
     if plan.objective != "squares":
         ratio = levels.huber_ratio if plan.objective == "huber" else levels.absolute_ratio
-        found = levels.estimate_levels(problem, dof, _each_group(problem, ratio, random, dof), plan.scale)
+        found = levels.estimate_levels(
+            problem, dof, _each_group(problem, ratio, random, dof), plan.scale
+        )
     problem = problem.with_noise(problem.noise.at(found.values))
     return Estimate(problem, plan, solution, found, Residuals.at(problem, solution.x))
 
 
-def _each_group(problem: Problem, ratio: Callable[[Array, float], float], random: Array, dof: Array) -> Array:
+def _each_group(
+    problem: Problem, ratio: Callable[[Array, float], float], random: Array, dof: Array
+) -> Array:
     groups = problem.noise.groups
-    ratios = [ratio(random[group.rows], len(group.rows) - free) for group, free in zip(groups, dof, strict=True)]
+    ratios = [
+        ratio(random[group.rows], len(group.rows) - free)
+        for group, free in zip(groups, dof, strict=True)
+    ]
     return np.asarray(ratios / np.sqrt(levels.kept_weights(problem)))
 
 
-def _scatter(problem: Problem, plan: Plan, residuals: Residuals, random: Array, dof: Array) -> Array:
+def _scatter(
+    problem: Problem, plan: Plan, residuals: Residuals, random: Array, dof: Array
+) -> Array:
     if plan.objective == "squares":
         return levels.squares_ratios(residuals)
     if plan.objective == "huber":
@@ -241,7 +262,12 @@ def _scatter(problem: Problem, plan: Plan, residuals: Residuals, random: Array, 
 
 def _refuse_unknown_levels(problem: Problem, found: Levels) -> None:
     for group, estimated, dof in zip(problem.noise.groups, found.estimated, found.dof, strict=True):
-        if estimated and dof < 1e-3 and len(problem.noise.groups) > 1 and not problem.noise.fixed[group.rows].any():
+        if (
+            estimated
+            and dof < 1e-3
+            and len(problem.noise.groups) > 1
+            and not problem.noise.fixed[group.rows].any()
+        ):
             raise InputError(
                 f"The fit passes through all {len(group.rows)} points of {group.name or 'stated uncertainty'}, so "
                 f'their noise cannot be estimated. State it in the dataset: uncertainty = {{ {group.name} = "1 %" }}.'

@@ -47,7 +47,9 @@ class Residuals:
     @cached_property
     def freedom(self) -> Array:
         """The expected square of each residual: one less its leverage."""
-        return np.asarray(self.problem.noise.inverse_diagonal() - np.sum(self.influence**2, axis=0)).clip(0)
+        return np.asarray(
+            self.problem.noise.inverse_diagonal() - np.sum(self.influence**2, axis=0)
+        ).clip(0)
 
     @cached_property
     def dof(self) -> Array:
@@ -56,7 +58,9 @@ class Residuals:
 
     def standardised(self) -> Array:
         """Residuals of equal variance; NaN for a point that the fit is bound to pass through."""
-        return np.where(self.freedom > 1e-8, self.random / np.sqrt(np.maximum(self.freedom, 1e-8)), np.nan)
+        return np.where(
+            self.freedom > 1e-8, self.random / np.sqrt(np.maximum(self.freedom, 1e-8)), np.nan
+        )
 
     def by_group(self, values: Array) -> Array:
         noise = self.problem.noise
@@ -92,19 +96,25 @@ def estimate_levels(problem: Problem, dof: Array, ratios: Array, scale: str) -> 
     proposed = np.maximum(noise.levels * ratios, least * natural_levels(problem))
     stated = np.array([group.stated for group in noise.groups])
     estimated = ~stated | (scale == "scatter") | ((scale == "auto") & (proposed > 1) & (dof > 0.1))
-    return Levels(np.where(estimated, np.where(dof > 1e-6, proposed, noise.levels), 1.0), estimated, dof)
+    return Levels(
+        np.where(estimated, np.where(dof > 1e-6, proposed, noise.levels), 1.0), estimated, dof
+    )
 
 
 def squares_ratios(residuals: Residuals) -> Array:
     """Restricted maximum likelihood; for a lone group, the square root of χ²/dof."""
     expected = residuals.dof * kept_weights(residuals.problem)
-    return np.asarray(np.sqrt(residuals.by_group(residuals.random**2) / np.maximum(expected, 1e-300)))
+    return np.asarray(
+        np.sqrt(residuals.by_group(residuals.random**2) / np.maximum(expected, 1e-300))
+    )
 
 
 def median_ratio(values: Array, fitted: float) -> float:
     """The standard deviation by the median absolute residual, less those that a fit can set to zero."""
     sizes = np.sort(np.abs(values))[min(round(fitted) // 2 * 2, len(values) - 1) // 2 :]
-    return float(MAD_TO_SD * np.median(sizes) * np.sqrt(len(values) / max(len(values) - fitted / 2, 1)))
+    return float(
+        MAD_TO_SD * np.median(sizes) * np.sqrt(len(values) / max(len(values) - fitted / 2, 1))
+    )
 
 
 def huber_ratio(values: Array, fitted: float) -> float:

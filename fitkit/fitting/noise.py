@@ -75,7 +75,9 @@ class Noise:
         return np.asarray(self.group_of[:, None] == np.arange(len(self.groups)), float)
 
     def variance(self, levels: Array) -> Array:
-        return np.asarray((levels[..., self.group_of] ** 2 * self.scalable + self.fixed) / self.weight)
+        return np.asarray(
+            (levels[..., self.group_of] ** 2 * self.scalable + self.fixed) / self.weight
+        )
 
     @cached_property
     def sigma(self) -> Array:
@@ -90,7 +92,9 @@ class Noise:
     def _modes(self) -> list[tuple[Array, Array, Array]]:
         modes = []
         for offset in self.offsets:
-            _, size, directions = np.linalg.svd(offset.effects / self.sigma[offset.rows], full_matrices=False)
+            _, size, directions = np.linalg.svd(
+                offset.effects / self.sigma[offset.rows], full_matrices=False
+            )
             modes.append((offset.rows, directions, 1 - 1 / np.sqrt(1 + size**2)))
         return modes
 
@@ -118,7 +122,10 @@ class Noise:
         if len(self.offsets) != len(other.offsets):
             return np.inf
         pairs = zip(self.offsets, other.offsets, strict=True)
-        shared = (np.abs(new.effects - old.effects).max() / np.abs(new.effects).max() for new, old in pairs)
+        shared = (
+            np.abs(new.effects - old.effects).max() / np.abs(new.effects).max()
+            for new, old in pairs
+        )
         return float(max([np.abs(self.sigma / other.sigma - 1).max(), *shared]))
 
     def mean_weights(self) -> Array:
@@ -128,12 +135,15 @@ class Noise:
 def depends_on_curve(model: Model, blocks: Sequence[Observations], use_stated: bool) -> bool:
     """Whether the error model changes with the parameters."""
     return any(
-        block.systematic or (use_stated and block.uncertainty.keys() & set(model.outputs[block.quantity].inputs))
+        block.systematic
+        or (use_stated and block.uncertainty.keys() & set(model.outputs[block.quantity].inputs))
         for block in blocks
     )
 
 
-def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, curve: FittedCurve | None) -> Noise:
+def build_noise(
+    model: Model, blocks: Sequence[Observations], residuals: str, curve: FittedCurve | None
+) -> Noise:
     """The error model for `residuals` = "auto", "relative", "absolute" or "unweighted" (the default kind, no u).
 
     Without a `curve`, uncertainties in the inputs and systematic errors are left out.
@@ -143,11 +153,15 @@ def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, cu
     start = 0
     for number, block in enumerate(blocks):
         quantity = model.quantity(block.quantity)
-        relative = quantity.relative if residuals in ("auto", "unweighted") else residuals == "relative"
+        relative = (
+            quantity.relative if residuals in ("auto", "unweighted") else residuals == "relative"
+        )
         given = block.uncertainty if residuals == "auto" else {}
         own = given.get(block.quantity, np.full(len(block), np.nan))
         stated = ~np.isnan(own)
-        base = np.abs(block.measured) if relative else np.full(len(block), 1 / quantity.shown_factor)
+        base = (
+            np.abs(block.measured) if relative else np.full(len(block), 1 / quantity.shown_factor)
+        )
         _refuse_zero(block, np.where(stated, own, base))
         _refuse_huge(block, [*given.values(), *block.systematic.values()])
         carried = np.zeros(len(block))
@@ -159,17 +173,28 @@ def build_noise(model: Model, blocks: Sequence[Observations], residuals: str, cu
         kinds[block.quantity] = relative
         for name, mask in (("", stated), (block.quantity, ~stated)):
             if mask.any():
-                members[name] = np.concatenate([members.get(name, np.empty(0, int)), start + np.flatnonzero(mask)])
+                members[name] = np.concatenate(
+                    [members.get(name, np.empty(0, int)), start + np.flatnonzero(mask)]
+                )
         start += len(block)
     groups = tuple(Group(name, rows, kinds.get(name, False)) for name, rows in members.items())
     weight = np.concatenate([np.full(len(block), block.weight) for block in blocks])
     offsets = _offsets(model, blocks, curve) if curve else ()
-    return Noise(groups, np.ones(len(groups)), np.concatenate(scalable), np.concatenate(fixed), weight, offsets)
+    return Noise(
+        groups,
+        np.ones(len(groups)),
+        np.concatenate(scalable),
+        np.concatenate(fixed),
+        weight,
+        offsets,
+    )
 
 
 def _refuse_huge(block: Observations, uncertainties: Sequence[Array]) -> None:
     if any((values > 1e100).any() for values in uncertainties):
-        raise InputError(f"{block.file[0]}: an uncertainty above 1e100 cannot be used. Exclude those points instead.")
+        raise InputError(
+            f"{block.file[0]}: an uncertainty above 1e100 cannot be used. Exclude those points instead."
+        )
 
 
 def _refuse_zero(block: Observations, scale: Array) -> None:
@@ -194,18 +219,27 @@ def _effect(block: Observations, number: int, name: str, curve: FittedCurve) -> 
     return size
 
 
-def _offsets(model: Model, blocks: Sequence[Observations], curve: FittedCurve) -> tuple[Offset, ...]:
+def _offsets(
+    model: Model, blocks: Sequence[Observations], curve: FittedCurve
+) -> tuple[Offset, ...]:
     starts = np.cumsum([0, *map(len, blocks)])
     offsets = []
     for quantity in dict.fromkeys(block.quantity for block in blocks if block.systematic):
         own = {number: block for number, block in enumerate(blocks) if block.quantity == quantity}
         candidates = (quantity, *model.outputs[quantity].inputs)
-        names = tuple(name for name in candidates if any(name in block.systematic for block in own.values()))
+        names = tuple(
+            name for name in candidates if any(name in block.systematic for block in own.values())
+        )
         effects = np.array(
-            [np.concatenate([_effect(own[number], number, name, curve) for number in own]) for name in names]
+            [
+                np.concatenate([_effect(own[number], number, name, curve) for number in own])
+                for name in names
+            ]
         )
         rows = np.concatenate([np.arange(starts[number], starts[number + 1]) for number in own])
-        for source, chosen in rows_by_label(np.concatenate([block.source for block in own.values()])).items():
+        for source, chosen in rows_by_label(
+            np.concatenate([block.source for block in own.values()])
+        ).items():
             if effects[:, chosen].any():
                 offsets.append(Offset(source, quantity, rows[chosen], effects[:, chosen]))
     return tuple(offsets)

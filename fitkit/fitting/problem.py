@@ -54,7 +54,9 @@ class Problem:
     targets: Array
 
     @classmethod
-    def build(cls, model: Model, blocks: Sequence[Observations], settings: Settings, residuals: str) -> Self:
+    def build(
+        cls, model: Model, blocks: Sequence[Observations], settings: Settings, residuals: str
+    ) -> Self:
         priors = np.flatnonzero(~np.isnan(settings.prior_mean))
         return cls(
             model,
@@ -62,7 +64,10 @@ class Problem:
             settings,
             residuals,
             build_noise(model, blocks, residuals, None),
-            tuple(Differentiator(model.bind(block.quantity, block.state, block.measured)) for block in blocks),
+            tuple(
+                Differentiator(model.bind(block.quantity, block.state, block.measured))
+                for block in blocks
+            ),
             settings.values,
             np.flatnonzero(settings.vary),
             priors,
@@ -113,7 +118,9 @@ class Problem:
     def in_polynomial(self) -> Array:
         """The terms of polynomials with a higher term, whose sizes mean nothing one by one."""
         curved = {item.series for item in self.model.parameters if item.series and item.power}
-        return np.array([self.model.parameters[index].series in curved for index in self.free], bool)
+        return np.array(
+            [self.model.parameters[index].series in curved for index in self.free], bool
+        )
 
     @property
     def held(self) -> dict[str, float]:
@@ -170,9 +177,13 @@ class Problem:
         @cache
         def slope(number: int, name: str) -> Array:
             block = self.blocks[number]
-            return input_slope(self.model, block.quantity, block.state, self.full(x), name, block.measured)
+            return input_slope(
+                self.model, block.quantity, block.state, self.full(x), name, block.measured
+            )
 
-        curve = FittedCurve(lambda number: self.outputs[number].evaluator.value(self.full(x)), slope)
+        curve = FittedCurve(
+            lambda number: self.outputs[number].evaluator.value(self.full(x)), slope
+        )
         return build_noise(self.model, self.blocks, self.residual_kind, curve).at(self.noise.levels)
 
     def predict(self, x: Array) -> Array:
@@ -195,7 +206,8 @@ class Problem:
 
     def prior_residuals(self, x: Array) -> Array:
         return np.asarray(
-            (self.full(x)[..., self.priors] - self.targets[..., self.points :]) / self.settings.prior_sd[self.priors]
+            (self.full(x)[..., self.priors] - self.targets[..., self.points :])
+            / self.settings.prior_sd[self.priors]
         )
 
     def _residuals(self, x: Array, predicted: Array) -> Array:
@@ -231,7 +243,8 @@ class Problem:
     def locations(self, rows: Array, most: int) -> str:
         """The files and lines of points, with at most so many lines for each file."""
         files, lines = (
-            np.concatenate([getattr(block, key) for block in self.blocks])[rows] for key in ("file", "line")
+            np.concatenate([getattr(block, key) for block in self.blocks])[rows]
+            for key in ("file", "line")
         )
         return "; ".join(
             f"{file}, line{'s' * (len(own) > 1)} {listed(lines[own], most)}"
@@ -248,9 +261,15 @@ class Decomposition:
 
     def __init__(self, jacobian: Array, tolerance: float, scale: Array | None = None) -> None:
         self.scale = row_lengths(jacobian) if scale is None else scale
-        left, singular, right = np.linalg.svd((jacobian / self.scale[:, None]).T, full_matrices=False)
+        left, singular, right = np.linalg.svd(
+            (jacobian / self.scale[:, None]).T, full_matrices=False
+        )
         self.rank = int(np.count_nonzero(singular > tolerance * singular[:1]))
-        self.left, self.singular, self.right = left[:, : self.rank], singular[: self.rank], right[: self.rank]
+        self.left, self.singular, self.right = (
+            left[:, : self.rank],
+            singular[: self.rank],
+            right[: self.rank],
+        )
         self.null = right[self.rank :]
 
     @property

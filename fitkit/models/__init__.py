@@ -15,8 +15,14 @@ ENTRY_POINTS = "fitkit.models"
 
 
 def _models_in(module: ModuleType) -> dict[str, type[Model]]:
-    classes = (item for item in vars(module).values() if isinstance(item, type) and issubclass(item, Model))
-    return {item.name: item for item in classes if "name" in vars(item) and item.__module__ == module.__name__}
+    classes = (
+        item for item in vars(module).values() if isinstance(item, type) and issubclass(item, Model)
+    )
+    return {
+        item.name: item
+        for item in classes
+        if "name" in vars(item) and item.__module__ == module.__name__
+    }
 
 
 def _module_paths() -> dict[str, str]:
@@ -64,11 +70,17 @@ def model_from_file(file: InputFile, name: str) -> type[Model]:
         raise InputError(fault_in(file.name, error) or f"{file.name}: {error}") from error
     found = _models_in(module)
     if name not in found:
-        raise InputError(f'{file.name} has no subclass of fitkit.Model with name = "{name}". {suggest(name, found)}')
+        raise InputError(
+            f'{file.name} has no subclass of fitkit.Model with name = "{name}". {suggest(name, found)}'
+        )
     return found[name]
 
 
 def fault_in(file_name: str, error: Exception) -> str | None:
     """A message for an exception, if it passed through a user's model file."""
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file_name]
+    lines = [
+        frame.lineno
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.filename == file_name
+    ]
     return f"{file_name}, line {lines[-1]}: {type(error).__name__}: {error}" if lines else None

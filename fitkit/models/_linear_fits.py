@@ -11,7 +11,11 @@ from fitkit.models.base import Values
 
 def pooled(observations: Sequence[Observations], quantity: str, *inputs: str) -> list[Array]:
     """The inputs and then the measured values of one property, from every dataset, without the excluded points."""
-    chosen = [each for each in observations if each.quantity == quantity and set(inputs) <= set(each.state)]
+    chosen = [
+        each
+        for each in observations
+        if each.quantity == quantity and set(inputs) <= set(each.state)
+    ]
     if not chosen:
         return [np.empty(0)] * (len(inputs) + 1)
     columns = [[*(each.state[name] for name in inputs), each.measured] for each in chosen]
@@ -19,9 +23,13 @@ def pooled(observations: Sequence[Observations], quantity: str, *inputs: str) ->
     return [np.concatenate(parts)[kept] for parts in zip(*columns, strict=True)]
 
 
-def span(observations: Sequence[Observations], name: str = "temperature") -> tuple[float, float] | None:
+def span(
+    observations: Sequence[Observations], name: str = "temperature"
+) -> tuple[float, float] | None:
     """The range of one input over all points that have it."""
-    values = np.concatenate([[], *(each.state[name][~each.excluded] for each in observations if name in each.state)])
+    values = np.concatenate(
+        [[], *(each.state[name][~each.excluded] for each in observations if name in each.state)]
+    )
     return (float(values.min()), float(values.max())) if len(values) else None
 
 

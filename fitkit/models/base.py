@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -144,7 +144,10 @@ class Model:
     summary: ClassVar[str] = ""
     reference: ClassVar[str] = ""
     # What to do when the data leave a parameter or a function undetermined.
-    remedy: ClassVar[str] = "Hold or remove a parameter, give it a prior, or add data over a wider range."
+    remedy: ClassVar[str] = (
+        "Hold or remove a parameter, give it a prior, or add data over a wider range."
+    )
+    # Whether inputs and outputs are any columns of the file, and not the quantities of those names.
     any_columns: ClassVar[bool] = False
     # Options that give meaning to values taken from another model's fit, and so must agree with that fit's.
     shared_options: ClassVar[tuple[str, ...]] = ()
@@ -155,7 +158,9 @@ class Model:
     parameters: Sequence[Parameter] = ()
     outputs: Mapping[str, Output]
     equations: Sequence[str] = ()  # plain text, one a line
-    latex: Sequence[str] = ()  # the same, in the part of LaTeX that matplotlib's mathtext also reads
+    latex: Sequence[
+        str
+    ] = ()  # the same, in the part of LaTeX that matplotlib's mathtext also reads
     potential: str = ""  # the pair potential that the values belong to, if there is one
 
     def __init__(
@@ -172,6 +177,15 @@ class Model:
         self.units = dict(units or {})
         self.setup()
         self.names = tuple(parameter.name for parameter in self.parameters)
+
+    def with_data(self, fluid: Fluid | None, units: Mapping[str, str]) -> Self:
+        """The model for the fluid and the column units of the data; itself, if they add nothing."""
+        quantities = self.needs().quantities
+        columns = [name for name in quantities if quantities[name] != QUANTITIES.get(name)]
+        same_units = all(units.get(name, "") == self.units.get(name, "") for name in columns)
+        if same_units and (fluid or Fluid()) == self.fluid:
+            return self
+        return type(self)(self.options.model_dump(exclude_unset=True), fluid, self.declared, units)
 
     @classmethod
     def example_options(cls) -> Mapping[str, object]:
@@ -202,7 +216,9 @@ class Model:
         """Starting values that follow from the data directly. The search scans all others."""
         return {}
 
-    def scan_ranges(self, observations: Sequence[Observations]) -> Mapping[str, tuple[float, float]]:
+    def scan_ranges(
+        self, observations: Sequence[Observations]
+    ) -> Mapping[str, tuple[float, float]]:
         """Positive ranges over which the search is to scan parameters, even those with a start."""
         return {}
 
@@ -251,11 +267,17 @@ class Model:
         """The description of an output or an input."""
         if name in self.outputs and (own := self.outputs[name].quantity):
             return own
-        if name in QUANTITIES and not self.any_columns:
+        if self.any_columns:
+            return Quantity.of_column(name, self.units.get(name, ""))
+        if name in QUANTITIES:
             return QUANTITIES[name]
         return Quantity.plain(name, self.units.get(name, ""))
 
     def needs(self) -> Needs:
         fittable = {name: output for name, output in self.outputs.items() if output.fittable}
         regimes = {name: output.regime for name, output in fittable.items() if output.regime}
-        return Needs({name: output.inputs for name, output in fittable.items()}, self.any_columns, regimes)
+        properties = {name: output.inputs for name, output in fittable.items()}
+        quantities: dict[str, Quantity] = {}
+        for name, inputs in properties.items():
+            quantities |= {each: self.quantity(each) for each in (name, *inputs)}
+        return Needs(properties, quantities, regimes)

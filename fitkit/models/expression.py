@@ -29,18 +29,27 @@ class Expression(Model):
         self.formula = Formula(self.options.formula)
         if unused := [name for name in self.declared if name not in self.formula.names]:
             raise InputError(
-                f"parameters: {listed(unused)} not in model.formula, which has {listed(self.formula.names)}."
+                f"parameters: {listed(unused)} not in model.formula, which has {listed(self.formula.names)}.",
+                key="parameters",
             )
         if output in self.formula.names:
-            raise InputError(f'model.formula uses its own output "{output}"; give only the right-hand side.')
+            raise InputError(
+                f'model.formula uses its own output "{output}"; give only the right-hand side.',
+                key="model.formula",
+            )
         if set(self.formula.names) <= set(self.declared):
-            raise InputError("model.formula names no column. For a constant, use the model polynomial with degree = 0.")
+            raise InputError(
+                "model.formula names no column. For a constant, use the model polynomial with degree = 0.",
+                key="model.formula",
+            )
         linear: list[str] = []
         for name in self.declared:
             if self.formula.is_linear_in([*linear, name]):
                 linear.append(name)
         self.parameters = [Parameter(name, linear=name in linear) for name in self.declared]
-        self.outputs = {output: Output(tuple(name for name in self.formula.names if name not in self.declared))}
+        self.outputs = {
+            output: Output(tuple(name for name in self.formula.names if name not in self.declared))
+        }
         self.equations = [f"{output} = {self.options.formula}"]
         self.latex = [f"{latex_name(output)} = {self.formula.latex()}"]
 

@@ -14,7 +14,10 @@ MAX_LENGTH = 2000
 MAX_DEPTH = 100
 
 _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
-    **{name: getattr(np, name) for name in ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "arctan")},
+    **{
+        name: getattr(np, name)
+        for name in ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "arctan")
+    },
     **{name: getattr(np, name) for name in ("sinh", "cosh", "tanh")},
     "abs": lambda x: np.where(np.real(x) < 0, -x, x),  # np.abs would discard a complex step
 }
@@ -36,21 +39,30 @@ _GRAMMAR = f"A formula has numbers, names, + - * / ** ^, brackets, pi and the fu
 class Formula:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
-            raise InputError(f"model.formula has {len(text)} characters; the limit is {MAX_LENGTH}.")
+            raise InputError(
+                f"model.formula has {len(text)} characters; the limit is {MAX_LENGTH}.",
+                key="model.formula",
+            )
         # Every name and number is replaced before parsing, so `lambda` is a name and 9**9**9 is a float.
         self._words: dict[str, str] = {}
-        python = " ".join(self._placeholder(token) for token in _TOKEN.finditer(text.replace("−", "-")))
+        python = " ".join(
+            self._placeholder(token) for token in _TOKEN.finditer(text.replace("−", "-"))
+        )
         try:
             self._tree = ast.parse(python, mode="eval").body
         except (SyntaxError, RecursionError, MemoryError):
             raise InputError(
-                f'model.formula: cannot read "{text[:80]}". Check its brackets, and write products with *.'
+                f'model.formula: cannot read "{text[:80]}". Check its brackets, and write products with *.',
+                key="model.formula",
             ) from None
         self.names = tuple(dict.fromkeys(self._checked_names(self._tree, 0)))
 
     def _placeholder(self, token: re.Match[str]) -> str:
         if token.lastgroup is None:
-            raise InputError(f'model.formula: "{token[0]}" at character {token.start() + 1} is not allowed. {_GRAMMAR}')
+            raise InputError(
+                f'model.formula: "{token[0]}" at character {token.start() + 1} is not allowed. {_GRAMMAR}',
+                key="model.formula",
+            )
         if token.lastgroup == "sign":
             return token[0].replace("^", "**")
         key = f"{token.lastgroup}{len(self._words)}"
@@ -59,10 +71,16 @@ class Formula:
 
     def _checked_names(self, node: ast.expr, depth: int) -> list[str]:
         if depth > MAX_DEPTH:
-            raise InputError(f"model.formula is nested more than {MAX_DEPTH} deep.")
+            raise InputError(
+                f"model.formula is nested more than {MAX_DEPTH} deep.", key="model.formula"
+            )
         match node:
             case ast.Name(id=key):
-                return [self._words[key]] if key.startswith("name") and self._words[key] != "pi" else []
+                return (
+                    [self._words[key]]
+                    if key.startswith("name") and self._words[key] != "pi"
+                    else []
+                )
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
                 return self._checked_names(left, depth + 1) + self._checked_names(right, depth + 1)
             case ast.UnaryOp(_, operand):
@@ -70,16 +88,25 @@ class Formula:
             case ast.Call(ast.Name(id=key), [argument], []):
                 if (name := self._words[key]) not in _FUNCTIONS:
                     hint = suggest("log" if name == "ln" else name, _FUNCTIONS)
-                    raise InputError(f'model.formula: "{name}" is not a function; a product needs *. {hint}')
+                    raise InputError(
+                        f'model.formula: "{name}" is not a function; a product needs *. {hint}',
+                        key="model.formula",
+                    )
                 return self._checked_names(argument, depth + 1)
-        raise InputError(f"model.formula cannot be read. {_GRAMMAR}")
+        raise InputError(f"model.formula cannot be read. {_GRAMMAR}", key="model.formula")
 
     def __call__(self, values: Mapping[str, Array]) -> Any:
         def evaluate(node: Any) -> Any:
             match node:
                 case ast.Name(id=key):
                     word = self._words[key]
-                    return np.float64(word) if key.startswith("number") else np.pi if word == "pi" else values[word]
+                    return (
+                        np.float64(word)
+                        if key.startswith("number")
+                        else np.pi
+                        if word == "pi"
+                        else values[word]
+                    )
                 case ast.BinOp(left, op, right):
                     return _OPERATORS[type(op)][0](evaluate(left), evaluate(right))
                 case ast.UnaryOp(op, operand):
@@ -108,7 +135,9 @@ class Formula:
 
     def latex(self) -> str:
         def is_sum(node: Any) -> bool:
-            return isinstance(node, ast.UnaryOp) or isinstance(getattr(node, "op", None), ast.Add | ast.Sub)
+            return isinstance(node, ast.UnaryOp) or isinstance(
+                getattr(node, "op", None), ast.Add | ast.Sub
+            )
 
         def show(node: Any, bracket: bool = False) -> str:
             if bracket:

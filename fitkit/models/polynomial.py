@@ -30,9 +30,18 @@ class Polynomial(Model):
     def setup(self) -> None:
         x, y, degree = self.options.input, self.options.output, self.options.degree
         if x == y:
-            raise InputError(f'model.input and model.output are both "{x}"; name two columns.')
+            raise InputError(
+                f'model.input and model.output are both "{x}"; name two columns.', key="model.input"
+            )
         self.parameters = [
-            Parameter(f"c{power}", self._unit(power), symbol=f"c_{power}", linear=True, series="c", power=power)
+            Parameter(
+                f"c{power}",
+                self._unit(power),
+                symbol=f"c_{power}",
+                linear=True,
+                series="c",
+                power=power,
+            )
             for power in range(degree + 1)
         ]
         self.outputs = {y: Output((x,))}
@@ -40,7 +49,9 @@ class Polynomial(Model):
         self.latex = [rf"{latex_name(y)} = \sum_{{i=0}}^{{{degree}}} c_i\,{{{latex_name(x)}}}^i"]
 
     def _unit(self, power: int) -> str:
-        top, bottom = (self.units.get(name, "") for name in (self.options.output, self.options.input))
+        top, bottom = (
+            self.units.get(name, "") for name in (self.options.output, self.options.input)
+        )
         if power == 0 or bottom in ("", "1"):
             return top
         top, bottom = (unit if unit.isalnum() else f"({unit})" for unit in (top or "1", bottom))
@@ -50,5 +61,8 @@ class Polynomial(Model):
         powers = state[self.options.input] ** np.arange(len(self.parameters))[:, None]
         return Evaluator(
             lambda theta: theta @ powers,
-            lambda theta: (theta @ powers, np.broadcast_to(powers, (*theta.shape[:-1], *powers.shape))),
+            lambda theta: (
+                theta @ powers,
+                np.broadcast_to(powers, (*theta.shape[:-1], *powers.shape)),
+            ),
         )

@@ -26,7 +26,9 @@ def collision_integral(potential: Potential, l: int, s: int) -> Curve:  # noqa: 
 
     def thermal_average(t_star: Array) -> Array:
         weights = cross_section * _ENERGIES ** (s + 2) * _LOG_STEP / math.factorial(s + 1)
-        return np.asarray(np.exp(-np.minimum(_ENERGIES / t_star[:, None], 300)) @ weights / t_star ** (s + 2))
+        return np.asarray(
+            np.exp(-np.minimum(_ENERGIES / t_star[:, None], 300)) @ weights / t_star ** (s + 2)
+        )
 
     return Curve(thermal_average, LOWEST, HIGHEST, pieces=256)
 
@@ -54,7 +56,9 @@ def _deflections(potential: Potential) -> tuple[Array, Array]:
     inside = impact < cut
     low, high = np.where(inside, 0.05, orbit), np.where(inside, orbit, 2 * (impact + orbit))
     turning_point = bisect(lambda r: squared_impact(r) - impact**2, low, high)
-    angles = [_deflection(potential, *row) for row in zip(_ENERGIES, turning_point, orbit, strict=True)]
+    angles = [
+        _deflection(potential, *row) for row in zip(_ENERGIES, turning_point, orbit, strict=True)
+    ]
     return np.cos(angles), 2 * impact * np.hstack([near_weight, far_weight])
 
 
@@ -84,4 +88,6 @@ def _deflection(potential: Potential, energy: float, turning_point: Array, orbit
     sine = np.sin(angle)
     squared_ratio = np.maximum(1 - potential(r0) / energy, 0)
     radial = np.maximum(1 - squared_ratio * sine**2 - potential(r0 / sine) / energy, 1e-30)
-    return np.asarray(np.pi - 2 * (np.sqrt(squared_ratio * (1 - sine**2) / radial) * weights).sum(axis=1))
+    return np.asarray(
+        np.pi - 2 * (np.sqrt(squared_ratio * (1 - sine**2) / radial) * weights).sum(axis=1)
+    )

@@ -14,7 +14,9 @@ _LAST_STEP = 3e-9
 
 def temperature_terms(temperature: Array) -> Array:
     """The three functions of T that A0, A1, A2 multiply to give A(T), and B0, B1, B2 to give B(T); shape (3, n)."""
-    return np.array([np.ones_like(temperature), -2 / (R * temperature), 2 * np.log(temperature) / R])
+    return np.array(
+        [np.ones_like(temperature), -2 / (R * temperature), 2 * np.log(temperature) / R]
+    )
 
 
 def drive(temperature: Array, pressure: Array) -> Array:
@@ -36,8 +38,12 @@ def compressibility(a: Array, b: Array, temperature: Array, density: Array) -> A
     return np.asarray(2 / (R * temperature * density * stiffness(a, b, density)))
 
 
-def internal_pressure(a1: Array, a2: Array, b1: Array, b2: Array, temperature: Array, density: Array) -> Array:
-    return np.asarray((a1 + a2 * temperature + (b1 + b2 * temperature) * density) * (density * density) ** 2)
+def internal_pressure(
+    a1: Array, a2: Array, b1: Array, b2: Array, temperature: Array, density: Array
+) -> Array:
+    return np.asarray(
+        (a1 + a2 * temperature + (b1 + b2 * temperature) * density) * (density * density) ** 2
+    )
 
 
 def liquid_density(a: Array, b: Array, target: Array, near: Array | None = None) -> Array:
@@ -56,7 +62,9 @@ def liquid_density(a: Array, b: Array, target: Array, near: Array | None = None)
         # Where the quintic is rising and convex for good, no root lies further up.
         settled = (b > 0) & (b * root > -0.6 * a)
         if not settled.all():
-            root[~settled] = _search(*(np.broadcast_to(each, root.shape)[~settled] for each in (a, b, target)))
+            root[~settled] = _search(
+                *(np.broadcast_to(each, root.shape)[~settled] for each in (a, b, target))
+            )
         return root
 
 
@@ -99,6 +107,8 @@ def _search(a: Array, b: Array, target: Array) -> Array:
     has_loop = (b > 0) & (stiffness(a, b, inflection) < 0)
     convex = has_loop | (_excess(a, b, target, inflection) < 0)
     above = inflection / 0.6 + np.abs(target / b) ** 0.2
-    start = np.where(b > 0, np.where(convex, above, 0.0), np.where(a > 0, np.minimum(inflection, target), 0.0))
+    start = np.where(
+        b > 0, np.where(convex, above, 0.0), np.where(a > 0, np.minimum(inflection, target), 0.0)
+    )
     root = _newton(a, b, target, start, 200)
     return np.where(has_loop & (root < inflection), np.nan, root)

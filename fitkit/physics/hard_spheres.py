@@ -39,7 +39,9 @@ def radial_distribution(eta: Number, x: Number, form: Form) -> Array:
     last = 1 if form == "first-shell" else int(np.clip(np.nanmax(x), 1, _LAST_SHELL))
     for shell, taylor in zip(range(1, last + 1), _shells(eta), strict=False):
         within = np.clip(x, shell, shell + 1)
-        result = np.where((x >= shell) & (x < shell + 1), horner(taylor, within - shell) / within, result)
+        result = np.where(
+            (x >= shell) & (x < shell + 1), horner(taylor, within - shell) / within, result
+        )
     return result
 
 
@@ -57,8 +59,13 @@ def _shells(eta: Array) -> Iterator[list[Array]]:
         for k in range(_TAYLOR_TERMS):
             delayed = 12 * eta * (l1 * previous[k + 1] + l0 * previous[k])
             w.append(-(delayed + p2 * w[k + 2] + p1 * w[k + 1] + p0 * w[k]) / p3)
-        yield [(l1 * w[k + 2] + l0 * w[k + 1]) / factorial for k, factorial in enumerate(factorials)]
-        previous, w = w, [sum(w[order + k] / f for k, f in enumerate(factorials)) for order in range(3)]
+        yield [
+            (l1 * w[k + 2] + l0 * w[k + 1]) / factorial for k, factorial in enumerate(factorials)
+        ]
+        previous, w = (
+            w,
+            [sum(w[order + k] / f for k, f in enumerate(factorials)) for order in range(3)],
+        )
 
 
 def structure_factor(eta: Number, k: Number, form: Form) -> Array:
@@ -68,14 +75,20 @@ def structure_factor(eta: Number, k: Number, form: Form) -> Array:
     x, weights = gauss_legendre(96)
 
     def transform(function: Array, at: Array) -> Array:
-        return np.asarray(24 * eta * (function * np.sinc(k[..., None] * at / np.pi) * at**2 * weights).sum(axis=-1))
+        return np.asarray(
+            24
+            * eta
+            * (function * np.sinc(k[..., None] * at / np.pi) * at**2 * weights).sum(axis=-1)
+        )
 
     each = eta[..., None]
     if form == "first-shell":
         shell = radial_distribution(each, 1 + x, form) - 1
         return np.asarray(1 - transform(np.ones(1), x) + transform(shell, 1 + x))
     # 1/(1 − ρ c(k)) equals 1 − 24η Im G(ik)/k, and loses no digits as k → 0.
-    minus_c = ((1 + 2 * each) ** 2 * (1 + each * x**3 / 2) - 6 * each * (1 + each / 2) ** 2 * x) / (1 - each) ** 4
+    minus_c = ((1 + 2 * each) ** 2 * (1 + each * x**3 / 2) - 6 * each * (1 + each / 2) ** 2 * x) / (
+        1 - each
+    ) ** 4
     return np.asarray(1 / (1 + transform(minus_c, x)))
 
 
@@ -94,7 +107,9 @@ def moments(eta: Array, form: Form) -> Callable[[Array], Array]:
     def moment(n: Array) -> Array:
         exponent = (n - 1) * log_s - s
         gamma_density = np.exp(exponent - exponent.real.max(axis=-1, keepdims=True))
-        return np.asarray(1 / (n - 3) + gamma_density @ excess / gamma_density.sum(axis=-1, keepdims=True))
+        return np.asarray(
+            1 / (n - 3) + gamma_density @ excess / gamma_density.sum(axis=-1, keepdims=True)
+        )
 
     return moment
 

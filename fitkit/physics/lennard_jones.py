@@ -19,7 +19,10 @@ def covolume(sigma: Number) -> Array:
 @cache
 def second_virial() -> Curve:
     """B* = Σ β_j T*^(−(2j+1)/4), with β_j = −2^(j+1/2) Γ((2j−1)/4)/(4 j!), from T* = 0.05 to 10,000."""
-    beta = [-(2 ** (j + 0.5)) * math.gamma((2 * j - 1) / 4) / (4 * math.factorial(j)) for j in range(160)]
+    beta = [
+        -(2 ** (j + 0.5)) * math.gamma((2 * j - 1) / 4) / (4 * math.factorial(j))
+        for j in range(160)
+    ]
     return Curve(lambda t_star: horner(beta, t_star**-0.5) * t_star**-0.25, 0.05, 1e4, pieces=2048)
 
 
@@ -59,6 +62,8 @@ def critical_epsilon(critical_temperature: float) -> float:
     return 0.77 * critical_temperature
 
 
-def lorentz_berthelot(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
+def lorentz_berthelot(
+    first: tuple[Array, Array], second: tuple[Array, Array]
+) -> tuple[Array, Array]:
     """σ and ε/k of an unlike pair, from those of the two like pairs."""
     return (first[0] + second[0]) / 2, np.sqrt(first[1] * second[1])

@@ -34,7 +34,9 @@ class Curve:
     The pieces are so short that they meet with equal slopes to near round-off, so a solver sees no seams.
     """
 
-    def __init__(self, function: Callable[[Array], Array], low: float, high: float, pieces: int = 1024) -> None:
+    def __init__(
+        self, function: Callable[[Array], Array], low: float, high: float, pieces: int = 1024
+    ) -> None:
         self.low, self.high = low, high
         self._width = np.log(high / low) / pieces
         self._origin = np.log(low) - 2 * self._width

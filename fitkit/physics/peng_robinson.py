@@ -10,7 +10,11 @@ _CRITICAL_FILLING = 0.33883
 
 
 def liquid(
-    temperature: Array, pressure: Array, critical_temperature: float, critical_pressure: float, acentric_factor: float
+    temperature: Array,
+    pressure: Array,
+    critical_temperature: float,
+    critical_pressure: float,
+    acentric_factor: float,
 ) -> tuple[Array, Array, Array]:
     """Density, expansivity and compressibility at the densest root; NaN where the only root is a vapour."""
     b = 0.07780 * GAS_CONSTANT * critical_temperature / critical_pressure
@@ -28,8 +32,14 @@ def liquid(
     volume = b + b / np.where(filling > least, filling, np.nan)
 
     denominator = volume**2 + 2 * b * volume - b**2
-    compressibility = 1 / (volume * (thermal / (volume - b) ** 2 - 2 * a * (volume + b) / denominator**2))
-    return 1 / volume, compressibility * (GAS_CONSTANT / (volume - b) - a_slope / denominator), compressibility
+    compressibility = 1 / (
+        volume * (thermal / (volume - b) ** 2 - 2 * a * (volume + b) / denominator**2)
+    )
+    return (
+        1 / volume,
+        compressibility * (GAS_CONSTANT / (volume - b) - a_slope / denominator),
+        compressibility,
+    )
 
 
 def _largest_real_root(second: Array, first: Array, constant: Array) -> Array:

@@ -53,4 +53,6 @@ def _hfd_b_by_minimum(x: Array) -> Array:
     damping = np.exp(-(np.maximum(1.36 / x - 1, 0) ** 2))
     y = 1 / (x * x)
     dispersion = y * y * y * (1.10785136 + y * (0.56072459 + y * 0.34602794))
-    return np.asarray(226210.716 * np.exp(-10.77874743 * x - 1.8122004 * x * x) - damping * dispersion)
+    return np.asarray(
+        226210.716 * np.exp(-10.77874743 * x - 1.8122004 * x * x) - damping * dispersion
+    )

@@ -50,13 +50,24 @@ def compressibility_factor(eta: Array, t_star: Array, gamma: Array, form: Form) 
     return _assemble_z(eta, t_star, *_evaluate(eta, gamma, form, _Z1, _Z2))
 
 
-def compressibility_slopes(eta: Array, t_star: Array, gamma: Array, form: Form) -> tuple[Array, Array, Array, Array]:
+def compressibility_slopes(
+    eta: Array, t_star: Array, gamma: Array, form: Form
+) -> tuple[Array, Array, Array, Array]:
     """Z, and its derivatives with respect to ln η, ln T* and γ. Real arguments only."""
-    z1, z2, z1_by_eta, z2_by_eta, z1_by_gamma, z2_by_gamma = _evaluate(eta, gamma, form, _Z1, _Z2_BY_GAMMA)
+    z1, z2, z1_by_eta, z2_by_eta, z1_by_gamma, z2_by_gamma = _evaluate(
+        eta, gamma, form, _Z1, _Z2_BY_GAMMA
+    )
     scale, void = eta / t_star, (1 - eta) ** 2
-    by_eta = eta * (4 + eta * (4 - 2 * eta)) / (void * void) + scale * (z1_by_eta + z2_by_eta / t_star)
+    by_eta = eta * (4 + eta * (4 - 2 * eta)) / (void * void) + scale * (
+        z1_by_eta + z2_by_eta / t_star
+    )
     by_temperature = -scale * (z1 + 2 * z2 / t_star)
-    return _assemble_z(eta, t_star, z1, z2), by_eta, by_temperature, scale * (z1_by_gamma + z2_by_gamma / t_star)
+    return (
+        _assemble_z(eta, t_star, z1, z2),
+        by_eta,
+        by_temperature,
+        scale * (z1_by_gamma + z2_by_gamma / t_star),
+    )
 
 
 def second_virial(t_star: Array, gamma: Array) -> tuple[Array, Array, Array]:
@@ -65,7 +76,9 @@ def second_virial(t_star: Array, gamma: Array) -> tuple[Array, Array, Array]:
     coldest = float(np.fmax.reduce(beta.real, axis=None, initial=0.0))
     n = np.arange(1, int(14 + coldest + 9 * coldest**0.5))
     weight = 3 / (n * _allowed(gamma) - 3)
-    coefficients = np.stack([weight, weight * n, weight * weight * n / 3], axis=-2) / np.cumprod(n, dtype=float)
+    coefficients = np.stack([weight, weight * n, weight * weight * n / 3], axis=-2) / np.cumprod(
+        n, dtype=float
+    )
     powers = np.empty((len(n), *beta.shape), beta.dtype)
     powers[0] = beta
     for k in range(1, len(n)):
@@ -80,16 +93,26 @@ def first_order_virial(eta: Array, t_star: Array, gamma: Array, form: Form, mend
 
 
 def effective_parameters(
-    virial: Array, temperature: Array, sigma: Number, eta: Array, gamma: Array, form: Form, mended: bool
+    virial: Array,
+    temperature: Array,
+    sigma: Number,
+    eta: Array,
+    gamma: Array,
+    form: Form,
+    mended: bool,
 ) -> tuple[Array, Array]:
     """σ_eff and ε_eff/k: the ε at which `first_order_virial` gives this B, and σ (1 − ε/(5kT))."""
-    depth = (mended * contact_value(eta) - virial / covolume(sigma)) / (6 * moment(eta, gamma, form))
+    depth = (mended * contact_value(eta) - virial / covolume(sigma)) / (
+        6 * moment(eta, gamma, form)
+    )
     return sigma * (1 - depth / 5), depth * temperature
 
 
 def _assemble_z(eta: Array, t_star: Array, first: Array, second: Array) -> Array:
     void = 1 - eta
-    return np.asarray(1 + eta * ((4 - 2 * eta) / (void * void * void) + (first + second / t_star) / t_star))
+    return np.asarray(
+        1 + eta * ((4 - 2 * eta) / (void * void * void) + (first + second / t_star) / t_star)
+    )
 
 
 def _allowed(gamma: Array) -> Array:
@@ -128,7 +151,9 @@ def _series(gamma: Array, form: Form) -> Array:
     first = moment_of(stepped)
     a1, a2 = -12 * first, -6 * hard_compressibility * grown(moment_of(2 * stepped))
     z1, z2 = grown(a1), grown(a2)
-    rows = np.stack([first, a1, a2, z1, z2, grown(z1), grown(z2), z1.imag / _STEP, z2.imag / _STEP], axis=-2)
+    rows = np.stack(
+        [first, a1, a2, z1, z2, grown(z1), grown(z2), z1.imag / _STEP, z2.imag / _STEP], axis=-2
+    )
     return np.asarray((rows if np.iscomplexobj(gamma) else rows.real) @ to_series)
 
 

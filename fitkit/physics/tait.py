@@ -17,7 +17,9 @@ def compressibility(b: Array, c: Number, pressure: Array) -> Array:
     return np.asarray(c / ((b + pressure) * volume_ratio(b, c, pressure)))
 
 
-def expansivity(reference_expansivity: Array, b: Array, b_slope: Array, c: Number, pressure: Array) -> Array:
+def expansivity(
+    reference_expansivity: Array, b: Array, b_slope: Array, c: Number, pressure: Array
+) -> Array:
     """`reference_expansivity` is −d ln ρ0/dT and `b_slope` is dB/dT."""
     load = (pressure - REFERENCE_PRESSURE) / (b + REFERENCE_PRESSURE)
     return np.asarray(reference_expansivity + b_slope * load * compressibility(b, c, pressure))

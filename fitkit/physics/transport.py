@@ -22,7 +22,12 @@ class Collisions:
         self.omega22 = (
             collision_integral(potential, 2, 2)
             if potential
-            else Curve(lambda t_star: np.exp(horner(CORRELATION, np.log(t_star))), LOWEST, HIGHEST, pieces=256)
+            else Curve(
+                lambda t_star: np.exp(horner(CORRELATION, np.log(t_star))),
+                LOWEST,
+                HIGHEST,
+                pieces=256,
+            )
         )
 
     def ratio(self, t_star: Number) -> Array:
@@ -41,7 +46,12 @@ class Collisions:
         return self._second_order(3 / 196)
 
     def _second_order(self, weight: float) -> Curve:
-        return Curve(lambda t: (1 + weight * (8 * self.ratio(t) - 7) ** 2) / self.omega22(t), LOWEST, HIGHEST, 512)
+        return Curve(
+            lambda t: (1 + weight * (8 * self.ratio(t) - 7) ** 2) / self.omega22(t),
+            LOWEST,
+            HIGHEST,
+            512,
+        )
 
 
 collisions_of = cache(Collisions)
@@ -49,9 +59,13 @@ collisions_of = cache(Collisions)
 
 def rigid_viscosity(temperature: Array, molar_mass: float, sigma: Number) -> Array:
     """(5/16) √(m k T/π)/σ², which `Collisions.viscosity` multiplies."""
-    return np.asarray(5 / 16 * np.sqrt(molar_mass / AVOGADRO * BOLTZMANN * temperature / np.pi) / sigma**2)
+    return np.asarray(
+        5 / 16 * np.sqrt(molar_mass / AVOGADRO * BOLTZMANN * temperature / np.pi) / sigma**2
+    )
 
 
 def rigid_conductivity(temperature: Array, molar_mass: float, sigma: Number) -> Array:
     """(75/64) k √(kT/(π m))/σ², which `Collisions.conductivity` multiplies."""
-    return 15 / 4 * BOLTZMANN * AVOGADRO / molar_mass * rigid_viscosity(temperature, molar_mass, sigma)
+    return (
+        15 / 4 * BOLTZMANN * AVOGADRO / molar_mass * rigid_viscosity(temperature, molar_mass, sigma)
+    )

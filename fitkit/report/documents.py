@@ -27,7 +27,9 @@ def _stems(names: Iterable[str]) -> Iterator[str]:
         yield stem if seen[stem.lower()] == 1 else f"{stem}_{seen[stem.lower()]}"
 
 
-def _markdown(result: Result, verdict: str, tables: Sequence[ReportTable], figures: Iterable[str]) -> bytes:
+def _markdown(
+    result: Result, verdict: str, tables: Sequence[ReportTable], figures: Iterable[str]
+) -> bytes:
     parts = [f"# {md.escape(result['name'])}", md.paragraph(verdict)]
     parts += [
         f"**Warning ({md.escape(item['code'])}).** {md.escape(item['message'])}"
@@ -39,7 +41,9 @@ def _markdown(result: Result, verdict: str, tables: Sequence[ReportTable], figur
     return ("\n\n".join(parts) + "\n").encode()
 
 
-def _figures(pictures: Sequence["Picture"], formats: Sequence[str]) -> tuple[dict[str, bytes], list[str]]:
+def _figures(
+    pictures: Sequence["Picture"], formats: Sequence[str]
+) -> tuple[dict[str, bytes], list[str]]:
     """Their files, and Markdown that shows each with its caption."""
     files: dict[str, bytes] = {}
     shown = []
@@ -47,7 +51,8 @@ def _figures(pictures: Sequence["Picture"], formats: Sequence[str]) -> tuple[dic
         files |= {f"figures/{stem}.{format}": picture.files[format] for format in formats}
         best = next(format for format in ("png", "svg", "pdf") if format in formats)
         shown.append(
-            "!" * (best != "pdf") + f"[{md.escape(stem)}](figures/{stem}.{best})\n\n{md.paragraph(picture.caption)}"
+            "!" * (best != "pdf")
+            + f"[{md.escape(stem)}](figures/{stem}.{best})\n\n{md.paragraph(picture.caption)}"
         )
     return files, shown
 
@@ -74,12 +79,16 @@ def run_documents(record: Record) -> dict[str, bytes]:
 
 def comparison_documents(comparison: ComparisonRecord, figures: bool = True) -> dict[str, bytes]:
     tables = [aad_tables.ranking(comparison.result)]
-    files = {f"comparison{format.SUFFIXES[0]}": format.render(tables) for format in (csv, md, latex)}
+    files = {
+        f"comparison{format.SUFFIXES[0]}": format.render(tables) for format in (csv, md, latex)
+    }
     if figures:
         from fitkit.report.figures.charts import comparison_chart
         from fitkit.report.figures.gallery import picture
         from fitkit.report.page import comparison_page
 
         pictures = [picture(comparison_chart(comparison), ["pdf"])]
-        files |= _figures(pictures, ["png", "pdf"])[0] | {"report.html": comparison_page(comparison, pictures).encode()}
+        files |= _figures(pictures, ["png", "pdf"])[0] | {
+            "report.html": comparison_page(comparison, pictures).encode()
+        }
     return files

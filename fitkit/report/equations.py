@@ -12,7 +12,13 @@ from matplotlib.textpath import TextPath
 from fitkit.report.figures.canvas import journal_style
 
 _SIZE, _LONGEST = 19, 1500
-_COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C", Path.CLOSEPOLY: "Z"}
+_COMMANDS = {
+    Path.MOVETO: "M",
+    Path.LINETO: "L",
+    Path.CURVE3: "Q",
+    Path.CURVE4: "C",
+    Path.CLOSEPOLY: "Z",
+}
 
 
 def _svg(line: str) -> Markup:
@@ -20,7 +26,8 @@ def _svg(line: str) -> Markup:
     path = TextPath((0, 0), f"${line}$", _SIZE, font)
     (left, bottom), (right, top) = path.vertices.min(axis=0) - 1, path.vertices.max(axis=0) + 1
     outline = "".join(
-        _COMMANDS[code] + ("" if code == Path.CLOSEPOLY else " ".join(f"{value:.2f}" for value in vertices))
+        _COMMANDS[code]
+        + ("" if code == Path.CLOSEPOLY else " ".join(f"{value:.2f}" for value in vertices))
         for vertices, code in path.iter_segments(simplify=False)
     )
     return Markup(

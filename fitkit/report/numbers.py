@@ -32,7 +32,9 @@ class Number(NamedTuple):
 
 def parsed(text: str) -> Number | None:
     match = _NUMBER.fullmatch(text)
-    return Number(match[1], match[2] or "", str(int(match[3])) if match[3] else "") if match else None
+    return (
+        Number(match[1], match[2] or "", str(int(match[3])) if match[3] else "") if match else None
+    )
 
 
 def formatted(cell: Cell, digits: str | None) -> str:
@@ -41,7 +43,9 @@ def formatted(cell: Cell, digits: str | None) -> str:
     if cell is None or not math.isfinite(cell):
         return "" if digits is None else MISSING
     text = format(round(cell) if digits == "d" else cell, digits or "").strip()
-    text = re.sub(r"\.(?=e|$)", "", text.removeprefix("-") if re.fullmatch(r"-[0.]+", text) else text)
+    text = re.sub(
+        r"\.(?=e|$)", "", text.removeprefix("-") if re.fullmatch(r"-[0.]+", text) else text
+    )
     return re.sub(r"e\+?(-?)0*(?=[0-9])", r"e\1", text)
 
 
@@ -52,7 +56,10 @@ def typeset(cell: Cell, digits: str = ".6g") -> Rich:
 
 
 def cells_of(table: ReportTable) -> list[list[str]]:
-    return [[formatted(cell, col.digits) for cell, col in zip(row, table.columns, strict=True)] for row in table.rows]
+    return [
+        [formatted(cell, col.digits) for cell, col in zip(row, table.columns, strict=True)]
+        for row in table.rows
+    ]
 
 
 def numbers_of(table: ReportTable, cells: list[list[str]]) -> list[list[Number]]:

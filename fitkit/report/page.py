@@ -46,16 +46,23 @@ def _grid(table: ReportTable) -> list[list[Markup]]:
     """The cells. Each side of the decimal point has one width down a column, which aligns the points."""
     cells = cells_of(table)
     widths = [
-        (max((len(one.head) + 0.4 for one in numbers), default=0), max(map(_tail_width, numbers), default=0))
+        (
+            max((len(one.head) + 0.4 for one in numbers), default=0),
+            max(map(_tail_width, numbers), default=0),
+        )
         for numbers in numbers_of(table, cells)
     ]
 
     def cell(text: str, column: ReportColumn, width: tuple[float, float]) -> Markup:
         if column.digits is None:
-            return Markup('<td class="long">{}</td>' if len(text) > 28 else "<td>{}</td>").format(_html(text))
+            return Markup('<td class="long">{}</td>' if len(text) > 28 else "<td>{}</td>").format(
+                _html(text)
+            )
         if not (number := parsed(text)):
             return Markup('<td class="n">{}</td>').format(_html(text))
-        halves = Markup('<td class="n"><span style="width:{:g}ch">{}</span><span style="width:{:g}ch">{}</span></td>')
+        halves = Markup(
+            '<td class="n"><span style="width:{:g}ch">{}</span><span style="width:{:g}ch">{}</span></td>'
+        )
         return halves.format(width[0], number.head, width[1], _html(number.tail))
 
     return [list(map(cell, row, table.columns, widths)) for row in cells]
@@ -89,7 +96,9 @@ def _methods(result: Result) -> Iterator[str]:
     """How the fit and its uncertainty were found."""
     if description := result.get("error_model", {}).get("description"):
         yield description
-    if result["chi_square"] is not None and "stated" in result.get("error_model", {}).get("noise", {}):
+    if result["chi_square"] is not None and "stated" in result.get("error_model", {}).get(
+        "noise", {}
+    ):
         yield rich(
             Span("χ", "italic"),
             Span("2", "sup"),
@@ -99,7 +108,9 @@ def _methods(result: Result) -> Iterator[str]:
         failed = f"; {found['failed']:,} more could not be fitted" * bool(found["failed"])
         yield f"Bootstrap: {found['replicates']:,} replicates, by resampling {found['resample']}{failed}."
     if found := result.get("mcmc"):
-        time, acceptance = (formatted(found[key], ".3g") for key in ("autocorrelation_time", "acceptance"))
+        time, acceptance = (
+            formatted(found[key], ".3g") for key in ("autocorrelation_time", "acceptance")
+        )
         yield (
             f"MCMC {'converged' if found['converged'] else 'did NOT converge'}: {found['effective_samples']} effective "
             f"samples from {found['walkers']} walkers of {found['steps']:,} steps. "
@@ -108,7 +119,11 @@ def _methods(result: Result) -> Iterator[str]:
 
 
 def _candidate(entry: Result) -> str:
-    options = "".join(f", {key} = {value}" for key, value in entry["options"].items() if value not in (None, False))
+    options = "".join(
+        f", {key} = {value}"
+        for key, value in entry["options"].items()
+        if value not in (None, False)
+    )
     values = "; ".join(
         f"{name} = {one['printed']} {one['unit']}".strip() + " (held)" * (not one["vary"])
         for name, one in entry["parameters"].items()
@@ -121,13 +136,19 @@ def _provenance(result: Result) -> dict[str, str]:
     facts = {
         "Model's source": result.get("reference"),
         **{
-            f"Data, origin {origin}" if origin == "unstated" else f"Data, {origin}": listed(sources, 60)
-            for origin, sources in (wording.origins(result) if "statistics" in result else {}).items()
+            f"Data, origin {origin}" if origin == "unstated" else f"Data, {origin}": listed(
+                sources, 60
+            )
+            for origin, sources in (
+                wording.origins(result) if "statistics" in result else {}
+            ).items()
         },
-        "Optimizer": optimizer and ", ".join(f"{key} {value}" for key, value in optimizer.items()),
+        "Optimizer": optimizer and ", ".join(f"{key} {value}" for key, value in optimizer),
         "Created": provenance["created"],
         "Seed": str(provenance.get("seed", "")),
-        "Versions": ", ".join(f"{name} {version}" for name, version in provenance["versions"].items()),
+        "Versions": ", ".join(
+            f"{name} {version}" for name, version in provenance["versions"].items()
+        ),
         **{path: f"SHA-256 {digest}" for path, digest in provenance.get("inputs", {}).items()},
         "Data": listed(result.get("sources", ()), 60),
         **{f"Candidate {one['name']}": _candidate(one) for one in result.get("ranking", ())},
@@ -149,7 +170,10 @@ def _run(record: Record) -> dict[str, Any]:
         "failed": not result["converged"],
         "origin": wording.computed_notes([result]),
         "coefficients": coefficient_tables.coefficients(result),
-        "deviations": [*aad_tables.by_group([record], "source"), *aad_tables.before_and_after(result)],
+        "deviations": [
+            *aad_tables.by_group([record], "source"),
+            *aad_tables.before_and_after(result),
+        ],
     }
 
 
@@ -169,11 +193,25 @@ def run_page(record: Record, pictures: Sequence[Picture]) -> str:
 
 
 def run_fragment(record: Record) -> str:
-    run, charts = _run(record), (chart for chart in run_charts(record) if chart.name.startswith("deviations-"))
-    extra = {"offsets", "intervals"} if record.job.config.uncertainty.methods != ["covariance"] else {"offsets"}
-    asked = [table for table in coefficient_tables.uncertainty(record.result) if table.name in extra]
+    run, charts = (
+        _run(record),
+        (chart for chart in run_charts(record) if chart.name.startswith("deviations-")),
+    )
+    extra = (
+        {"offsets", "intervals"}
+        if record.job.config.uncertainty.methods != ["covariance"]
+        else {"offsets"}
+    )
+    asked = [
+        table for table in coefficient_tables.uncertainty(record.result) if table.name in extra
+    ]
     pictures = [picture(chart)] if (chart := next(charts, None)) else []
-    return _render("fragment", **run, tables=[run["coefficients"], *run["deviations"], *asked], pictures=pictures)
+    return _render(
+        "fragment",
+        **run,
+        tables=[run["coefficients"], *run["deviations"], *asked],
+        pictures=pictures,
+    )
 
 
 def _comparison(result: Result) -> dict[str, Any]:
@@ -188,8 +226,14 @@ def _comparison(result: Result) -> dict[str, Any]:
 
 def comparison_page(comparison: ComparisonRecord, pictures: Sequence[Picture]) -> str:
     result = comparison.result
-    return _render("comparison", **_comparison(result), pictures=pictures, provenance=_provenance(result))
+    return _render(
+        "comparison", **_comparison(result), pictures=pictures, provenance=_provenance(result)
+    )
 
 
 def comparison_fragment(comparison: ComparisonRecord) -> str:
-    return _render("fragment", **_comparison(comparison.result), pictures=[picture(comparison_chart(comparison))])
+    return _render(
+        "fragment",
+        **_comparison(comparison.result),
+        pictures=[picture(comparison_chart(comparison))],
+    )

@@ -41,27 +41,54 @@ def _interval(ends: Sequence[float | None] | None, stderr: float | None) -> str:
 
 def _coefficients(result: Mapping[str, Any]) -> str:
     parameters = result["parameters"]
-    methods = list(dict.fromkeys(method for entry in parameters.values() for method in entry["intervals"]))
+    methods = list(
+        dict.fromkeys(method for entry in parameters.values() for method in entry["intervals"])
+    )
     methods = methods if methods != ["covariance"] else []
     rows = [
-        ["parameter", "value", "std. error", "unit", *(f"{100 * result['level']:g} % {method}" for method in methods)]
+        [
+            "parameter",
+            "value",
+            "std. error",
+            "unit",
+            *(f"{100 * result['level']:g} % {method}" for method in methods),
+        ]
     ]
     for name, entry in parameters.items():
-        error = "held" if not entry["vary"] else "unknown" if entry["stderr"] is None else f"± {entry['stderr']:.2g}"
-        intervals = (_interval(entry["intervals"].get(method), entry["stderr"]) for method in methods)
-        rows.append([name, entry["printed"], error, entry["unit"].removeprefix("1") and entry["unit"], *intervals])
+        error = (
+            "held"
+            if not entry["vary"]
+            else "unknown"
+            if entry["stderr"] is None
+            else f"± {entry['stderr']:.2g}"
+        )
+        intervals = (
+            _interval(entry["intervals"].get(method), entry["stderr"]) for method in methods
+        )
+        rows.append(
+            [
+                name,
+                entry["printed"],
+                error,
+                entry["unit"].removeprefix("1") and entry["unit"],
+                *intervals,
+            ]
+        )
     return aligned(rows, right={1})
 
 
 def _scores(label: str, entry: Mapping[str, Any], unit: str) -> list[str]:
     left_out = ", ".join(
-        f"{entry[key]} {word}" for key, word in (("excluded", "excluded"), ("failed", "not computed")) if entry[key]
+        f"{entry[key]} {word}"
+        for key, word in (("excluded", "excluded"), ("failed", "not computed"))
+        if entry[key]
     )
     size = entry["rms"] or 1
     decimals = max(0, 3 - math.floor(math.log10(size)))
     scores = [entry[key] for key in ("aad", "bias", "rms", "max")]
     texts = [
-        "-" if value is None else f"{value:.{decimals}f}" if 1e-5 < size < 1e7 else f"{value:.3g}" for value in scores
+        "-" if value is None else f"{value:.{decimals}f}" if 1e-5 < size < 1e7 else f"{value:.3g}"
+        for value in scores
     ]
     return [label, str(entry["n"]), *texts, unit, left_out]
 
@@ -72,11 +99,18 @@ def _statistics(result: Mapping[str, Any]) -> str:
     for name, entry in result["statistics"].items():
 
         def marked(label: str, own: Mapping[str, Any]) -> str:
-            return label if own["fitted"] or not any_fitted else label.removesuffix(" (not fitted)") + " (not fitted)"
+            return (
+                label
+                if own["fitted"] or not any_fitted
+                else label.removesuffix(" (not fitted)") + " (not fitted)"
+            )
 
         rows.append(_scores(marked(name, entry), entry, entry["unit"]))
         if 1 < len(entry["sources"]) <= MOST_SOURCES:
-            rows += [_scores("  " + marked(source, own), own, "") for source, own in entry["sources"].items()]
+            rows += [
+                _scores("  " + marked(source, own), own, "")
+                for source, own in entry["sources"].items()
+            ]
         if before := result.get("previous", {}).get("statistics", {}).get(name):
             rows.append(_scores(f"  before the refit ({result['previous']['name']})", before, ""))
     return aligned(rows, right={1, 2, 3, 4, 5})
@@ -84,7 +118,13 @@ def _statistics(result: Mapping[str, Any]) -> str:
 
 def run_summary(result: Mapping[str, Any]) -> str:
     free = any(entry["vary"] for entry in result["parameters"].values())
-    outcome = "NOT CONVERGED" if not result["converged"] else "converged" if free else "evaluated as given"
+    outcome = (
+        "NOT CONVERGED"
+        if not result["converged"]
+        else "converged"
+        if free
+        else "evaluated as given"
+    )
     subject = result["model"] + (f" for {result['fluid']}" if result["fluid"] else "")
     parts = [f"{result['name']}: {subject}, {outcome}", _coefficients(result)]
     if result["statistics"]:
@@ -92,7 +132,13 @@ def run_summary(result: Mapping[str, Any]) -> str:
     errors = result.get("error_model", {})
     if offsets := errors.get("offsets", [])[:MOST_SOURCES]:
         rows = [
-            [item["source"], item["quantity"], f"{item['value']:+.3g}", f"± {item['stderr']:.2g}", item["unit"]]
+            [
+                item["source"],
+                item["quantity"],
+                f"{item['value']:+.3g}",
+                f"± {item['stderr']:.2g}",
+                item["unit"],
+            ]
             for item in offsets
         ]
         parts.append(aligned([["source", "of", "offset", "", ""], *rows], right={2}))
@@ -106,7 +152,23 @@ def run_summary(result: Mapping[str, Any]) -> str:
 
 def comparison_summary(result: Mapping[str, Any]) -> str:
     ranking = result["ranking"]
-    rows = [["candidate", "N", "AAD", "bias", "RMS", "max", "", "", "values", "free", "CV AAD", "ΔAICc", "ΔBIC"]]
+    rows = [
+        [
+            "candidate",
+            "N",
+            "AAD",
+            "bias",
+            "RMS",
+            "max",
+            "",
+            "",
+            "values",
+            "free",
+            "CV AAD",
+            "ΔAICc",
+            "ΔBIC",
+        ]
+    ]
     for entry in ranking:
         criteria = (
             "-"
@@ -116,12 +178,18 @@ def comparison_summary(result: Mapping[str, Any]) -> str:
         )
         values = "refitted" if entry["free"] else "as given"
         held_out = number(entry["cross_validated_aad"])
-        rows.append([*_scores(entry["name"], entry, ""), values, str(entry["free"]), held_out, *criteria])
+        rows.append(
+            [*_scores(entry["name"], entry, ""), values, str(entry["free"]), held_out, *criteria]
+        )
     unit = f" in {result['unit']}" if result["unit"] not in ("", "1") else ""
-    parts = [f"Deviations of {result['quantity']}{unit}; CV is cross-validated by {result['groups']['kind']}."]
+    parts = [
+        f"Deviations of {result['quantity']}{unit}; CV is cross-validated by {result['groups']['kind']}."
+    ]
     parts.append(aligned(rows, right=range(1, 13)))
     if result["recommended"] and len({entry["free"] for entry in ranking}) > 1:
-        parts.append(f"Recommended: {result['recommended']}, the simplest candidate that no other clearly beats.")
+        parts.append(
+            f"Recommended: {result['recommended']}, the simplest candidate that no other clearly beats."
+        )
     return printable("\n\n".join([*parts, result["verdict"]]))
 
 

@@ -30,7 +30,11 @@ class Rich(str):
 
 def clean(text: str) -> str:
     """One line, without control characters."""
-    return " ".join("".join(mark if mark.isprintable() else " " for mark in unicodedata.normalize("NFC", text)).split())
+    return " ".join(
+        "".join(
+            mark if mark.isprintable() else " " for mark in unicodedata.normalize("NFC", text)
+        ).split()
+    )
 
 
 def spans_of(text: str) -> Sequence[Span]:
@@ -63,7 +67,12 @@ def joined(separator: str, parts: Iterable[str]) -> Rich:
 def symbol(text: str) -> Rich:
     """Letters in italics, and `_word` as an upright subscript."""
     found = re.findall(r"_([^\W_]+)|([^\W\d_]+)|(.)", clean(text))
-    return rich(*(Span(low, "sub") if low else Span(word, "italic") if word else other for low, word, other in found))
+    return rich(
+        *(
+            Span(low, "sub") if low else Span(word, "italic") if word else other
+            for low, word, other in found
+        )
+    )
 
 
 def prose(text: str) -> Rich:
@@ -105,7 +114,11 @@ def unit(text: str) -> Rich:
         return rich(text)
     if tokens or not all(powers.values()):
         return rich(text)
-    raised = {name: Span(str(power).replace("-", "−"), "sup") for name, power in powers.items() if power != 1}
+    raised = {
+        name: Span(str(power).replace("-", "−"), "sup")
+        for name, power in powers.items()
+        if power != 1
+    }
     return joined("·", (rich(name, raised.get(name, "")) for name in powers))
 
 

@@ -50,7 +50,9 @@ def run_names(records: Sequence[Record]) -> list[str]:
     own = [record.result["name"] for record in records]
     folders = [PurePath(record.job.label).name for record in records]
     numbered = [f"{name} ({number})" for number, name in enumerate(own, 1)]
-    return next(names for names in (own, folders, numbered) if all(names) and len(set(names)) == len(names))
+    return next(
+        names for names in (own, folders, numbered) if all(names) and len(set(names)) == len(names)
+    )
 
 
 def failure_note(result: Result, name: str = "") -> str:
@@ -87,16 +89,40 @@ def verdict(result: Result) -> Rich:
 def deviation(result: Result, name: str, unit: str) -> Rich:
     """The definition of a deviation, with its sign."""
     label = label_of(result, name)
-    value = {word: rich(name_of(label), Span(word, "sub")) if label.symbol else word for word in ("calc", "exp")}
+    value = {
+        word: rich(name_of(label), Span(word, "sub")) if label.symbol else word
+        for word in ("calc", "exp")
+    }
     first, second = (value[word] for word in result["deviation"].split("-"))
-    return rich("100 (", first, " − ", second, ")/", value["exp"]) if unit == "%" else rich(first, " − ", second)
+    return (
+        rich("100 (", first, " − ", second, ")/", value["exp"])
+        if unit == "%"
+        else rich(first, " − ", second)
+    )
 
 
 def deviation_note(result: Result, name: str, unit: str) -> Rich:
     d, n = Span("d", "italic"), Span("N", "italic")
     return rich(
-        *("Deviation ", d, " = ", deviation(result, name, unit), ". Over the ", n, " points, AAD is the mean of |", d),
-        *("|, bias the mean of ", d, ", RMS the root mean square of ", d, ", and max the largest |", d, "|."),
+        *(
+            "Deviation ",
+            d,
+            " = ",
+            deviation(result, name, unit),
+            ". Over the ",
+            n,
+            " points, AAD is the mean of |",
+            d,
+        ),
+        *(
+            "|, bias the mean of ",
+            d,
+            ", RMS the root mean square of ",
+            d,
+            ", and max the largest |",
+            d,
+            "|.",
+        ),
     )
 
 

@@ -1,52 +1,75 @@
 """A run as a parameter set."""
 
-from typing import Any
-
 from fitkit.config.fluid import fluid_spec, resolve_fluid
+from fitkit.config.toml import Toml
 from fitkit.core.errors import InputError
-from fitkit.core.notices import SERIOUS
-from fitkit.results.job import EDITED, EDITED_NOTE
+from fitkit.core.notices import EDITED, SERIOUS
+from fitkit.results.job import EDITED_NOTE
 from fitkit.results.record import Record
+from fitkit.results.result import Findings
 
 
-def as_parameter_set(record: Record, as_printed: bool = False) -> dict[str, Any]:
-    """The table of a set file: exact values with their covariance, or the printed digits alone."""
-    result, config = record.result, record.job.config
-    if not result["converged"]:
-        raise InputError(f"{record.job.label} did not converge, so it has no values to give: {result['failure']}")
-    scores = [
-        f"AAD of {name} {entry['aad']:.3g} {entry['unit']}".strip() + f" on {entry['n']} points"
-        for name, entry in result["statistics"].items()
-        if entry["n"]
-    ]
+def as_parameter_set(record: Record, as_printed: bool = False) -> Toml:
+    """The table of a set file for a converged run.
+
+    Args:
+        record: The run.
+        as_printed: Give the printed digits alone, and not exact values with their covariance.
+    """
+    findings, config = record.findings, record.job.config
+    if not findings.converged:
+        raise InputError(
+            f"{record.job.label} did not converge, so it has no values to give: {findings.failure}"
+        )
+    values = dict(zip(findings.parameters, record.theta.tolist(), strict=True))
+    if as_printed:
+        values = {name: float(entry.printed) for name, entry in record.result.parameters.items()}
+    fluid = {}
+    if config.fluid:
+        fluid = fluid_spec(resolve_fluid(config.fluid)).model_dump(exclude_none=True)
     table = {
         "authors": config.authors,
-        "description": config.description or "; ".join([result["name"], *scores]),
+        "description": config.description or _description(findings),
         "notes": _notes(record),
-        "fluid": fluid_spec(resolve_fluid(config.fluid)).model_dump(exclude_none=True) if config.fluid else "",
+        "fluid": fluid,
         "model": config.model.model_dump(exclude_none=True, exclude={"file"}),
-        "range": {
-            name: [end if config.units or not unit else f"{end!r} {unit}" for end in ends]
-            for name, ends in result["range"].items()
-            for unit in [result["quantities"][name]["unit"]]
-        },
+        "range": _ranges(findings, with_units=not config.units),
         "units": config.units,
-        "parameters": {
-            name: float(entry["printed" if as_printed else "value"]) for name, entry in result["parameters"].items()
-        },
+        "parameters": values,
+        "covariance_factor": {} if as_printed else _covariance_factor(findings),
     }
-    if "covariance" in result and not as_printed:
-        rows = zip(result["parameters"], result["covariance"]["factor"], result["covariance"]["held"], strict=True)
-        table["covariance_factor"] = {name: own + held for name, own, held in rows if any(own + held)}
     return {key: value for key, value in table.items() if value}
+
+
+def _description(findings: Findings) -> str:
+    clauses = [findings.name]
+    for name, scores in findings.statistics.items():
+        if scores.n:
+            aad = f"{scores.aad:.3g} {scores.unit}".strip()
+            clauses.append(f"AAD of {name} {aad} on {scores.n} points")
+    return "; ".join(clauses)
 
 
 def _notes(record: Record) -> list[str]:
     """The config's notes, and the warnings that must follow the values."""
     notes = list(record.job.config.notes)
-    for item in record.result["warnings"]:
-        if item["code"] == EDITED:
-            notes.append(EDITED_NOTE + item["message"])
-        elif item["code"] in SERIOUS:
-            notes.append(item["message"])
+    for warning in record.findings.warnings_of(*SERIOUS):
+        prefix = EDITED_NOTE if warning.code == EDITED else ""
+        notes.append(prefix + warning.message)
     return list(dict.fromkeys(notes))
+
+
+def _ranges(findings: Findings, with_units: bool) -> Toml:
+    ranges: Toml = {}
+    for name, ends in findings.range.items():
+        unit = findings.quantities[name].unit
+        ranges[name] = [f"{end!r} {unit}" for end in ends] if with_units and unit else ends
+    return ranges
+
+
+def _covariance_factor(findings: Findings) -> Toml:
+    covariance = findings.covariance
+    if covariance is None:
+        return {}
+    rows = zip(findings.parameters, covariance.factor, covariance.held, strict=True)
+    return {name: own + held for name, own, held in rows if any(own + held)}

@@ -2,48 +2,66 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import PurePosixPath
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from fitkit.config.run import Config
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
-from fitkit.core.notices import Notice
+from fitkit.core.notices import EDITED, Notice
 
-EDITED = "edited-run"
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 EDITED_NOTE = f"{EDITED}: "  # starts the note in which a parameter set carries that warning
 
 
 @dataclass(frozen=True)
 class Job:
-    """Every path in `config` is a key of `files`, so a job needs no disk.
+    """A config with the bytes of its files, so that a fit needs no disk.
 
-    `label` names it in messages. `variant` is the name of its set, and `part` its value of `for_each`.
-    `has_own_values` says that its set gives values itself, and does not only share the config's.
+    Attributes:
+        config: Each path in it is a key of `files`.
+        files: The inputs, by their paths in a run's folder.
+        label: The job's name in messages.
+        set_name: Which of the config's `[sets]` it is, if any.
+        part: Its value of `for_each`, if any.
+        has_own_values: Whether its set gives values itself, and does not only share the config's.
+        frames: For a path whose file is the stored copy of a DataFrame, that DataFrame.
+        checked_model: The model that was built to check the config, which saves building another.
     """
 
     config: Config
     files: Mapping[str, bytes]
     label: str
-    variant: str = ""
+    set_name: str = ""
     part: str = ""
     has_own_values: bool = False
+    frames: Mapping[str, "DataFrame"] = field(default_factory=dict, compare=False)
+    checked_model: object = field(default=None, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A model from a user's file cannot be pickled, so a worker builds its own.
+        return vars(self) | {"checked_model": None}
 
     @property
     def title(self) -> str:
         """What tells it from the other fits of its config."""
-        return f"{self.part} {self.variant}".strip()
+        return f"{self.part} {self.set_name}".strip()
 
     def file(self, path: str) -> InputFile:
+        """The input at one of the config's paths."""
         if path not in self.files:
             raise InputError(f'"{path}" is not among the inputs stored with the run.')
-        return InputFile(PurePosixPath(path).name, self.files[path])
+        return InputFile(PurePosixPath(path).name, self.files[path], self.frames.get(path))
 
     def changed(self, **sections: Mapping[str, Any]) -> Self:
-        """The job with some keys of some of its config's tables replaced."""
-        update = {name: getattr(self.config, name).model_copy(update=keys) for name, keys in sections.items()}
+        """The job with some keys of its config replaced, as in `report={"figures": False}`."""
+        update = {}
+        for name, keys in sections.items():
+            update[name] = getattr(self.config, name).model_copy(update=keys)
         return replace(self, config=self.config.model_copy(update=update))
 
     def numbers_only(self) -> Self:
@@ -63,8 +81,10 @@ class Job:
         return notices
 
     def hashes(self) -> dict[str, str]:
+        """The SHA-256 of each input, by its path."""
         return {path: sha256(content).hexdigest() for path, content in self.files.items()}
 
     def fingerprint(self) -> str:
-        """Equal for jobs that ask for the same work."""
-        return sha256((self.config.model_dump_json() + repr(sorted(self.hashes().items()))).encode()).hexdigest()
+        """A hash that is equal for jobs that ask for the same work."""
+        text = self.config.model_dump_json() + repr(sorted(self.hashes().items()))
+        return sha256(text.encode()).hexdigest()

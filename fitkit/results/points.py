@@ -1,21 +1,25 @@
 """Every point of a run with its deviation, and statistics over them."""
 
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from fitkit.core.arrays import Array, State, rms
+from fitkit.results.result import GroupScores, Scores
 
-FITTED, SCORED, EXCLUDED = "fitted", "scored", "excluded"
+FITTED = "fitted"
+SCORED = "scored"  # only compared with the model
+EXCLUDED = "excluded"
 
 
 @dataclass(frozen=True)
 class Points:
-    """One entry a point. Values are in the `shown_unit` of the result's `quantities`; NaN is unknown or not computed.
+    """Arrays with one entry for each point. NaN is unknown or not computed.
 
-    `deviation` and the stated standard `uncertainty` are in the unit of the property's statistics. `status` is
-    FITTED, SCORED (only compared with the model) or EXCLUDED.
+    `measured`, `calculated` and `state` are in the shown units of the result's `quantities`.
+    `deviation` and the stated standard `uncertainty` are in the unit of the property's statistics.
+    `status` is FITTED, SCORED or EXCLUDED.
     """
 
     quantity: Array
@@ -33,36 +37,52 @@ class Points:
         return len(self.quantity)
 
     def columns(self) -> dict[str, Array]:
-        """All but the state."""
-        return {field.name: getattr(self, field.name) for field in fields(self) if field.name != "state"}
+        """Every array but those of the state, by name."""
+        names = [field.name for field in fields(self) if field.name != "state"]
+        return {name: getattr(self, name) for name in names}
 
     def take(self, rows: Array) -> Self:
+        """The points at an index array or a mask."""
+        columns = {name: values[rows] for name, values in self.columns().items()}
         state = {name: values[rows] for name, values in self.state.items()}
-        return type(self)(**{name: values[rows] for name, values in self.columns().items()}, state=state)
+        return type(self)(**columns, state=state)
 
     def headline(self) -> Array:
-        """The mask of the points behind each property's overall statistics: the fitted, or if none, the scored."""
+        """A mask of the points behind each property's overall statistics.
+
+        Those are the fitted points, or the scored ones of a property that was not fitted.
+        """
         fitted = self.status == FITTED
-        return np.asarray(fitted | ((self.status == SCORED) & ~np.isin(self.quantity, list({*self.quantity[fitted]}))))
+        of_fitted_property = np.isin(self.quantity, list(set(self.quantity[fitted])))
+        return np.asarray(fitted | ((self.status == SCORED) & ~of_fitted_property))
 
-    def summary(self) -> dict[str, Any]:
-        """The statistics, whether the points were fitted, and the ranges of their state."""
+    def summary(self) -> GroupScores:
+        """The statistics, whether the points were fitted, and the range of their state."""
         kept = self.status != EXCLUDED
-        known = {name: values[kept & np.isfinite(values)] for name, values in self.state.items()}
-        ranges = {name: [float(values.min()), float(values.max())] for name, values in known.items() if len(values)}
-        return self.statistics() | {"fitted": FITTED in self.status, "range": ranges}
+        ranges = {}
+        for name, values in self.state.items():
+            known = values[kept & np.isfinite(values)]
+            if len(known):
+                ranges[name] = [float(known.min()), float(known.max())]
+        return GroupScores(**dict(self.statistics()), fitted=FITTED in self.status, range=ranges)
 
-    def statistics(self) -> dict[str, Any]:
-        """Of one property's points. `n` counts those in the statistics, `failed` and `excluded` those left out."""
+    def statistics(self) -> Scores:
+        """The statistics of the deviations. The points must be of one property."""
         kept = self.status != EXCLUDED
-        found = self.deviation[kept & np.isfinite(self.deviation)]
-        counts = {"n": len(found), "failed": int(kept.sum()) - len(found), "excluded": int((~kept).sum())}
-        if not len(found):
-            return counts | dict.fromkeys(("aad", "bias", "rms", "max"))
-        size = np.abs(found)
-        return counts | {
-            "aad": float(size.mean()),
-            "bias": float(found.mean()),
-            "rms": rms(found),
-            "max": float(size.max()),
-        }
+        deviations = self.deviation[kept & np.isfinite(self.deviation)]
+        failed = int(kept.sum()) - len(deviations)
+        excluded = int((~kept).sum())
+        if not len(deviations):
+            return Scores(
+                n=0, failed=failed, excluded=excluded, aad=None, bias=None, rms=None, max=None
+            )
+        sizes = np.abs(deviations)
+        return Scores(
+            n=len(deviations),
+            failed=failed,
+            excluded=excluded,
+            aad=float(sizes.mean()),
+            bias=float(deviations.mean()),
+            rms=rms(deviations),
+            max=float(sizes.max()),
+        )

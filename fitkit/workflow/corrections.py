@@ -4,10 +4,7 @@ A run's `revision` says which corrections it was made with. Revision 2 brought t
 real objective, stricter endings, and typical uncertainties for blank ones.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
-from fitkit.results.record import Record
+from fitkit.results.result import Findings
 
 BLANK_UNCERTAINTY = (
     "Correction (blank uncertainty): this run gave rows with a blank uncertainty a noise level of "
@@ -17,34 +14,29 @@ BLANK_UNCERTAINTY = (
 _FIT_AGAIN = "Run its config.toml again, and use the new values."
 
 
-def revision_of(stored: Record) -> int:
-    """The revision that a run was made with."""
-    return int(stored.result["provenance"].get("revision", 1))
-
-
-def search_correction(stored: Record, fresh: Record) -> str:
+def search_correction(old: Findings, new: Findings) -> str:
     """Name the correction by which today's fit ends elsewhere than a run of revision 1."""
-    old, new = stored.result, fresh.result
-    if not new["converged"]:
+    if not new.converged:
         return (
             "Correction (false convergence): this run was called converged at a point that is no "
-            f"minimum. fitkit now finds that {new['failure']}"
+            f"minimum. fitkit now finds that {new.failure}"
         )
-    if not old["converged"]:
+    if not old.converged:
         return (
             "Correction (search for the lowest minimum): this fit failed, and fitkit's search now "
             f"finds a minimum, with {_scores(new)}. {_FIT_AGAIN}"
         )
     return (
-        f"Correction (search for the lowest minimum): this run stopped at a false minimum, with "
+        "Correction (search for the lowest minimum): this run stopped at a false minimum, with "
         f"{_scores(old)}. fitkit now searches the whole objective, and finds {_scores(new)}. "
         f"{_FIT_AGAIN}"
     )
 
 
-def _scores(result: Mapping[str, Any]) -> str:
-    scores = [f"χ² = {result['chi_square']:.7g}"]
-    for name, entry in result["statistics"].items():
-        if entry["fitted"]:
-            scores.append(f"an AAD of {entry['aad']:.4g} {entry['unit']}".strip() + f" in {name}")
-    return " and ".join(scores)
+def _scores(findings: Findings) -> str:
+    clauses = [f"χ² = {findings.chi_square:.7g}"]
+    for name, scores in findings.statistics.items():
+        if scores.fitted:
+            aad = f"{scores.aad:.4g} {scores.unit}".strip()
+            clauses.append(f"an AAD of {aad} in {name}")
+    return " and ".join(clauses)

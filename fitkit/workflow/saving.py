@@ -16,4 +16,7 @@ def run_files(record: Record) -> dict[str, bytes]:
 
 def comparison_files(comparison: ComparisonRecord, figures: bool = True) -> dict[str, bytes]:
     """Every file of a comparison's folder; without `figures`, no figure and no page."""
-    return {COMPARISON: json_bytes(comparison.result), **comparison_documents(comparison, figures)}
+    return {
+        COMPARISON: json_bytes(comparison.result.as_dict()),
+        **comparison_documents(comparison, figures),
+    }

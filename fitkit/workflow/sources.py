@@ -1,4 +1,4 @@
-"""What the commands accept in place of a run: a run folder, a config, or a published set's name."""
+"""What commands accept in place of a run: a run folder, a config, or a published set's name."""
 
 import re
 from collections.abc import Sequence
@@ -8,51 +8,63 @@ from fitkit.core.errors import InputError
 from fitkit.results.job import Job
 from fitkit.results.reading import read_run, require_trust
 from fitkit.results.record import Record
-from fitkit.workflow.comparison.lineup import Entrant, as_given, enter, quick_fit
-from fitkit.workflow.configs.prepare import jobs_from_file, jobs_from_table, located, only, overlay, read_config
+from fitkit.workflow.comparison.lineup import Entrant, enter, quick_fit, score_as_given
+from fitkit.workflow.configs.overlays import with_set
+from fitkit.workflow.jobs import (
+    jobs_from_file,
+    jobs_from_table,
+    read_config,
+    require_one,
+    resolve_reference,
+)
+
+_SCAN = re.compile(r"(\w+)=([0-9]{1,2})(?:\.\.|:|-)([0-9]{1,2})")
 
 
-def records_from(name: str, trust: bool = False) -> list[Record]:
-    """A stored run, or every fit of a config; `config.toml#set` picks one."""
-    return [item if isinstance(item, Record) else quick_fit(item) for item in _opened(name, trust)]
+def record_from(name: str, trust: bool = False) -> Record:
+    """A stored run, or the one fit of a config; `config.toml#set` picks one of several."""
+    opened = _opened(name, trust)
+    if isinstance(opened, Record):
+        return opened
+    return quick_fit(require_one(opened, Path(name)))
 
 
 def entrants_from(name: str, only_given: bool = False, trust: bool = False) -> list[Entrant]:
-    """The same for a comparison. With `only_given`, no config is fitted."""
-    entrants = []
-    for item in _opened(name, trust):
-        if isinstance(item, Record):
-            entrants.append(Entrant(item))
-        else:
-            entrants.append(Entrant(as_given(item)) if only_given else enter(item))
-    return entrants
+    """A stored run, or every fit of a config, for a comparison.
+
+    With `only_given`, a config's values are scored and nothing is fitted.
+    """
+    opened = _opened(name, trust)
+    if isinstance(opened, Record):
+        return [Entrant(opened)]
+    if only_given:
+        return [Entrant(score_as_given(job)) for job in opened]
+    return [enter(job) for job in opened]
 
 
-def _opened(name: str, trust: bool) -> Sequence[Record | Job]:
-    path, choice = located(name, Path())
+def _opened(name: str, trust: bool) -> Record | list[Job]:
+    path, choice = resolve_reference(name, Path())
     if not path.is_dir():
-        return jobs_from_file(path, choice, trust=trust)
+        return jobs_from_file(path, choice, trust)
     record = read_run(path)
     require_trust(record, trust)
-    return [record]
+    return record
 
 
-def one_record(name: str, trust: bool = False) -> Record:
-    records = records_from(name, trust=trust)
-    only([record.job for record in records], Path(name))
-    return records[0]
-
-
-def scanned(name: str, scan: str) -> list[Record]:
-    """A config at each whole value of a model option, asked for as "degree=1..6"."""
-    match = re.fullmatch(r"(\w+)=([0-9]{1,2})(?:\.\.|:|-)([0-9]{1,2})", scan.replace(" ", ""))
+def scan_option(name: str, scan: str) -> Sequence[Entrant]:
+    """Fit a config at each whole value of a model option, asked for as "degree=1..6"."""
+    match = _SCAN.fullmatch(scan.replace(" ", ""))
     if not match or int(match[2]) >= int(match[3]):
-        raise InputError(f'--scan: found "{scan}"; expected an option and its range, such as degree=1..6.')
-    path, choice = located(name, Path())
+        problem = f'found "{scan}"; expected an option and its range, such as degree=1..6.'
+        raise InputError(problem, place="--scan")
+    path, choice = resolve_reference(name, Path())
     table = read_config(path)
     if choice in table.get("sets", {}):
-        table = overlay(table, choice)
+        table = with_set(table, choice)
     if "sets" in table:
         raise InputError(f'{path} has [sets]; --scan needs one of them, as "{path.name}#NAME".')
-    sets = {f"{match[1]} {value}": {"model": {match[1]: value}} for value in range(int(match[2]), int(match[3]) + 1)}
-    return list(map(quick_fit, jobs_from_table(table | {"sets": sets}, path.parent, str(path))))
+    option = match[1]
+    values = range(int(match[2]), int(match[3]) + 1)
+    sets = {f"{option} {value}": {"model": {option: value}} for value in values}
+    jobs = jobs_from_table(table | {"sets": sets}, path.parent, str(path))
+    return [Entrant(quick_fit(job)) for job in jobs]

@@ -50,22 +50,37 @@ def named_values(flag: str, items: Sequence[str] | None) -> dict[str, str]:
 
 
 def write_starter(
-    spec: DatasetSpec, name: str, options: Mapping[str, Any], fluid_name: str | None, molar_mass: str | None, out: Path
+    spec: DatasetSpec,
+    name: str,
+    options: Mapping[str, Any],
+    fluid_name: str | None,
+    molar_mass: str | None,
+    out: Path,
 ) -> tuple[str, list[Notice]]:
     """Write the config, and give a summary of its data with the notices of reading them."""
     check_output(out, replace=False)
     try:
         files = gather(spec.paths, Path())
-        described = FluidSpec(name=fluid_name or "", molar_mass=molar_mass) if molar_mass else fluid_name
+        described = (
+            FluidSpec(name=fluid_name or "", molar_mass=molar_mass) if molar_mass else fluid_name
+        )
         fluid = resolve_fluid(described) if described else None
         model = _model(name, options, spec, files, fluid)
         spec, loaded = _within_regime(spec, files, model, fluid)
         _try_model(model, loaded)
     except InputError as error:
         flags = [flag for setting, flag in _FLAGS.items() if setting in str(error)]
-        raise InputError(f"{error}\nWith init: {', '.join(flags)}" if flags else str(error)) from None
-    summary = " and ".join(f"{len(points)} points of {points.quantity}" for points in loaded.observations)
-    lines = [*_fluid_lines(fluid, loaded, bool(molar_mass)), *_model_lines(model), *_dataset_lines(spec, loaded, out)]
+        raise InputError(
+            f"{error}\nWith init: {', '.join(flags)}" if flags else str(error)
+        ) from None
+    summary = " and ".join(
+        f"{len(points)} points of {points.quantity}" for points in loaded.observations
+    )
+    lines = [
+        *_fluid_lines(fluid, loaded, bool(molar_mass)),
+        *_model_lines(model),
+        *_dataset_lines(spec, loaded, out),
+    ]
     text = "\n".join([f"# {model.name}, fitted to {summary}.", "", *lines, *_FURTHER, ""])
     write_file(text.encode(errors="replace"), out, replace=False)
     selected = f", selected by where = {_toml(spec.where)}" if spec.where else ""
@@ -73,16 +88,28 @@ def write_starter(
 
 
 def _model(
-    name: str, given: Mapping[str, Any], spec: DatasetSpec, files: Sequence[InputFile], fluid: Fluid | None
+    name: str,
+    given: Mapping[str, Any],
+    spec: DatasetSpec,
+    files: Sequence[InputFile],
+    fluid: Fluid | None,
 ) -> Model:
     """The model, with the options of a polynomial or a formula filled in where the file leaves one choice."""
     kind = model_class(name)
     options, fields = dict(given), kind.Options.model_fields
     declared: list[str] = []
-    if kind.any_columns and (tables := [table for table in read_tables(files[0], spec) if not table.problem]):
+    if kind.any_columns and (
+        tables := [table for table in read_tables(files[0], spec) if not table.problem]
+    ):
         view = View(tables[0], spec, any_columns=True)
-        headings = [each.heading for each in tables[0].columns if each.numeric and each.heading.uncertainty_of is None]
-        names = [each for each in spec.columns if not each.startswith("u_")] or [each.name for each in headings]
+        headings = [
+            each.heading
+            for each in tables[0].columns
+            if each.numeric and each.heading.uncertainty_of is None
+        ]
+        names = [each for each in spec.columns if not each.startswith("u_")] or [
+            each.name for each in headings
+        ]
         if "formula" in options:
             symbols = Formula(options["formula"]).names
             declared = [symbol for symbol in symbols if not _is_column(view, symbol)]
@@ -92,13 +119,23 @@ def _model(
         free = [each for each in names if each and view.find(each) not in used]
         if {"x", "y"} == set(free):
             free.sort()
-        if len(free) == len(unset := [each for each in ("input", "output") if each in fields.keys() - options.keys()]):
+        if len(free) == len(
+            unset := [
+                each for each in ("input", "output") if each in fields.keys() - options.keys()
+            ]
+        ):
             options |= zip(unset, free, strict=True)
         if "degree" in fields:
             options.setdefault("degree", max(1, min(2, len(tables[0]) - 2)))
-        if missing := [f"--{each}" for each, field in fields.items() if field.is_required() and each not in options]:
+        if missing := [
+            f"--{each}"
+            for each, field in fields.items()
+            if field.is_required() and each not in options
+        ]:
             hint = "" if any(names) else " Name them: columns = { x = 1, y = 2 }."
-            raise InputError(f"The model {name} needs {' and '.join(missing)}. The file has {view.describe()}.{hint}")
+            raise InputError(
+                f"The model {name} needs {' and '.join(missing)}. The file has {view.describe()}.{hint}"
+            )
     if found := problems(kind.Options, options):
         raise InputError(f"The options of {name}: {' '.join(found)}")
     return kind(options, fluid, declared)
@@ -133,7 +170,9 @@ def _within_regime(
 
 
 def _too_few(model: Model, loaded: Loaded) -> bool:
-    return sum(map(len, loaded.observations)) < sum(parameter.vary for parameter in model.parameters)
+    return sum(map(len, loaded.observations)) < sum(
+        parameter.vary for parameter in model.parameters
+    )
 
 
 def _try_model(model: Model, loaded: Loaded) -> None:
@@ -142,7 +181,11 @@ def _try_model(model: Model, loaded: Loaded) -> None:
     if _too_few(model, loaded):
         free = listed(parameter.name for parameter in model.parameters if parameter.vary)
         raise InputError(f"{sum(map(len, loaded.observations))} points are too few to fit {free}.")
-    held = {each.name: each.value for each in model.parameters if not each.vary and each.value is not None}
+    held = {
+        each.name: each.value
+        for each in model.parameters
+        if not each.vary and each.value is not None
+    }
     values = {**model.start(loaded.observations, held), **held}
     theta = np.array([values.get(name, 1.0) for name in model.names])
     with np.errstate(all="ignore"):
@@ -152,7 +195,9 @@ def _try_model(model: Model, loaded: Loaded) -> None:
 
 def _toml(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key(name)} = {_toml(each)}" for name, each in value.items()) + " }"
+        return (
+            "{ " + ", ".join(f"{key(name)} = {_toml(each)}" for name, each in value.items()) + " }"
+        )
     return json.dumps(value, ensure_ascii=False)
 
 
@@ -163,23 +208,35 @@ def _line(name: str, value: Any, comment: str = "", on: bool = True) -> str:
 
 def _fluid_lines(given: Fluid | None, loaded: Loaded, with_mass: bool) -> Iterator[str]:
     if given and with_mass:
-        yield _line("fluid", {"name": given.name, "molar_mass": f"{fluid_spec(given).molar_mass} g/mol"})
+        yield _line(
+            "fluid", {"name": given.name, "molar_mass": f"{fluid_spec(given).molar_mass} g/mol"}
+        )
     elif given:
         yield _line("fluid", given.name)
     elif loaded.fluid:
         yield f"# The data file names the fluid: {loaded.fluid.name}."
     else:
-        yield _line("fluid", "argon", "with a fluid, the values are checked for wrong units", on=False)
+        yield _line(
+            "fluid", "argon", "with a fluid, the values are checked for wrong units", on=False
+        )
 
 
 def _model_lines(model: Model) -> Iterator[str]:
-    yield from ("", "[model]", _line("name", model.name, f"`fitkit models {model.name}` explains it"))
+    yield from (
+        "",
+        "[model]",
+        _line("name", model.name, f"`fitkit models {model.name}` explains it"),
+    )
     for name, field in model.Options.model_fields.items():
         given, value = name in model.options.model_fields_set, getattr(model.options, name)
         if given or name.endswith("degree"):
             yield _line(name, value, field.description or "", on=given)
     if model.declared:
-        yield from ("", f"{'[parameters]':<42}  # starting values", *(_line(name, 1.0) for name in model.declared))
+        yield from (
+            "",
+            f"{'[parameters]':<42}  # starting values",
+            *(_line(name, 1.0) for name in model.declared),
+        )
 
 
 def _dataset_lines(spec: DatasetSpec, loaded: Loaded, out: Path) -> Iterator[str]:
@@ -194,11 +251,19 @@ def _dataset_lines(spec: DatasetSpec, loaded: Loaded, out: Path) -> Iterator[str
         yield _line(name, value, "the rows to take" * (name == "where"))
     if len(set(first.source)) == 1:
         yield _line("source", str(first.source[0]), "the label in tables", on=False)
-    stated = "replaces the file's" if first.quantity in first.uncertainty else "the file states none"
+    stated = (
+        "replaces the file's" if first.quantity in first.uncertainty else "the file states none"
+    )
     example = "1 cm3/mol" if first.quantity == "second_virial" else "0.1 %"
     if not spec.uncertainty:
         yield _line("uncertainty", {first.quantity: example}, f"standard; {stated}", on=False)
-    yield _line("exclude", [int(first.line[0])], "lines of the file to leave out of the fit", on=False)
+    yield _line(
+        "exclude", [int(first.line[0])], "lines of the file to leave out of the fit", on=False
+    )
 
 
-_FURTHER = ("", "[uncertainty]", _line("methods", ["covariance"], 'also "bootstrap", "mcmc", "profile"'))
+_FURTHER = (
+    "",
+    "[uncertainty]",
+    _line("methods", ["covariance"], 'also "bootstrap", "mcmc", "profile"'),
+)

@@ -3,23 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from fitkit.core.checksums import CHECKSUMS
 from fitkit.core.errors import InputError
-from fitkit.results.files import coefficients_csv
-from fitkit.results.reading import edited_files, read_member, read_result, read_run, require_trust
+from fitkit.results.files import COEFFICIENTS, coefficients_csv
+from fitkit.results.members import DAMAGE, edited_files, read_member
+from fitkit.results.reading import read_result, read_run, require_trust
 from fitkit.results.record import Record
-from fitkit.workflow.corrections import BLANK_UNCERTAINTY, revision_of, search_correction
-from fitkit.workflow.execution.case import blaming_model_file, open_case
+from fitkit.results.result import PrintedCoefficient, PropertyScores, Scores
+from fitkit.workflow.corrections import BLANK_UNCERTAINTY, search_correction
+from fitkit.workflow.execution.case import open_case
 from fitkit.workflow.execution.execute import execute
+from fitkit.workflow.execution.job_model import blaming_model_file
 from fitkit.workflow.execution.scoring import Scorer
 
 VALUE_TOLERANCE = 0.02  # standard errors: the named optimizers stop within 0.01
-RELATIVE_TOLERANCE = 1e-3  # of a statistic or a standard error
-SAMPLED_TOLERANCE = 0.25  # of an interval's width: random draws need not repeat between library versions
+RELATIVE_TOLERANCE = 1e-3  # of χ² or a standard error
+SCORE_TOLERANCE = 0.01  # of the RMS deviation
+SAMPLED_TOLERANCE = 0.25  # of an interval's width: random draws differ between library versions
 ROUND_OFF = 1e-9
 
 
@@ -32,29 +35,34 @@ class Verification:
 
 
 def verify(folder: Path, trust: bool = False) -> Verification:
-    """Check a run's files, and refit it with the error model that it was made with."""
+    """Check a run's files, and refit it with the error model that it was made with.
+
+    Args:
+        folder: The run's folder.
+        trust: Whether its own model file, if it has one, may run as code.
+    """
     read_result(folder)
-    edited = _edits(folder)
-    if edited:
-        return Verification(edited)
+    edits = _edits(folder)
+    if edits:
+        return Verification(edits)
     stored = read_run(folder)
     require_trust(stored, trust)
-    found = [f"{path} is not the input that was fitted." for path in stored.changed_inputs()]
-    job = stored.job.changed(report={"figures": False})
+    revision = stored.result.provenance.revision
+    changed = [f"{path} is not the input that was fitted." for path in stored.changed_inputs()]
+    fresh = execute(stored.job.changed(report={"figures": False}), revision)
     try:
-        revision = revision_of(stored)
-        fresh = execute(job, revision)
         differences = list(_differences(stored, fresh))
         inconsistencies = list(_inconsistencies(stored, folder))
-        if revision == 1 and differences and not (found or inconsistencies):
+        if revision == 1 and differences and not (changed or inconsistencies):
             differences = _explained(stored, fresh, differences)
     except InputError:
         raise
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        return Verification([*found, f"result.json lacks or misstates {error}."])
-    has_blanks = any(item["code"] == "blank-uncertainty" for item in fresh.result["warnings"])
-    notes = [BLANK_UNCERTAINTY] if revision == 1 and has_blanks else []
-    return Verification([*found, *differences, *inconsistencies], notes)
+    except DAMAGE as error:
+        return Verification([*changed, f"result.json lacks or misstates {error}."])
+    notes = []
+    if revision == 1 and fresh.findings.warnings_of("blank-uncertainty"):
+        notes.append(BLANK_UNCERTAINTY)
+    return Verification([*changed, *differences, *inconsistencies], notes)
 
 
 def _explained(stored: Record, fresh: Record, differences: list[str]) -> list[str]:
@@ -62,19 +70,20 @@ def _explained(stored: Record, fresh: Record, differences: list[str]) -> list[st
 
     There are none if the run is at a true minimum, and the search has found none that is better.
     """
-    old, new = stored.result, fresh.result
-    named = [search_correction(stored, fresh), *differences]
-    if old["converged"] != new["converged"]:
+    old, new = stored.findings, fresh.findings
+    named = [search_correction(old, new), *differences]
+    if old.converged != new.converged:
         return named
-    if not old["converged"]:
+    if old.chi_square is None or new.chi_square is None:
         return differences
     nearest = execute(fresh.job, 1, near=stored.theta)
     if list(_differences(stored, nearest)):
-        gain = old["chi_square"] - new["chi_square"]
-        return named if gain > RELATIVE_TOLERANCE * new["chi_square"] else differences
+        gain = old.chi_square - new.chi_square
+        return named if gain > RELATIVE_TOLERANCE * new.chi_square else differences
     # With another objective, or with several noise levels, χ² does not say which is better.
-    ranks = old["optimizer"]["objective"] == "squares" and len(old["error_model"]["noise"]) == 1
-    no_better = ranks and new["chi_square"] > (1 - 1e-6) * old["chi_square"]
+    one_level = old.error_model is None or len(old.error_model.noise) == 1
+    can_rank = one_level and old.optimizer.objective == "squares"
+    no_better = can_rank and new.chi_square > (1 - 1e-6) * old.chi_square
     same_curve = np.allclose(stored.points.calculated, fresh.points.calculated, 1e-6, 0, True)
     return [] if no_better or same_curve else named
 
@@ -91,72 +100,89 @@ def _edits(folder: Path) -> list[str]:
     return found
 
 
-def _text(content: bytes) -> str:
-    """Without a byte-order mark or carriage returns, which say nothing about the numbers."""
-    return content.decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
-
-
-def _compare(label: str, stored: Any, fresh: Any, allowed: float = 0.0) -> Iterator[str]:
-    numbers = isinstance(stored, int | float) and isinstance(fresh, int | float)
-    if not (abs(stored - fresh) <= allowed if numbers else stored == fresh):
+def _compare(label: str, stored: object, fresh: object, allowed: float = 0.0) -> Iterator[str]:
+    if isinstance(stored, int | float) and isinstance(fresh, int | float):
+        agrees = abs(stored - fresh) <= allowed
+    else:
+        agrees = stored == fresh
+    if not agrees:
         yield f"{label} is stored as {stored}, and comes out as {fresh}."
 
 
 def _differences(stored: Record, fresh: Record) -> Iterator[str]:
     old, new = stored.result, fresh.result
-    for key in ("model", "converged", "dof"):
-        yield from _compare(key, old[key], new[key])
-    if not (old["converged"] and new["converged"]):
+    yield from _compare("model", old.model, new.model)
+    yield from _compare("converged", old.converged, new.converged)
+    yield from _compare("dof", old.dof, new.dof)
+    if not (old.converged and new.converged):
         return
+    # The deviations of an exact fit are round-off, and need not repeat.
     exact = np.allclose(fresh.points.calculated, fresh.points.measured, rtol=ROUND_OFF, atol=0)
-    yield from _compare(
-        "chi_square",
-        old["chi_square"],
-        new["chi_square"],
-        np.inf if exact else RELATIVE_TOLERANCE * (new["chi_square"] or 0),
-    )
-    for name, entry in new["statistics"].items():
-        allowed = np.inf if exact else 10 * RELATIVE_TOLERANCE * (entry["rms"] or 0)
-        parts = [(name, old["statistics"][name], entry)]
-        parts += [
-            (f"{name} ({key})", old["statistics"][name]["sources"][key], own) for key, own in entry["sources"].items()
-        ]
-        for label, before, now in parts:
-            yield from _compare(f"n of {label}", before["n"], now["n"])
-            for key in ("aad", "bias", "rms", "max"):
-                yield from _compare(f"{key} of {label}", before[key], now[key], allowed)
+    allowed = np.inf if exact else RELATIVE_TOLERANCE * (new.chi_square or 0)
+    yield from _compare("chi_square", old.chi_square, new.chi_square, allowed)
+    for name, scores in new.statistics.items():
+        allowed = np.inf if exact else SCORE_TOLERANCE * (scores.rms or 0)
+        yield from _property_differences(name, old.statistics[name], scores, allowed)
     # Where the data do not determine the values, another machine may stop elsewhere in the valley.
-    if not any(item["code"] == "unidentifiable" for item in new["warnings"]):
-        for name, entry in new["parameters"].items():
-            yield from _parameter_differences(name, old["parameters"][name], entry)
+    if not new.warnings_of("unidentifiable"):
+        for name, coefficient in new.parameters.items():
+            yield from _parameter_differences(name, old.parameters[name], coefficient)
 
 
-def _parameter_differences(name: str, old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
-    stderr, floor = new["stderr"] or 0, ROUND_OFF * abs(new["value"])
-    yield from _compare(name, old["value"], new["value"], VALUE_TOLERANCE * stderr + floor)
-    yield from _compare(
-        f"the standard error of {name}", old["stderr"], new["stderr"], RELATIVE_TOLERANCE * stderr + floor
-    )
-    if old["value"] == new["value"]:
-        yield from _compare(f"the printed {name}", old["printed"], new["printed"])
-    for method, ends in new["intervals"].items():
-        sampled = method in ("bootstrap", "mcmc") and None not in ends
-        allowed = SAMPLED_TOLERANCE * (ends[1] - ends[0]) if sampled else 2 * VALUE_TOLERANCE * stderr
-        for before, now in zip(old["intervals"].get(method, [None, None]), ends, strict=False):
-            yield from _compare(f"an end of the {method} interval of {name}", before, now, allowed + floor)
+def _property_differences(
+    name: str, old: PropertyScores, new: PropertyScores, allowed: float
+) -> Iterator[str]:
+    yield from _score_differences(name, old, new, allowed)
+    for source, scores in new.sources.items():
+        yield from _score_differences(f"{name} ({source})", old.sources[source], scores, allowed)
+
+
+def _score_differences(label: str, old: Scores, new: Scores, allowed: float) -> Iterator[str]:
+    yield from _compare(f"n of {label}", old.n, new.n)
+    for key in ("aad", "bias", "rms", "max"):
+        yield from _compare(f"{key} of {label}", getattr(old, key), getattr(new, key), allowed)
+
+
+def _parameter_differences(
+    name: str, old: PrintedCoefficient, new: PrintedCoefficient
+) -> Iterator[str]:
+    stderr = new.stderr or 0
+    floor = ROUND_OFF * abs(new.value or 0)
+    yield from _compare(name, old.value, new.value, VALUE_TOLERANCE * stderr + floor)
+    label = f"the standard error of {name}"
+    yield from _compare(label, old.stderr, new.stderr, RELATIVE_TOLERANCE * stderr + floor)
+    if old.value == new.value:
+        yield from _compare(f"the printed {name}", old.printed, new.printed)
+    for method, (low, high) in new.intervals.items():
+        allowed = 2 * VALUE_TOLERANCE * stderr
+        if method in ("bootstrap", "mcmc") and low is not None and high is not None:
+            allowed = SAMPLED_TOLERANCE * (high - low)
+        label = f"an end of the {method} interval of {name}"
+        stored_ends = old.intervals.get(method, [None, None])
+        for before, now in zip(stored_ends, (low, high), strict=False):
+            yield from _compare(label, before, now, allowed + floor)
 
 
 def _inconsistencies(stored: Record, folder: Path) -> Iterator[str]:
-    """The stored values must give the stored deviations, and the coefficient table must be theirs."""
+    """The stored values must give the stored deviations, and the stored table of coefficients."""
     with blaming_model_file(stored.job), np.errstate(all="ignore"):
         case = open_case(stored.job)
-        points = Scorer(case).points(
-            np.array([stored.result["parameters"][name]["value"] for name in case.model.names], float)
-        )
-    for key in ("measured", "calculated", "deviation"):
-        before, now = getattr(stored.points, key), getattr(points, key)
-        size = np.nan_to_num(np.abs(now)).max(initial=0) + (key == "deviation")
-        if before.shape != now.shape or not np.allclose(before, now, rtol=0, atol=1e-6 * size, equal_nan=True):
-            yield f"deviations.csv: the column {key} is not what the stored values and data give."
-    if _text(coefficients_csv(stored.result)) != _text(read_member(folder, "coefficients.csv")):
-        yield "coefficients.csv does not agree with result.json."
+        values = [stored.result.parameters[name].value for name in case.model.names]
+        points = Scorer(case).points(np.array(values, float))
+    for column in ("measured", "calculated", "deviation"):
+        before, now = getattr(stored.points, column), getattr(points, column)
+        size = np.nan_to_num(np.abs(now)).max(initial=0)
+        if column == "deviation":
+            size += 1
+        agrees = before.shape == now.shape and np.allclose(before, now, 0, 1e-6 * size, True)
+        if not agrees:
+            yield (
+                f"deviations.csv: the column {column} is not what the stored values and data give."
+            )
+    if _text(coefficients_csv(stored.result)) != _text(read_member(folder, COEFFICIENTS)):
+        yield f"{COEFFICIENTS} does not agree with result.json."
+
+
+def _text(content: bytes) -> str:
+    """Without a byte-order mark or carriage returns, which say nothing about the numbers."""
+    return content.decode("utf-8-sig", errors="replace").replace("\r\n", "\n")

@@ -19,16 +19,22 @@ def fitted(config):
     return cli("run", config, "--json").result
 
 
-@pytest.mark.parametrize("flags", [["polynomial", "--degree", "1"], ["expression", "--formula", "a + b * x"]])
+@pytest.mark.parametrize(
+    "flags", [["polynomial", "--degree", "1"], ["expression", "--formula", "a + b * x"]]
+)
 def test_init_then_run(folder, flags):
     assert cli("init", "line.csv", "--out", "configs/line.toml", "--model", *flags).status == 0
     config = folder / "configs" / "line.toml"
     assert tomllib.loads(config.read_text("utf-8"))["dataset"] == [{"path": "../line.csv"}]
-    assert [each["value"] for each in fitted(config)["parameters"].values()] == pytest.approx([1.02, 1.994285714])
+    assert [each["value"] for each in fitted(config)["parameters"].values()] == pytest.approx(
+        [1.02, 1.994285714]
+    )
 
 
 def test_init_selects_the_liquid(folder):
-    rows = [f"{t},{p},{1200 - 3 * (t - 300) + 4 * p}" for t in (280, 300, 320) for p in (2, 6, 10, 14)]
+    rows = [
+        f"{t},{p},{1200 - 3 * (t - 300) + 4 * p}" for t in (280, 300, 320) for p in (2, 6, 10, 14)
+    ]
     (folder / "mixed.csv").write_text("\n".join(["T/K,p/MPa,rho/(kg/m3)", *rows, "300,0.1,4.17"]))
     assert cli("init", "mixed.csv", "--model", "gma", "--fluid", "HFC-134a").status == 0
     assert fitted(folder / "fit.toml")["statistics"]["density"]["n"] == 12
@@ -50,7 +56,9 @@ def test_init_never_overwrites(folder):
 
 
 def test_init_refuses_what_could_not_run(folder):
-    (folder / "k.csv").write_text("T/K,lambda/(mW/m/K)\n" + "".join(f"{300 + n},{13 + n / 10}\n" for n in range(9)))
+    (folder / "k.csv").write_text(
+        "T/K,lambda/(mW/m/K)\n" + "".join(f"{300 + n},{13 + n / 10}\n" for n in range(9))
+    )
     refused = cli("init", "k.csv", "--model", "lambda-int")
     assert (refused.status, (folder / "fit.toml").exists()) == (2, False)
     assert "molar mass" in refused.err
@@ -59,5 +67,11 @@ def test_init_refuses_what_could_not_run(folder):
 def test_data_shows_columns_and_doubts(folder):
     (folder / "a.csv").write_text("Title\nT;p/bar;U(p)\n300,5;1;0,1\n310;x;0,1\n320;3;0,1\n")
     shown = " ".join(cli("data", "a.csv").out.split())
-    for part in ("3 rows, lines 3 to 5", "300.5 to 320", "pressure bar 1 to 3; 1 not numbers: x", "k = 2", "no unit"):
+    for part in (
+        "3 rows, lines 3 to 5",
+        "300.5 to 320",
+        "pressure bar 1 to 3; 1 not numbers: x",
+        "k = 2",
+        "no unit",
+    ):
         assert part in shown

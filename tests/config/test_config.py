@@ -61,11 +61,21 @@ def with_dataset(**keys):
         ({"start_from": "gma-r245f"}, "Did you mean"),
         ({"hold_from": "fit.toml"}, "from itself"),
         ({"hold_from": "lennard-jones-argon"}, "none of them"),
-        ({"model": {"name": "polynomial", "input": "T", "output": "rho", "degree": 10**9}}, "model.degree"),
+        (
+            {"model": {"name": "polynomial", "input": "T", "output": "rho", "degree": 10**9}},
+            "model.degree",
+        ),
         ({"model": {"name": "lennard-jones", "sigma_degree": 10**6}}, "model.sigma_degree"),
         ({"model": {"name": "expression", "output": "rho", "formula": "a*T"}}, "a"),
         (
-            {"dataset": {"coolprop": {"temperature": {"start": 250, "stop": 300, "points": 10**12}, "pressure": 5}}},
+            {
+                "dataset": {
+                    "coolprop": {
+                        "temperature": {"start": 250, "stop": 300, "points": 10**12},
+                        "pressure": 5,
+                    }
+                }
+            },
             "100,000",
         ),
         ({"for_each": "colour"}, "colour"),
@@ -100,12 +110,17 @@ def test_all_problems_are_reported_at_once(folder):
     assert "has 6 problems" in done.err
 
 
-@pytest.mark.parametrize("encoding, newline", [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")])
+@pytest.mark.parametrize(
+    "encoding, newline", [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")]
+)
 def test_config_saved_by_other_editors(folder, encoding, newline):
     clean = run_config(folder, GMA).result
     path = folder / "fit.toml"
     path.write_bytes(("# at 25 °C\n" + path.read_text()).replace("\n", newline).encode(encoding))
-    assert cli("run", path, "--json", "--out", folder / "runs").result["parameters"] == clean["parameters"]
+    assert (
+        cli("run", path, "--json", "--out", folder / "runs").result["parameters"]
+        == clean["parameters"]
+    )
 
 
 def test_refit_from_a_published_set_shows_the_old_aad():
@@ -123,25 +138,37 @@ def test_refit_from_a_published_set_shows_the_old_aad():
 def test_second_stage_holds_the_first_stages_values_from_a_config_or_a_run(tmp_path):
     for name in ("lambda-int", "b-lambda"):
         CASES[name].frame(30, 1e-3, seed=1).to_csv(tmp_path / f"{name}.csv", index=False)
-    path = write_config(tmp_path, CASES["lambda-int"].config | {"dataset": {"path": "lambda-int.csv"}}, "dilute.toml")
+    path = write_config(
+        tmp_path,
+        CASES["lambda-int"].config | {"dataset": {"path": "lambda-int.csv"}},
+        "dilute.toml",
+    )
     first = cli("run", path, "--json", "--out", tmp_path / "runs").result
     dense = {"model": {"name": "b-lambda"}, "dataset": {"path": "b-lambda.csv"}}
     by_config, by_run = (
-        run_config(tmp_path, dense | {"hold_from": name}).result for name in ("dilute.toml", first["folder"])
+        run_config(tmp_path, dense | {"hold_from": name}).result
+        for name in ("dilute.toml", first["folder"])
     )
     assert by_config["parameters"] == by_run["parameters"]
     assert by_run["parameters"]["a2"]["value"] == first["parameters"]["a2"]["value"]
     assert by_run["parameters"]["b0"]["stderr_with_held"] > by_run["parameters"]["b0"]["stderr"]
     assert "extrapolation" in codes(by_run)
     other = run_config(
-        tmp_path, dense | {"hold_from": "dilute.toml", "model": {"name": "b-lambda", "collision_integral": "hfd-b"}}
+        tmp_path,
+        dense
+        | {
+            "hold_from": "dilute.toml",
+            "model": {"name": "b-lambda", "collision_integral": "hfd-b"},
+        },
     )
     assert 'made with collision_integral = "correlation"' in other.err
 
 
 def test_coolprop_grid_is_stored_as_a_computed_file(tmp_path):
     grid = {"temperature": {"start": 260, "stop": 340, "points": 5}, "pressure": [5, 10, 20]}
-    result = run_config(tmp_path, GMA | {"dataset": {"coolprop": grid, "properties": ["density"]}}).result
+    result = run_config(
+        tmp_path, GMA | {"dataset": {"coolprop": grid, "properties": ["density"]}}
+    ).result
     (source,) = result["statistics"]["density"]["sources"].values()
     assert (source["n"], source["origin"]) == (15, "computed")
     assert not fitkit.verify(result["folder"])
@@ -149,9 +176,14 @@ def test_coolprop_grid_is_stored_as_a_computed_file(tmp_path):
 
 @pytest.mark.parametrize("name", [name for name, case in CASES.items() if case.truth])
 def test_retyped_coefficients_give_the_printed_aad_and_check_values(name):
-    config, data = CASES[name].config | {"report": {"figures": False}}, CASES[name].frame(40, 1e-3, seed=3)
+    config, data = (
+        CASES[name].config | {"report": {"figures": False}},
+        CASES[name].frame(40, 1e-3, seed=3),
+    )
     result = fitkit.fit(config, data).result
-    typed = tomllib.loads("\n".join(f"{key} = {entry['printed']}" for key, entry in result["parameters"].items()))
+    typed = tomllib.loads(
+        "\n".join(f"{key} = {entry['printed']}" for key, entry in result["parameters"].items())
+    )
     again = fitkit.fit(config | {"parameters": typed, "optimizer": {"method": "none"}}, data)
     ((quantity, statistics),) = again.result["statistics"].items()
     assert statistics["aad"] == approx(result["printed"]["aad"][quantity], rel=1e-12)
@@ -159,7 +191,9 @@ def test_retyped_coefficients_give_the_printed_aad_and_check_values(name):
     factors = {key: entry["shown_factor"] for key, entry in result["quantities"].items()}
     assert len(result["printed"]["check_values"]) == 3
     for check in result["printed"]["check_values"]:
-        value = again.predict(**{key: value / factors[key] for key, value in check["state"].items()})[quantity][0]
+        value = again.predict(
+            **{key: value / factors[key] for key, value in check["state"].items()}
+        )[quantity][0]
         assert value * factors[quantity] == approx(float(check["value"]), rel=1e-6)
     assert (
         max(
@@ -170,7 +204,10 @@ def test_retyped_coefficients_give_the_printed_aad_and_check_values(name):
     )
 
 
-@given(st.floats(allow_nan=False, allow_infinity=False, min_value=-1e300, max_value=1e300), st.integers(1, 17))
+@given(
+    st.floats(allow_nan=False, allow_infinity=False, min_value=-1e300, max_value=1e300),
+    st.integers(1, 17),
+)
 def test_printed_numbers_are_toml_with_the_asked_digits(value, digits):
     assert tomllib.loads(f"x = {printed(value, digits)}")["x"] == float(f"{value:.{digits - 1}e}")
 
@@ -178,7 +215,27 @@ def test_printed_numbers_are_toml_with_the_asked_digits(value, digits):
 @given(
     st.lists(
         st.sampled_from(
-            ["x", "2", ".5", "1e3", "pi", "exp(", "abs(", "(", ")", "+", "-", "*", "/", "^", "**", " ", ",", "é", "²"]
+            [
+                "x",
+                "2",
+                ".5",
+                "1e3",
+                "pi",
+                "exp(",
+                "abs(",
+                "(",
+                ")",
+                "+",
+                "-",
+                "*",
+                "/",
+                "^",
+                "**",
+                " ",
+                ",",
+                "é",
+                "²",
+            ]
         ),
         max_size=12,
     )
@@ -213,14 +270,22 @@ def test_huge_requests_are_refused_under_a_cap_on_memory_and_time(folder):
         {"model": formula | {"formula": "-" * 1900 + "T"}},
         {
             "dataset": {
-                "coolprop": {name: {"start": 250, "stop": 300, "points": 10**9} for name in ("temperature", "pressure")}
+                "coolprop": {
+                    name: {"start": 250, "stop": 300, "points": 10**9}
+                    for name in ("temperature", "pressure")
+                }
             }
         },
         with_dataset(units={"pressure": "m**9**9**9"}),
     ]
-    paths = [write_config(folder, GMA | change, f"{number}.toml") for number, change in enumerate(huge)]
+    paths = [
+        write_config(folder, GMA | change, f"{number}.toml") for number, change in enumerate(huge)
+    ]
     done = subprocess.run(
-        [sys.executable, "-c", CAPPED, "run", *paths, "--out", folder], capture_output=True, text=True, check=False
+        [sys.executable, "-c", CAPPED, "run", *paths, "--out", folder],
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert done.returncode == 2
     assert done.stdout.count("bad input") == done.stderr.count("error: ") == len(huge)
@@ -228,7 +293,9 @@ def test_huge_requests_are_refused_under_a_cap_on_memory_and_time(folder):
 
 def test_diameter_typed_in_nanometres_is_called_out():
     config = CASES["lambda-int"].config | {"parameters": {"sigma": 0.4674, "epsilon": 334}}
-    assert "impossible-values" in codes(fitkit.fit(config, CASES["lambda-int"].frame(20, 1e-3, seed=1)).result)
+    assert "impossible-values" in codes(
+        fitkit.fit(config, CASES["lambda-int"].frame(20, 1e-3, seed=1)).result
+    )
 
 
 def test_name_of_two_isomers_is_not_guessed(folder):
@@ -237,6 +304,22 @@ def test_name_of_two_isomers_is_not_guessed(folder):
 
 def test_init_takes_a_selection_and_an_uncertainty(folder):
     (folder / "runs.csv").write_text("x,y,run\n1,1,1\n2,2.1,1\n3,2.9,1\n1,7,2\n")
-    options = ["--model", "polynomial", "--input", "x", "--output", "y", "--degree", 1, "--out", folder / "init.toml"]
-    assert cli("init", folder / "runs.csv", *options, "--where", "run=1", "--uncertainty", "y=1").status == 0
+    options = [
+        "--model",
+        "polynomial",
+        "--input",
+        "x",
+        "--output",
+        "y",
+        "--degree",
+        1,
+        "--out",
+        folder / "init.toml",
+    ]
+    assert (
+        cli(
+            "init", folder / "runs.csv", *options, "--where", "run=1", "--uncertainty", "y=1"
+        ).status
+        == 0
+    )
     assert fitkit.fit(folder / "init.toml").stderr["c1"] == approx(0.5**0.5)

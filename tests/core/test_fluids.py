@@ -10,7 +10,8 @@ from fitkit.data.reshape.phases import vapour_pressure
 
 
 @pytest.mark.parametrize(
-    "name", ["R245fa", "R-245fa", "HFC-245fa", "r245FA", "460-73-1", "propane, 1,1,1,3,3-pentafluoro-"]
+    "name",
+    ["R245fa", "R-245fa", "HFC-245fa", "r245FA", "460-73-1", "propane, 1,1,1,3,3-pentafluoro-"],
 )
 def test_usual_names(name):
     assert resolve_fluid(name).name == "R245fa"
@@ -18,7 +19,9 @@ def test_usual_names(name):
 
 def test_argon_agrees_with_tegeler_span_and_wagner():
     argon = resolve_fluid("Ar")
-    assert astuple(argon)[1:5] == pytest.approx((0.039948, 150.687, 4.863e6, 535.6 / 0.039948), rel=1e-5)
+    assert astuple(argon)[1:5] == pytest.approx(
+        (0.039948, 150.687, 4.863e6, 535.6 / 0.039948), rel=1e-5
+    )
     assert vapour_pressure(argon, np.array([87.302])) == pytest.approx(101325, rel=2e-3)
 
 
@@ -28,10 +31,19 @@ def test_unknown_name_gets_a_suggestion():
 
 
 def test_table_overrides_and_round_trips():
-    fluid = resolve_fluid(FluidSpec(name="argon", molar_mass=40, critical_density="400 kg/m3", critical_pressure=5))
+    fluid = resolve_fluid(
+        FluidSpec(name="argon", molar_mass=40, critical_density="400 kg/m3", critical_pressure=5)
+    )
     assert astuple(fluid)[:5] == pytest.approx(("argon", 0.04, 150.687, 5e6, 1e4))
     assert resolve_fluid(fluid_spec(fluid)) == fluid
-    assert astuple(resolve_fluid(FluidSpec(name="X", molar_mass="0.1 kg/mol"))) == ("X", 0.1, None, None, None, None)
+    assert astuple(resolve_fluid(FluidSpec(name="X", molar_mass="0.1 kg/mol"))) == (
+        "X",
+        0.1,
+        None,
+        None,
+        None,
+        None,
+    )
 
 
 @pytest.mark.parametrize("mass", [0.04, -1, "40 K"])

@@ -89,16 +89,26 @@ def test_refusals(given, unit, cause):
         parse_amount(given, unit)
 
 
-@given(st.lists(st.sampled_from([*"()/*^-._ 0129³⁻°%", "m", "K", "Pa", "kg", "mol", "10", "deg"]), max_size=12))
+@given(
+    st.lists(
+        st.sampled_from([*"()/*^-._ 0129³⁻°%", "m", "K", "Pa", "kg", "mol", "10", "deg"]),
+        max_size=12,
+    )
+)
 def test_any_unit_converts_or_is_refused(parts):
     with suppress(InputError):
         assert math.isfinite(parse_amount("1 " + "".join(parts), "Pa", molar_mass=0.04))
 
 
-@given(st.floats(-1e9, 1e9), st.sampled_from([("°F", "K"), ("psi", "bar"), ("g/cm3", "mol/L"), ("cP", "µPa s")]))
+@given(
+    st.floats(-1e9, 1e9),
+    st.sampled_from([("°F", "K"), ("psi", "bar"), ("g/cm3", "mol/L"), ("cP", "µPa s")]),
+)
 def test_conversions_reverse(value, units):
     there = convert(value, *units, molar_mass=0.1)
-    assert convert(there, *reversed(units), molar_mass=0.1) == pytest.approx(value, rel=1e-12, abs=1e-9)
+    assert convert(there, *reversed(units), molar_mass=0.1) == pytest.approx(
+        value, rel=1e-12, abs=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -126,11 +136,16 @@ def test_not_numbers(text):
     assert parse_number(text) is None
 
 
-@given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(["{!r}", "{:.17E}", "{:+.3f}"]))
+@given(
+    st.floats(allow_nan=False, allow_infinity=False),
+    st.sampled_from(["{!r}", "{:.17E}", "{:+.3f}"]),
+)
 def test_numbers_are_read_as_float_reads_them(value, form):
     text = form.format(value)
     assert parse_number(text)[0] == float(text)
-    assert parse_number(text.replace(".", ",").replace("-", "−").replace("E", "D"), ",")[0] == float(text)
+    assert parse_number(text.replace(".", ",").replace("-", "−").replace("E", "D"), ",")[
+        0
+    ] == float(text)
 
 
 def test_decimal_mark():

@@ -1,4 +1,5 @@
 import pytest
+from support import column_needs
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.config.fluid import resolve_fluid
@@ -9,12 +10,17 @@ from fitkit.data.extract.datasets import load
 NEEDS = {
     "liquid": Needs({"density": ("temperature", "pressure")}, regimes={"density": "liquid"}),
     "density": Needs({"density": ("temperature", "pressure")}),
-    "conductivity": Needs({"conductivity": ("temperature", "density")}, regimes={"conductivity": "gas"}),
-    "pair": Needs(
-        dict.fromkeys(("second_virial", "third_virial", "viscosity"), ("temperature",)), regimes={"viscosity": "dilute"}
+    "conductivity": Needs(
+        {"conductivity": ("temperature", "density")}, regimes={"conductivity": "gas"}
     ),
-    "z": Needs({"compressibility_factor": ("temperature", "density"), "second_virial": ("temperature",)}),
-    "xy": Needs({"y": ("x",)}, any_columns=True),
+    "pair": Needs(
+        dict.fromkeys(("second_virial", "third_virial", "viscosity"), ("temperature",)),
+        regimes={"viscosity": "dilute"},
+    ),
+    "z": Needs(
+        {"compressibility_factor": ("temperature", "density"), "second_virial": ("temperature",)}
+    ),
+    "xy": column_needs({"y": ("x",)}),
 }
 
 
@@ -26,7 +32,13 @@ def read():
         if not isinstance(content, list):
             content = [InputFile(name, content.encode() if isinstance(content, str) else content)]
         needs = NEEDS[needs] if isinstance(needs, str) else needs
-        return load(DatasetSpec.model_validate(keys), content, needs, fluid and resolve_fluid(fluid), wanted_units)
+        return load(
+            DatasetSpec.model_validate(keys),
+            content,
+            needs,
+            fluid and resolve_fluid(fluid),
+            wanted_units,
+        )
 
     return read
 
@@ -34,4 +46,6 @@ def read():
 @pytest.fixture(scope="session")
 def said():
     """The messages of one code, as one text."""
-    return lambda loaded, code: " ".join(notice.message for notice in loaded.notices if notice.code == code)
+    return lambda loaded, code: " ".join(
+        notice.message for notice in loaded.notices if notice.code == code
+    )

@@ -40,7 +40,9 @@ from fitkit.data.tables.headings import inside_unit, parse_header
 def test_quantities(text, quantity, size):
     heading = parse_header(text)
     assert heading.quantity == quantity
-    assert convert(1, heading.unit, inside_unit(quantity), molar_mass=1) == pytest.approx(size, rel=1e-12)
+    assert convert(1, heading.unit, inside_unit(quantity), molar_mass=1) == pytest.approx(
+        size, rel=1e-12
+    )
 
 
 @pytest.mark.parametrize(
@@ -84,14 +86,32 @@ def test_uncertainties(text, of, unit, relative, expanded, coverage):
 
 
 @given(
-    st.sampled_from([("T", "K"), ("Pressure", "MPa"), ("ρ", "kg/m3"), ("eta", "µPa s"), ("lambda", "W/(m K)")]),
-    st.sampled_from(["{}/{}", "{} / {}", "{} ({})", "{}[{}]", "{}, {}", "{}/({})", "{} in {}", "{}_{}", " {}  {} "]),
+    st.sampled_from(
+        [("T", "K"), ("Pressure", "MPa"), ("ρ", "kg/m3"), ("eta", "µPa s"), ("lambda", "W/(m K)")]
+    ),
+    st.sampled_from(
+        [
+            "{}/{}",
+            "{} / {}",
+            "{} ({})",
+            "{}[{}]",
+            "{}, {}",
+            "{}/({})",
+            "{} in {}",
+            "{}_{}",
+            " {}  {} ",
+        ]
+    ),
 )
 def test_a_name_and_its_unit_survive_any_style(pair, style):
     heading = parse_header(style.format(*pair))
     assert (heading.name, heading.unit) == pair
 
 
-@given(st.lists(st.sampled_from([*"()[]/_,^ %uUT×⁻³", "10", "rho", "kg", "k=2", "exp"]), max_size=14).map("".join))
+@given(
+    st.lists(
+        st.sampled_from([*"()[]/_,^ %uUT×⁻³", "10", "rho", "kg", "k=2", "exp"]), max_size=14
+    ).map("".join)
+)
 def test_any_header_keeps_its_text(text):
     assert parse_header(text).text == " ".join(text.split())

@@ -2,12 +2,14 @@ import math
 
 import numpy as np
 import pytest
+from support import column_needs
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.config.fluid import resolve_fluid
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.core.observations import Needs
+from fitkit.core.quantities import QUANTITIES
 from fitkit.data.coolprop import density_at
 from fitkit.data.extract.datasets import distinct, load_states
 from fitkit.data.grid import tabulate
@@ -31,9 +33,14 @@ def test_values_are_molar_si(read):
     (points,) = read(WATER, fluid="water", weight=2, exclude=[3]).observations
     assert points.measured == pytest.approx(np.array([998, 976, 0.46, 578]) / M)
     assert points.state["temperature"] == pytest.approx([293.15, 353.15, 473.15, 673.15])
-    assert points.units == {"density": "mol/m^3", "temperature": "K", "pressure": "Pa", "density_as_read": "kg/m^3"}
+    assert points.units == {"density": "mol/m^3", "temperature": "K", "pressure": "Pa"}
+    assert points.read_by_mass == {"density": True}
     assert points.source.tolist() == ["Kell", "Kell", "Osborne", "Osborne"]
-    assert (points.excluded.tolist(), points.weight, points.origin) == ([False, True, False, False], 2, "unstated")
+    assert (points.excluded.tolist(), points.weight, points.origin) == (
+        [False, True, False, False],
+        2,
+        "unstated",
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,7 +84,9 @@ def test_bad_settings(read, keys, cause):
 
 def test_uncertainties_from_the_config(read):
     errors = {"density": 0.5, "temperature": "0.05 °C", "pressure": "0.1 %"}
-    (points,) = read(WATER, fluid="water", uncertainty=errors, systematic={"density": "1 %"}).observations
+    (points,) = read(
+        WATER, fluid="water", uncertainty=errors, systematic={"density": "1 %"}
+    ).observations
     assert {name: u[0] for name, u in points.uncertainty.items()} == pytest.approx(
         {"density": 0.5 / M, "temperature": 0.05, "pressure": 100}
     )
@@ -114,20 +123,27 @@ def test_uncertainties_without_effect_are_reported(read, said):
 
 
 def test_uncertainties_within_cells(read):
-    (points,) = read("T/K p/MPa ρ/(mol/L)\n300 1 10.00(2)\n310 1 9.00 ± 0.03\n320 1 8\n").observations
+    (points,) = read(
+        "T/K p/MPa ρ/(mol/L)\n300 1 10.00(2)\n310 1 9.00 ± 0.03\n320 1 8\n"
+    ).observations
     assert points.uncertainty["density"] == pytest.approx([20, 30, math.nan], nan_ok=True)
 
 
 def test_zero_uncertainty_says_how_to_override(read):
     text = "T/K,B/(cm3/mol),u(B)\n300,-15,1\n400,-1,0\n"
-    with pytest.raises(InputError, match=r"line 3.*zero.*uncertainty = \{ second_virial.*exclude = \[3\]"):
+    with pytest.raises(
+        InputError, match=r"line 3.*zero.*uncertainty = \{ second_virial.*exclude = \[3\]"
+    ):
         read(text, "pair")
     assert lines(read(text, "pair", exclude=[3])) == [2, 3]
 
 
 def test_a_column_of_minus_b(read):
     (points,) = read("T/K,−B/(cm3/mol),u(B)\n300,15,1\n", "pair").observations
-    assert (points.measured.tolist(), points.uncertainty["second_virial"].tolist()) == ([-15e-6], [1e-6])
+    assert (points.measured.tolist(), points.uncertainty["second_virial"].tolist()) == (
+        [-15e-6],
+        [1e-6],
+    )
 
 
 def test_volume_stands_for_density(read):
@@ -136,7 +152,9 @@ def test_volume_stands_for_density(read):
 
 
 def test_saturation_table(read):
-    text = "T (K)\tP (MPa)\tDensity (l, mol/l)\tDensity (v, mol/l)\n300\t1\t10\t0.5\n310\t2\t9\t0.75\n"
+    text = (
+        "T (K)\tP (MPa)\tDensity (l, mol/l)\tDensity (v, mol/l)\n300\t1\t10\t0.5\n310\t2\t9\t0.75\n"
+    )
     assert read(text).observations[0].measured.tolist() == [10_000, 9_000, 500, 750]
     assert read(text, where={"phase": "gas"}).observations[0].measured.tolist() == [500, 750]
 
@@ -155,7 +173,11 @@ def test_points_outside_the_regime(read, said):
 
 @pytest.mark.parametrize(
     ("wrong", "right", "fix"),
-    [("mol/m3", "kg/m3", 'density = "kg/m3"'), ("g/cm3", "kg/m3", 'density = "kg/m3"'), ("Pa", "bar", "pressure =")],
+    [
+        ("mol/m3", "kg/m3", 'density = "kg/m3"'),
+        ("g/cm3", "kg/m3", 'density = "kg/m3"'),
+        ("Pa", "bar", "pressure ="),
+    ],
 )
 def test_impossible_values_suggest_the_unit(read, said, wrong, right, fix):
     assert fix in said(read(WATER.replace(right, wrong), fluid="water"), "impossible-values")
@@ -177,7 +199,11 @@ def test_density_from_a_measured_z(read):
 
 def isotherms(noise):
     density = np.array([100, 300, 500, 800, 1000.0])
-    rows = [(t, rho, 1 + b * rho + 2e-8 * rho**2) for t, b in ((300, -3e-4), (350, -2e-4)) for rho in density.tolist()]
+    rows = [
+        (t, rho, 1 + b * rho + 2e-8 * rho**2)
+        for t, b in ((300, -3e-4), (350, -2e-4))
+        for rho in density.tolist()
+    ]
     body = "".join(f"{t},{rho},{z + noise * (-1) ** row}\n" for row, (t, rho, z) in enumerate(rows))
     return f"T/K,rho/(mol/m3),Z\n{body}400,100,0.99\n", np.column_stack([density, density**2])
 
@@ -187,7 +213,9 @@ def test_second_virial_from_isotherms(read, said):
     loaded = read(text, "pair", uncertainty={"compressibility_factor": 1e-4})
     (points,) = loaded.observations
     assert points.measured == pytest.approx([-3e-4, -2e-4], rel=1e-10)
-    assert points.uncertainty["second_virial"] == pytest.approx(1e-4 * np.linalg.inv(design.T @ design)[0, 0] ** 0.5)
+    assert points.uncertainty["second_virial"] == pytest.approx(
+        1e-4 * np.linalg.inv(design.T @ design)[0, 0] ** 0.5
+    )
     assert "lines 12: not on an isotherm" in said(loaded, "rows-skipped")
     assert [each.quantity for each in read(text, "z").observations] == ["compressibility_factor"]
     assert len(read(text, "z", properties=["second_virial"]).observations[0]) == 2
@@ -197,7 +225,9 @@ def test_second_virial_error_from_scatter(read):
     text, design = isotherms(1e-4)
     squares = np.linalg.lstsq(design, 1e-4 * np.array([1, -1, 1, -1, 1]))[1][0]
     expected = (squares / 3 * np.linalg.inv(design.T @ design)[0, 0]) ** 0.5
-    assert read(text, "pair").observations[0].uncertainty["second_virial"] == pytest.approx(expected)
+    assert read(text, "pair").observations[0].uncertainty["second_virial"] == pytest.approx(
+        expected
+    )
 
 
 def test_truncating_the_virial_series_costs_under_one_percent(read):
@@ -213,7 +243,9 @@ def test_truncating_the_virial_series_costs_under_one_percent(read):
 def test_density_from_coolprop(read, said):
     loaded = read("T/K,p/MPa,lambda/(mW/m/K)\n300,0.1,17.8\n", "conductivity", "argon")
     # B = -15.2 cm³/mol
-    assert loaded.observations[0].state["density"] == pytest.approx([1 / (R * 300 / 1e5 - 15.2e-6)], rel=1e-5)
+    assert loaded.observations[0].state["density"] == pytest.approx(
+        [1 / (R * 300 / 1e5 - 15.2e-6)], rel=1e-5
+    )
     assert "CoolProp" in said(loaded, "derived")
     with pytest.raises(InputError, match="no density"):
         density_at(resolve_fluid("argon"), np.array([10.0]), np.array([1e5]))
@@ -221,7 +253,10 @@ def test_density_from_coolprop(read, said):
 
 def test_grid(read):
     """Check values of IAPWS-95, table 7."""
-    grid = {"temperature": 300, "pressure": {"start": "0.0992418352 MPa", "stop": 20.0022515, "points": 2}}
+    grid = {
+        "temperature": 300,
+        "pressure": {"start": "0.0992418352 MPa", "stop": 20.0022515, "points": 2},
+    }
     (points,) = read([], fluid="water", coolprop=grid).observations
     assert points.measured * M == pytest.approx([996.556, 1005.308], rel=1e-8)
     assert points.origin == "computed"
@@ -232,13 +267,18 @@ def test_grid_of_the_dilute_gas(read):
     """Argon at 298.15 K: B = -15.5 cm³/mol and η = 22.57 µPa s."""
     keys = {"coolprop": {"temperature": ["25 °C"]}, "properties": ["second_virial", "viscosity"]}
     virial, viscosity = read([], "pair", "argon", **keys).observations
-    assert (virial.measured[0], viscosity.measured[0]) == pytest.approx((-15.5e-6, 22.57e-6), rel=0.01)
+    assert (virial.measured[0], viscosity.measured[0]) == pytest.approx(
+        (-15.5e-6, 22.57e-6), rel=0.01
+    )
 
 
 @pytest.mark.parametrize(
     ("grid", "cause"),
     [
-        ({"temperature": {"start": 300, "stop": 400, "points": 10**12}, "pressure": 1}, "1 to 100,000"),
+        (
+            {"temperature": {"start": 300, "stop": 400, "points": 10**12}, "pressure": 1},
+            "1 to 100,000",
+        ),
         ({"temperature": 5, "pressure": 1}, "outside the range"),
         ({"temperature": 300}, "cannot give density"),
     ],
@@ -249,10 +289,14 @@ def test_bad_grids(read, grid, cause):
 
 
 def test_any_columns_keep_their_units_but_for_temperature(read, said):
-    needs = Needs({"rho": ("T",)}, any_columns=True)
+    needs = column_needs({"rho": ("T",)})
     loaded = read(WATER, needs, uncertainty={"rho": 0.02})
     (points,) = loaded.observations
-    assert (points.measured[0], points.state["T"][0], points.uncertainty["rho"][0]) == (998, 293.15, 0.02)
+    assert (points.measured[0], points.state["T"][0], points.uncertainty["rho"][0]) == (
+        998,
+        293.15,
+        0.02,
+    )
     assert points.units == {"rho": "kg/m3", "T": "K"}
     assert "°C to K" in said(loaded, "converted")
     assert read(WATER, needs, wanted_units={"rho": "g/cm3"}).observations[0].measured[0] == 0.998
@@ -261,14 +305,21 @@ def test_any_columns_keep_their_units_but_for_temperature(read, said):
 def test_any_columns_match_case_first(read):
     (points,) = read("X,x,y,u_y\n9,1,2.9,0.1\n9,2,-5.2,0.2\n", "xy").observations
     assert (points.state["x"].tolist(), points.uncertainty["y"].tolist()) == ([1, 2], [0.1, 0.2])
-    (points,) = read("x,r,u_r\n1,5,0.1\n", Needs({"r": ("x",)}, any_columns=True)).observations
+    (points,) = read("x,r,u_r\n1,5,0.1\n", column_needs({"r": ("x",)})).observations
     assert points.uncertainty["r"].tolist() == [0.1]
 
 
 def test_a_column_of_compounds(read):
     text = "Fluid,T/K,B/(cm3/mol)\nAr,300,-15\nkrypton,300,-50\nkrypton,400,-22\n"
-    assert distinct(DatasetSpec(), [InputFile("b.csv", text.encode())], "compound") == ["argon", "krypton"]
-    assert lines(read(text, "pair", "Kr")) == lines(read(text, "pair", where={"Fluid": "krypton"})) == [3, 4]
+    assert distinct(DatasetSpec(), [InputFile("b.csv", text.encode())], "compound") == [
+        "argon",
+        "krypton",
+    ]
+    assert (
+        lines(read(text, "pair", "Kr"))
+        == lines(read(text, "pair", where={"Fluid": "krypton"}))
+        == [3, 4]
+    )
     with pytest.raises(InputError, match='compound = "argon"'):
         read(text, "pair")
 
@@ -280,5 +331,11 @@ def test_distinct_values():
 
 
 def test_states_for_prediction():
-    states, _ = load_states(InputFile("at.txt", "t/°C\n0\n100\n".encode()), ["temperature", "pressure"], None)
-    assert {name: values.tolist() for name, values in states.items()} == {"temperature": [273.15, 373.15]}
+    states, _ = load_states(
+        InputFile("at.txt", "t/°C\n0\n100\n".encode()),
+        {name: QUANTITIES[name] for name in ("temperature", "pressure")},
+        None,
+    )
+    assert {name: values.tolist() for name, values in states.items()} == {
+        "temperature": [273.15, 373.15]
+    }

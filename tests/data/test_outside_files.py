@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from support import OUTSIDE_DATA, cli, needs_outside_data, run_config
+from support import OUTSIDE_DATA, cli, column_needs, needs_outside_data, run_config
 
 from fitkit.config.fluid import resolve_fluid
 from fitkit.core.errors import InputError
 from fitkit.core.files import gather
-from fitkit.core.observations import Needs
 from fitkit.data.coolprop import compute
 
 pytestmark = needs_outside_data
@@ -29,8 +28,22 @@ def files(pattern):
         ("measured/r1234zez-density.csv", "liquid", "R1234ze(Z)", {}, 313, 1340.8 / 0.1140416),
         ("measured/argon-conductivity.csv", "conductivity", "argon", {}, 53, 0.01821),
         ("measured/allArvirialData.txt", "pair", None, NO_HEADER, 269, -82.53e-6),
-        ("measured/ar_b2_experimental.csv", "pair", None, {"units": {"temperature": "K"}}, 13, -275.352e-6),
-        ("measured/CF3I.xlsx", "density", None, {"columns": {"pressure": 3, "density": 5}}, 143, 56.592 / 0.1959066),
+        (
+            "measured/ar_b2_experimental.csv",
+            "pair",
+            None,
+            {"units": {"temperature": "K"}},
+            13,
+            -275.352e-6,
+        ),
+        (
+            "measured/CF3I.xlsx",
+            "density",
+            None,
+            {"columns": {"pressure": 3, "density": 5}},
+            143,
+            56.592 / 0.1959066,
+        ),
         ("measured/methane_Density.csv", "density", "methane", {}, 1378, 16.04 / 0.0160428),
         ("thermoml/s10765-014-1730-1.xml", "density", None, {}, 411, 1340.8 / 0.1140416),
         ("thermoml/s10765-007-0369-6.xml", "density", None, {}, 103, 12.026 / 0.1520384),
@@ -66,7 +79,10 @@ def test_refused(read, path, needs, keys, cause):
 
 def test_ionic_liquid_gets_its_molar_mass_from_its_formula(read):
     loaded = read(files("thermoml/j.tca.2011.12.020.xml"), "liquid", compound=IONIC)
-    assert (len(loaded.observations[0]), loaded.fluid.molar_mass) == (154, pytest.approx(0.23705, rel=1e-4))
+    assert (len(loaded.observations[0]), loaded.fluid.molar_mass) == (
+        154,
+        pytest.approx(0.23705, rel=1e-4),
+    )
 
 
 def test_mislabelled_butane_densities(read, said):
@@ -76,14 +92,21 @@ def test_mislabelled_butane_densities(read, said):
 
 def test_nist_reference_datasets_are_read_below_their_preambles(read):
     for file in files("strd/*/*.dat"):
-        (points,) = read([file], Needs({"y": ()}, any_columns=True)).observations
-        expected = [float(line.split()[0]) for line in file.content.decode().splitlines()[60:] if line.strip()]
+        (points,) = read([file], column_needs({"y": ()})).observations
+        expected = [
+            float(line.split()[0])
+            for line in file.content.decode().splitlines()[60:]
+            if line.strip()
+        ]
         assert points.measured.tolist() == expected, file.name
 
 
 @pytest.mark.parametrize(
     ("name", "points", "aad", "rms"),
-    [("s10765-008-0535-5.xml", 121, 0.01804, 0.020404), ("s10765-006-0088-4.xml", 63, 0.4952, 0.59267)],
+    [
+        ("s10765-008-0535-5.xml", 121, 0.01804, 0.020404),
+        ("s10765-006-0088-4.xml", 63, 0.4952, 0.59267),
+    ],
 )
 def test_gma_fits_of_thermoml(tmp_path, name, points, aad, rms):
     dataset = {"path": str(OUTSIDE_DATA / "thermoml" / name)}
@@ -94,10 +117,22 @@ def test_gma_fits_of_thermoml(tmp_path, name, points, aad, rms):
 
 def test_init_then_run_fits_the_liquid(tmp_path):
     config = tmp_path / "fit.toml"
-    assert cli("init", OUTSIDE_DATA / "thermoml/s10765-014-1730-1.xml", "--model", "gma", "--out", config).status == 0
+    assert (
+        cli(
+            "init",
+            OUTSIDE_DATA / "thermoml/s10765-014-1730-1.xml",
+            "--model",
+            "gma",
+            "--out",
+            config,
+        ).status
+        == 0
+    )
     found = cli("run", config, "--out", tmp_path, "--json").result["statistics"]["density"]
     assert (found["n"], list(found["sources"])) == (313, ["Fedele 2014"])
-    assert found["aad"] == pytest.approx(0.03786, rel=0.05)  # that value is for relative weights, this for stated ones
+    assert found["aad"] == pytest.approx(
+        0.03786, rel=0.05
+    )  # that value is for relative weights, this for stated ones
 
 
 def test_argon_virials_and_viscosity_fit_jointly(tmp_path):
@@ -106,9 +141,14 @@ def test_argon_virials_and_viscosity_fit_jointly(tmp_path):
         {"path": str(OUTSIDE_DATA / "thermoml/s10765-010-0760-6.xml")},
     ]
     result = run_config(tmp_path, {"model": {"name": "lennard-jones"}, "dataset": datasets}).result
-    assert {name: each["n"] for name, each in result["statistics"].items()} == {"second_virial": 269, "viscosity": 49}
+    assert {name: each["n"] for name, each in result["statistics"].items()} == {
+        "second_virial": 269,
+        "viscosity": 49,
+    }
     # The textbook values are 3.405 Å and 119.8 K.
-    assert [each["value"] for each in result["parameters"].values()] == pytest.approx([3.405, 119.8], rel=0.03)
+    assert [each["value"] for each in result["parameters"].values()] == pytest.approx(
+        [3.405, 119.8], rel=0.03
+    )
 
 
 def test_r236ea_isotherms_give_coolprops_second_virial(read):
@@ -123,9 +163,13 @@ def test_r236ea_isotherms_give_coolprops_second_virial(read):
 def test_methanes_table_by_source_exposes_the_bad_rows(tmp_path):
     where = {"phase": "liquid"}
     dataset = {"path": str(OUTSIDE_DATA / "measured/methane_Density.csv"), "where": where}
-    result = run_config(tmp_path, {"fluid": "methane", "model": {"name": "gma"}, "dataset": dataset}).result
+    result = run_config(
+        tmp_path, {"fluid": "methane", "model": {"name": "gma"}, "dataset": dataset}
+    ).result
     sources = result["statistics"]["density"]["sources"]
     # By CoolProp's equation, these three sources have rows that are over 5 % off, and Cheng's has none.
-    assert {name for name, each in sources.items() if each["max"] > 5} == sources.keys() - {"Cheng-1972"}
+    assert {name for name, each in sources.items() if each["max"] > 5} == sources.keys() - {
+        "Cheng-1972"
+    }
     assert len(sources) == 4
     assert any("1375" in each["message"] for each in result["warnings"])

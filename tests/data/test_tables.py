@@ -10,10 +10,16 @@ from fitkit.core import size_limits
 from fitkit.core.errors import InputError
 from fitkit.core.files import gather
 
-CLEAN = "T/K,p/MPa,rho/(mol/L)\n300.5,1.5,12.25\n300.5,2.5,12.5\n310.5,1.5,11.75\n310.5,2.5,12.125\n"
+CLEAN = (
+    "T/K,p/MPa,rho/(mol/L)\n300.5,1.5,12.25\n300.5,2.5,12.5\n310.5,1.5,11.75\n310.5,2.5,12.125\n"
+)
 HEADER, BODY = CLEAN.split("\n", 1)
 ROWS = [[float(cell) for cell in line.split(",")] for line in BODY.split()]
-EXPECTED = [[300.5, 300.5, 310.5, 310.5], [1.5e6, 2.5e6, 1.5e6, 2.5e6], [12250, 12500, 11750, 12125]]
+EXPECTED = [
+    [300.5, 300.5, 310.5, 310.5],
+    [1.5e6, 2.5e6, 1.5e6, 2.5e6],
+    [12250, 12500, 11750, 12125],
+]
 
 FORMS = {
     "bom and crlf": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
@@ -41,8 +47,12 @@ FORMS = {
     "small letters": CLEAN.lower(),
     "units row": f"T,p,rho\n(K),MPa,[mol/L]\n{BODY}",
     "line break in header": f'"T\n(K)","p\n(MPa)","rho\n(mol/L)"\n{BODY}',
-    "markdown": "".join(f"| {line.replace(',', ' | ')} |\n" for line in [HEADER, "---,---,---", *BODY.split()]),
-    "doubled tabs": HEADER.replace(",", "\t") + "\n" + BODY.replace(",1", "\t1").replace(",", "\t\t"),
+    "markdown": "".join(
+        f"| {line.replace(',', ' | ')} |\n" for line in [HEADER, "---,---,---", *BODY.split()]
+    ),
+    "doubled tabs": HEADER.replace(",", "\t")
+    + "\n"
+    + BODY.replace(",1", "\t1").replace(",", "\t\t"),
     "commented header": "# T (K) p / MPa ρ/mol dm-3\n" + BODY.replace(",", " "),
     "spaces, units row": "Table 1\nT p rho\nK MPa mol/L\n-----------\n" + BODY.replace(",", "  "),
     "fortran": CLEAN.replace("12.25", "1.225D+01"),
@@ -55,7 +65,11 @@ FORMS = {
 
 def values(loaded):
     (points,) = loaded.observations
-    return [points.state["temperature"].tolist(), points.state["pressure"].tolist(), points.measured.tolist()]
+    return [
+        points.state["temperature"].tolist(),
+        points.state["pressure"].tolist(),
+        points.measured.tolist(),
+    ]
 
 
 def warnings(loaded):
@@ -73,7 +87,10 @@ def test_no_header(read):
     with pytest.raises(InputError, match=r"no header.*columns = \{ temperature = 1"):
         read(BODY)
     units = {"temperature": "K", "pressure": "MPa", "density": "mol/L"}
-    assert values(read(BODY, columns={"temperature": 1, "pressure": 2, "density": 3}, units=units)) == EXPECTED
+    assert (
+        values(read(BODY, columns={"temperature": 1, "pressure": 2, "density": 3}, units=units))
+        == EXPECTED
+    )
 
 
 def test_aligned_sources_keep_their_year(read):
@@ -132,7 +149,9 @@ def test_one_blank_temperature_is_not_filled_in(read):
 
 
 def test_words_between_rows_are_reported(read, said):
-    assert "line 4" in said(read(CLEAN.replace("310.5,1.5", "second run\n310.5,1.5")), "rows-skipped")
+    assert "line 4" in said(
+        read(CLEAN.replace("310.5,1.5", "second run\n310.5,1.5")), "rows-skipped"
+    )
 
 
 def test_rows_shorter_than_the_header_are_reported(read, said):
@@ -157,7 +176,10 @@ needs = Needs({{"density": ("temperature", "pressure")}}, regimes={{"density": "
 load(DatasetSpec(where={{"phase": "liquid"}}), [InputFile("a", {CLEAN.encode()})], needs, resolve_fluid("R134a"))
 print({{"pandas", "pint", "CoolProp", "scipy", "openpyxl"}} & set(sys.modules))
 """
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+        == "set()\n"
+    )
 
 
 def workbook(edit=None, **sheets):
@@ -219,7 +241,11 @@ def test_gather(tmp_path, monkeypatch):
         (tmp_path / name).write_text(CLEAN)
     assert [file.name for file in gather(["?.csv", "a.csv"], tmp_path)] == ["a.csv", "b.csv"]
     assert [file.name for file in gather("[a].csv", tmp_path)] == ["[a].csv"]
-    for path, cause in {"densty.txt": 'mean "density.txt"', "*.xml": "No file matches", ".": "is a folder"}.items():
+    for path, cause in {
+        "densty.txt": 'mean "density.txt"',
+        "*.xml": "No file matches",
+        ".": "is a folder",
+    }.items():
         with pytest.raises(InputError, match=cause):
             gather(path, tmp_path)
     monkeypatch.setattr(size_limits, "FILE_BYTES", 10)

@@ -1,11 +1,11 @@
 """Small documents, written from the IUPAC schema."""
 
 import pytest
+from support import column_needs
 
 from fitkit.config.fluid import FluidSpec
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
-from fitkit.core.observations import Needs
 
 
 def xml(**elements):
@@ -13,7 +13,9 @@ def xml(**elements):
 
 
 def variable(number, kind, name, more=""):
-    return xml(Variable=xml(nVarNumber=number, VariableID=xml(VariableType=xml(**{kind: name}))) + more)
+    return xml(
+        Variable=xml(nVarNumber=number, VariableID=xml(VariableType=xml(**{kind: name}))) + more
+    )
 
 
 TEMPERATURE = variable(2, "eTemperature", "Temperature, K")
@@ -31,17 +33,26 @@ def block(
 ):
     method = xml(PropertyGroup=xml(VolumetricProp=xml(ePropName=name)))
     prop = xml(
-        nPropNumber=1, **{"Property-MethodID": method}, PropPhaseID=xml(ePropPhase=phase), ePresentation=presentation
+        nPropNumber=1,
+        **{"Property-MethodID": method},
+        PropPhaseID=xml(ePropPhase=phase),
+        ePresentation=presentation,
     )
-    point = xml(VariableValue=xml(nVarNumber=2, nVarValue=300)) + xml(VariableValue=xml(nVarNumber=1, nVarValue="2E3"))
+    point = xml(VariableValue=xml(nVarNumber=2, nVarValue=300)) + xml(
+        VariableValue=xml(nVarNumber=1, nVarValue="2E3")
+    )
     point += xml(PropertyValue=xml(nPropNumber=1) + value)
     components = "".join(xml(Component=xml(nCompIndex=index)) for index in compounds)
-    return xml(PureOrMixtureData=f"{components}{xml(Property=prop + described)}{state}\n{xml(NumValues=point)}")
+    return xml(
+        PureOrMixtureData=f"{components}{xml(Property=prop + described)}{state}\n{xml(NumValues=point)}"
+    )
 
 
 def document(*blocks):
     head = xml(Citation=xml(sAuthor="Laboratory, A.[Any]", yrPubYr=2020))
-    head += xml(Compound=xml(nCompIndex=1, RegNum=xml(nCASRNum=74986), sCommonName="dimethylmethane"))
+    head += xml(
+        Compound=xml(nCompIndex=1, RegNum=xml(nCASRNum=74986), sCommonName="dimethylmethane")
+    )
     head += xml(Compound=xml(nCompIndex=2, sCommonName="2-butanol", sFormulaMolec="C4H10O"))
     return f'<?xml version="1.0"?>\n<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">{head}{"".join(blocks)}</DataReport>'
 
@@ -71,9 +82,13 @@ def test_constraint_and_volume(read):
         )
     )
     value = xml(nPropValue=".0001", PropUncertainty=xml(nUncertAssessNum=1, nStdUncertValue="1e-7"))
-    (points,) = read(document(block("Molar volume, m3/mol", value, state=constraint + TEMPERATURE))).observations
+    (points,) = read(
+        document(block("Molar volume, m3/mol", value, state=constraint + TEMPERATURE))
+    ).observations
     assert (points.measured[0], points.state["pressure"][0]) == pytest.approx((1e4, 101325))
-    assert (points.uncertainty["density"][0], points.uncertainty["pressure"][0]) == pytest.approx((10, 100))
+    assert (points.uncertainty["density"][0], points.uncertainty["pressure"][0]) == pytest.approx(
+        (10, 100)
+    )
 
 
 def own(**values):
@@ -91,21 +106,33 @@ def combined(**values):
         (own(nUncertLevOfConfid=95), own(nExpandUncertValue=1), 0.5),
         (own(nUncertLevOfConfid=99), own(nExpandUncertValue=2.575829), 1),
         (own(nCoverageFactor=4, nUncertLevOfConfid=95), own(nExpandUncertValue=1), 0.25),
-        (combined(nCombCoverageFactor=3), combined(nCombExpandUncertValue=6) + own(nStdUncertValue=1), 2),
+        (
+            combined(nCombCoverageFactor=3),
+            combined(nCombExpandUncertValue=6) + own(nStdUncertValue=1),
+            2,
+        ),
         ("", own(AsymStdUncert=xml(nPositiveValue=1, nNegativeValue=3)), 3),
         ("", combined(AsymCombExpandUncert=xml(nPositiveValue=5)), 2.5),
     ],
     ids=range(7),
 )
 def test_uncertainties_become_standard(read, described, stated, expected):
-    (points,) = read(document(block(value=xml(nPropValue=500) + stated, described=described))).observations
+    (points,) = read(
+        document(block(value=xml(nPropValue=500) + stated, described=described))
+    ).observations
     assert points.uncertainty["density"] * PROPANE == pytest.approx([expected])
 
 
 @pytest.mark.parametrize(("number", "kept"), [(1, False), (7, True)])
-def test_a_combined_uncertainty_replaces_the_variables_only_for_its_own_property(read, number, kept):
-    cell = xml(PropertyValue=xml(nPropNumber=number, nPropValue=500) + combined(nCombStdUncertValue=1))
-    text = block().replace("300</nVarValue>", "300</nVarValue>" + xml(VarUncertainty=xml(nStdUncertValue=0.5)))
+def test_a_combined_uncertainty_replaces_the_variables_only_for_its_own_property(
+    read, number, kept
+):
+    cell = xml(
+        PropertyValue=xml(nPropNumber=number, nPropValue=500) + combined(nCombStdUncertValue=1)
+    )
+    text = block().replace(
+        "300</nVarValue>", "300</nVarValue>" + xml(VarUncertainty=xml(nStdUncertValue=0.5))
+    )
     plain = xml(PropertyValue=xml(nPropNumber=1, nPropValue=500))
     (points,) = read(document(text.replace(plain, plain * kept + cell))).observations
     assert ("temperature" in points.uncertainty) == kept
@@ -124,7 +151,14 @@ def test_unusable_blocks_are_counted_and_explained(read, said):
         )
     )
     assert len(loaded.observations[0]) == 1
-    for cause in ("5 of 7", "a mixture", "X/X(REF)", "Crystal", "density without pressure", "Speed of sound"):
+    for cause in (
+        "5 of 7",
+        "a mixture",
+        "X/X(REF)",
+        "Crystal",
+        "density without pressure",
+        "Speed of sound",
+    ):
         assert cause in said(loaded, "blocks-unused")
     assert "only a limit" in said(loaded, "rows-skipped")
 
@@ -141,7 +175,9 @@ def test_a_contradicted_fluid_is_not_fitted_silently(read, said):
     for fluid in ("CO2", FluidSpec(name="mine", molar_mass=60)):
         with pytest.raises(InputError, match='data for "propane", but the fluid is'):
             read(document(block()), fluid=fluid)
-    assert "2-butanol" in said(read(document(block(compounds=(2,))), fluid="diethyl ether"), "fluid-assumed")
+    assert "2-butanol" in said(
+        read(document(block(compounds=(2,))), fluid="diethyl ether"), "fluid-assumed"
+    )
 
 
 def test_many_files_are_many_sources(read):
@@ -150,13 +186,15 @@ def test_many_files_are_many_sources(read):
 
 
 def test_predicted_values_are_computed(read):
-    text = document(block()).replace("</ePropName>", "</ePropName>" + xml(Prediction=xml(ePredictionType="Ab initio")))
+    text = document(block()).replace(
+        "</ePropName>", "</ePropName>" + xml(Prediction=xml(ePredictionType="Ab initio"))
+    )
     assert read(text).observations[0].origin == "computed"
 
 
 def test_a_formula_is_fitted_to_properties_not_to_variables(read):
     text = document(block(), block("Vapor or sublimation pressure, kPa", state=TEMPERATURE))
-    assert read(text, Needs({"p": ("T",)}, any_columns=True)).observations[0].measured.tolist() == [500]
+    assert read(text, column_needs({"p": ("T",)})).observations[0].measured.tolist() == [500]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

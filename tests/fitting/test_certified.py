@@ -13,12 +13,17 @@ pytestmark = needs_outside_data
 
 
 def files(kind):
-    return [pytest.param(path, id=path.stem) for path in sorted((OUTSIDE_DATA / "strd" / kind).glob("*.dat"))]
+    return [
+        pytest.param(path, id=path.stem)
+        for path in sorted((OUTSIDE_DATA / "strd" / kind).glob("*.dat"))
+    ]
 
 
 def data_of(text):
     header, *rows = text[text.rindex("Data:") + 5 :].strip().splitlines()
-    return pd.DataFrame([list(map(float, row.split())) for row in rows if row.strip()], columns=header.split())
+    return pd.DataFrame(
+        [list(map(float, row.split())) for row in rows if row.strip()], columns=header.split()
+    )
 
 
 def digits(found, certified):
@@ -34,8 +39,15 @@ def nonlinear(path, start):
     left, formula = re.search(r"^\s*(y|log\[y\])\s*=(.*?)\+\s+e\s*$", text, re.S | re.M).groups()
     if left != "y":
         data["y"] = np.log(data["y"])
-    rows = {name: list(map(float, rest.split())) for name, rest in re.findall(r"^\s*(b\d) =(.*)$", text, re.M)}
-    model = {"name": "expression", "output": "y", "formula": formula.replace("[", "(").replace("]", ")")}
+    rows = {
+        name: list(map(float, rest.split()))
+        for name, rest in re.findall(r"^\s*(b\d) =(.*)$", text, re.M)
+    }
+    model = {
+        "name": "expression",
+        "output": "y",
+        "formula": formula.replace("[", "(").replace("]", ")"),
+    }
     config = {
         "model": model,
         "parameters": {name: row[start] for name, row in rows.items()},
@@ -43,17 +55,27 @@ def nonlinear(path, start):
     }
     run = fitkit.fit(config, data)
     certified = np.array(list(rows.values()))
-    return digits(run.values.values(), certified[:, 2]), digits(run.stderr.values(), certified[:, 3])
+    return digits(run.values.values(), certified[:, 2]), digits(
+        run.stderr.values(), certified[:, 3]
+    )
 
 
 def linear(path):
     text = path.read_text()
     data = data_of(text)
-    rows = {name: list(map(float, rest.split())) for name, rest in re.findall(r"^\s*(B\d+)\s+(.*)$", text, re.M)}
+    rows = {
+        name: list(map(float, rest.split()))
+        for name, rest in re.findall(r"^\s*(B\d+)\s+(.*)$", text, re.M)
+    }
     if "B0" in rows and len(data.columns) == 2:
-        config = {"model": {"name": "polynomial", "input": "x", "output": "y", "degree": len(rows) - 1}}
+        config = {
+            "model": {"name": "polynomial", "input": "x", "output": "y", "degree": len(rows) - 1}
+        }
     else:
-        terms = [f"{name}*{column}" for name, column in zip(list(rows)[::-1], data.columns[:0:-1], strict=False)]
+        terms = [
+            f"{name}*{column}"
+            for name, column in zip(list(rows)[::-1], data.columns[:0:-1], strict=False)
+        ]
         formula = "+".join(terms + ["B0"] * ("B0" in rows))
         config = {
             "model": {"name": "expression", "output": "y", "formula": formula},
@@ -61,7 +83,9 @@ def linear(path):
         }
     run = fitkit.fit(config | {"report": {"figures": False}}, data)
     certified = np.array(list(rows.values()))
-    return digits(run.values.values(), certified[:, 0]), digits(run.stderr.values(), certified[:, 1])
+    return digits(run.values.values(), certified[:, 0]), digits(
+        run.stderr.values(), certified[:, 1]
+    )
 
 
 @pytest.mark.parametrize("start", [0, 1])

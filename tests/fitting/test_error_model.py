@@ -31,18 +31,27 @@ def assert_matches(run, design, y, covariance):
 
 def three_sources(each):
     x = np.tile(np.linspace(0, 10, each), 3) + np.repeat([0, 2, 4], each)
-    y = 1 + 2 * x + np.repeat([0.5, -0.4, 0.1], each) + 0.1 * np.random.default_rng(0).standard_normal(3 * each)
+    y = (
+        1
+        + 2 * x
+        + np.repeat([0.5, -0.4, 0.1], each)
+        + 0.1 * np.random.default_rng(0).standard_normal(3 * each)
+    )
     return pd.DataFrame({"x": x, "y": y, "source": np.repeat(["A", "B", "C"], each)})
 
 
 def test_students_t_only_where_the_scale_is_estimated():
-    assert interval(fit_formula(), "b", "covariance") == approx([B - T_4 * U_B, B + T_4 * U_B], rel=1e-6)
-    run = fit_formula(dataset={"uncertainty": {"y": 1}})
-    assert interval(run, "b", "covariance") == approx([B - 1.959964 / 17.5**0.5, B + 1.959964 / 17.5**0.5], rel=1e-6)
-    assert run.result["correlation"]["matrix"][0][1] == approx(-3.5 / np.sqrt(91 / 6))
-    assert fit_formula(dataset={"uncertainty": {"y": 1}}, uncertainty={"scale": "scatter"}).stderr["b"] == approx(
-        U_B, rel=1e-6
+    assert interval(fit_formula(), "b", "covariance") == approx(
+        [B - T_4 * U_B, B + T_4 * U_B], rel=1e-6
     )
+    run = fit_formula(dataset={"uncertainty": {"y": 1}})
+    assert interval(run, "b", "covariance") == approx(
+        [B - 1.959964 / 17.5**0.5, B + 1.959964 / 17.5**0.5], rel=1e-6
+    )
+    assert run.result["correlation"]["matrix"][0][1] == approx(-3.5 / np.sqrt(91 / 6))
+    assert fit_formula(dataset={"uncertainty": {"y": 1}}, uncertainty={"scale": "scatter"}).stderr[
+        "b"
+    ] == approx(U_B, rel=1e-6)
 
 
 def test_relative_residuals_ignore_stated_uncertainty():
@@ -77,22 +86,30 @@ def test_excluded_lines_are_kept_and_counted():
 
 def test_systematic_errors_and_their_offsets():
     data = three_sources(8)
-    run = fit_formula(data=data, dataset={"uncertainty": {"y": 0.1}, "systematic": {"y": 0.5}}, uncertainty=STATED)
+    run = fit_formula(
+        data=data, dataset={"uncertainty": {"y": 0.1}, "systematic": {"y": 0.5}}, uncertainty=STATED
+    )
     design, members = np.vander(data.x, 2, increasing=True), block_diag(*[np.ones((8, 1))] * 3)
     assert_matches(run, design, data.y, 0.01 * np.eye(24) + 0.25 * members @ members.T)
     # The same with the offsets as parameters, each with a prior.
     joint = np.block([[design, members], [np.zeros((3, 2)), np.eye(3)]])
-    values, covariance = generalised(joint, np.append(data.y, [0] * 3), np.diag([0.01] * 24 + [0.25] * 3))
+    values, covariance = generalised(
+        joint, np.append(data.y, [0] * 3), np.diag([0.01] * 24 + [0.25] * 3)
+    )
     offsets = run.result["error_model"]["offsets"]
     assert [item["value"] for item in offsets] == approx(values[2:], rel=1e-6)
-    assert [item["stderr"] for item in offsets] == approx(np.sqrt(np.diag(covariance))[2:], rel=1e-6)
+    assert [item["stderr"] for item in offsets] == approx(
+        np.sqrt(np.diag(covariance))[2:], rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("uncertainty", [{}, {"y": 0.1}, {"y": 0.001}])
 def test_systematic_error_does_not_average_away_and_is_not_rescaled(uncertainty):
     methods = {"methods": ["covariance", "bootstrap", "mcmc", "profile"]}
     run = fit_formula(
-        data=three_sources(300), dataset={"uncertainty": uncertainty, "systematic": {"y": 0.5}}, uncertainty=methods
+        data=three_sources(300),
+        dataset={"uncertainty": uncertainty, "systematic": {"y": 0.5}},
+        uncertainty=methods,
     )
     assert run.stderr["a"] == approx(0.5 / np.sqrt(3), rel=0.01)
     for method in methods["methods"]:
@@ -100,14 +117,18 @@ def test_systematic_error_does_not_average_away_and_is_not_rescaled(uncertainty)
 
 
 def test_systematic_error_of_an_input():
-    run = fit_formula(dataset={"uncertainty": {"y": 0.2}, "systematic": {"x": 0.3}}, uncertainty=STATED)
+    run = fit_formula(
+        dataset={"uncertainty": {"y": 0.2}, "systematic": {"x": 0.3}}, uncertainty=STATED
+    )
     assert_matches(run, np.vander(X, 2, increasing=True), Y, 0.04 * np.eye(6) + (0.3 * B) ** 2)
 
 
 def test_input_uncertainty_as_effective_variance():
     u_x = np.array([0.01, 0.01, 0.1, 0.1, 0.3, 0.3])
     run = fit_formula(data=LINE.assign(u_x=u_x, u_y=0.1), uncertainty=STATED)
-    assert_matches(run, np.vander(X, 2, increasing=True), Y, np.diag(0.01 + (run.values["b"] * u_x) ** 2))
+    assert_matches(
+        run, np.vander(X, 2, increasing=True), Y, np.diag(0.01 + (run.values["b"] * u_x) ** 2)
+    )
 
 
 def test_prior_acts_in_the_fit_and_in_the_sampler():
@@ -118,7 +139,10 @@ def test_prior_acts_in_the_fit_and_in_the_sampler():
         uncertainty=STATED | {"methods": ["mcmc"], "samples": 5000},
     )
     assert_matches(
-        run, np.vstack([np.vander(X, 2, increasing=True), [0, 1]]), np.append(Y, 2.2), np.diag([0.04] * 6 + [0.0025])
+        run,
+        np.vstack([np.vander(X, 2, increasing=True), [0, 1]]),
+        np.append(Y, 2.2),
+        np.diag([0.04] * 6 + [0.0025]),
     )
     assert run.samples["b"].mean() == approx(run.values["b"], abs=0.06 * run.stderr["b"])
     assert run.samples["b"].std() == approx(run.stderr["b"], rel=0.05)
@@ -136,9 +160,16 @@ def test_prior_without_stated_noise_does_not_depend_on_units():
 
 def test_each_property_gets_its_own_noise_level():
     temperature, random = np.linspace(150, 700, 400), np.random.default_rng(5)
-    model, truth = model_class("lennard-jones")({}, resolve_fluid("argon")), CASES["lennard-jones"].truth
-    virial = 1e6 * evaluate(model, "second_virial", truth, temperature=temperature) + 0.5 * random.standard_normal(400)
-    viscosity = evaluate(model, "viscosity", truth, temperature=temperature) * (1 + 0.002 * random.standard_normal(400))
+    model, truth = (
+        model_class("lennard-jones")({}, resolve_fluid("argon")),
+        CASES["lennard-jones"].truth,
+    )
+    virial = 1e6 * evaluate(
+        model, "second_virial", truth, temperature=temperature
+    ) + 0.5 * random.standard_normal(400)
+    viscosity = evaluate(model, "viscosity", truth, temperature=temperature) * (
+        1 + 0.002 * random.standard_normal(400)
+    )
     runs = [
         fitkit.fit(
             CASES["lennard-jones"].config | NO_FIGURES,
@@ -147,7 +178,9 @@ def test_each_property_gets_its_own_noise_level():
         for header, factor in (("B/(cm3/mol)", 1), ("B/(m3/mol)", 1e-6))
     ]
     noise = runs[0].result["error_model"]["noise"]
-    assert [noise["second_virial"]["value"], noise["viscosity"]["value"]] == approx([0.5, 0.2], rel=0.1)
+    assert [noise["second_virial"]["value"], noise["viscosity"]["value"]] == approx(
+        [0.5, 0.2], rel=0.1
+    )
     assert runs[0].values == approx(runs[1].values, rel=1e-9)
 
 
@@ -175,7 +208,9 @@ def test_sound_fits_draw_no_warning(name):
 
 def test_quartics_from_second_virial_alone_are_undetermined():
     model = {"name": "lennard-jones", "sigma_degree": 4, "epsilon_degree": 4}
-    run = fitkit.fit({"model": model, "dataset": {"path": ROOT / "datasets" / "argon-virial.csv"}} | NO_FIGURES)
+    run = fitkit.fit(
+        {"model": model, "dataset": {"path": ROOT / "datasets" / "argon-virial.csv"}} | NO_FIGURES
+    )
     assert "B is well determined, but not σ(T)" in message(run, "unidentifiable")
 
 
@@ -196,7 +231,9 @@ def test_outliers_are_listed_and_kept():
     data.iloc[[10, 50], -1] *= 1.02
     run = fitkit.fit(CASES["gma"].config | NO_FIGURES, data)
     assert message(run, "outliers").startswith("2 points")
-    assert any(f"data.csv, lines {lines}." in message(run, "outliers") for lines in ("12, 52", "52, 12"))
+    assert any(
+        f"data.csv, lines {lines}." in message(run, "outliers") for lines in ("12, 52", "52, 12")
+    )
     assert run.result["statistics"]["density"]["n"] == 80
 
 
@@ -209,13 +246,20 @@ def test_patterned_deviations_get_a_note():
 def test_percentage_offset_does_not_shrink_the_curve(percent):
     x = np.linspace(0, 10, 200)
     data = {"x": x, "y": (10 + x) * (1 + 0.005 * np.random.default_rng(0).standard_normal(200))}
-    plain, run = (fit_formula(data=data, dataset=dataset) for dataset in ({}, {"systematic": {"y": f"{percent} %"}}))
+    plain, run = (
+        fit_formula(data=data, dataset=dataset)
+        for dataset in ({}, {"systematic": {"y": f"{percent} %"}})
+    )
     assert run.values == approx(plain.values, rel=1e-6)
-    assert run.stderr["a"] == approx(np.hypot(plain.stderr["a"], plain.values["a"] * percent / 100), rel=1e-4)
+    assert run.stderr["a"] == approx(
+        np.hypot(plain.stderr["a"], plain.values["a"] * percent / 100), rel=1e-4
+    )
 
 
 def test_vague_prior_changes_nothing_whatever_the_weight():
-    run = fit_formula(parameters={"a": {"prior": {"mean": 0, "sd": 1e9}}, "b": 1}, dataset={"weight": 100})
+    run = fit_formula(
+        parameters={"a": {"prior": {"mean": 0, "sd": 1e9}}, "b": 1}, dataset={"weight": 100}
+    )
     assert list(run.stderr.values()) == approx([U_A, U_B], rel=1e-5)
 
 
@@ -225,4 +269,6 @@ def test_huber_bootstrap_follows_a_stated_scale(stated):
     data = {"x": x, "y": x + 0.04 * np.random.default_rng(0).standard_normal(60), "u_y": stated}
     spec = STATED | {"methods": ["covariance", "bootstrap"], "samples": 150}
     run = fit_formula(data=data, optimizer={"objective": "huber"}, uncertainty=spec)
-    assert np.ptp(interval(run, "b", "bootstrap")) == approx(np.ptp(interval(run, "b", "covariance")), rel=0.35)
+    assert np.ptp(interval(run, "b", "bootstrap")) == approx(
+        np.ptp(interval(run, "b", "covariance")), rel=0.35
+    )

@@ -10,7 +10,8 @@ SIGMA_CASE = CASE_FILES / "lennard-jones-impossible-sigma"
 
 
 @pytest.mark.parametrize(
-    "name, cause", [("nm", "it is in nm"), ("kjmol", "kJ/mol"), ("swapped", "swapped"), ("au", "bohr")]
+    "name, cause",
+    [("nm", "it is in nm"), ("kjmol", "kJ/mol"), ("swapped", "swapped"), ("au", "bohr")],
 )
 def test_impossible_given_values_name_their_likely_cause(name, cause):
     done = cli("predict", SIGMA_CASE / f"{name}.toml", "T=300K", "--only", "viscosity")
@@ -85,7 +86,9 @@ def test_criteria_belong_to_the_property_that_was_fitted(tmp_path):
     assert other - best == approx(21.5, abs=0.05)
 
 
-@pytest.mark.parametrize("config", sorted((ROOT / "configs").glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "config", sorted((ROOT / "configs").glob("*.toml")), ids=lambda path: path.stem
+)
 def test_no_shipped_config_is_called_unphysical(config):
     alarms = {"implausible-parameters", "impossible-values", "rival-minimum", "mismatched-values"}
     for run in fitkit.fit_all(config).values():

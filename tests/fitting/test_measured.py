@@ -35,7 +35,11 @@ def test_gma(tmp_path, method):
 
 
 def test_lennard_jones(tmp_path):
-    config = {"model": {"name": "lennard-jones"}, "dataset": ARGON_VIRIAL, "uncertainty": {"scale": "stated"}}
+    config = {
+        "model": {"name": "lennard-jones"},
+        "dataset": ARGON_VIRIAL,
+        "uncertainty": {"scale": "stated"},
+    }
     result = run_config(tmp_path, config).result
     assert column(result, "value") == [approx(3.462322, abs=1e-6), approx(118.76225, abs=1e-5)]
     assert column(result, "stderr") == [approx(0.001241, abs=1e-6), approx(0.06833, abs=1e-5)]
@@ -104,10 +108,28 @@ ACETYLENE = {"name": "acetylene", "critical_density": "8.91 mol/L"}
     [
         ("Ar", "argon", "lennard-jones", (3.462322, 118.76225, 4579.287), set()),
         ("C2H6", "ethane", "lennard-jones", (4.855715, 205.5724, 2886.92), set()),
-        ("C2H2", ACETYLENE, "lennard-jones", (1.568091, 1037.196, 27.494), {"implausible-parameters"}),
+        (
+            "C2H2",
+            ACETYLENE,
+            "lennard-jones",
+            (1.568091, 1037.196, 27.494),
+            {"implausible-parameters"},
+        ),
         ("C2H2", ACETYLENE, "sutherland", (2.265795, 1163.009, 27.675), {"implausible-parameters"}),
-        ("H2O", "water", "lennard-jones", (1.388897, 2035.369, 5408.97), {"implausible-parameters"}),
-        ("C2H2", None, "lennard-jones", (1.568091, 1037.196, 27.494), {"implausible-parameters", "rival-minimum"}),
+        (
+            "H2O",
+            "water",
+            "lennard-jones",
+            (1.388897, 2035.369, 5408.97),
+            {"implausible-parameters"},
+        ),
+        (
+            "C2H2",
+            None,
+            "lennard-jones",
+            (1.568091, 1037.196, 27.494),
+            {"implausible-parameters", "rival-minimum"},
+        ),
     ],
 )
 def test_lowest_minimum_of_a_whole_file(tmp_path, name, fluid, model, lowest, warned):
@@ -130,10 +152,20 @@ def test_lowest_minimum_of_random_parts(tmp_path, name, model):
 
 def test_published_argon_sets_are_ranked_as_given(tmp_path):
     pairs = [(3.405, 119.8), (3.418, 124.0), (3.3952, 116.79), (3.542, 93.3), (3.40744, 123.55)]
-    sets = {name: {"sigma0": pair[0], "epsilon0": pair[1]} for name, pair in zip("abcde", pairs, strict=True)}
-    config = {"fluid": "argon", "model": {"name": "lennard-jones"}, "dataset": ARGON_VIRIAL, "sets": sets}
+    sets = {
+        name: {"sigma0": pair[0], "epsilon0": pair[1]}
+        for name, pair in zip("abcde", pairs, strict=True)
+    }
+    config = {
+        "fluid": "argon",
+        "model": {"name": "lennard-jones"},
+        "dataset": ARGON_VIRIAL,
+        "sets": sets,
+    }
     found = cli("compare", write_config(tmp_path, config), "--json", "--out", tmp_path).result
-    assert [(entry["name"], entry["refitted"], round(entry["aad"], 3)) for entry in found["ranking"]] == [
+    assert [
+        (entry["name"], entry["refitted"], round(entry["aad"], 3)) for entry in found["ranking"]
+    ] == [
         ("refit", True, 2.41),
         ("e", False, 2.887),
         ("b", False, 3.156),

@@ -16,7 +16,9 @@ def assert_line(run, slope="b"):
 
 
 @pytest.mark.parametrize("method", ["auto", "leastsq", "nelder", "lbfgsb"])
-@pytest.mark.parametrize("parameters", [{"a": 1, "b": {"value": 10, "max": 10}}, {"a": 1e-12, "b": 1}])
+@pytest.mark.parametrize(
+    "parameters", [{"a": 1, "b": {"value": 10, "max": 10}}, {"a": 1e-12, "b": 1}]
+)
 def test_awkward_starts(parameters, method):
     run = fit_formula(parameters=parameters, optimizer={"method": method})
     assert run.values["a"] == approx(A, abs=0.01 * U_A)
@@ -47,7 +49,9 @@ def test_coefficient_of_zero_keeps_its_error():
 
 def test_redundant_parameters_are_named_and_leave_the_band():
     run = fit_formula(
-        "a*b*x + c", {"a": 1, "b": 1, "c": 0}, uncertainty={"methods": ["covariance", "bootstrap", "profile", "mcmc"]}
+        "a*b*x + c",
+        {"a": 1, "b": 1, "c": 0},
+        uncertainty={"methods": ["covariance", "bootstrap", "profile", "mcmc"]},
     )
     assert "do not determine a, b:" in message(run, "unidentifiable")
     assert run.stderr == {"a": None, "b": None, "c": approx(U_A, rel=1e-6)}
@@ -55,7 +59,9 @@ def test_redundant_parameters_are_named_and_leave_the_band():
     assert interval(run, "c", "profile") == approx([A - T_4 * U_A, A + T_4 * U_A], rel=1e-5)
     assert "mcmc-unconverged" in codes(run.result)
     scatter = U_B * np.sqrt(17.5)
-    assert run.predict(x=5.0)["y_stderr"][0] == approx(scatter * np.sqrt(1 / 6 + 1.5**2 / 17.5), rel=1e-6)
+    assert run.predict(x=5.0)["y_stderr"][0] == approx(
+        scatter * np.sqrt(1 / 6 + 1.5**2 / 17.5), rel=1e-6
+    )
 
 
 def test_uncertainty_too_small_for_the_scatter():
@@ -71,13 +77,17 @@ def test_uncertainty_too_small_for_the_scatter():
 
 
 def test_weights_are_one_over_u():
-    run = fit_formula(data=LINE.assign(u_y=[0.1, 0.1, 0.2, 0.2, 0.5, 0.5]), uncertainty={"scale": "stated"})
+    run = fit_formula(
+        data=LINE.assign(u_y=[0.1, 0.1, 0.2, 0.2, 0.5, 0.5]), uncertainty={"scale": "stated"}
+    )
     assert list(run.values.values()) == approx([0.9726589616, 2.028042366], rel=1e-9)
     assert list(run.stderr.values()) == approx([0.1277831, 0.055473], rel=1e-5)
 
 
 def test_steps_out_of_the_domain():
-    run = fit_formula("a*log(x - c)", {"a": 1, "c": -2}, {"x": X, "y": [-1.4, 0.45, 1.6, 2.35, 2.9, 3.35]})
+    run = fit_formula(
+        "a*log(x - c)", {"a": 1, "c": -2}, {"x": X, "y": [-1.4, 0.45, 1.6, 2.35, 2.9, 3.35]}
+    )
     assert list(run.values.values()) == approx([1.903654797, 0.5428827604], rel=1e-9)
 
 
@@ -89,9 +99,9 @@ def test_empty_cell_is_reported():
 
 def test_integer_and_single_precision_columns():
     x = np.arange(100, 700, 100)
-    assert fit_formula("a*x^7", {"a": 1}, {"x": x, "y": 3e-19 * x.astype(float) ** 7}).values["a"] == approx(
-        3e-19, rel=1e-12, abs=0
-    )
+    assert fit_formula("a*x^7", {"a": 1}, {"x": x, "y": 3e-19 * x.astype(float) ** 7}).values[
+        "a"
+    ] == approx(3e-19, rel=1e-12, abs=0)
     assert_line(fit_formula(data=LINE.astype("float32")))
 
 
@@ -99,7 +109,10 @@ def test_too_few_points_and_just_enough():
     with pytest.raises(fitkit.InputError, match="too few points"):
         fit_polynomial([1, 2], [1, 4], 2)
     run = fit_polynomial(
-        [1, 2, 3], [2, 5, 10], 2, uncertainty={"methods": ["covariance", "bootstrap", "mcmc", "profile"]}
+        [1, 2, 3],
+        [2, 5, 10],
+        2,
+        uncertainty={"methods": ["covariance", "bootstrap", "mcmc", "profile"]},
     )
     assert list(run.values.values()) == approx([1, 0, 1], abs=1e-12)
     assert set(run.stderr.values()) == {None}
@@ -108,13 +121,19 @@ def test_too_few_points_and_just_enough():
 
 def test_ill_conditioned_polynomial_and_its_printed_digits():
     x = np.arange(280.0, 361, 8)
-    y = np.array([999.91, 998.82, 997.34, 995.38, 992.63, 989.62, 985.99, 982.14, 977.75, 972.87, 967.42])
+    y = np.array(
+        [999.91, 998.82, 997.34, 995.38, 992.63, 989.62, 985.99, 982.14, 977.75, 972.87, 967.42]
+    )
     run = fit_polynomial(x, y, 5)
     assert run.values["c0"] == approx(26487.45629, rel=1e-8)
     assert run.stderr["c0"] == approx(12782.1, rel=1e-5)
     printed = [float(entry["printed"]) for entry in run.result["parameters"].values()]
-    assert np.abs(np.polyval(printed[::-1], x) - y).mean() == approx(run.result["statistics"]["y"]["aad"], rel=1e-3)
-    assert "rounding" in codes(fit_polynomial(x, y, 5, report={"digits": 6, "figures": False}).result)
+    assert np.abs(np.polyval(printed[::-1], x) - y).mean() == approx(
+        run.result["statistics"]["y"]["aad"], rel=1e-3
+    )
+    assert "rounding" in codes(
+        fit_polynomial(x, y, 5, report={"digits": 6, "figures": False}).result
+    )
 
 
 def test_open_ended_profile_interval():
@@ -131,7 +150,9 @@ def test_any_word_can_name_a_parameter(name):
 
 
 def test_caret_is_a_power_with_the_usual_precedence():
-    assert fit_formula("-a*x^2 + 2^-1", {"a": 1}, {"x": X, "y": 0.5 - 3 * X**2}).values["a"] == approx(3)
+    assert fit_formula("-a*x^2 + 2^-1", {"a": 1}, {"x": X, "y": 0.5 - 3 * X**2}).values[
+        "a"
+    ] == approx(3)
 
 
 @pytest.mark.parametrize(

@@ -15,22 +15,31 @@ ALL = ["covariance", "bootstrap", "mcmc", "profile"]
 
 
 def gma(seed=1, **uncertainty):
-    config = CASES["gma"].config | {"seed": seed, "uncertainty": uncertainty, "report": {"figures": False}}
+    config = CASES["gma"].config | {
+        "seed": seed,
+        "uncertainty": uncertainty,
+        "report": {"figures": False},
+    }
     return fitkit.fit(config, CASES["gma"].frame(60, 0.001, seed=1))
 
 
 def test_four_methods_agree_on_a_nearly_linear_fit():
     for entry in gma(methods=ALL, samples=4000).result["parameters"].values():
         for method in ALL[1:]:
-            assert entry["intervals"][method] == approx(entry["intervals"]["covariance"], abs=0.25 * entry["stderr"])
+            assert entry["intervals"][method] == approx(
+                entry["intervals"]["covariance"], abs=0.25 * entry["stderr"]
+            )
 
 
 def test_the_seed_decides_the_numbers():
     first, again, other = (
-        gma(seed, methods=["bootstrap", "mcmc"], samples=200).result["parameters"]["A0"] for seed in (1, 1, 2)
+        gma(seed, methods=["bootstrap", "mcmc"], samples=200).result["parameters"]["A0"]
+        for seed in (1, 1, 2)
     )
     assert first == again
-    assert all(first["intervals"][method] != other["intervals"][method] for method in ("bootstrap", "mcmc"))
+    assert all(
+        first["intervals"][method] != other["intervals"][method] for method in ("bootstrap", "mcmc")
+    )
 
 
 def test_block_refits_equal_refits_one_by_one(monkeypatch):
@@ -38,7 +47,9 @@ def test_block_refits_equal_refits_one_by_one(monkeypatch):
     monkeypatch.setattr(bootstrap, "_refit_together", lambda *_: np.nan)
     alone = gma(methods=["bootstrap"], samples=100)
     for name, stderr in alone.stderr.items():
-        assert interval(together, name, "bootstrap") == approx(interval(alone, name, "bootstrap"), abs=0.02 * stderr)
+        assert interval(together, name, "bootstrap") == approx(
+            interval(alone, name, "bootstrap"), abs=0.02 * stderr
+        )
 
 
 def sources(count):
@@ -57,7 +68,11 @@ def sources(count):
 @pytest.mark.parametrize("objective", ["squares", "huber"])
 def test_source_bootstrap_sees_the_spread_between_sources(objective):
     data, offsets = sources(20)
-    spec = {"methods": ["bootstrap"], "resample": "sources", "samples": 2000 if objective == "squares" else 100}
+    spec = {
+        "methods": ["bootstrap"],
+        "resample": "sources",
+        "samples": 2000 if objective == "squares" else 100,
+    }
     run = fit_formula(data=data, uncertainty=spec, optimizer={"objective": objective})
     assert np.ptp(interval(run, "a", "bootstrap")) == approx(
         2 * 2.093 * offsets.std(ddof=1) / np.sqrt(20), rel=0.08 if objective == "squares" else 0.4
@@ -66,13 +81,19 @@ def test_source_bootstrap_sees_the_spread_between_sources(objective):
 
 
 def test_bootstrap_over_three_sources_warns():
-    run = fit_formula(data=sources(3)[0], uncertainty={"methods": ["bootstrap"], "resample": "sources"})
+    run = fit_formula(
+        data=sources(3)[0], uncertainty={"methods": ["bootstrap"], "resample": "sources"}
+    )
     assert "only 3 sources" in message(run, "bootstrap")
 
 
 def test_failed_replicates_are_counted():
     # Each source has one x, so the 4 in 4⁴ replicates that draw one source only have no slope.
-    data = {"x": np.repeat([1, 2, 3, 4], 2), "y": [1, 1.1, 2, 2.2, 3.1, 2.9, 4, 4.3], "source": list("AABBCCDD")}
+    data = {
+        "x": np.repeat([1, 2, 3, 4], 2),
+        "y": [1, 1.1, 2, 2.2, 3.1, 2.9, 4, 4.3],
+        "source": list("AABBCCDD"),
+    }
     counts = fit_formula(
         data=data, uncertainty={"methods": ["bootstrap"], "resample": "sources", "samples": 6400}
     ).result["bootstrap"]
@@ -95,15 +116,21 @@ def test_inferred_noise_gives_students_t():
 )
 def test_posteriors_that_are_not_gaussian_match_quadrature(bounds):
     x, y, u = np.array([0.3, 0.6, 1.0, 1.5]), np.array([0.45, 0.72, 1.12, 1.38]), 0.08
-    parameters = {name: {"value": 1, "min": low, "max": high} for name, (low, high) in bounds.items()}
+    parameters = {
+        name: {"value": 1, "min": low, "max": high} for name, (low, high) in bounds.items()
+    }
     spec = {"methods": ["mcmc"], "scale": "stated", "samples": 5000}
     run = fit_formula("a*(1 - exp(-b*x))", parameters, {"x": x, "y": y, "u_y": u}, uncertainty=spec)
     assert "mcmc-unconverged" not in codes(run.result)
     a, b = (np.linspace(*bounds[name], 1500) for name in "ab")
-    density = np.exp(-0.5 * np.sum(((a[:, None, None] * (1 - np.exp(-b[:, None] * x)) - y) / u) ** 2, axis=-1))
+    density = np.exp(
+        -0.5 * np.sum(((a[:, None, None] * (1 - np.exp(-b[:, None] * x)) - y) / u) ** 2, axis=-1)
+    )
     for name, grid, marginal in (("a", a, density.sum(axis=1)), ("b", b, density.sum(axis=0))):
         cumulative = np.cumsum(marginal) / marginal.sum()
-        assert np.interp(interval(run, name, "mcmc"), grid, cumulative) == approx([0.025, 0.975], abs=0.01)
+        assert np.interp(interval(run, name, "mcmc"), grid, cumulative) == approx(
+            [0.025, 0.975], abs=0.01
+        )
         assert np.interp(run.samples[name].median(), grid, cumulative) == approx(0.5, abs=0.03)
 
 
@@ -132,6 +159,9 @@ def test_one_stuck_walker_is_caught():
 def test_sampler_that_cannot_converge_warns(monkeypatch):
     monkeypatch.setattr(mcmc, "MAX_STEPS", 500)
     run = fit_formula(
-        "V*x/(K + x)", {"V": 5, "K": 2}, {"x": X[:5], "y": [1.1, 1.8, 3.1, 3.7, 4.6]}, uncertainty={"methods": ["mcmc"]}
+        "V*x/(K + x)",
+        {"V": 5, "K": 2},
+        {"x": X[:5], "y": [1.1, 1.8, 3.1, 3.7, 4.6]},
+        uncertainty={"methods": ["mcmc"]},
     )
     assert "mcmc-unconverged" in codes(run.result)

@@ -17,7 +17,11 @@ TOLUENE = [68.7733608, 591.635361, 1.28799933]
 @pytest.mark.parametrize(
     "case, expected, chi_square",
     [
-        ("differential-evolution-not-global", [5.003618, 0.4000402, 0.4974496, 3.695219], 0.1736955),
+        (
+            "differential-evolution-not-global",
+            [5.003618, 0.4000402, 0.4974496, 3.695219],
+            0.1736955,
+        ),
         ("kink-on-a-data-point", [-1.728868, 0.009756735, 0.02043271, 340], 0.00813082),
         ("tc-power-no-start", TOLUENE, 0.0347751),
         ("tc-power-start-below", TOLUENE, 0.0347751),
@@ -54,13 +58,17 @@ def test_a_point_with_no_real_value_is_never_part_of_a_fit():
     data = pd.read_csv(CASE_FILES / "tc-power-no-start/data.csv").set_axis(["T", "y"], axis=1)
     parameters = {"s0": 60, "n": {"value": 1.2, "min": 1.1, "max": 1.9}}
     with pytest.raises(fitkit.FitError, match="no value"):
-        fit_formula("s0*(1-T/Tc)^n", parameters | {"Tc": {"value": 400, "min": 1, "max": 450}}, data)
+        fit_formula(
+            "s0*(1-T/Tc)^n", parameters | {"Tc": {"value": 400, "min": 1, "max": 450}}, data
+        )
 
 
 @pytest.mark.parametrize("start", [-1, 1])
 def test_a_start_chooses_between_equal_minima(start):
     x = np.arange(1.0, 9)
-    run = fit_formula("exp(-x/a^2)", {"a": start}, {"x": x, "y": np.exp(-x / 4) + 1e-3 * np.cos(9 * x)})
+    run = fit_formula(
+        "exp(-x/a^2)", {"a": start}, {"x": x, "y": np.exp(-x / 4) + 1e-3 * np.cos(9 * x)}
+    )
     assert run.values["a"] == approx(2 * start, rel=0.01)
     assert not run.result["warnings"]
 
@@ -104,7 +112,9 @@ def test_global_methods_search_the_whole_of_their_bounds(method, monkeypatch):
 
 def test_a_parameter_that_runs_to_zero_is_reported_with_its_meaning(tmp_path):
     dataset = {"path": str(CASE_FILES / "sutherland-helium/d.csv")}
-    done = run_config(tmp_path, {"fluid": "helium", "model": {"name": "sutherland"}, "dataset": dataset})
+    done = run_config(
+        tmp_path, {"fluid": "helium", "model": {"name": "sutherland"}, "dataset": dataset}
+    )
     assert done.status == 1
     assert "epsilon0 runs to zero (no attraction shows" in done.err
     assert "starting values" not in done.err

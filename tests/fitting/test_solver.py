@@ -15,7 +15,15 @@ import fitkit
 from fitkit.fitting.solvers.named import METHODS
 
 FIVE = ["lambda-int", "b-lambda", "gma", "lennard-jones", "sutherland"]
-MAIN = ["leastsq", "least_squares", "nelder", "powell", "lbfgsb", "differential_evolution", "gradient-descent"]
+MAIN = [
+    "leastsq",
+    "least_squares",
+    "nelder",
+    "powell",
+    "lbfgsb",
+    "differential_evolution",
+    "gradient-descent",
+]
 
 
 def fit_case(name, data, **tables):
@@ -32,7 +40,8 @@ def test_optimizers_agree(name, method, monkeypatch):
     best = fit_case(name, data)
     # Some models' own starts are the optimum already, which would leave the optimizer nothing to do.
     away = {
-        key: best.values[key] + 3 * best.stderr[key] * best.result["correlation"]["matrix"][0][index]
+        key: best.values[key]
+        + 3 * best.stderr[key] * best.result["correlation"]["matrix"][0][index]
         for index, key in enumerate(CASES[name].truth)
     }
     monkeypatch.setattr(fitkit.models.model_class(name), "start", lambda *_: away)
@@ -47,7 +56,9 @@ def test_bounds_that_bind(method):
     y = 1 + x + 0.5 * x**2 + np.sin(7 * x) / 20
     parameters = {"a": {"value": 4, "min": 3}, "b": 1, "c": {"value": 0.1, "min": 0, "max": 0.45}}
     run = fit_formula("a + b*x + c*x^2", parameters, {"x": x, "y": y}, optimizer={"method": method})
-    expected = lsq_linear(np.vander(x, increasing=True)[:, :3], y, ([3, -np.inf, 0], [np.inf, np.inf, 0.45]), "bvls")
+    expected = lsq_linear(
+        np.vander(x, increasing=True)[:, :3], y, ([3, -np.inf, 0], [np.inf, np.inf, 0.45]), "bvls"
+    )
     assert run.result["chi_square"] == approx(2 * expected.cost, rel=1e-4)
     assert list(run.values.values()) == approx(expected.x, abs=1e-2)
     assert "at-bound" in codes(run.result)
@@ -55,7 +66,8 @@ def test_bounds_that_bind(method):
 
 def test_profile_ends_at_a_bound():
     run = fit_formula(
-        parameters={"a": 1, "b": {"value": 1, "max": 1.9}}, uncertainty={"methods": ["covariance", "profile"]}
+        parameters={"a": 1, "b": {"value": 1, "max": 1.9}},
+        uncertainty={"methods": ["covariance", "profile"]},
     )
     assert run.values == {"a": approx(Y.mean() - 1.9 * X.mean()), "b": 1.9}
     assert run.stderr["b"] is None
@@ -65,28 +77,37 @@ def test_profile_ends_at_a_bound():
 
 def test_bad_start_of_a_built_in_model_is_overcome():
     data = CASES["lennard-jones"].frame(30, 0, seed=1)
-    assert fit_case("lennard-jones", data, parameters={"sigma0": 30, "epsilon0": 1}).values == approx(
-        CASES["lennard-jones"].truth
-    )
+    assert fit_case(
+        "lennard-jones", data, parameters={"sigma0": 30, "epsilon0": 1}
+    ).values == approx(CASES["lennard-jones"].truth)
 
 
 def test_formula_without_a_start():
     temperature = np.linspace(280, 380, 12)
-    run = fit_formula("A*exp(-E/T)", {"A": {}, "E": {}}, {"T": temperature, "y": 5e-6 * np.exp(-2300 / temperature)})
+    run = fit_formula(
+        "A*exp(-E/T)",
+        {"A": {}, "E": {}},
+        {"T": temperature, "y": 5e-6 * np.exp(-2300 / temperature)},
+    )
     assert run.values == approx({"A": 5e-6, "E": 2300}, rel=1e-7)
 
 
 def test_start_outside_the_domain_is_overcome():
-    assert fit_formula("a*log(c - x)", {"a": 1, "c": 2}, {"x": X, "y": 2 * np.log(9 - X)}).values == approx(
-        {"a": 2, "c": 9}
-    )
+    assert fit_formula(
+        "a*log(c - x)", {"a": 1, "c": 2}, {"x": X, "y": 2 * np.log(9 - X)}
+    ).values == approx({"a": 2, "c": 9})
 
 
-@pytest.mark.parametrize("formula, reason", [("sqrt(-x - a^2) + b", "no value"), ("a*x/(b + x)", "without limit")])
+@pytest.mark.parametrize(
+    "formula, reason", [("sqrt(-x - a^2) + b", "no value"), ("a*x/(b + x)", "without limit")]
+)
 def test_failure_has_status_1_and_a_reason(tmp_path, formula, reason):
     pd.DataFrame({"x": X, "y": 2 * X + 0.1 * X**2}).to_csv(tmp_path / "data.csv", index=False)
     done = run_config(
-        tmp_path, formula_config(formula, {"a": 1, "b": {"value": 1, "min": 0}}, dataset={"path": "data.csv"})
+        tmp_path,
+        formula_config(
+            formula, {"a": 1, "b": {"value": 1, "min": 0}}, dataset={"path": "data.csv"}
+        ),
     )
     assert done.status == 1
     assert reason in done.err
@@ -94,15 +115,24 @@ def test_failure_has_status_1_and_a_reason(tmp_path, formula, reason):
     assert done.objects[0]["parameters"]["a"]["stderr"] is None
 
 
-@pytest.mark.parametrize("name, file", [("sutherland", "xenon-z.csv"), ("lennard-jones", "r134a-virial.csv")])
+@pytest.mark.parametrize(
+    "name, file", [("sutherland", "xenon-z.csv"), ("lennard-jones", "r134a-virial.csv")]
+)
 def test_higher_degree_is_never_worse(name, file):
     def chi_square(sigma, epsilon):
         model = {"name": name, "sigma_degree": sigma, "epsilon_degree": epsilon}
         return fitkit.fit(
-            {"model": model, "dataset": {"path": ROOT / "datasets" / file}, "report": {"figures": False}}
+            {
+                "model": model,
+                "dataset": {"path": ROOT / "datasets" / file},
+                "report": {"figures": False},
+            }
         ).result["chi_square"]
 
-    found = {degrees: chi_square(*degrees) for degrees in [(0, 0), (0, 1), (1, 0), (1, 1), (2, 1), (2, 2)]}
+    found = {
+        degrees: chi_square(*degrees)
+        for degrees in [(0, 0), (0, 1), (1, 0), (1, 1), (2, 1), (2, 2)]
+    }
     for low, high in combinations(found, 2):
         if low[0] <= high[0] and low[1] <= high[1]:
             assert found[high] <= found[low]
@@ -111,18 +141,24 @@ def test_higher_degree_is_never_worse(name, file):
 def test_aad_objective_equals_the_best_line_through_two_points():
     lines = [np.polyfit(X[list(pair)], Y[list(pair)], 1) for pair in combinations(range(6), 2)]
     least = min(np.abs(np.polyval(line, X) - Y).mean() for line in lines)
-    run = fit_formula(data=LINE.assign(u_y=[0.1, 0.1, 0.2, 0.2, 0.5, 5]), optimizer={"objective": "aad"})
+    run = fit_formula(
+        data=LINE.assign(u_y=[0.1, 0.1, 0.2, 0.2, 0.5, 5]), optimizer={"objective": "aad"}
+    )
     assert run.result["statistics"]["y"]["aad"] == approx(least, rel=1e-9)
 
 
 @pytest.mark.parametrize("name", FIVE)
 def test_aad_objective_lowers_the_reported_aad(name):
     data = CASES[name].frame(40, 0.003, seed=2)
-    squares, absolute = (fit_case(name, data, optimizer={"objective": objective}) for objective in ("squares", "aad"))
+    squares, absolute = (
+        fit_case(name, data, optimizer={"objective": objective}) for objective in ("squares", "aad")
+    )
     (before,), (after,) = (run.result["statistics"].values() for run in (squares, absolute))
     assert after["aad"] < before["aad"]
     # A least-absolute fit passes through as many points as it has parameters.
-    assert (absolute.deviations["deviation"].abs() < 1e-5 * after["aad"]).sum() >= len(CASES[name].truth)
+    assert (absolute.deviations["deviation"].abs() < 1e-5 * after["aad"]).sum() >= len(
+        CASES[name].truth
+    )
 
 
 def test_huber_resists_an_outlier_and_matches_a_direct_minimisation():
@@ -139,7 +175,9 @@ def test_huber_resists_an_outlier_and_matches_a_direct_minimisation():
         r = np.abs(p[0] + p[1] * x - y) / 0.1
         return np.sum(np.where(r < 1.345, r**2 / 2, 1.345 * r - 1.345**2 / 2))
 
-    assert list(run.values.values()) == approx(minimize(loss, [1, 2], method="Nelder-Mead", tol=1e-12).x, abs=1e-5)
+    assert list(run.values.values()) == approx(
+        minimize(loss, [1, 2], method="Nelder-Mead", tol=1e-12).x, abs=1e-5
+    )
     unstated = fit_formula(data={"x": x, "y": y}, optimizer={"objective": "huber"})
     assert unstated.values["b"] == approx(2, abs=0.02)
     assert unstated.stderr["b"] < 0.02
@@ -156,7 +194,10 @@ def test_none_evaluates_the_given_values():
     run = fit_formula(parameters={"a": 1, "b": 2}, optimizer={"method": "none"})
     assert run.values == {"a": 1, "b": 2} != {"a": A, "b": B}
     assert run.result["converged"]
-    assert (run.result["chi_square"], run.result["dof"]) == (approx(np.sum((1 + 2 * X - Y) ** 2)), 6)
+    assert (run.result["chi_square"], run.result["dof"]) == (
+        approx(np.sum((1 + 2 * X - Y) ** 2)),
+        6,
+    )
 
 
 def test_points_near_the_critical_point_hold_the_fit_back_with_a_warning():

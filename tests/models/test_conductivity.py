@@ -12,11 +12,15 @@ R134A = Fluid("R134a", 0.10203, 374.25, None, 515 / 0.10203)
 MASSES = {"r123": 0.152931, "r142b": 0.100495, "r152a": 0.066051}
 
 
-@pytest.mark.parametrize(("fluid", "expected"), [("r123", 2.242663e-3), ("r142b", 3.172633e-3), ("r152a", 4.995969e-3)])
+@pytest.mark.parametrize(
+    ("fluid", "expected"), [("r123", 2.242663e-3), ("r142b", 3.172633e-3), ("r152a", 4.995969e-3)]
+)
 def test_translational_conductivity_check_values(fluid, expected):
     model = LambdaInt(fluid=Fluid(molar_mass=MASSES[fluid]))
     values = published(f"conductivity-{fluid}-second")
-    assert evaluate(model, "lambda_tr", values, temperature=300) == pytest.approx(expected, abs=1e-9)
+    assert evaluate(model, "lambda_tr", values, temperature=300) == pytest.approx(
+        expected, abs=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -29,7 +33,9 @@ def test_translational_conductivity_check_values(fluid, expected):
     ],
 )
 def test_the_collision_integral_is_a_choice(options, omega):
-    assert evaluate(LambdaInt(options), "omega22", {}, reduced_temperature=1) == pytest.approx(omega, abs=1e-4)
+    assert evaluate(LambdaInt(options), "omega22", {}, reduced_temperature=1) == pytest.approx(
+        omega, abs=1e-4
+    )
 
 
 def test_viscosity_check_value():
@@ -55,10 +61,15 @@ def test_powers_must_be_distinct_and_agree_with_the_degree():
 
 
 def test_viscosity_fixes_the_potential():
-    model, truth = LambdaInt({"degree": 1}, ARGON), {"a0": 1e-3, "a1": 1e-5, "sigma": 3.35, "epsilon": 143.0}
+    model, truth = (
+        LambdaInt({"degree": 1}, ARGON),
+        {"a0": 1e-3, "a1": 1e-5, "sigma": 3.35, "epsilon": 143.0},
+    )
     temperature = np.linspace(150, 700, 20)
     data = [
-        observed(name, evaluate(model, name, truth, temperature=temperature), temperature=temperature)
+        observed(
+            name, evaluate(model, name, truth, temperature=temperature), temperature=temperature
+        )
         for name in ("conductivity", "viscosity")
     ]
     assert fitted_values(model, data, {}, truth) == pytest.approx(truth, rel=1e-6)
@@ -72,7 +83,9 @@ def codes(model, values, temperature=300.0):
 
 def test_an_estimated_potential_is_declared():
     model = LambdaInt({"degree": 0}, R134A)
-    assert [parameter.value for parameter in model.parameters[1:]] == pytest.approx([4.903, 288.17], abs=0.002)
+    assert [parameter.value for parameter in model.parameters[1:]] == pytest.approx(
+        [4.903, 288.17], abs=0.002
+    )
     assert codes(model, {"a0": 0}) == ["estimated-potential"]
     assert codes(model, {"a0": 0, "sigma": 5, "epsilon": 280}) == []
     assert [parameter.value for parameter in LambdaInt({"degree": 0}).parameters] == [None] * 3
@@ -81,7 +94,10 @@ def test_an_estimated_potential_is_declared():
 def test_the_correlation_warns_outside_its_range():
     values = {"a0": 0, "sigma": 5, "epsilon": 400}
     assert codes(LambdaInt({"degree": 0}), values, temperature=150.0) == ["model-range"]
-    assert codes(LambdaInt({"degree": 0, "collision_integral": "hfd-b"}), values, temperature=150.0) == []
+    assert (
+        codes(LambdaInt({"degree": 0, "collision_integral": "hfd-b"}), values, temperature=150.0)
+        == []
+    )
 
 
 def test_a_polyatomic_gas_needs_an_internal_conductivity():

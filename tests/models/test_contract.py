@@ -24,7 +24,11 @@ VARIANTS = [
     ("sutherland", LINEAR),
     ("sutherland", {**LINEAR, "rdf": "full"}),
 ]
-OWN_INPUTS = {"reduced_temperature": np.linspace(0.7, 9, 7), "x": np.linspace(1.1, 3.3, 7), "k": np.linspace(0, 9, 7)}
+OWN_INPUTS = {
+    "reduced_temperature": np.linspace(0.7, 9, 7),
+    "x": np.linspace(1.1, 3.3, 7),
+    "k": np.linspace(0, 9, 7),
+}
 
 
 @pytest.mark.parametrize(("name", "options"), VARIANTS)
@@ -33,26 +37,36 @@ def test_outputs_broadcast_and_their_derivatives_match_differences(name, options
     theta = vector(model, case.held | case.truth | SLOPES)
     steps = np.diag(1e-7 * theta)
     for output, declared in model.outputs.items():
-        evaluator = model.bind(output, {key: (case.states(7) | OWN_INPUTS)[key] for key in declared.inputs})
+        evaluator = model.bind(
+            output, {key: (case.states(7) | OWN_INPUTS)[key] for key in declared.inputs}
+        )
         value = evaluator.value(theta)
         assert value.shape == ((7,) if declared.inputs else (1,)), output
         assert np.isfinite(value).all(), output
         up, down = evaluator.value(np.array([theta + steps, theta - steps]))
-        np.testing.assert_allclose(up[-1], evaluator.value(theta + steps[-1]), rtol=1e-11, err_msg=output)
+        np.testing.assert_allclose(
+            up[-1], evaluator.value(theta + steps[-1]), rtol=1e-11, err_msg=output
+        )
         differences, size = (up - down) / 2e-7, np.abs(value).max()
         by_complex_step = evaluator.value(theta + 1e-23j * steps).imag / 1e-30
-        np.testing.assert_allclose(by_complex_step, differences, rtol=1e-5, atol=1e-5 * size, err_msg=output)
+        np.testing.assert_allclose(
+            by_complex_step, differences, rtol=1e-5, atol=1e-5 * size, err_msg=output
+        )
         if evaluator.with_jacobian:
             for block in (np.array([theta, theta]), np.array([theta, theta * 1.001])):
                 again, jacobian = evaluator.with_jacobian(block)
                 np.testing.assert_allclose(again[0], value, rtol=1e-11)
-                np.testing.assert_allclose(jacobian[0] * theta[:, None], by_complex_step, rtol=1e-9, atol=1e-11 * size)
+                np.testing.assert_allclose(
+                    jacobian[0] * theta[:, None], by_complex_step, rtol=1e-9, atol=1e-11 * size
+                )
 
 
 @pytest.mark.parametrize("name", sorted(set(CASES) - {"polynomial", "expression"}))
 def test_a_model_describes_itself_without_a_fluid(name):
     model = builtin_models()[name]()
-    assert all([model.summary, model.reference, model.equations, len(model.latex) == len(model.equations)])
+    assert all(
+        [model.summary, model.reference, model.equations, len(model.latex) == len(model.equations)]
+    )
     assert all(parameter.description and parameter.symbol for parameter in model.parameters)
     assert all(field.description for field in model.Options.model_fields.values())
     for line in model.latex:
@@ -72,4 +86,9 @@ def test_the_models_import_no_slow_library():
         "import sys; from fitkit.models import builtin_models; builtin_models();"
         "print(*{'scipy', 'pandas', 'CoolProp'} & set(sys.modules))"
     )
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == ""
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        ).stdout.strip()
+        == ""
+    )

@@ -24,8 +24,13 @@ LINES = {
 
 
 def on_isotherms(temperatures, quantity="density", jitter=0.0):
-    temperature, pressure = (each.ravel() for each in np.meshgrid(temperatures, np.linspace(5e6, 55e6, 6)))
-    state = {"temperature": temperature + jitter * np.cos(np.arange(len(pressure))), "pressure": pressure}
+    temperature, pressure = (
+        each.ravel() for each in np.meshgrid(temperatures, np.linspace(5e6, 55e6, 6))
+    )
+    state = {
+        "temperature": temperature + jitter * np.cos(np.arange(len(pressure))),
+        "pressure": pressure,
+    }
     return observed(quantity, evaluate(Gma(), quantity, TRUTH, **state), **state)
 
 
@@ -45,12 +50,18 @@ def test_gma_check_values(output, unit, expected, last_digit):
     assert value / unit == pytest.approx(expected, abs=last_digit)
 
 
-@pytest.mark.parametrize(("fluid", "tolerance"), [("r236ea", 0.012), ("r245ca", 0.012), ("r245fa", 0.06)])
+@pytest.mark.parametrize(
+    ("fluid", "tolerance"), [("r236ea", 0.012), ("r245ca", 0.012), ("r245fa", 0.06)]
+)
 def test_published_constants_give_back_the_published_lines(fluid, tolerance):
     temperature, a, b = np.array(LINES[fluid].split(), dtype=float).reshape(-1, 3).T
     values = published(f"gma-{fluid}")
-    assert evaluate(Gma(), "A", values, temperature=temperature) * -1e11 == pytest.approx(a, rel=tolerance)
-    assert evaluate(Gma(), "B", values, temperature=temperature) * 1e15 == pytest.approx(b, rel=tolerance)
+    assert evaluate(Gma(), "A", values, temperature=temperature) * -1e11 == pytest.approx(
+        a, rel=tolerance
+    )
+    assert evaluate(Gma(), "B", values, temperature=temperature) * 1e15 == pytest.approx(
+        b, rel=tolerance
+    )
 
 
 @pytest.mark.parametrize("kind", [Gma, Tait, PengRobinson])
@@ -59,11 +70,18 @@ def test_expansivity_and_compressibility_are_the_slopes_of_the_density(kind):
     state = {"temperature": np.array([260.0, 370.0]), "pressure": np.array([3e6, 40e6])}
 
     def slope(name, step):
-        up, down = (evaluate(model, "density", values, **{**state, name: state[name] + h}) for h in (step, -step))
+        up, down = (
+            evaluate(model, "density", values, **{**state, name: state[name] + h})
+            for h in (step, -step)
+        )
         return np.log(up / down) / (2 * step)
 
-    assert evaluate(model, "expansivity", values, **state) == pytest.approx(-slope("temperature", 1e-3), rel=1e-7)
-    assert evaluate(model, "compressibility", values, **state) / slope("pressure", 1e3) == pytest.approx(1, rel=1e-7)
+    assert evaluate(model, "expansivity", values, **state) == pytest.approx(
+        -slope("temperature", 1e-3), rel=1e-7
+    )
+    assert evaluate(model, "compressibility", values, **state) / slope(
+        "pressure", 1e3
+    ) == pytest.approx(1, rel=1e-7)
 
 
 @pytest.mark.parametrize("held", [{}, {"B2": TRUTH["B2"]}, {"A0": TRUTH["A0"], "B1": TRUTH["B1"]}])
@@ -81,18 +99,25 @@ def test_two_stages_need_three_isotherms():
 def test_without_densities_the_start_needs_the_fluid():
     data = on_isotherms([250, 300, 350], "compressibility")
     start = Gma(fluid=R245FA).start([data], {})
-    assert evaluate(Gma(), "density", start, **data.state) == pytest.approx(on_isotherms([250, 300, 350]).measured, 0.1)
+    assert evaluate(Gma(), "density", start, **data.state) == pytest.approx(
+        on_isotherms([250, 300, 350]).measured, 0.1
+    )
     with pytest.raises(InputError, match="no density"):
         Gma().start([data], {})
 
 
 def study_of(*data):
     model = Gma({"study": True})
-    return {(each.name, type(each).__name__): each for each in model.exhibits(finished(model, TRUTH, *data))}
+    return {
+        (each.name, type(each).__name__): each
+        for each in model.exhibits(finished(model, TRUTH, *data))
+    }
 
 
 def test_nearly_equal_temperatures_form_one_line():
-    rows = study_of(on_isotherms([270, 300, 330], jitter=0.002))["isotherm-lines", "ReportTable"].rows
+    rows = study_of(on_isotherms([270, 300, 330], jitter=0.002))[
+        "isotherm-lines", "ReportTable"
+    ].rows
     assert len(rows) == 3
     assert rows[1] == pytest.approx([300, 6, -0.03939293, 0.003864017, 1], rel=1e-3)
 
@@ -100,12 +125,18 @@ def test_nearly_equal_temperatures_form_one_line():
 def test_the_isotherms_of_expansivity_meet_where_the_table_says():
     table = study_of(on_isotherms([270, 300, 330]))["common-intersection", "ReportTable"]
     _, middle, value, spread, pairs, lowest, highest = table.rows[0]
-    alpha = evaluate(Gma(), "expansivity", TRUTH, temperature=[270, 300, 330], pressure=middle * 1e6)
+    alpha = evaluate(
+        Gma(), "expansivity", TRUTH, temperature=[270, 300, 330], pressure=middle * 1e6
+    )
     assert pairs == "3 of 3"
     assert lowest < middle < highest
-    crossing = evaluate(Gma(), "expansivity", TRUTH, temperature=[270, 300, 330], pressure=lowest * 1e6)
+    crossing = evaluate(
+        Gma(), "expansivity", TRUTH, temperature=[270, 300, 330], pressure=lowest * 1e6
+    )
     assert np.diff(np.sort(crossing)).min() < 1e-5 * value
-    assert [value, spread] == pytest.approx([alpha.mean(), 100 * alpha.std() / alpha.mean()], rel=1e-2)
+    assert [value, spread] == pytest.approx(
+        [alpha.mean(), 100 * alpha.std() / alpha.mean()], rel=1e-2
+    )
 
 
 def test_the_study_copes_with_no_isotherms_and_with_thousands():
@@ -114,6 +145,8 @@ def test_the_study_copes_with_no_isotherms_and_with_thousands():
     assert ("isotherm-lines", "ReportTable") not in scattered
     assert ("expansivity-isotherms", "Plot") in scattered
     model = Gma({"study": True, "isotherm_tolerance": 0.001})
-    table, plot, *_ = model.exhibits(finished(model, TRUTH, on_isotherms(np.linspace(250, 380, 3000))))
+    table, plot, *_ = model.exhibits(
+        finished(model, TRUTH, on_isotherms(np.linspace(250, 380, 3000)))
+    )
     assert (len(table.rows), len(plot.series)) == (200, 20)
     assert "200 of 3000" in table.notes[0]

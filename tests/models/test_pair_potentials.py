@@ -30,33 +30,50 @@ def b0(sigma):
     ],
 )
 def test_published_quartics(fluid, output, temperature, expected, last_digit):
-    value = evaluate(LennardJones(QUARTICS), output, published(f"lennard-jones-{fluid}"), temperature=temperature)
+    value = evaluate(
+        LennardJones(QUARTICS), output, published(f"lennard-jones-{fluid}"), temperature=temperature
+    )
     assert value == pytest.approx(expected, abs=last_digit)
 
 
 def test_lennard_jones_properties_of_argon():
     model = LennardJones(fluid=ARGON)
-    assert evaluate(model, "viscosity", ARGON_PAIR, temperature=300) * 1e6 == pytest.approx(23.178, abs=1e-3)
+    assert evaluate(model, "viscosity", ARGON_PAIR, temperature=300) * 1e6 == pytest.approx(
+        23.178, abs=1e-3
+    )
     third = evaluate(model, "third_virial", ARGON_PAIR, temperature=240)
     assert third / b0(3.4) ** 2 == pytest.approx(0.43707, abs=1e-5)
-    assert evaluate(model, "boyle_temperature", ARGON_PAIR) == pytest.approx(3.417928 * 120, abs=1e-3)
+    assert evaluate(model, "boyle_temperature", ARGON_PAIR) == pytest.approx(
+        3.417928 * 120, abs=1e-3
+    )
 
 
 def test_estimates_from_the_critical_point_are_outputs():
     model = LennardJones(fluid=Fluid("R134a", 0.10203, 374.25, None, 515 / 0.10203))
-    assert evaluate(model, "sigma_from_critical_point", ARGON_PAIR) * 1e10 == pytest.approx(4.903, abs=0.002)
+    assert evaluate(model, "sigma_from_critical_point", ARGON_PAIR) * 1e10 == pytest.approx(
+        4.903, abs=0.002
+    )
     assert evaluate(model, "epsilon_from_critical_point", ARGON_PAIR) == pytest.approx(288.1725)
 
 
-@pytest.mark.parametrize(("hottest", "expected"), [(700, [3.417928 * 100 / (1 - 0.3417928)]), (400, [])])
+@pytest.mark.parametrize(
+    ("hottest", "expected"), [(700, [3.417928 * 100 / (1 - 0.3417928)]), (400, [])]
+)
 def test_a_varying_well_depth_gives_a_boyle_temperature_only_among_the_data(hottest, expected):
-    model, data = LennardJones({"epsilon_degree": 1}), observed("second_virial", [0, 0], temperature=[200, hottest])
-    tables = model.exhibits(finished(model, {"sigma0": 3.4, "epsilon0": 100, "epsilon1": 0.1}, data))
+    model, data = (
+        LennardJones({"epsilon_degree": 1}),
+        observed("second_virial", [0, 0], temperature=[200, hottest]),
+    )
+    tables = model.exhibits(
+        finished(model, {"sigma0": 3.4, "epsilon0": 100, "epsilon1": 0.1}, data)
+    )
     assert [table.rows[0][1] for table in tables] == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("kind", [LennardJones, Sutherland])
-@pytest.mark.parametrize("slopes", [{"sigma1": -0.01, "epsilon1": 0}, {"sigma1": 0, "epsilon1": -0.3}])
+@pytest.mark.parametrize(
+    "slopes", [{"sigma1": -0.01, "epsilon1": 0}, {"sigma1": 0, "epsilon1": -0.3}]
+)
 def test_where_a_polynomial_is_negative_there_is_no_answer(kind, slopes):
     model = kind({"sigma_degree": 1, "epsilon_degree": 1})
     virial = evaluate(model, "second_virial", ARGON_PAIR | slopes, temperature=[200, 500])
@@ -69,7 +86,9 @@ def test_a_blend_follows_lorentz_and_berthelot():
     values = dict(zip(blend.names, [3.0, 100.0, 3.0, 0.01, 400.0], strict=True))
     b11, b12, b22 = -0.627625288 * b0(3), -2.538081336 * b0(4), -8.720205423 * b0(5)
     assert evaluate(blend, "cross_second_virial", values, temperature=200) == pytest.approx(b12)
-    mixed = evaluate(blend, "second_virial", values, temperature=200, mole_fraction=[1, 0.25, 0, 1.5])
+    mixed = evaluate(
+        blend, "second_virial", values, temperature=200, mole_fraction=[1, 0.25, 0, 1.5]
+    )
     assert mixed == pytest.approx([b11, (b11 + 6 * b12 + 9 * b22) / 16, b22, np.nan], nan_ok=True)
     with pytest.raises(InputError, match="sutherland"):
         LennardJones().blend(Sutherland())
@@ -87,11 +106,18 @@ def test_a_blend_follows_lorentz_and_berthelot():
         (Sutherland, ["compressibility_factor", "second_virial", "internal_energy"]),
     ],
 )
-def test_the_search_finds_the_potential_for_any_gas_and_any_properties(kind, outputs, held, sigma, epsilon):
+def test_the_search_finds_the_potential_for_any_gas_and_any_properties(
+    kind, outputs, held, sigma, epsilon
+):
     model, truth = kind(fluid=ARGON), {"sigma0": sigma, "epsilon0": epsilon}
-    state = {"temperature": epsilon * np.linspace(0.9, 5, 30), "density": np.tile([0.2, 0.8, 1.4], 10) / b0(sigma)}
+    state = {
+        "temperature": epsilon * np.linspace(0.9, 5, 30),
+        "density": np.tile([0.2, 0.8, 1.4], 10) / b0(sigma),
+    }
     data = [observed(name, evaluate(model, name, truth, **state), **state) for name in outputs]
-    assert fitted_values(model, data, {name: truth[name] for name in held}, truth) == pytest.approx(truth, rel=1e-6)
+    assert fitted_values(model, data, {name: truth[name] for name in held}, truth) == pytest.approx(
+        truth, rel=1e-6
+    )
 
 
 def test_sutherland_outputs_carry_their_units():
@@ -114,10 +140,17 @@ def test_sutherland_outputs_carry_their_units():
 def test_the_effective_parameters_come_from_the_slope_of_z():
     model = Sutherland({"study": True, "study_sigma": 3.76})
     density = np.array([250.0, 500, 1000, 2000, 4000])
-    z = observed("compressibility_factor", 1 - 48e-6 * density + 1.5e-9 * density**2, temperature=200, density=density)
+    z = observed(
+        "compressibility_factor",
+        1 - 48e-6 * density + 1.5e-9 * density**2,
+        temperature=200,
+        density=density,
+    )
     for data in (z, observed("second_virial", -48e-6, temperature=200)):
         table = model.exhibits(finished(model, {"sigma0": 3.1, "epsilon0": 250}, data))[0]
-        assert table.rows[0] == pytest.approx([200, -48, 71.593, 3.49081, 171.593, 3.76 * (1 - 0.171593)], rel=1e-5)
+        assert table.rows[0] == pytest.approx(
+            [200, -48, 71.593, 3.49081, 171.593, 3.76 * (1 - 0.171593)], rel=1e-5
+        )
 
 
 def test_sutherland_says_where_its_parts_disagree_or_fail():
@@ -135,10 +168,13 @@ def test_sutherland_says_where_its_parts_disagree_or_fail():
 def test_each_vector_of_a_block_may_have_its_own_exponent():
     model = Sutherland({"rdf": "full"})
     evaluator = model.bind(
-        "compressibility_factor", {"temperature": np.full(2, 300.0), "density": np.array([5e3, 2e4])}
+        "compressibility_factor",
+        {"temperature": np.full(2, 300.0), "density": np.array([5e3, 2e4])},
     )
     block = np.array([vector(model, {**ARGON_PAIR, "gamma": gamma}) for gamma in (4.0, 6.0, 9.0)])
     for together, apart in zip(
-        evaluator.with_jacobian(block), zip(*map(evaluator.with_jacobian, block), strict=True), strict=True
+        evaluator.with_jacobian(block),
+        zip(*map(evaluator.with_jacobian, block), strict=True),
+        strict=True,
     ):
         np.testing.assert_allclose(together, apart, rtol=1e-9)

@@ -46,18 +46,24 @@ def test_conductivity_cannot_tell_two_potential_sets_apart():
 
 def test_the_potential_of_a_conductivity_fit_is_determined_only_with_viscosity():
     joint = config("lambda-int-r152a-viscosity")
-    alone = joint["dataset"][0] | {"properties": ["conductivity"], "uncertainty": {"conductivity": "1 %"}}
+    alone = joint["dataset"][0] | {
+        "properties": ["conductivity"],
+        "uncertainty": {"conductivity": "1 %"},
+    }
     assert not undetermined(fitkit.fit(joint))
     (run,) = fitkit.fit_all(joint | {"dataset": [alone]}).values()
     assert undetermined(run)
 
 
 @pytest.mark.parametrize(
-    ("fluid", "published", "refit"), [("r236ea", 0.44, 0.17), ("r245ca", 0.5, 0.16), ("r245fa", 0.52, 0.17)]
+    ("fluid", "published", "refit"),
+    [("r236ea", 0.44, 0.17), ("r245ca", 0.5, 0.16), ("r245fa", 0.52, 0.17)],
 )
 def test_gma_on_reference_densities(fluid, published, refit):
     runs = fitkit.fit_all(config(f"gma-{fluid}-rivals"))
-    assert [aad(runs[name], "density") for name in ("published", "refit")] == pytest.approx([published, refit], rel=0.1)
+    assert [aad(runs[name], "density") for name in ("published", "refit")] == pytest.approx(
+        [published, refit], rel=0.1
+    )
     assert 3 < aad(runs["peng-robinson"], "density") < 7
     assert aad(fitkit.fit(config(f"gma-{fluid}-study")), "density") == pytest.approx(refit, rel=0.1)
     assert not any(map(undetermined, runs.values()))
@@ -67,11 +73,14 @@ def test_gma_on_reference_densities(fluid, published, refit):
 def test_one_isotherm_does_not_determine_an_equation_of_state(model):
     dataset = {"path": str(ROOT / "datasets" / "r245fa-liquid.csv"), "properties": ["density"]}
     dataset["where"] = {"temperature": ["269 K", "271 K"]}
-    assert undetermined(fitkit.fit({"model": {"name": model}, "dataset": dataset, "report": {"figures": False}}))
+    assert undetermined(
+        fitkit.fit({"model": {"name": model}, "dataset": dataset, "report": {"figures": False}})
+    )
 
 
 @pytest.mark.parametrize(
-    "properties", [["density", "expansivity", "compressibility"], ["expansivity", "compressibility"]]
+    "properties",
+    [["density", "expansivity", "compressibility"], ["expansivity", "compressibility"]],
 )
 def test_expansivity_and_compressibility_can_be_fitted(properties):
     table = config("gma-r245fa-rivals", sets={})
@@ -90,15 +99,22 @@ def test_b_is_well_determined_and_two_functions_are_not(fluid, published):
 
 
 def test_viscosity_narrows_the_band_of_sigma():
-    alone, joint = (fitkit.fit(config(f"lennard-jones-argon-{name}")) for name in ("b-alone", "joint"))
-    wide, narrow = (run.predict(temperature=np.linspace(150, 700, 12))["sigma_stderr"] for run in (alone, joint))
+    alone, joint = (
+        fitkit.fit(config(f"lennard-jones-argon-{name}")) for name in ("b-alone", "joint")
+    )
+    wide, narrow = (
+        run.predict(temperature=np.linspace(150, 700, 12))["sigma_stderr"] for run in (alone, joint)
+    )
     assert (wide > 5 * narrow).all()
     assert (undetermined(alone), undetermined(joint)) == (True, False)
 
 
 def test_sutherland_on_argon():
     runs = fitkit.fit_all(config("sutherland-argon-variants"))
-    found = [aad(runs[name], "compressibility_factor") for name in ("published-sigma", "constants", "quadratics")]
+    found = [
+        aad(runs[name], "compressibility_factor")
+        for name in ("published-sigma", "constants", "quadratics")
+    ]
     assert found == pytest.approx([40, 6, 1], rel=0.4)
 
 
@@ -109,7 +125,13 @@ def test_quadratics_on_xenon_do_not_stall():
 def test_the_exponent_can_be_fitted():
     given = {"model": {"name": "sutherland"}, "report": {"figures": False}}
     truth = {"sigma0": 3.2, "epsilon0": 220.0, "gamma": 8.5}
-    temperature, density = (each.ravel() for each in np.meshgrid([200.0, 300, 500], np.linspace(1e3, 24e3, 8)))
+    temperature, density = (
+        each.ravel() for each in np.meshgrid([200.0, 300, 500], np.linspace(1e3, 24e3, 8))
+    )
     z = fitkit.fit(given | {"parameters": truth}).predict(temperature=temperature, density=density)
-    data = pd.DataFrame({"T/K": temperature, "rho/(mol/m3)": density, "Z": z["compressibility_factor"]})
-    assert fitkit.fit(given | {"parameters": {"gamma": {"vary": True}}}, data).values == pytest.approx(truth, rel=1e-7)
+    data = pd.DataFrame(
+        {"T/K": temperature, "rho/(mol/m3)": density, "Z": z["compressibility_factor"]}
+    )
+    assert fitkit.fit(
+        given | {"parameters": {"gamma": {"vary": True}}}, data
+    ).values == pytest.approx(truth, rel=1e-7)

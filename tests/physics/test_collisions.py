@@ -27,7 +27,9 @@ def test_omega22_by_quadrature(potential, expected):
 
 def test_the_correlation_is_near_its_potential_over_the_range_that_is_trusted():
     t_star = np.geomspace(*transport.CORRELATION_RANGE, 50)
-    ratio = transport.collisions_of(None).omega22(t_star) / collision_integral(potentials.hfd_b, 2, 2)(t_star)
+    ratio = transport.collisions_of(None).omega22(t_star) / collision_integral(
+        potentials.hfd_b, 2, 2
+    )(t_star)
     assert ratio == pytest.approx(1, abs=0.025)
 
 
@@ -50,11 +52,15 @@ def test_a_purely_repulsive_potential_scales_as_a_power_of_temperature():
 
 def test_the_ratio_from_the_slope_equals_that_of_two_integrals():
     omega22, omega23 = (collision_integral(potentials.hfd_b, 2, s)(T_STAR) for s in (2, 3))
-    assert transport.collisions_of(potentials.hfd_b).ratio(T_STAR) == pytest.approx(omega23 / omega22, rel=1e-7)
+    assert transport.collisions_of(potentials.hfd_b).ratio(T_STAR) == pytest.approx(
+        omega23 / omega22, rel=1e-7
+    )
 
 
 def test_outside_its_table_an_integral_is_nan():
-    omega = collision_integral(potentials.lennard_jones, 2, 2)(np.array([-1, 0, 0.05, 0.1, 1000, 2000, np.nan, np.inf]))
+    omega = collision_integral(potentials.lennard_jones, 2, 2)(
+        np.array([-1, 0, 0.05, 0.1, 1000, 2000, np.nan, np.inf])
+    )
     assert np.isfinite(omega).tolist() == [False, False, False, True, True, False, False, False]
 
 
@@ -70,4 +76,6 @@ def test_twelve_lennard_jones_integrals_against_published_tables(file, orders):
     table = np.loadtxt(OUTSIDE_DATA / "lennard-jones" / file)
     t_star, *columns = table[table[:, 0] <= 300].T
     for order, expected in zip(orders, columns, strict=True):
-        assert collision_integral(potentials.lennard_jones, *order)(t_star) == pytest.approx(expected, rel=1e-3)
+        assert collision_integral(potentials.lennard_jones, *order)(t_star) == pytest.approx(
+            expected, rel=1e-3
+        )

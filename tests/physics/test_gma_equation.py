@@ -8,8 +8,14 @@ from fitkit.physics.constants import GAS_CONSTANT
 def densest_liquid_root(a, b, target):
     """By the eigenvalues of the quintic, which share nothing with the Newton search."""
     roots = np.roots([b, a, 0, 0, 1, -target])
-    stable = [r.real for r in roots if abs(r.imag) < 1e-9 and r.real > 0 and gma.stiffness(a, b, r.real) > 0]
-    spinodals = [r.real for r in np.roots([5 * b, 4 * a, 0, 0, 1]) if abs(r.imag) < 1e-9 and r.real > 0]
+    stable = [
+        r.real
+        for r in roots
+        if abs(r.imag) < 1e-9 and r.real > 0 and gma.stiffness(a, b, r.real) > 0
+    ]
+    spinodals = [
+        r.real for r in np.roots([5 * b, 4 * a, 0, 0, 1]) if abs(r.imag) < 1e-9 and r.real > 0
+    ]
     on_vapour_branch = len(spinodals) == 2 and stable and max(stable) < min(spinodals)
     return max(stable) if stable and not on_vapour_branch else np.nan
 
@@ -36,11 +42,15 @@ R245FA = (427.01, 3.651e6, 0.3776)
 
 
 def test_peng_robinson_check_value():
-    assert peng_robinson.liquid(np.array([300.0]), np.array([10e6]), *R245FA)[0] == pytest.approx(10498, abs=1)
+    assert peng_robinson.liquid(np.array([300.0]), np.array([10e6]), *R245FA)[0] == pytest.approx(
+        10498, abs=1
+    )
 
 
 def test_peng_robinson_gives_no_vapour_as_a_liquid():
-    density = peng_robinson.liquid(np.array([425.0, 300.0, 600.0]), np.array([1e5, 0.0, 1e3]), *R245FA)[0]
+    density = peng_robinson.liquid(
+        np.array([425.0, 300.0, 600.0]), np.array([1e5, 0.0, 1e3]), *R245FA
+    )[0]
     assert np.isnan(density[0])
     assert density[1] > 10000
     assert density[2] == pytest.approx(1e3 / (GAS_CONSTANT * 600), rel=1e-3)

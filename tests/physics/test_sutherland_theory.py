@@ -28,26 +28,43 @@ def test_moments():
 
 
 def test_structure_factor():
-    assert hard_spheres.structure_factor(ETA, 2.0, "first-shell") == printed(0.746130, 0.240447, 0.101029)
-    assert hard_spheres.structure_factor(ETA, 7.0, "first-shell") == printed(1.020331, 1.251157, 2.024369)
+    assert hard_spheres.structure_factor(ETA, 2.0, "first-shell") == printed(
+        0.746130, 0.240447, 0.101029
+    )
+    assert hard_spheres.structure_factor(ETA, 7.0, "first-shell") == printed(
+        1.020331, 1.251157, 2.024369
+    )
     assert hard_spheres.structure_factor(ETA, 0.0, "first-shell")[-1] < 0
-    assert hard_spheres.structure_factor(ETA, 0.0, "full") == pytest.approx((1 - ETA) ** 4 / (1 + 2 * ETA) ** 2)
+    assert hard_spheres.structure_factor(ETA, 0.0, "full") == pytest.approx(
+        (1 - ETA) ** 4 / (1 + 2 * ETA) ** 2
+    )
 
 
 @pytest.mark.parametrize("k", [0.5, 7.0, 40.0, 200.0])
 def test_the_full_structure_factor_follows_from_the_laplace_transform(k):
     s = 1j * k
     linear = (1 + ETA / 2) * s + 1 + 2 * ETA
-    cubic = (1 - ETA) ** 2 * s**3 + 6 * ETA * (1 - ETA) * s**2 + 18 * ETA**2 * s - 12 * ETA * (1 + 2 * ETA)
+    cubic = (
+        (1 - ETA) ** 2 * s**3
+        + 6 * ETA * (1 - ETA) * s**2
+        + 18 * ETA**2 * s
+        - 12 * ETA * (1 + 2 * ETA)
+    )
     transform = s * linear / (12 * ETA * linear + cubic * np.exp(s))
-    assert hard_spheres.structure_factor(ETA, k, "full") == pytest.approx(1 - 24 * ETA * transform.imag / k, rel=1e-9)
+    assert hard_spheres.structure_factor(ETA, k, "full") == pytest.approx(
+        1 - 24 * ETA * transform.imag / k, rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("gamma", [3.05, 4.5, 6.0, 24.0, 150.0])
 def test_the_moments_of_any_exponent_are_integrals_of_g(form, gamma):
     """For the full form this sets g(x), shell by shell, against its Laplace transform."""
-    x = np.exp(np.linspace(0, np.log(2), 4001)) if form == "first-shell" else np.exp(np.linspace(0, np.log(30), 40001))
+    x = (
+        np.exp(np.linspace(0, np.log(2), 4001))
+        if form == "first-shell"
+        else np.exp(np.linspace(0, np.log(30), 40001))
+    )
     x[-1] -= 1e-12
     excess = hard_spheres.radial_distribution(ETA[2], x, form) - 1
     expected = 1 / (gamma - 3) + simpson(excess * x ** (2 - gamma), x=x)
@@ -56,10 +73,18 @@ def test_the_moments_of_any_exponent_are_integrals_of_g(form, gamma):
 
 def test_thermodynamic_check_values():
     state = np.pi / 6 * np.array([0.1, 0.5, 0.5, 0.9]), np.array([1.0, 1, 2, 2]), SIX
-    assert sutherland.helmholtz_energy(*state, "first-shell") == printed(-0.028215, 0.037988, 0.806639, 2.691759)
-    assert sutherland.internal_energy(*state, "first-shell") == printed(-0.280632, -1.568237, -0.753183, -1.677921)
-    assert sutherland.compressibility_factor(*state, "first-shell") == printed(0.978411, 1.379051, 2.319565, 8.197622)
-    assert sutherland.compressibility_factor(*state, "full") == printed(0.978455, 1.371381, 2.315734, 8.200811)
+    assert sutherland.helmholtz_energy(*state, "first-shell") == printed(
+        -0.028215, 0.037988, 0.806639, 2.691759
+    )
+    assert sutherland.internal_energy(*state, "first-shell") == printed(
+        -0.280632, -1.568237, -0.753183, -1.677921
+    )
+    assert sutherland.compressibility_factor(*state, "first-shell") == printed(
+        0.978411, 1.379051, 2.319565, 8.197622
+    )
+    assert sutherland.compressibility_factor(*state, "full") == printed(
+        0.978455, 1.371381, 2.315734, 8.200811
+    )
 
 
 def test_second_virial_check_values():
@@ -84,19 +109,31 @@ def test_the_low_density_limit_is_the_start_of_the_series(form):
 
 
 @pytest.mark.parametrize(
-    ("density", "epsilon", "sigma", "mended"), [(0.0, 71.593, 3.49081, 171.593), (0.5, 51.902, 3.56485, 202.350)]
+    ("density", "epsilon", "sigma", "mended"),
+    [(0.0, 71.593, 3.49081, 171.593), (0.5, 51.902, 3.56485, 202.350)],
 )
 def test_effective_parameters_of_argon(density, epsilon, sigma, mended):
-    state = np.array([-48e-6]), np.array([200.0]), 3.76e-10, np.array([np.pi * density / 6]), SIX, "first-shell"
+    state = (
+        np.array([-48e-6]),
+        np.array([200.0]),
+        3.76e-10,
+        np.array([np.pi * density / 6]),
+        SIX,
+        "first-shell",
+    )
     published = sutherland.effective_parameters(*state, mended=False)
     assert published[0] * 1e10 == pytest.approx(sigma, abs=1e-5)
     assert published[1] == pytest.approx(epsilon, abs=1e-3)
-    assert sutherland.effective_parameters(*state, mended=True)[1] == pytest.approx(mended, abs=1e-3)
+    assert sutherland.effective_parameters(*state, mended=True)[1] == pytest.approx(
+        mended, abs=1e-3
+    )
 
 
 def test_there_is_no_answer_beyond_the_theory():
     one = np.ones(1)
-    assert np.isnan(sutherland.compressibility_factor(np.array([0.75, -0.1]), one, SIX, "full")).all()
+    assert np.isnan(
+        sutherland.compressibility_factor(np.array([0.75, -0.1]), one, SIX, "full")
+    ).all()
     with np.errstate(invalid="ignore"):
         assert np.isnan(sutherland.compressibility_factor(ETA, one, np.array([3.0]), "full")).all()
     assert np.isnan(sutherland.second_virial(one, np.array([2.5]))[0]).all()

@@ -19,7 +19,9 @@ def test_the_series_equals_the_closed_form_over_its_whole_range():
     x = 1 / (2 * t_star)
     bessel = ive(-0.75, x) + ive(0.75, x) - ive(0.25, x) - ive(-0.25, x)
     expected = np.sqrt(2) * np.pi * x * np.exp(2 * x) * bessel
-    np.testing.assert_allclose(lennard_jones.second_virial()(t_star), expected, rtol=1e-10, atol=1e-13)
+    np.testing.assert_allclose(
+        lennard_jones.second_virial()(t_star), expected, rtol=1e-10, atol=1e-13
+    )
 
 
 def test_boyle_temperature():
@@ -29,7 +31,9 @@ def test_boyle_temperature():
 def test_third_virial_check_values():
     third_virial = lennard_jones.third_virial()
     assert third_virial(0.7) == pytest.approx(-3.3767, abs=1e-4)
-    assert third_virial(np.array([1, 2, 5, 10])) == pytest.approx([0.42968, 0.43707, 0.31506, 0.28607], abs=1e-5)
+    assert third_virial(np.array([1, 2, 5, 10])) == pytest.approx(
+        [0.42968, 0.43707, 0.31506, 0.28607], abs=1e-5
+    )
 
 
 @needs_outside_data
@@ -39,7 +43,9 @@ def test_virials_against_published_tables():
     t_star, b0 = table["T*"].to_numpy(), 2 * np.pi / 3
     assert len(t_star) > 20
     np.testing.assert_allclose(b0 * lennard_jones.second_virial()(t_star), table["B2*"], atol=1e-3)
-    np.testing.assert_allclose(b0**2 * lennard_jones.third_virial()(t_star), table["B3*"], rtol=1e-2, atol=1e-2)
+    np.testing.assert_allclose(
+        b0**2 * lennard_jones.third_virial()(t_star), table["B3*"], rtol=1e-2, atol=1e-2
+    )
 
 
 @pytest.mark.parametrize(

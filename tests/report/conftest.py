@@ -9,7 +9,14 @@ from support import cli, write_config
 
 from fitkit.results.reading import read_run
 
-NAMES = ["=Lab_A & <b>B</b> 50%", "$x$", "_under|score", "two\nlines\x1b[31m", "北京 Łódź Müller", r"[1] \input{x} ~^#"]
+NAMES = [
+    "=Lab_A & <b>B</b> 50%",
+    "$x$",
+    "_under|score",
+    "two\nlines\x1b[31m",
+    "北京 Łódź Müller",
+    r"[1] \input{x} ~^#",
+]
 
 
 @pytest.fixture(scope="session")
@@ -21,7 +28,9 @@ def names():
 def make_run(tmp_path_factory):
     """Fits rows of (T, y, source) and gives the run's folder. The model is a constant unless the config says."""
 
-    def make(rows, config=None, dataset=None, figures=False, header=("T/K", "y/kPa", "source"), status=0):
+    def make(
+        rows, config=None, dataset=None, figures=False, header=("T/K", "y/kPa", "source"), status=0
+    ):
         folder = tmp_path_factory.mktemp("fit")
         with (folder / "data.csv").open("w", newline="", encoding="utf-8") as file:
             csv.writer(file).writerows([header, *rows])
@@ -40,7 +49,14 @@ def make_run(tmp_path_factory):
 @pytest.fixture(scope="session")
 def known_rows():
     """Without line 7 the mean is 10, so calc − exp is 1, 3 for A and −2, −2, 0 for B."""
-    return [(300, 9, "A"), (310, 7, "A"), (300.2, 12, "B"), (310, 12, "B"), (320, 10, "B"), (320, 500, "B")]
+    return [
+        (300, 9, "A"),
+        (310, 7, "A"),
+        (300.2, 12, "B"),
+        (310, 12, "B"),
+        (320, 10, "B"),
+        (320, 500, "B"),
+    ]
 
 
 @pytest.fixture(scope="session")
@@ -73,7 +89,9 @@ def program(tmp_path):
     def run(name, *arguments):
         if not (path := shutil.which(name)):
             pytest.skip(f"{name} is not installed")
-        done = subprocess.run([path, *map(str, arguments)], cwd=tmp_path, capture_output=True, timeout=120)
+        done = subprocess.run(
+            [path, *map(str, arguments)], cwd=tmp_path, capture_output=True, timeout=120
+        )
         output = done.stdout.decode(errors="replace")
         assert done.returncode == 0, output[-2000:] + done.stderr.decode(errors="replace")[-1000:]
         return output

@@ -24,13 +24,17 @@ def charts_of(record):
 
 def test_the_band_is_that_of_a_straight_line_in_the_textbook(make_run):
     x, y = np.array([300.0, 310, 320, 330, 340]), np.array([1.0, 2.2, 2.9, 4.1, 4.8])
-    record = read_run(make_run([(*pair, "A") for pair in zip(x, y, strict=True)], LINE, figures=True))
+    record = read_run(
+        make_run([(*pair, "A") for pair in zip(x, y, strict=True)], LINE, figures=True)
+    )
     points, line = charts_of(record)["fit-y"].panels[0].series
     coefficients, at = np.polyfit(x, y, 1), np.array(line.x)
     scatter, student_t = np.sqrt(np.sum((np.polyval(coefficients, x) - y) ** 2) / 3), 3.182446
     assert points.y == pytest.approx(y)
     assert line.y == pytest.approx(np.polyval(coefficients, at))
-    assert line.spread == pytest.approx(student_t * scatter * np.sqrt(1 / 5 + (at - 320) ** 2 / 1000), rel=1e-5)
+    assert line.spread == pytest.approx(
+        student_t * scatter * np.sqrt(1 / 5 + (at - 320) ** 2 / 1000), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("on_isotherms", [True, False])
@@ -39,9 +43,14 @@ def test_two_inputs_give_isotherms_or_else_a_parity_plot(make_run, on_isotherms)
     temperature = np.repeat([300, 320, 340], 10) if on_isotherms else random.uniform(300, 340, 30)
     x = random.uniform(1, 9, 30)
     rows = zip(temperature, x, 2 * temperature * x + random.normal(0, 1e-3, 30), strict=True)
-    config = {"model": {"name": "expression", "formula": "a * T * x", "output": "y"}, "parameters": {"a": 1}}
+    config = {
+        "model": {"name": "expression", "formula": "a * T * x", "output": "y"},
+        "parameters": {"a": 1},
+    }
     record = read_run(make_run(rows, config, header=("T/K", "x", "y"), figures=True))
-    lines = {one.label: one for one in charts_of(record)["fit-y"].panels[0].series if one.style == "line"}
+    lines = {
+        one.label: one for one in charts_of(record)["fit-y"].panels[0].series if one.style == "line"
+    }
     assert list(lines) == (["300 K", "320 K", "340 K"] if on_isotherms else ["calc = exp"])
     for line, slope in zip(lines.values(), [600, 640, 680] if on_isotherms else [1], strict=True):
         assert line.y == pytest.approx(slope * np.array(line.x), rel=1e-5)
@@ -50,12 +59,16 @@ def test_two_inputs_give_isotherms_or_else_a_parity_plot(make_run, on_isotherms)
 def test_deviations_show_the_stated_uncertainty(awkward_record):
     (panel,) = charts_of(awkward_record)["deviations-y"].panels
     assert panel.zero_line
-    assert [one.y[0] for one in panel.series if one.style == "dashed"] == pytest.approx([0.05, -0.05])
+    assert [one.y[0] for one in panel.series if one.style == "dashed"] == pytest.approx(
+        [0.05, -0.05]
+    )
 
 
 def test_a_wild_excluded_point_is_counted_but_does_not_set_the_scale(known):
     chart = charts_of(read_run(known))["deviations-y"]
-    assert sorted(y for one in chart.panels[0].series for y in one.y) == pytest.approx([-2, -2, 0, 1, 3], abs=1e-9)
+    assert sorted(y for one in chart.panels[0].series for y in one.y) == pytest.approx(
+        [-2, -2, 0, 1, 3], abs=1e-9
+    )
     assert "Off the scale: 1 excluded point." in chart.caption
 
 
@@ -63,10 +76,16 @@ def test_many_sources_differ_without_colour_and_the_legend_covers_nothing(make_r
     rows = [(300 + i, 5 + np.sin(i), f"Author {i % 25} et al. 1999") for i in range(50)]
     fit, deviations = charts_of(read_run(make_run(rows))).values()
     marks = [
-        {one.label: chart.looks[one.label] for one in chart.panels[0].series if one.style == "points"}
+        {
+            one.label: chart.looks[one.label]
+            for one in chart.panels[0].series
+            if one.style == "points"
+        }
         for chart in (fit, deviations)
     ]
-    assert marks[0] == marks[1] and len({(look.marker, look.fill) for look in marks[0].values()}) == 25
+    assert (
+        marks[0] == marks[1] and len({(look.marker, look.fill) for look in marks[0].values()}) == 25
+    )
     with journal_style():
         figure = draw(deviations.panels, deviations.looks)
         (legend,), frame = figure.legends, figure.axes[0].get_tightbbox()
@@ -78,7 +97,13 @@ def test_many_sources_differ_without_colour_and_the_legend_covers_nothing(make_r
 
 def test_names_are_plain_text_in_figures(awkward, program):
     text = program("pdftotext", "-raw", awkward / "figures" / "deviations-y.pdf", "-")
-    for name in ("=Lab_A & <b>B</b> 50%", "$x$", "_under|score", "Łódź Müller", r"[1] \input{x} ~^#"):
+    for name in (
+        "=Lab_A & <b>B</b> 50%",
+        "$x$",
+        "_under|score",
+        "Łódź Müller",
+        r"[1] \input{x} ~^#",
+    ):
         assert name in text
 
 
@@ -98,7 +123,11 @@ def test_a_huge_cloud_is_thinned_but_keeps_its_extremes(known):
 
 def test_a_figure_is_one_column_wide_whatever_the_users_settings():
     plot = Plot(
-        "p", "", Label("T", "K", symbol=True), Label("$", "1"), [PlotSeries("", [1, 2], [3, 4], "line", [0.1, 0.2])]
+        "p",
+        "",
+        Label("T", "K", symbol=True),
+        Label("$", "1"),
+        [PlotSeries("", [1, 2], [3, 4], "line", [0.1, 0.2])],
     )
     with matplotlib.rc_context({"savefig.bbox": "tight", "text.usetex": True}):
         image = Image.open(io.BytesIO(figure_for([plot, plot], Path("figure.PNG"))))

@@ -20,7 +20,10 @@ AS_SHOWN = {"two\nlines\x1b[31m": "two lines [31m"}
 
 @pytest.fixture
 def sample(names):
-    columns = [ReportColumn(Label("source")), ReportColumn(Label("ρ_calc", "kg/m^3", symbol=True), ".2f")]
+    columns = [
+        ReportColumn(Label("source")),
+        ReportColumn(Label("ρ_calc", "kg/m^3", symbol=True), ".2f"),
+    ]
     values = [-1.5, 1234.567, None, "-4.218e-4", "held", -0.001]
     return ReportTable("sample", names[0], columns, list(zip(names, values, strict=True)), names)
 
@@ -76,7 +79,9 @@ def test_csv_guards_text_and_leaves_numbers(sample):
 def test_word_has_a_real_table_with_styled_headings(sample, names):
     content = render([sample], "docx")
     (grid,) = docx.Document(io.BytesIO(content)).tables
-    assert [cell.text for cell in grid.columns[0].cells[1:]] == [AS_SHOWN.get(name, name) for name in names]
+    assert [cell.text for cell in grid.columns[0].cells[1:]] == [
+        AS_SHOWN.get(name, name) for name in names
+    ]
     assert [cell.text for cell in grid.columns[1].cells[1:]] == [
         "−1.50",
         "1234.57",
@@ -104,19 +109,43 @@ def compiled(program, tmp_path):
     def run(source):
         (tmp_path / "table.tex").write_text(source, "ascii")
         packages = re.fullmatch(r"% Needs (\\usepackage\{.*\})", source.splitlines()[0])[1]
-        document = rf"\documentclass{{article}}{packages}\begin{{document}}\input{{table}}\end{{document}}"
+        document = (
+            rf"\documentclass{{article}}{packages}\begin{{document}}\input{{table}}\end{{document}}"
+        )
         (tmp_path / "paper.tex").write_text(document)
-        log = program("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex")
+        log = program(
+            "pdflatex",
+            "-interaction=nonstopmode",
+            "-halt-on-error",
+            "-no-shell-escape",
+            "paper.tex",
+        )
         return log, program("pdftotext", "-raw", "paper.pdf", "-")
 
     return run
 
 
 def test_latex_sets_any_text_literally(sample, awkward_record, compiled):
-    marks = [chr(code) for code in (*range(1, 0x250), *range(0x370, 0x400), *range(0x2000, 0x2230), 0x1F600, 0xFB01)]
+    marks = [
+        chr(code)
+        for code in (
+            *range(1, 0x250),
+            *range(0x370, 0x400),
+            *range(0x2000, 0x2230),
+            0x1F600,
+            0xFB01,
+        )
+    ]
     rows = [["".join(marks[at : at + 20])] for at in range(0, len(marks), 20)]
-    every = ReportTable("北京", "Every character", [ReportColumn(Label("".join(marks[32:127]), symbol=True))], rows)
-    tables = [sample, *tables_of([awkward_record]), *tables_of([awkward_record], "coefficients"), every]
+    every = ReportTable(
+        "北京", "Every character", [ReportColumn(Label("".join(marks[32:127]), symbol=True))], rows
+    )
+    tables = [
+        sample,
+        *tables_of([awkward_record]),
+        *tables_of([awkward_record], "coefficients"),
+        every,
+    ]
     source = render(tables, "latex").decode()
     log, text = compiled(source)
     assert "longtable" in source.splitlines()[0] and "Missing character" not in log
@@ -125,10 +154,15 @@ def test_latex_sets_any_text_literally(sample, awkward_record, compiled):
 
 
 def test_ordinary_latex_tables_fit_the_line_with_two_packages(compiled):
-    runs = [fit(ROOT / "configs" / f"{name}.toml") for name in ("gma-r245fa", "lennard-jones-argon-joint")]
+    runs = [
+        fit(ROOT / "configs" / f"{name}.toml")
+        for name in ("gma-r245fa", "lennard-jones-argon-joint")
+    ]
     choices = ({}, {"kind": "coefficients"}, {"by": "fluid"})
     sources = [table(run, format="latex", **choice) for run in runs for choice in choices]
-    assert {source.splitlines()[0] for source in sources} == {r"% Needs \usepackage{booktabs,siunitx}"}
+    assert {source.splitlines()[0] for source in sources} == {
+        r"% Needs \usepackage{booktabs,siunitx}"
+    }
     log, text = compiled("\n".join(sources))
     assert "Overfull" not in log
     assert runs[0].result["parameters"]["A0"]["printed"] in "".join(text.split())

@@ -28,7 +28,9 @@ addEventListener("load", () => {
 
 
 def text_of(page):
-    return " ".join(html.unescape(re.sub(r"(?s)<(style|script|head)\b.*?</\1>|<[^>]*>", "", page)).split())
+    return " ".join(
+        html.unescape(re.sub(r"(?s)<(style|script|head)\b.*?</\1>|<[^>]*>", "", page)).split()
+    )
 
 
 def test_the_page_is_complete_in_order_and_self_contained(awkward):
@@ -57,11 +59,21 @@ def test_the_page_is_complete_in_order_and_self_contained(awkward):
 def test_the_page_opens_in_a_browser_and_copies_latex(awkward, program, tmp_path):
     page = tmp_path / "report.html"
     page.write_text((awkward / "report.html").read_text("utf-8").replace("</body>", PROBE), "utf-8")
-    flags = ["--headless", "--no-first-run", f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
-    flags += [f"--disable-{what}" for what in ("gpu", "quic", "background-networking", "component-update", "sync")]
+    flags = [
+        "--headless",
+        "--no-first-run",
+        f"--user-data-dir={tmp_path / 'profile'}",
+        "--dump-dom",
+    ]
+    flags += [
+        f"--disable-{what}"
+        for what in ("gpu", "quic", "background-networking", "component-update", "sync")
+    ]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     shown = program("chromium", *flags, page.as_uri())
-    copied = re.search(r'(?s)<pre hidden="" id="probe" data-images="4" data-overflow="false">(.*?)</pre>', shown)
+    copied = re.search(
+        r'(?s)<pre hidden="" id="probe" data-images="4" data-overflow="false">(.*?)</pre>', shown
+    )
     assert html.unescape(copied[1]) == cli("table", awkward, "--format", "latex").out
     assert ">Copied</button>" in shown
 
@@ -78,20 +90,29 @@ def test_a_failed_fit_with_no_values_renders_and_says_so_first(awkward_record):
     nothing = {"n": 0, "failed": 24} | dict.fromkeys(("aad", "bias", "rms", "max"))
     entry = result["statistics"]["y"]
     result = {
-        key: value for key, value in result.items() if key not in ("mcmc", "bootstrap", "correlation", "error_model")
+        key: value
+        for key, value in result.items()
+        if key not in ("mcmc", "bootstrap", "correlation", "error_model")
     } | {
         "converged": False,
         "failure": "It ran away.",
         "parameters": {
-            name: one | {"value": None, "stderr": None, "intervals": {}} for name, one in result["parameters"].items()
+            name: one | {"value": None, "stderr": None, "intervals": {}}
+            for name, one in result["parameters"].items()
         },
         "statistics": {
-            "y": entry | nothing | {"sources": {name: one | nothing for name, one in entry["sources"].items()}}
+            "y": entry
+            | nothing
+            | {"sources": {name: one | nothing for name, one in entry["sources"].items()}}
         },
     }
     points = replace(awkward_record.points, calculated=blank, deviation=blank)
-    files = run_documents(replace(awkward_record, result=result, points=points, exhibits=(), samples={}))
-    assert text_of(files["report.html"].decode()).startswith(f"{result['name']} NOT CONVERGED: It ran away.")
+    files = run_documents(
+        replace(awkward_record, result=result, points=points, exhibits=(), samples={})
+    )
+    assert text_of(files["report.html"].decode()).startswith(
+        f"{result['name']} NOT CONVERGED: It ran away."
+    )
     assert files["report.md"].decode().split("\n\n")[1].startswith("NOT CONVERGED")
     assert "could not compute 24 points" in files["report.md"].decode()
 
@@ -103,7 +124,8 @@ def test_an_equation_that_cannot_be_typeset_is_shown_as_text(known):
 
 
 @pytest.mark.parametrize(
-    "name", ["gma-r245fa", "lambda-int-r152a-viscosity", "lennard-jones-argon-joint", "sutherland-argon"]
+    "name",
+    ["gma-r245fa", "lambda-int-r152a-viscosity", "lennard-jones-argon-joint", "sutherland-argon"],
 )
 def test_a_shipped_model_is_typeset_and_shown_in_a_notebook(name):
     run = fitkit.fit(ROOT / "configs" / f"{name}.toml")
@@ -112,12 +134,16 @@ def test_a_shipped_model_is_typeset_and_shown_in_a_notebook(name):
     assert fragment.count("<img") == 1 and "<script" not in fragment
     assert ("before and after the refit" in fragment) == ("previous" in run.result)
     rules = re.findall(r"([^{}]+)\{", re.search(r"(?s)<style>(.*)</style>", fragment)[1])
-    assert all(selector.strip().startswith(".fitkit") for rule in rules for selector in rule.split(","))
+    assert all(
+        selector.strip().startswith(".fitkit") for rule in rules for selector in rule.split(",")
+    )
 
 
 def test_a_comparison_leads_with_its_verdict(make_run, known, known_rows, tmp_path):
     model = {"name": "polynomial", "input": "T", "output": "y", "degree": 1}
-    comparison = fitkit.compare(known, make_run(known_rows, {"name": "line", "model": model}, {"exclude": [7]}))
+    comparison = fitkit.compare(
+        known, make_run(known_rows, {"name": "line", "model": model}, {"exclude": [7]})
+    )
     folder = comparison.save(tmp_path)
     verdict = comparison.result["verdict"]
     assert text_of((folder / "report.html").read_text("utf-8")).startswith(f"Comparison {verdict}")
@@ -132,6 +158,17 @@ def test_a_run_without_figures_imports_no_heavy_library(known, tmp_path):
         "try:\n    main(sys.argv[1:])\n"
         "finally:\n    print('heavy:', *{'matplotlib', 'jinja2', 'pandas', 'docx'} & set(sys.modules))"
     )
-    command = [sys.executable, "-c", script, "run", known.parents[1] / "fit.toml", "--out", tmp_path]
-    assert subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1] == b"heavy:"
+    command = [
+        sys.executable,
+        "-c",
+        script,
+        "run",
+        known.parents[1] / "fit.toml",
+        "--out",
+        tmp_path,
+    ]
+    assert (
+        subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1]
+        == b"heavy:"
+    )
     assert not list(tmp_path.glob("*/figures")) and list(tmp_path.glob("*/report.md"))

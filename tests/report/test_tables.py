@@ -45,11 +45,16 @@ def test_the_folder_holds_the_table_that_the_command_makes_later(known):
 def test_by_isotherm_joins_points_within_half_a_kelvin(known):
     *isotherms, _ = rows_of(known, "--by", "isotherm")
     found = [numbers(row, "T/K", "N", "AAD/kPa", "excluded") for row in isotherms]
-    assert found == [pytest.approx(row, abs=1e-9) for row in ([300.1, 2, 1.5, 0], [310, 2, 2.5, 0], [320, 1, 0, 1])]
+    assert found == [
+        pytest.approx(row, abs=1e-9)
+        for row in ([300.1, 2, 1.5, 0], [310, 2, 2.5, 0], [320, 1, 0, 1])
+    ]
 
 
 def test_opposite_signs_get_a_table_each(known, known_rows, make_run):
-    other = make_run(known_rows, {"name": "other", "report": {"deviation": "exp-calc"}}, {"exclude": [7]})
+    other = make_run(
+        known_rows, {"name": "other", "report": {"deviation": "exp-calc"}}, {"exclude": [7]}
+    )
     first, second = (row for row in rows_of(known, other) if row["source"] == "A")
     assert numbers(first, "bias/kPa") + numbers(second, "bias/kPa") == pytest.approx([2, -2])
     assert "d = calc − exp" in first["notes"] and "d = exp − calc" in second["notes"]
@@ -78,8 +83,12 @@ def test_by_fluid_has_a_column_for_each_set(tmp_path):
         cell = density[result["fluid"]][f"gma {name}" if name in ("published", "refit") else name]
         assert float(cell) == pytest.approx(result["statistics"]["density"]["aad"])
     refits = [result for result in results if result["name"].endswith("refit")]
-    first, *_ = rows_of(*(result["folder"] for result in refits), "--kind", "coefficients", "--by", "fluid")
-    assert [first[one["fluid"]] for one in refits] == [one["parameters"]["A0"]["printed"] for one in refits]
+    first, *_ = rows_of(
+        *(result["folder"] for result in refits), "--kind", "coefficients", "--by", "fluid"
+    )
+    assert [first[one["fluid"]] for one in refits] == [
+        one["parameters"]["A0"]["printed"] for one in refits
+    ]
     ranking = rows_of(next(tmp_path.glob("compare*r245fa*")))
     assert [row["candidate"] for row in ranking][::3] == ["refit", "peng-robinson"]
 
@@ -99,7 +108,12 @@ def test_coefficients_come_with_what_a_reader_needs(known):
     (row,) = rows_of(known, "--kind", "coefficients")
     assert (row["parameter"], float(row["value"]), row["unit"]) == ("c0", 10, "kPa")
     assert float(row["standard error"]) == pytest.approx(math.sqrt(18 / 4 / 5))
-    for text in ("y = Σ c_i T^i", "T = 300 to 320 K", "digits: 1.600 kPa", "y = 10.00000 kPa at T = 300 K"):
+    for text in (
+        "y = Σ c_i T^i",
+        "T = 300 to 320 K",
+        "digits: 1.600 kPa",
+        "y = 10.00000 kPa at T = 300 K",
+    ):
         assert text in row["notes"]
 
 

@@ -37,16 +37,27 @@ def run(config):
 def reseal(folder):
     paths = [line.split("  ")[1] for line in (folder / "SHA256SUMS").read_text().splitlines()]
     (folder / "SHA256SUMS").write_text(
-        "".join(f"{hashlib.sha256((folder / path).read_bytes()).hexdigest()}  {path}\n" for path in paths)
+        "".join(
+            f"{hashlib.sha256((folder / path).read_bytes()).hexdigest()}  {path}\n"
+            for path in paths
+        )
     )
 
 
 def test_folder_holds_the_results_and_no_absolute_path(run, tmp_path):
     assert list(pd.read_csv(run / "coefficients.csv")["value"]) == approx([A, B])
-    assert pd.read_csv(run / "covariance.csv", index_col=0).loc["b", "b"] == approx(0.0506287**2, rel=1e-5)
-    assert list(pd.read_csv(run / "deviations.csv")["deviation"]) == approx(list(A + B * LINE.x - LINE.y))
+    assert pd.read_csv(run / "covariance.csv", index_col=0).loc["b", "b"] == approx(
+        0.0506287**2, rel=1e-5
+    )
+    assert list(pd.read_csv(run / "deviations.csv")["deviation"]) == approx(
+        list(A + B * LINE.x - LINE.y)
+    )
     assert (run / "inputs/line.csv").read_bytes() == (tmp_path / "line.csv").read_bytes()
-    assert not [path for path in run.rglob("*") if path.is_file() and str(tmp_path).encode() in path.read_bytes()]
+    assert not [
+        path
+        for path in run.rglob("*")
+        if path.is_file() and str(tmp_path).encode() in path.read_bytes()
+    ]
 
 
 def test_moved_run_works_without_the_original_data(run, tmp_path):
@@ -54,9 +65,9 @@ def test_moved_run_works_without_the_original_data(run, tmp_path):
     (tmp_path / "line.csv").unlink()
     assert cli("verify", moved).status == 0
     assert cli("predict", moved, "x=10", "--json").result["y"]["value"] == approx(A + 10 * B)
-    assert cli("run", moved / "config.toml", "--json", "--out", tmp_path).result["parameters"]["a"]["value"] == approx(
-        A
-    )
+    assert cli("run", moved / "config.toml", "--json", "--out", tmp_path).result["parameters"]["a"][
+        "value"
+    ] == approx(A)
 
 
 @pytest.mark.parametrize("resealed", [False, True])
@@ -85,10 +96,13 @@ def test_verify_catches_edits(run, file, old, new, resealed):
 
 @pytest.mark.parametrize("command", [["verify"], ["table"], ["predict", "x=1"]])
 @pytest.mark.parametrize(
-    "change, expected", [({"format": 2}, "Upgrade"), ({"parameters": 3}, "damaged"), ({"format": "x"}, "damaged")]
+    "change, expected",
+    [({"format": 2}, "Upgrade"), ({"parameters": 3}, "damaged"), ({"format": "x"}, "damaged")],
 )
 def test_newer_or_damaged_result_is_refused(run, command, change, expected):
-    (run / "result.json").write_text(json.dumps(json.loads((run / "result.json").read_bytes()) | change))
+    (run / "result.json").write_text(
+        json.dumps(json.loads((run / "result.json").read_bytes()) | change)
+    )
     done = cli(command[0], run, *command[1:])
     assert done.status == 2
     assert expected in done.err
@@ -112,7 +126,9 @@ def test_received_model_file_runs_only_when_trusted(tmp_path):
         "    def predict(self, output, values, state): return values['a'] + abs(values['b']) * state['x']\n"
     )
     LINE.to_csv(tmp_path / "line.csv", index=False)
-    result = run_config(tmp_path, {"model": {"name": "line", "file": "own.py"}, "dataset": {"path": "line.csv"}}).result
+    result = run_config(
+        tmp_path, {"model": {"name": "line", "file": "own.py"}, "dataset": {"path": "line.csv"}}
+    ).result
     # abs() drops a complex step, so this also shows the fall back to differences.
     assert result["parameters"]["b"]["stderr"] == approx(0.0506287, rel=1e-5)
     run = result["folder"]
@@ -132,17 +148,23 @@ def test_received_model_file_runs_only_when_trusted(tmp_path):
     assert not marker.exists()
     assert cli("verify", run, "--trust").status == 0
     assert marker.exists()
-    (tmp_path / "own.py").write_text((tmp_path / "own.py").read_text().replace("state['x']", "state['z']"))
+    (tmp_path / "own.py").write_text(
+        (tmp_path / "own.py").read_text().replace("state['x']", "state['z']")
+    )
     assert "own.py, line 6: KeyError" in cli("run", tmp_path / "fit.toml", "--out", tmp_path).err
 
 
 def test_twenty_writers_at_once_get_twenty_whole_folders(tmp_path):
     def write(number):
-        return write_folder({f"{name}.txt": str(number).encode() for name in range(20)}, tmp_path, "same")
+        return write_folder(
+            {f"{name}.txt": str(number).encode() for name in range(20)}, tmp_path, "same"
+        )
 
     with ThreadPoolExecutor(20) as pool:
         folders = list(pool.map(write, range(20)))
-    assert sorted(path.name for path in tmp_path.iterdir()) == [f"same-{number:03d}" for number in range(1, 21)]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        f"same-{number:03d}" for number in range(1, 21)
+    ]
     for number, folder in enumerate(folders):
         assert [path.read_text() for path in folder.iterdir()] == [str(number)] * 20
 
@@ -165,7 +187,17 @@ main(sys.argv[3:])
 @pytest.mark.parametrize("name, writes", [("SIGKILL", 1), ("SIGKILL", 9), ("SIGINT", 5)])
 def test_signal_while_writing_leaves_no_run(config, name, writes):
     out, number = config.parent / "runs", getattr(signal, name).value
-    words = [sys.executable, "-c", INTERRUPTED, str(writes), str(number), "run", config, "--out", out]
+    words = [
+        sys.executable,
+        "-c",
+        INTERRUPTED,
+        str(writes),
+        str(number),
+        "run",
+        config,
+        "--out",
+        out,
+    ]
     done = subprocess.run(words, capture_output=True, text=True, check=False)
     assert done.returncode in (-number, 128 + number)
     assert "Traceback" not in done.stderr
@@ -188,7 +220,9 @@ def test_full_disk_leaves_no_run(config, monkeypatch):
 
 
 def test_listing_shows_model_fluid_and_aad(tmp_path):
-    run = fitkit.fit(CASES["gma"].config | {"report": {"figures": False}}, CASES["gma"].frame(20, 1e-3, seed=1))
+    run = fitkit.fit(
+        CASES["gma"].config | {"report": {"figures": False}}, CASES["gma"].frame(20, 1e-3, seed=1)
+    )
     run.save(tmp_path)
     assert cli("runs", tmp_path).out.splitlines()[1].split()[1:4] == [
         "gma",
@@ -221,8 +255,14 @@ def test_runs_stored_by_a_release_still_open_and_verify(folder, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "file, old, new", [("inputs/line.csv", "6.0,12.8", ""), ("result.json", '"scale": [', '"scale": [1, ')]
+    "file, old, new",
+    [("inputs/line.csv", "6.0,12.8", ""), ("result.json", '"scale": [', '"scale": [1, ')],
 )
 def test_damage_met_while_using_a_run_is_bad_input(run, file, old, new):
     (run / file).write_text((run / file).read_text("utf-8").replace(old, new), "utf-8")
-    assert cli(*(["compare", run, run] if file.startswith("inputs") else ["predict", run, "x=1"])).status == 2
+    assert (
+        cli(
+            *(["compare", run, run] if file.startswith("inputs") else ["predict", run, "x=1"])
+        ).status
+        == 2
+    )

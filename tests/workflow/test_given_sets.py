@@ -64,7 +64,10 @@ def test_a_set_that_is_refitted_anyway_serves_as_the_refit(config):
 def test_the_starts_of_two_formulas_are_not_scored(config):
     line = config | {"sets": {}, "name": "line"}
     power = line | {"name": "power", "model": config["model"] | {"formula": "a*x^b"}}
-    assert [refitted for refitted, _ in rows(fitkit.compare(line, power).result).values()] == [True, True]
+    assert [refitted for refitted, _ in rows(fitkit.compare(line, power).result).values()] == [
+        True,
+        True,
+    ]
 
 
 def test_runs_at_one_optimum_are_called_the_same_fit(config):

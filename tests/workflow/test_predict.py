@@ -11,7 +11,11 @@ import fitkit
 
 def test_published_gma_constants():
     found = cli("predict", "gma-r245fa", "temperature=300K", "pressure=100atm", "--json").result
-    assert found["density"] == {"value": approx(10145.445, abs=1e-3), "unit": "mol/m^3", "stderr": None}
+    assert found["density"] == {
+        "value": approx(10145.445, abs=1e-3),
+        "unit": "mol/m^3",
+        "stderr": None,
+    }
     assert found["expansivity"]["value"] == approx(1.89142e-3, abs=1e-8)
     assert found["compressibility"]["value"] * 101325 == approx(1.9465e-4, abs=1e-8)
     assert found["warnings"] == []
@@ -29,8 +33,13 @@ def test_published_gma_constants():
 )
 def test_ranges_and_lists(text, expected):
     done = cli("predict", "gma-r245fa", f"T={text}", "p=5MPa,10MPa", "--json")
-    states = [(found["state"]["temperature"]["value"], found["state"]["pressure"]["value"]) for found in done.objects]
-    assert states == [(approx(temperature), pressure) for temperature in expected for pressure in (5e6, 1e7)]
+    states = [
+        (found["state"]["temperature"]["value"], found["state"]["pressure"]["value"])
+        for found in done.objects
+    ]
+    assert states == [
+        (approx(temperature), pressure) for temperature in expected for pressure in (5e6, 1e7)
+    ]
 
 
 def test_file_of_states_and_the_warning_for_each_row(tmp_path):
@@ -41,7 +50,15 @@ def test_file_of_states_and_the_warning_for_each_row(tmp_path):
 
 
 def test_table_and_figure_of_a_models_own_function(tmp_path):
-    words = ["T=245K:355K:12", "--only", "sigma", "--out", tmp_path / "sigma.csv", "--plot", tmp_path / "sigma.png"]
+    words = [
+        "T=245K:355K:12",
+        "--only",
+        "sigma",
+        "--out",
+        tmp_path / "sigma.csv",
+        "--plot",
+        tmp_path / "sigma.png",
+    ]
     assert cli("predict", "lennard-jones-r134a", *words).status == 0
     rows = list(csv.reader((tmp_path / "sigma.csv").read_text("utf-8-sig").splitlines()))
     assert [float(rows[row][1]) for row in (1, 12)] == approx([4.918251243, 5.243486791], rel=1e-6)
@@ -53,7 +70,10 @@ def test_blend_of_two_configs(tmp_path):
     a, b = (
         write_config(
             tmp_path,
-            {"model": {"name": "lennard-jones"}, "parameters": {"sigma0": sigma, "epsilon0": epsilon}},
+            {
+                "model": {"name": "lennard-jones"},
+                "parameters": {"sigma0": sigma, "epsilon0": epsilon},
+            },
             f"{name}.toml",
         )
         for name, (sigma, epsilon) in pairs.items()
@@ -61,8 +81,12 @@ def test_blend_of_two_configs(tmp_path):
     found = cli("predict", a, "--blend", b, "T=300K", "mole_fraction=1", "--json").result
     # σ12 = 3.5 Å and ε12/k = 150 K, so T* = 2.
     cross = -0.627625288 * 2 / 3 * 3.141592653589793 * 6.02214076e23 * 3.5e-10**3
-    assert approx(cross, rel=1e-8) in [entry["value"] for entry in found.values() if "value" in entry]
-    assert found["second_virial"]["value"] == approx(fitkit.fit(a).predict(T=300)["second_virial"][0])
+    assert approx(cross, rel=1e-8) in [
+        entry["value"] for entry in found.values() if "value" in entry
+    ]
+    assert found["second_virial"]["value"] == approx(
+        fitkit.fit(a).predict(T=300)["second_virial"][0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,7 +113,11 @@ def test_bad_states(words, expected):
 
 def test_no_answer_is_null_with_a_warning(tmp_path):
     config = write_config(
-        tmp_path, {"model": {"name": "expression", "formula": "log(a*x)", "output": "y"}, "parameters": {"a": 1}}
+        tmp_path,
+        {
+            "model": {"name": "expression", "formula": "log(a*x)", "output": "y"},
+            "parameters": {"a": 1},
+        },
     )
     missing, found = cli("predict", config, "x=-1,1", "--json").objects
     assert (missing["y"]["value"], codes(missing)) == (None, {"not-computed"})

@@ -62,7 +62,11 @@ class View:
     def find(self, name: str) -> Column | None:
         if name in self.spec.columns:
             return self._assigned(name)
-        taken = {self._assigned(other) for other in self.spec.columns if other in QUANTITIES or other in LABELS}
+        taken = {
+            self._assigned(other)
+            for other in self.spec.columns
+            if other in QUANTITIES or other in LABELS
+        }
         columns = self.table.columns
         if not self.any_columns and (name in QUANTITIES or name in LABELS):
             found = self._by_quantity(name, [column for column in columns if column not in taken])
@@ -87,8 +91,13 @@ class View:
         if not found and not self.table.part:  # another sheet or block may have it
             hint = f"Columns are counted from 1 to {max(column.position for column in columns)}."
             if isinstance(wanted, str):
-                hint = suggest(wanted, filter(None, (column.heading.text for column in columns))) or hint
-            raise InputError(f"{self.table.place} has no column {wanted!r}, which columns.{name} names. {hint}")
+                hint = (
+                    suggest(wanted, filter(None, (column.heading.text for column in columns)))
+                    or hint
+                )
+            raise InputError(
+                f"{self.table.place} has no column {wanted!r}, which columns.{name} names. {hint}"
+            )
         return found[0] if found else None
 
     def _by_quantity(self, name: str, columns: list[Column]) -> list[Column]:
@@ -104,7 +113,9 @@ class View:
     def given_unit(self, name: str, column: Column) -> str | None:
         """The unit that the config gives a column, under any of its names."""
         names = (name, column.heading.text, column.heading.name, column.heading.quantity)
-        return next((self.spec.units[each] for each in names if each and each in self.spec.units), None)
+        return next(
+            (self.spec.units[each] for each in names if each and each in self.spec.units), None
+        )
 
     def series(self, name: str) -> ColumnValues | None:
         if not (column := self.find(name)):
@@ -117,14 +128,18 @@ class View:
         example = f'units = {{ {key(name)} = "{_example(name, target)}" }}'
         place = f"{self.table.place}, column {column.title}"
         if physical and target != "1" and re.fullmatch(r"(10\^-?\d+)?", unit):
-            raise InputError(f"{place}: the {name} has no unit. Give it in the header, or like this: {example}.")
+            raise InputError(
+                f"{place}: the {name} has no unit. Give it in the header, or like this: {example}."
+            )
         try:
             difference = bool(re.match(r"(?i)[δΔ∆]|delta|d_?t$", column.heading.name))
             values = self._inside(column.values, unit, target, inverse, difference)
         except NeedsMolarMass as error:
             raise NeedsMolarMass(f"{place}: {error}") from None
         except InputError as error:
-            raise InputError(f"{place}: {error} To give the unit of the {name}: {example}.") from None
+            raise InputError(
+                f"{place}: {error} To give the unit of the {name}: {example}."
+            ) from None
         if not physical and not np.array_equal(values, column.values, equal_nan=True):
             self.note("converted", f"column {column.title} is converted from {unit} to {target}.")
         return ColumnValues(values, target, column, unit, inverse)
@@ -132,25 +147,43 @@ class View:
     def _own_unit(self, name: str, column: Column, unit: str) -> str:
         if wanted := self.wanted_units.get(name):
             if not unit:
-                self.note("unit-assumed", f"column {column.title} has no unit, and is taken to be in {wanted}.", True)
+                self.note(
+                    "unit-assumed",
+                    f"column {column.title} has no unit, and is taken to be in {wanted}.",
+                    True,
+                )
             return wanted if unit else unit
         # By themselves, C and F may be coulomb and farad.
         named = "temperature" in (name, column.heading.quantity) or name in self.spec.units
-        return "K" if fits(unit, "K") and (named or unit.upper() not in ("C", "F", "R", "MK")) else unit
+        return (
+            "K"
+            if fits(unit, "K") and (named or unit.upper() not in ("C", "F", "R", "MK"))
+            else unit
+        )
 
-    def _inside(self, values: Array, unit: str, target: str, inverse: bool, difference: bool = False) -> Array:
+    def _inside(
+        self, values: Array, unit: str, target: str, inverse: bool, difference: bool = False
+    ) -> Array:
         if inverse:
             with np.errstate(divide="ignore", over="ignore"):
                 return 1 / convert(values, unit, inside_unit(VOLUME), molar_mass=self.molar_mass)
         return convert(values, unit, target, difference=difference, molar_mass=self.molar_mass)
 
-    def amount(self, setting: str, given: Amount, series: ColumnValues, difference: bool = False) -> float:
+    def amount(
+        self, setting: str, given: Amount, series: ColumnValues, difference: bool = False
+    ) -> float:
         """An amount from the config, in the unit of the series. A bare number is in the unit of its column."""
         try:
             number, unit = split_amount(given)
             if not unit and (series.inverse or not series.column) and series.unit != "1":
-                raise InputError(f'give the unit, as in "{number:g} {series.unit}": no column of the file sets one.')
-            return float(self._inside(np.array(number), unit or series.file_unit, series.unit, False, difference))
+                raise InputError(
+                    f'give the unit, as in "{number:g} {series.unit}": no column of the file sets one.'
+                )
+            return float(
+                self._inside(
+                    np.array(number), unit or series.file_unit, series.unit, False, difference
+                )
+            )
         except InputError as error:
             raise InputError(f"{self.table.file}, {setting}: {error}") from None
 
@@ -172,14 +205,24 @@ def _by_text(name: str, columns: list[Column]) -> list[Column]:
 
     for fold in (str.strip, loose):
         for part in ("text", "name"):
-            if found := [each for each in columns if fold(getattr(each.heading, part)) == fold(name) != ""]:
+            if found := [
+                each for each in columns if fold(getattr(each.heading, part)) == fold(name) != ""
+            ]:
                 return found
     return []
 
 
 def _fits(unit: str, name: str) -> bool:
-    return fits(unit, QUANTITIES[name].unit) or (name == "density" and fits(unit, inside_unit(VOLUME)))
+    return fits(unit, QUANTITIES[name].unit) or (
+        name == "density" and fits(unit, inside_unit(VOLUME))
+    )
 
 
 def _example(name: str, target: str) -> str:
-    return "kg/m3" if name == "density" else QUANTITIES[name].shown_unit if name in QUANTITIES else target
+    return (
+        "kg/m3"
+        if name == "density"
+        else QUANTITIES[name].shown_unit
+        if name in QUANTITIES
+        else target
+    )

@@ -36,8 +36,9 @@ def observe(rows: Rows, quantity: str, inputs: Sequence[str], default_source: st
     for name, values in () if rows.view.any_columns else rows.state.items():
         if name not in units and np.isfinite(values[keep]).all():
             state[name], units[name] = values[keep], QUANTITIES[name].unit
+    read_by_mass = {}
     if not rows.view.any_columns and "density" in rows.state:
-        units["density_as_read"] = _density_unit(rows.series("density"))
+        read_by_mass["density"] = _is_by_mass(rows.series("density"))
     return Observations(
         quantity=quantity,
         measured=rows.series(quantity).values[keep],
@@ -52,33 +53,43 @@ def observe(rows: Rows, quantity: str, inputs: Sequence[str], default_source: st
         origin=spec.origin or table.origin or "unstated",
         weight=spec.weight,
         fit=spec.fit,
+        read_by_mass=read_by_mass,
     )
 
 
-def _density_unit(density: ColumnValues) -> str:
-    """The everyday unit that is most like the file's."""
+def _is_by_mass(density: ColumnValues) -> bool:
     unit = "m^3/mol" if density.inverse else "mol/m^3"
     try:
-        size = convert(1, density.file_unit, unit)
+        convert(1, density.file_unit, unit)
     except NeedsMolarMass:
-        return "kg/m^3"
-    return "mol/m^3" if size == 1 else "mol/L"
+        return True
+    return False
 
 
 def refuse_impossible(rows: Rows, name: str, keep: Array, measured: bool) -> Array:
     """An input density may be zero, and a liquid may be at a negative pressure."""
     series = rows.series(name)
     if rows.view.any_columns:
-        positive = series.unit == "K" and series.column is not None and series.column.heading.quantity == "temperature"
+        positive = (
+            series.unit == "K"
+            and series.column is not None
+            and series.column.heading.quantity == "temperature"
+        )
     else:
-        positive = name in QUANTITIES and QUANTITIES[name].relative and (measured or name != "pressure")
+        positive = (
+            name in QUANTITIES and QUANTITIES[name].relative and (measured or name != "pressure")
+        )
     if not positive:
         return keep
     bad = series.values < 0 if name == "density" and not measured else series.values <= 0
     if (found := np.flatnonzero(keep & bad & ~rows.excluded)).size:
         row, table = found[0], rows.view.table
         value = f"{(series.column.values if series.column else series.values)[row]:g} {series.file_unit}".strip()
-        unit = 'If the column is in °C, add units = { temperature = "°C" }. ' if series.file_unit == "K" else ""
+        unit = (
+            'If the column is in °C, add units = { temperature = "°C" }. '
+            if series.file_unit == "K"
+            else ""
+        )
         raise InputError(
             f"{table.at(row, series.column)}: a {name.replace('_', ' ')} of {value} is impossible; it must be above "
             f"{'absolute ' if series.unit == 'K' else ''}zero. {unit}"
@@ -102,7 +113,11 @@ def _checked(rows: Rows, name: str, values: Array, keep: Array, zero_allowed: bo
     bad = (values < 0 if zero_allowed else values <= 0) | np.isinf(values)
     if rows.view.spec.fit and (found := np.flatnonzero(keep & bad & ~rows.excluded)).size:
         table = rows.view.table
-        kind = "zero, which would give the point infinite weight" if values[found[0]] == 0 else "negative"
+        kind = (
+            "zero, which would give the point infinite weight"
+            if values[found[0]] == 0
+            else "negative"
+        )
         kind = "infinite" if np.isinf(values[found[0]]) else kind
         others = f" ({found.size} rows are like this)" if found.size > 1 else ""
         lines = ", ".join(map(str, table.lines[found[:30]])) + (", ..." if found.size > 30 else "")
@@ -125,7 +140,9 @@ def joined(parts: Sequence[Observations]) -> Observations:
     def padded(field: str) -> dict[str, Array]:
         names = dict.fromkeys(name for part in parts for name in getattr(part, field))
         return {
-            name: np.concatenate([getattr(part, field).get(name, np.full(len(part), np.nan)) for part in parts])
+            name: np.concatenate(
+                [getattr(part, field).get(name, np.full(len(part), np.nan)) for part in parts]
+            )
             for name in names
         }
 
@@ -135,7 +152,7 @@ def joined(parts: Sequence[Observations]) -> Observations:
         first.quantity,
         whole("measured"),
         state,
-        {name: unit for name, unit in units.items() if name in (*state, first.quantity, "density_as_read")},
+        {name: unit for name, unit in units.items() if name in (*state, first.quantity)},
         source=whole("source"),
         file=whole("file"),
         line=whole("line"),
@@ -145,4 +162,7 @@ def joined(parts: Sequence[Observations]) -> Observations:
         origin=first.origin if len({part.origin for part in parts}) == 1 else "unstated",
         weight=first.weight,
         fit=first.fit,
+        read_by_mass={
+            name: by_mass for part in reversed(parts) for name, by_mass in part.read_by_mass.items()
+        },
     )

@@ -23,22 +23,30 @@ def check_keys(spec: DatasetSpec, tables: Sequence[Table], needs: Needs) -> None
         return
     own = {name for output, inputs in needs.properties.items() for name in (output, *inputs)}
     names = [*sorted(own), *QUANTITIES, *LABELS, *spec.where.keys() & spec.columns.keys()]
-    headers = [column.heading.name for table in tables for column in table.columns if column.heading.name]
-    views = [View(table, spec, needs.any_columns) for table in tables]
+    headers = [
+        column.heading.name for table in tables for column in table.columns if column.heading.name
+    ]
+    views = [View(table, spec, needs.of_columns) for table in tables]
     for setting in ("columns", "units", "uncertainty", "systematic", "where"):
         known = names + [f"u_{name}" for name in names if setting in ("columns", "units")]
         for name in getattr(spec, setting):
-            if name not in known and (setting == "columns" or not any(_has(view, name) for view in views)):
+            if name not in known and (
+                setting == "columns" or not any(_has(view, name) for view in views)
+            ):
                 hint = suggest(name, known + ([] if setting == "columns" else headers))
                 raise InputError(
                     f'{setting}.{name}: "{name}" is no name that the model or {tables[0].file} has. {hint}'
                 )
     for name, wanted in spec.columns.items():
         if not any(_has(view, name) for view in views):
-            raise InputError(f"{tables[0].file} has no column {wanted!r}, which columns.{name} names.")
+            raise InputError(
+                f"{tables[0].file} has no column {wanted!r}, which columns.{name} names."
+            )
     for name, chosen in spec.where.items():
         if chosen == []:
-            raise InputError(f"where.{name} is an empty list. Give a value, a range or a list of labels.")
+            raise InputError(
+                f"where.{name} is an empty list. Give a value, a range or a list of labels."
+            )
 
 
 def _has(view: View, name: str) -> bool:
@@ -52,14 +60,18 @@ def _reason(table: Table, spec: DatasetSpec, needs: Needs, wanted: Wanted) -> tu
     """Why a table is of no use, and whether it has a wanted property all the same."""
     if table.problem:
         return table.problem, False
-    rows = Rows(View(table, spec, needs.any_columns), table.compound, ())
+    rows = Rows(View(table, spec, needs.of_columns), table.compound, ())
     for name, inputs in wanted.items():
         if (column := rows.view.find(name)) and not column.condition:
             labels = ("phase", "source", "compound")
             others = [*inputs, *(each for each in spec.where if each not in labels)]
-            lacking = [each for each in dict.fromkeys(others) if not rows.sources_of(each, as_input=True)]
+            lacking = [
+                each for each in dict.fromkeys(others) if not rows.sources_of(each, as_input=True)
+            ]
             return f"{name} without {' or '.join(lacking)}", True
-    measured = [column.heading.name for column in table.columns if column.position and not column.condition]
+    measured = [
+        column.heading.name for column in table.columns if column.position and not column.condition
+    ]
     return (f"only {listed(measured, 4)}" if any(measured) else rows.view.describe()), False
 
 
@@ -67,7 +79,10 @@ def _counted(reasons: Sequence[tuple[Table, str]]) -> str:
     counts, points = Counter(reason for _, reason in reasons), Counter[str]()
     for table, reason in reasons:
         points[reason] += len(table)
-    return "; ".join(f"{reason} ({count} with {points[reason]} points)" for reason, count in counts.most_common(8))
+    return "; ".join(
+        f"{reason} ({count} with {points[reason]} points)"
+        for reason, count in counts.most_common(8)
+    )
 
 
 def unused_notice(
@@ -82,7 +97,9 @@ def unused_notice(
     reasons, warning = [], False
     for table in (table for table in tables if table not in chosen):
         if table in usable:
-            reasons.append((table, f"another compound, {table.compound.name if table.compound else ''}"))
+            reasons.append(
+                (table, f"another compound, {table.compound.name if table.compound else ''}")
+            )
         else:
             reason, has_property = _reason(table, spec, needs, wanted)
             reasons.append((table, reason))
@@ -99,7 +116,9 @@ def unused_notice(
     ]
 
 
-def nothing_usable(tables: Sequence[Table], spec: DatasetSpec, needs: Needs, wanted: Wanted) -> InputError:
+def nothing_usable(
+    tables: Sequence[Table], spec: DatasetSpec, needs: Needs, wanted: Wanted
+) -> InputError:
     place = listed(dict.fromkeys(table.file for table in tables), 3)
     need = " or ".join(f"{name}({', '.join(inputs)})" for name, inputs in wanted.items())
     if len(tables) > 1 or tables[0].citation:
@@ -109,18 +128,33 @@ def nothing_usable(tables: Sequence[Table], spec: DatasetSpec, needs: Needs, wan
         )
     table = tables[0]
     if table.problem:
-        return InputError(f"{place}: {table.problem}. fitkit reads delimited or aligned text, .xlsx and ThermoML.")
-    view = View(table, spec, needs.any_columns)
-    lacking = [[each for each in (*inputs, name) if not view.find(each)] for name, inputs in wanted.items()]
+        return InputError(
+            f"{place}: {table.problem}. fitkit reads delimited or aligned text, .xlsx and ThermoML."
+        )
+    view = View(table, spec, needs.of_columns)
+    lacking = [
+        [each for each in (*inputs, name) if not view.find(each)] for name, inputs in wanted.items()
+    ]
     if not (absent := min(lacking, key=len)):
         unknown = listed(name for name in spec.where if name not in LABELS and not view.find(name))
-        return InputError(f"where: {place} has no {unknown} to select by. It has {view.describe()}.")
-    free = [column.position for column in table.columns if not column.heading.quantity and column.numeric]
+        return InputError(
+            f"where: {place} has no {unknown} to select by. It has {view.describe()}."
+        )
+    free = [
+        column.position
+        for column in table.columns
+        if not column.heading.quantity and column.numeric
+    ]
     positions = ", ".join(f"{key(name)} = {at}" for name, at in zip(absent, free, strict=False))
     hint = f"Name the columns by header or position, for example: columns = {{ {positions} }}."
     if not positions:
         hint = f"It has no {' or '.join(absent)}."
-    if absent == ["density"] and "density" not in wanted and view.find("pressure") and not needs.any_columns:
+    if (
+        absent == ["density"]
+        and "density" not in wanted
+        and view.find("pressure")
+        and not needs.of_columns
+    ):
         hint += ' With a fluid that CoolProp knows (fluid = "argon"), the density is computed from T and p.'
     return InputError(f"The model needs {need}, but {place} has {view.describe()}. {hint}")
 
@@ -132,11 +166,16 @@ def check_labels(spec: DatasetSpec, seen: Mapping[str, set[str]]) -> None:
         keys = set(map(label_key, found))
         if name != "phase" and any(label_key(each) in keys for each in wanted):
             for label in (each for each in wanted if label_key(each) not in keys):
-                raise InputError(f'where.{name}: no row has "{label}". {suggest(label, sorted(found))}')
+                raise InputError(
+                    f'where.{name}: no row has "{label}". {suggest(label, sorted(found))}'
+                )
 
 
 def nothing_selected(
-    tables: Sequence[Table], spec: DatasetSpec, seen: Mapping[str, set[str]], notices: Sequence[Notice]
+    tables: Sequence[Table],
+    spec: DatasetSpec,
+    seen: Mapping[str, set[str]],
+    notices: Sequence[Notice],
 ) -> InputError:
     place = listed(dict.fromkeys(table.file for table in tables), 3)
     causes = [notice.message for notice in notices if notice.code == "rows-skipped"][:2]

@@ -37,7 +37,9 @@ class Rows:
 
     @cached_property
     def excluded(self) -> Array:
-        return np.isin(self.view.table.lines, [line for line in self.view.spec.exclude if line < 2**62])
+        return np.isin(
+            self.view.table.lines, [line for line in self.view.spec.exclude if line < 2**62]
+        )
 
     def sources_of(self, name: str, as_input: bool) -> tuple[str, ...] | None:
         """The columns that give a quantity, or None if the table cannot give it."""
@@ -45,7 +47,9 @@ class Rows:
             return (name,)
         if self.view.any_columns:
             return None
-        ways: list[tuple[str, ...]] = [STATE] if name == _Z else [(*STATE[:2], _Z)] if name == "density" else []
+        ways: list[tuple[str, ...]] = (
+            [STATE] if name == _Z else [(*STATE[:2], _Z)] if name == "density" else []
+        )
         if name == "density" and as_input and self.fluid and fluid_record(self.fluid.name):
             ways.append(("temperature", "pressure"))
         return next((way for way in ways if all(map(self.view.find, way))), None)
@@ -67,7 +71,9 @@ class Rows:
             with np.errstate(all="ignore"):
                 values = pressure / (self.series(other).values * GAS_CONSTANT * temperature)
         else:
-            self.view.note("derived", f"the density is computed from T and p with {coolprop.version()}.")
+            self.view.note(
+                "derived", f"the density is computed from T and p with {coolprop.version()}."
+            )
             state = {"temperature": np.where(self.keep, temperature, np.nan), "pressure": pressure}
             values = coolprop.compute(self.fluid, [name], state, self.stated_phases)[name]
         return ColumnValues(values, "1" if name == _Z else "mol/m^3")
@@ -117,11 +123,19 @@ class Rows:
         if not parts or (name == "density" and _Z in self.names):
             return None
         with np.errstate(all="ignore"):
-            errors = [(self.uncertainty(part, setting, keep), self.series(part).values) for part in parts]
-            if not (shares := np.array([error / values for error, values in errors if error is not None])).size:
+            errors = [
+                (self.uncertainty(part, setting, keep), self.series(part).values) for part in parts
+            ]
+            if not (
+                shares := np.array(
+                    [error / values for error, values in errors if error is not None]
+                )
+            ).size:
                 return None
             total = np.abs(series.values) * np.sqrt(np.nansum(shares**2, axis=0))
-        return np.where(np.isnan(shares).all(axis=0), np.nan, np.where((shares < 0).any(axis=0), -total, total))
+        return np.where(
+            np.isnan(shares).all(axis=0), np.nan, np.where((shares < 0).any(axis=0), -total, total)
+        )
 
     def usable(self, name: str, keep: Array, as_input: bool) -> Array:
         """The rows of `keep` that have a value of a quantity. The others are reported; text is refused."""
@@ -133,12 +147,16 @@ class Rows:
             labels = series.column.texts[keep & blank] if series.column.texts is not None else ()
             found = f" ({listed(sorted(words), 3)})" if (words := set(labels) - {""}) else ""
             keep = self.skip(keep, blank, f"no value in column {series.column.title}{found}")
-        return self.skip(keep, ~np.isfinite(self.series(name).values), f"no finite {name} can be computed")
+        return self.skip(
+            keep, ~np.isfinite(self.series(name).values), f"no finite {name} can be computed"
+        )
 
     def skip(self, keep: Array, bad: Array, reason: str) -> Array:
         if (lines := self.view.table.lines[keep & bad]).size:
             count = f"{lines.size} rows, at lines" if lines.size > 1 else "line"
-            self.view.note("rows-skipped", f"skipped {count} {listed(lines)}: {reason}.", warning=True)
+            self.view.note(
+                "rows-skipped", f"skipped {count} {listed(lines)}: {reason}.", warning=True
+            )
         return np.asarray(keep & ~bad)
 
     def refuse_text(self, column: Column, keep: Array) -> None:
@@ -154,4 +172,6 @@ class Rows:
             elif is_number(text):
                 cause = f"is not a number in a file that writes decimals as 1{table.decimal}5."
             hint = f"Mend it, or leave the row out with exclude = [{table.lines[row]}]."
-            raise InputError(f'{table.at(row, column)}: "{text[:60]}" {cause} {"" if text[0] == "=" else hint}'.strip())
+            raise InputError(
+                f'{table.at(row, column)}: "{text[:60]}" {cause} {"" if text[0] == "=" else hint}'.strip()
+            )

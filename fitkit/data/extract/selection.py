@@ -33,14 +33,18 @@ def source_labels(rows: Rows, default: str) -> Array:
 
 
 def can_select(rows: Rows, name: str) -> bool:
-    return name in ("phase", "source", "compound") or rows.sources_of(name, as_input=True) is not None
+    return (
+        name in ("phase", "source", "compound") or rows.sources_of(name, as_input=True) is not None
+    )
 
 
 def select(rows: Rows, default_source: str, seen: dict[str, set[str]]) -> None:
     """Narrow `rows.keep`. `seen` collects the labels, or the range, that each key of `where` had to choose from."""
     where = rows.view.spec.where
     labels = {name: _labels(rows, name, default_source) for name in where}
-    for name in sorted(where, key=lambda name: labels[name] is None):  # labels first: they may rule out bad cells
+    for name in sorted(
+        where, key=lambda name: labels[name] is None
+    ):  # labels first: they may rule out bad cells
         wanted, found = as_list(where[name]), labels[name]
         if found is None:
             rows.keep = rows.usable(name, rows.keep, as_input=True)
@@ -62,32 +66,51 @@ def _labels(rows: Rows, name: str, default_source: str) -> Array | None:
     if name == "source" and not column:
         return source_labels(rows, default_source)
     if name == "compound" and not column:
-        return repeated(rows.view.table.compound.name if rows.view.table.compound else "", len(rows.keep))
+        return repeated(
+            rows.view.table.compound.name if rows.view.table.compound else "", len(rows.keep)
+        )
     return column.labels() if column and (name in LABELS or not column.numeric) else None
 
 
 def _check_phases(rows: Rows, phases: Array, wanted: set[str]) -> None:
     if rows.stated_phases is None and (unknown := sorted(wanted - set(PHASES))):
-        raise InputError(f'where.phase: "{unknown[0]}" is not a phase. Choose from: {", ".join(PHASES)}.')
+        raise InputError(
+            f'where.phase: "{unknown[0]}" is not a phase. Choose from: {", ".join(PHASES)}.'
+        )
     if (phases == "").all() and (len(rows.state) < 3 or phases_at(rows.fluid, rows.state) is None):
         raise InputError(
             f"{rows.view.table.place} has no phase column. For where.phase to work, fitkit needs a known fluid, "
             "and the temperature with the pressure or the density."
         )
     if rows.stated_phases is None:
-        rows.view.note("derived", "the phases are worked out from the fluid's critical point and vapour pressure.")
-    rows.keep = rows.skip(rows.keep, phases == "", "T, p and ρ are missing, or disagree about the phase")
+        rows.view.note(
+            "derived",
+            "the phases are worked out from the fluid's critical point and vapour pressure.",
+        )
+    rows.keep = rows.skip(
+        rows.keep, phases == "", "T, p and ρ are missing, or disagree about the phase"
+    )
 
 
 def _in_range(rows: Rows, name: str, wanted: Sequence[Amount], seen: set[str]) -> Array:
     series = rows.series(name)
     values = series.values
     if (shown := (series.column.values if series.column else values)[rows.keep]).size:
-        seen.add(f"{shown.min():g} to {shown.max():g} {series.file_unit if series.column else series.unit}".strip())
-    bounds = [np.nan if each == "" else rows.view.amount(f"where.{name}", each, series) for each in wanted]
+        seen.add(
+            f"{shown.min():g} to {shown.max():g} {series.file_unit if series.column else series.unit}".strip()
+        )
+    bounds = [
+        np.nan if each == "" else rows.view.amount(f"where.{name}", each, series) for each in wanted
+    ]
     if len(bounds) == 2 and bounds[0] > bounds[1]:
-        raise InputError(f"where.{name}: the range {wanted[0]} to {wanted[1]} runs backwards. Put the lower end first.")
+        raise InputError(
+            f"where.{name}: the range {wanted[0]} to {wanted[1]} runs backwards. Put the lower end first."
+        )
     chosen = np.zeros(len(values), dtype=bool)
-    for low, high in [bounds] if len(bounds) == 2 else [(each, each) for each in bounds if not np.isnan(each)]:
-        chosen |= ~(values < low - _ROUND_OFF * abs(low)) & ~(values > high + _ROUND_OFF * abs(high))
+    for low, high in (
+        [bounds] if len(bounds) == 2 else [(each, each) for each in bounds if not np.isnan(each)]
+    ):
+        chosen |= ~(values < low - _ROUND_OFF * abs(low)) & ~(
+            values > high + _ROUND_OFF * abs(high)
+        )
     return chosen

@@ -17,7 +17,11 @@ from fitkit.data.tables.table import Column
 def from_config(view: View, setting: str, name: str, series: ColumnValues) -> Array | None:
     """What `uncertainty` or `systematic` gives for a name: NaN for "none", and None if it says nothing."""
     table: Mapping[str, Amount] = getattr(view.spec, setting)
-    names = [each for each in table if each == name or (series.column and _same(view, each, series.column))]
+    names = [
+        each
+        for each in table
+        if each == name or (series.column and _same(view, each, series.column))
+    ]
     if not names:
         return None
     given = table[names[0]]
@@ -61,7 +65,9 @@ def from_file(
     try:
         if unit.startswith("10^") and " " not in unit and not heading.relative and series.file_unit:
             raise InputError("its header has a power of ten but no unit.")
-        if (heading.relative and not unit) or (unit and fits(unit, "1") and _is_share(unit, heading.relative, series)):
+        if (heading.relative and not unit) or (
+            unit and fits(unit, "1") and _is_share(unit, heading.relative, series)
+        ):
             return np.abs(series.values) * convert(values, unit, "1"), column
         return _absolute(view, values, unit or series.file_unit, series), column
     except InputError as error:
@@ -71,12 +77,16 @@ def from_file(
 
 def _is_share(unit: str, relative: bool, series: ColumnValues) -> bool:
     """Whether a number without dimension is a share of the value, and not in the value's own unit."""
-    return relative or (unit != series.file_unit and not unit.startswith("10^") and unit not in ("1", "-"))
+    return relative or (
+        unit != series.file_unit and not unit.startswith("10^") and unit not in ("1", "-")
+    )
 
 
 def _absolute(view: View, values: Array, unit: str, series: ColumnValues) -> Array:
     if series.inverse and fits(unit, "m^3/mol"):
-        return np.asarray(convert(values, unit, "m^3/mol", molar_mass=view.molar_mass) * series.values**2)
+        return np.asarray(
+            convert(values, unit, "m^3/mol", molar_mass=view.molar_mass) * series.values**2
+        )
     return convert(values, unit, series.unit, difference=True, molar_mass=view.molar_mass)
 
 
@@ -90,7 +100,10 @@ def _coverage(view: View, column: Column) -> float:
                 f"{view.table.place}, column {column.title}: in a header of capitals, U may be a standard or an "
                 "expanded uncertainty. Add coverage = 1 or coverage = 2 to the dataset."
             )
-        view.note("uncertainty-read", f"column {column.title} is read as expanded, k = 2; coverage sets another k.")
+        view.note(
+            "uncertainty-read",
+            f"column {column.title} is read as expanded, k = 2; coverage sets another k.",
+        )
     return factor or (2 if heading.expanded else 1)
 
 
@@ -123,12 +136,19 @@ def _own_column(view: View, name: str, of: Column, in_use: Collection[str]) -> C
             beside.append(column)
         elif before is of and target:
             hint = f"If it belongs to {of.title}: columns = {{ {key(f'u_{name}')} = {column.position} }}."
-            view.note("uncertainty-unused", f'column {column.title} is not used: no column is "{target}". {hint}', True)
+            view.note(
+                "uncertainty-unused",
+                f'column {column.title} is not used: no column is "{target}". {hint}',
+                True,
+            )
     found = named or beside
     if len(found) > 1:
         raise Ambiguous.among(view.table, f"u_{name}", found)
     if beside and not named:
-        view.note("uncertainty-read", f"column {beside[0].title} is read as the uncertainty of {of.title}.")
+        view.note(
+            "uncertainty-read",
+            f"column {beside[0].title} is read as the uncertainty of {of.title}.",
+        )
     return found[0] if found else None
 
 

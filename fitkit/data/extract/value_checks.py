@@ -24,7 +24,12 @@ _USUAL_UNITS = {
     "second_virial": ("cm3/mol", "L/mol", "m3/mol"),
 }
 # Wide enough for any fluid of the table, in SI.
-_RANGES = {"pressure": (-2e8, 2e10), "conductivity": (1e-3, 3), "viscosity": (3e-7, 10), "second_virial": (-0.2, 1e-3)}
+_RANGES = {
+    "pressure": (-2e8, 2e10),
+    "conductivity": (1e-3, 3),
+    "viscosity": (3e-7, 10),
+    "second_virial": (-0.2, 1e-3),
+}
 
 
 def _impossible(fluid: Fluid, values: State) -> dict[str, Array]:
@@ -35,16 +40,24 @@ def _impossible(fluid: Fluid, values: State) -> dict[str, Array]:
     densest = record["triple_density"] * (4 if record["critical_temperature"] < 50 else 1.8)
     ranges["density"] = (0, densest)
     if "temperature" in values and "pressure" in values:
-        temperature, pressure, critical = values["temperature"], values["pressure"], record["critical_density"]
+        temperature, pressure, critical = (
+            values["temperature"],
+            values["pressure"],
+            record["critical_density"],
+        )
         ideal = np.where(pressure > 0, pressure, np.nan) / (GAS_CONSTANT * temperature)
         saturation = vapour_pressure(fluid, temperature)
         assert saturation is not None
         # No fluid takes more room than an ideal gas of hard cores; no gas has Z below 0.15.
-        least = np.where(pressure > 1.5 * saturation, 0.8 * critical, 0.7 / (1 / ideal + 1 / critical))
+        least = np.where(
+            pressure > 1.5 * saturation, 0.8 * critical, 0.7 / (1 / ideal + 1 / critical)
+        )
         gas = (pressure < 0.7 * saturation) | (temperature > record["critical_temperature"])
         ranges["density"] = (least, np.where(gas, np.fmin(ideal / 0.15, densest), densest))
     return {
-        name: (values[name] < low) | (values[name] > high) for name, (low, high) in ranges.items() if name in values
+        name: (values[name] < low) | (values[name] > high)
+        for name, (low, high) in ranges.items()
+        if name in values
     }
 
 
@@ -63,7 +76,11 @@ def check_values(rows: Rows, points: Observations) -> Iterator[Notice]:
             fixes = list(_likely_units(rows, fluid, values, name)) if bad.mean() > 0.25 else []
         example = f"{float(values[name][bad][0]) * quantity.shown_factor:.5g} {quantity.shown_unit}"
         state = " at their T and p" if name == "density" and "pressure" in values else ""
-        advice = f"They would be possible with {' or '.join(fixes)}." if fixes else "Check them and their units."
+        advice = (
+            f"They would be possible with {' or '.join(fixes)}."
+            if fixes
+            else "Check them and their units."
+        )
         yield Notice(
             "impossible-values",
             f"{rows.view.table.file}: in {bad.sum()} of {len(bad)} rows the {name.replace('_', ' ')} is impossible "
@@ -82,7 +99,10 @@ def _likely_units(rows: Rows, fluid: Fluid, values: State, suspect: str) -> Iter
         written = convert(values[name], series.unit, series.file_unit, molar_mass=fluid.molar_mass)
         for unit in _USUAL_UNITS[name]:
             try:
-                trial = {**values, name: convert(written, unit, series.unit, molar_mass=fluid.molar_mass)}
+                trial = {
+                    **values,
+                    name: convert(written, unit, series.unit, molar_mass=fluid.molar_mass),
+                }
             except InputError:
                 continue
             found = _impossible(fluid, trial)
@@ -102,8 +122,12 @@ def outside_regime(rows: Rows, points: Observations, regime: Regime) -> Array:
     if regime == "liquid":
         outside = (density < critical) | (np.isnan(density / critical) & (phases == "gas"))
     else:
-        outside = (phases == "liquid") | (density > (DILUTE * (1 + 1e-9) if regime == "dilute" else critical))
-    return np.asarray(points.line[np.isin(points.line, rows.view.table.lines[outside]) & ~points.excluded])
+        outside = (phases == "liquid") | (
+            density > (DILUTE * (1 + 1e-9) if regime == "dilute" else critical)
+        )
+    return np.asarray(
+        points.line[np.isin(points.line, rows.view.table.lines[outside]) & ~points.excluded]
+    )
 
 
 def regime_notice(place: str, quantity: str, regime: Regime, lines: Array, total: int) -> Notice:

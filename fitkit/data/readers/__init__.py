@@ -24,7 +24,9 @@ class Reader(Protocol):
 
 @cache
 def _readers() -> list[Reader]:
-    names = [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
+    names = [
+        module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")
+    ]
     names.sort(key=lambda name: name == "text")
     return [cast(Reader, importlib.import_module(f"{__name__}.{name}")) for name in names]
 

@@ -13,9 +13,13 @@ from fitkit.data.tables.top_rows import Row, condition, is_comment
 Cell = tuple[str, int, int]  # its text, start and end
 _GAP = r"[ \t\u00a0]"
 _WORD = r"[^ \t\u00a0]+"
-_TOKEN = re.compile(rf'"[^"]+"|{_WORD}(?: ?(?:±|\+/-) ?{_WORD}|(?<=±) {_WORD}| [x×] 10[⁻⁺⁰¹²³⁴-⁹^−-]\S*| %(?!\S))*')
+_TOKEN = re.compile(
+    rf'"[^"]+"|{_WORD}(?: ?(?:±|\+/-) ?{_WORD}|(?<=±) {_WORD}| [x×] 10[⁻⁺⁰¹²³⁴-⁹^−-]\S*| %(?!\S))*'
+)
 _WIDE_GAP = re.compile(r"  +")
-_SPLIT = re.compile(r'[\d.)] \S|[\t\u00a0"±]').search  # what may cut a cell that wide gaps leave whole
+_SPLIT = re.compile(
+    r'[\d.)] \S|[\t\u00a0"±]'
+).search  # what may cut a cell that wide gaps leave whole
 _ONLY_NUMBERS = re.compile(r"[\d.,eE+\- \t]*").fullmatch
 
 
@@ -47,13 +51,21 @@ def _plain_cells(line: str) -> list[str]:
 
 def _width(sample: Sequence[str]) -> int:
     """The columns of the largest run of data. Its first row is full even if the others leave out a temperature."""
-    rows = [_cells(line) for line in sample if not line.lstrip().startswith("#") and not condition([line])]
+    rows = [
+        _cells(line)
+        for line in sample
+        if not line.lstrip().startswith("#") and not condition([line])
+    ]
     runs = [list(run) for is_data, run in itertools.groupby(rows, _has_data) if is_data]
     if not runs:
         return 1
     run = max(reversed(runs), key=_size)
     usual = Counter(map(len, run)).most_common(1)[0][0]
-    return len(run[0]) if len(run[0]) > usual and is_number(run[0][0][0]) and is_number(run[0][1][0]) else usual
+    return (
+        len(run[0])
+        if len(run[0]) > usual and is_number(run[0][0][0]) and is_number(run[0][1][0])
+        else usual
+    )
 
 
 def _size(run: Sequence[Sequence[Cell]]) -> int:
@@ -67,8 +79,15 @@ def _cells(line: str) -> list[Cell]:
     cells: list[Cell] = []
     in_words = False
     for token in _TOKEN.finditer(line):
-        word = not is_number(token[0].rstrip(" %")) and token[0].lower() not in MISSING and token[0][0] != '"'
-        year = re.fullmatch(r"(?:18|19|20)\d\d", token[0]) and line[token.end() : token.end() + 2].strip() == ""
+        word = (
+            not is_number(token[0].rstrip(" %"))
+            and token[0].lower() not in MISSING
+            and token[0][0] != '"'
+        )
+        year = (
+            re.fullmatch(r"(?:18|19|20)\d\d", token[0])
+            and line[token.end() : token.end() + 2].strip() == ""
+        )
         if in_words and (word or year) and token.start() - cells[-1][2] == 1:
             cells[-1] = (f"{cells[-1][0]} {token[0]}", cells[-1][1], token.end())
         else:
@@ -79,7 +98,11 @@ def _cells(line: str) -> list[Cell]:
 
 def _has_data(cells: Sequence[Cell]) -> bool:
     numbers = sum(is_number(text) for text, _, _ in cells)
-    words = sum(len(text.split()) for text, _, _ in cells if not is_number(text) and text.lower() not in MISSING)
+    words = sum(
+        len(text.split())
+        for text, _, _ in cells
+        if not is_number(text) and text.lower() not in MISSING
+    )
     return numbers > 0 and (is_number(cells[0][0]) or 2 * numbers >= words)
 
 
@@ -90,13 +113,17 @@ def _placed(cells: Sequence[Cell], above: Sequence[Cell]) -> list[str] | None:
         under = [
             index
             for index, (other, left, right) in enumerate(above)
-            if start == left or end == right or ("." in text and start + text.find(".") == left + other.find("."))
+            if start == left
+            or end == right
+            or ("." in text and start + text.find(".") == left + other.find("."))
         ]
         if len(under) != 1 or row[under[0]]:
             return None
         row[under[0]] = text
     # A row that is not indented, and only single-spaced, lines up by chance.
-    spaced = cells[0][1] > 0 or any(right[1] - left[2] > 1 for left, right in itertools.pairwise(cells))
+    spaced = cells[0][1] > 0 or any(
+        right[1] - left[2] > 1 for left, right in itertools.pairwise(cells)
+    )
     return row if spaced else None
 
 
@@ -132,7 +159,12 @@ def _with_phrases(words: Sequence[str]) -> list[str]:
     for word in words:
         both = parse_header(f"{joined[-1]} {word}") if joined else None
         own = parse_header(word)
-        goes_on = both and both.quantity and (is_unit(word) or re.search(r"-\d|⁻", word)) and not own.quantity
+        goes_on = (
+            both
+            and both.quantity
+            and (is_unit(word) or re.search(r"-\d|⁻", word))
+            and not own.quantity
+        )
         if goes_on or (both and both.quantity and not parse_header(joined[-1]).quantity):
             joined[-1] += f" {word}"
         else:

@@ -22,7 +22,9 @@ def parse_xml(file: InputFile, numbered: str) -> Element:
             most = f"{size_limits.XML_DEPTH} levels or {size_limits.XML_ELEMENTS:,} elements"
             raise InputError(f"{file.name} passes the limit of {most} of XML.")
         tag = name.rpartition(" ")[2]
-        builder.start(tag, {"line": str(parser.CurrentLineNumber + blank_lines)} if tag == numbered else {})
+        builder.start(
+            tag, {"line": str(parser.CurrentLineNumber + blank_lines)} if tag == numbered else {}
+        )
 
     def end(name: str) -> None:
         nonlocal depth
@@ -33,11 +35,17 @@ def parse_xml(file: InputFile, numbered: str) -> Element:
         raise InputError(f"{file.name} declares or uses XML entities, which fitkit refuses.")
 
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = (
+        start,
+        end,
+        builder.data,
+    )
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
         place = f"{file.name}, line {error.lineno + blank_lines}"
-        raise InputError(f"{place}: the XML is damaged or cut short ({expat.ErrorString(error.code)}).") from None
+        raise InputError(
+            f"{place}: the XML is damaged or cut short ({expat.ErrorString(error.code)})."
+        ) from None
     return builder.close()

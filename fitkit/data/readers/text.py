@@ -16,7 +16,9 @@ from fitkit.data.tables.table import Table
 from fitkit.data.tables.top_rows import Row, filled
 
 _SAMPLE_LINES = 300
-_RUN_TOGETHER = re.compile(r"\s*[+\-−]?[\d.,eE+-]*\d(?:[\s;|]+[+\-−]?[\d.]|[,;]$|,\S*,|\.\d*,)").match
+_RUN_TOGETHER = re.compile(
+    r"\s*[+\-−]?[\d.,eE+-]*\d(?:[\s;|]+[+\-−]?[\d.]|[,;]$|,\S*,|\.\d*,)"
+).match
 
 
 def claims(file: InputFile) -> bool:
@@ -31,14 +33,19 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     del text
     if len(longest := max(lines, key=len)) > size_limits.LINE_CHARACTERS:
         place = f"{file.name}, line {lines.index(longest) + 1}"
-        raise InputError(f"{place} has {len(longest):,} characters; the limit is {size_limits.LINE_CHARACTERS:,}.")
+        raise InputError(
+            f"{place} has {len(longest):,} characters; the limit is {size_limits.LINE_CHARACTERS:,}."
+        )
     sample = list(itertools.islice(filter(str.strip, lines), _SAMPLE_LINES))
     separator = spec.separator or _separator(sample)
     rows: Iterator[Row]
     if separator == " ":
         rows = aligned_rows(lines, sample)
     elif separator == "\t" and _padded_with_tabs(sample):
-        rows, separator = ((line, filled(cells)) for line, cells in _delimited_rows(lines, separator)), " "
+        rows, separator = (
+            ((line, filled(cells)) for line, cells in _delimited_rows(lines, separator)),
+            " ",
+        )
     else:
         rows = _delimited_rows(lines, separator)
     return [build_table(Table(file.name), rows, spec, separator)]

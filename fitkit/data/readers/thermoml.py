@@ -34,7 +34,13 @@ _QUANTITIES = {
     "Viscosity": "viscosity",
     "Thermal conductivity": "conductivity",
 }
-_PHASES = {"Liquid": "liquid", "Metastable liquid": "liquid", "Gas": "gas", "Ideal gas": "gas", "": ""}
+_PHASES = {
+    "Liquid": "liquid",
+    "Metastable liquid": "liquid",
+    "Gas": "gas",
+    "Ideal gas": "gas",
+    "": "",
+}
 _PHASES["Fluid (supercritical or subcritical phases)"] = ""
 _ASSESSMENTS = (("CombinedUncertainty", "Comb"), ("PropUncertainty", ""), ("VarUncertainty", ""))
 
@@ -52,16 +58,25 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
         raise InputError(f"{file.name} is a web page. Download the data file itself.")
     root = parse_xml(file, numbered="NumValues")
     if root.tag != "DataReport":
-        raise InputError(f"{file.name} is XML but not ThermoML: it starts with <{root.tag}>, not <DataReport>.")
+        raise InputError(
+            f"{file.name} is XML but not ThermoML: it starts with <{root.tag}>, not <DataReport>."
+        )
     points = list(root.iter("NumValues"))
     if len({point.get("line") for point in points}) < len(points):  # saved without line breaks
         for number, point in enumerate(points, 1):
             point.set("line", str(number))
-    compounds = {key: _fluid(compound) for compound in root.findall("Compound") for key in _keys(compound)}
+    compounds = {
+        key: _fluid(compound) for compound in root.findall("Compound") for key in _keys(compound)
+    }
     tables = []
-    for number, block in enumerate(root.findall("PureOrMixtureData") + root.findall("ReactionData"), 1):
+    for number, block in enumerate(
+        root.findall("PureOrMixtureData") + root.findall("ReactionData"), 1
+    ):
         table = Table(
-            file.name, part=f"block {number}", citation=_citation(root), notices=[*_reference(root, file.name)]
+            file.name,
+            part=f"block {number}",
+            citation=_citation(root),
+            notices=[*_reference(root, file.name)],
         )
         tables += _Block(block, table, spec.coverage).tables(compounds)
     return tables or [Table(file.name, problem="it holds no blocks of data")]
@@ -82,7 +97,9 @@ def _fluid(compound: Element) -> Fluid:
     formula = _text(compound, "sFormulaMolec")
     mass = formula_mass(formula)
     for name in (_text(compound, "RegNum/nCASRNum"), _text(compound, "sStandardInChIKey"), *names):
-        if (fluid := known_fluid(name)) and math.isclose(mass or 1, (mass and fluid.molar_mass) or 1, rel_tol=1e-3):
+        if (fluid := known_fluid(name)) and math.isclose(
+            mass or 1, (mass and fluid.molar_mass) or 1, rel_tol=1e-3
+        ):
             return fluid
     return Fluid(names[0] if names else formula or "unnamed", mass)
 
@@ -96,16 +113,27 @@ def _citation(root: Element) -> str | None:
 def _reference(root: Element, file: str) -> list[Notice]:
     """The paper in full, which an author has to cite."""
     authors = "; ".join(each.text or "" for each in root.findall("Citation/sAuthor"))
-    parts = [authors, *(_text(root, f"Citation/{tag}") for tag in ("sPubName", "yrPubYr", "sVol", "sPage"))]
+    parts = [
+        authors,
+        *(_text(root, f"Citation/{tag}") for tag in ("sPubName", "yrPubYr", "sVol", "sPage")),
+    ]
     parts += [f"doi:{doi}"] if (doi := _text(root, "Citation/sDOI")) else []
-    return [Notice("citation", f"{file} is from {', '.join(filter(None, parts))}.", False)] if any(parts) else []
+    return (
+        [Notice("citation", f"{file} is from {', '.join(filter(None, parts))}.", False)]
+        if any(parts)
+        else []
+    )
 
 
 def _all_combined(point: Element, numbers: set[str]) -> bool:
     """Whether each of these properties that the point has comes with a value for its combined uncertainty."""
-    cells = [cell for cell in point.findall("PropertyValue") if _text(cell, "nPropNumber") in numbers]
+    cells = [
+        cell for cell in point.findall("PropertyValue") if _text(cell, "nPropNumber") in numbers
+    ]
     kinds = [[part.tag for part in cell.findall("CombinedUncertainty/*")] for cell in cells]
-    return bool(cells) and all(any(tag.endswith(("UncertValue", "Uncert")) for tag in tags) for tags in kinds)
+    return bool(cells) and all(
+        any(tag.endswith(("UncertValue", "Uncert")) for tag in tags) for tags in kinds
+    )
 
 
 def _heading(text: str) -> Heading:
@@ -122,7 +150,9 @@ class _Block:
 
     def tables(self, compounds: dict[tuple[str, str], Fluid]) -> list[Table]:
         points = self.element.findall("NumValues")
-        table = self.table = replace(self.table, lines=np.array([int(point.attrib["line"]) for point in points], int))
+        table = self.table = replace(
+            self.table, lines=np.array([int(point.attrib["line"]) for point in points], int)
+        )
         fluids = [
             next((compounds[key] for key in _keys(component) if key in compounds), None)
             for component in self.element.findall("Component")
@@ -130,12 +160,24 @@ class _Block:
         if self.element.tag == "ReactionData":
             return [replace(table, problem="a reaction")]
         if len(fluids) > 1:
-            return [replace(table, problem=f"a mixture ({' + '.join(each.name if each else '?' for each in fluids)})")]
+            return [
+                replace(
+                    table,
+                    problem=f"a mixture ({' + '.join(each.name if each else '?' for each in fluids)})",
+                )
+            ]
         if not fluids or not fluids[0] or not points:
-            return [replace(table, problem="no compound is named" if points else "it holds no points")]
+            return [
+                replace(table, problem="no compound is named" if points else "it holds no points")
+            ]
         table = replace(table, compound=fluids[0])
-        state = [self._constraint(constraint, len(points)) for constraint in self.element.findall("Constraint")]
-        state += [self._column(variable, "Var", points) for variable in self.element.findall("Variable")]
+        state = [
+            self._constraint(constraint, len(points))
+            for constraint in self.element.findall("Constraint")
+        ]
+        state += [
+            self._column(variable, "Var", points) for variable in self.element.findall("Variable")
+        ]
         tables, groups = [], list[tuple[str, list[Element]]]()
         for prop in self.element.findall("Property"):
             name, presentation = _text(prop, ".//ePropName"), _text(prop, "ePresentation")
@@ -144,9 +186,16 @@ class _Block:
                 tables.append(replace(table, problem=f'{name} is given as "{presentation}"'))
             elif phase not in _PHASES:
                 tables.append(replace(table, problem=f'{name} is for the phase "{phase}"'))
-            elif _heading(name).quantity in ("temperature", "pressure") and len(self.element.findall("Property")) > 1:
-                state.append(replace(self._column(prop, "Prop", points), condition=False))  # shared by both phases
-            elif group := next((props for its, props in groups if its == phase and _lacks(props, name)), None):
+            elif (
+                _heading(name).quantity in ("temperature", "pressure")
+                and len(self.element.findall("Property")) > 1
+            ):
+                state.append(
+                    replace(self._column(prop, "Prop", points), condition=False)
+                )  # shared by both phases
+            elif group := next(
+                (props for its, props in groups if its == phase and _lacks(props, name)), None
+            ):
                 group.append(prop)
             else:
                 groups.append((phase, [prop]))
@@ -159,22 +208,37 @@ class _Block:
         return _text(phases[0], ".") if len(phases) == 1 else ""
 
     def _measured(
-        self, table: Table, state: list[Column], props: list[Element], phase: str, points: list[Element]
+        self,
+        table: Table,
+        state: list[Column],
+        props: list[Element],
+        phase: str,
+        points: list[Element],
     ) -> Table:
         columns = [self._column(prop, "Prop", points) for prop in props]
         # A combined uncertainty already holds those of the variables.
-        numbers = {_text(prop, "nPropNumber") for prop in props if _heading(_text(prop, ".//ePropName")).quantity}
+        numbers = {
+            _text(prop, "nPropNumber")
+            for prop in props
+            if _heading(_text(prop, ".//ePropName")).quantity
+        }
         combined = np.array([_all_combined(point, numbers) for point in points], bool)
         state = [
-            column if column.spread is None else replace(column, spread=np.where(combined, np.nan, column.spread))
+            column
+            if column.spread is None
+            else replace(column, spread=np.where(combined, np.nan, column.spread))
             for column in state
         ]
         computed = any(
-            prop.find(f".//{tag}") is not None for prop in props for tag in ("Prediction", "CriticalEvaluation")
+            prop.find(f".//{tag}") is not None
+            for prop in props
+            for tag in ("Prediction", "CriticalEvaluation")
         )
         labels = [Column.of_label("phase", phase, len(points))] if phase else []
         return replace(
-            table, columns=_numbered(state + columns) + labels, origin="computed" if computed else "measured"
+            table,
+            columns=_numbered(state + columns) + labels,
+            origin="computed" if computed else "measured",
         )
 
     def _constraint(self, element: Element, rows: int) -> Column:
@@ -192,17 +256,31 @@ class _Block:
         for row, point in enumerate(points):
             for cell in point.findall(f"{definition.tag}Value"):
                 if _text(cell, f"n{kind}Number") == number:
-                    values[row], spread[row] = self._number(cell, f"n{kind}Value"), self._spread(cell, definition)
+                    values[row], spread[row] = (
+                        self._number(cell, f"n{kind}Value"),
+                        self._spread(cell, definition),
+                    )
                     texts[row] = "only a limit" if cell.find("PropLimit") is not None else ""
         name = _text(definition, "VariableID/VariableType/*" if kind == "Var" else ".//ePropName")
-        return Column(0, _heading(name), values, texts, None if np.isnan(spread).all() else spread, kind == "Var")
+        return Column(
+            0,
+            _heading(name),
+            values,
+            texts,
+            None if np.isnan(spread).all() else spread,
+            kind == "Var",
+        )
 
     def _spread(self, cell: Element, definition: Element) -> float:
         """The first assessment that gives a value, combined ones first."""
         for tag, prefix in _ASSESSMENTS:
             key = f"n{prefix}UncertAssessNum"
             for stated in cell.findall(tag):
-                described = (each for each in definition.findall(tag) if _text(each, key) == _text(stated, key))
+                described = (
+                    each
+                    for each in definition.findall(tag)
+                    if _text(each, key) == _text(stated, key)
+                )
                 if not math.isnan(value := self._standard(stated, next(described, stated), prefix)):
                     return value
         return math.nan
@@ -211,14 +289,19 @@ class _Block:
         for kind in ("Std", "Expand"):
             value = self._number(stated, f"n{prefix}{kind}UncertValue")
             if (sides := stated.find(f"Asym{prefix}{kind}Uncert")) is not None:
-                value = float(np.fmax.reduce([abs(self._number(side, ".")) for side in sides], initial=np.nan))
+                value = float(
+                    np.fmax.reduce([abs(self._number(side, ".")) for side in sides], initial=np.nan)
+                )
                 self._note("of each asymmetric uncertainty, the larger side is used")
             if not math.isnan(value):
                 return value if kind == "Std" else value / self._coverage(described, prefix)
         return math.nan
 
     def _coverage(self, described: Element, prefix: str) -> float:
-        factor, level = (self._number(described, f"n{prefix}{tag}") for tag in ("CoverageFactor", "UncertLevOfConfid"))
+        factor, level = (
+            self._number(described, f"n{prefix}{tag}")
+            for tag in ("CoverageFactor", "UncertLevOfConfid")
+        )
         if not factor > 0:
             factor = self.coverage or 2  # by convention, also at 95 %
             if 50 <= level < 100 and level != 95:
@@ -229,7 +312,9 @@ class _Block:
         return factor
 
     def _note(self, text: str) -> None:
-        if (notice := Notice("uncertainty-read", f"{self.table.file}: {text}.", False)) not in self.table.notices:
+        if (
+            notice := Notice("uncertainty-read", f"{self.table.file}: {text}.", False)
+        ) not in self.table.notices:
             self.table.notices.append(notice)
 
     def _number(self, element: Element, tag: str) -> float:

@@ -25,15 +25,21 @@ def claims(file: InputFile) -> bool:
 
 def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     if file.content.startswith(_OLD_EXCEL):
-        raise InputError(f"{file.name} is an old .xls workbook, or has a password. Save it as plain .xlsx or CSV.")
+        raise InputError(
+            f"{file.name} is an old .xls workbook, or has a password. Save it as plain .xlsx or CSV."
+        )
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl's, about styles and extensions
             return _tables(file, spec)
     except InputError:
         raise
-    except Exception as error:  # a damaged archive can fail anywhere in zipfile, zlib, the XML parser or openpyxl
+    except (
+        Exception
+    ) as error:  # a damaged archive can fail anywhere in zipfile, zlib, the XML parser or openpyxl
         cause = f"{type(error).__name__}: {str(error)[:80]}"
-        raise InputError(f"{file.name} cannot be read as a workbook ({cause}). Save it as .xlsx or CSV.") from None
+        raise InputError(
+            f"{file.name} cannot be read as a workbook ({cause}). Save it as .xlsx or CSV."
+        ) from None
 
 
 def _tables(file: InputFile, spec: DatasetSpec) -> list[Table]:
@@ -41,12 +47,18 @@ def _tables(file: InputFile, spec: DatasetSpec) -> list[Table]:
     from openpyxl import load_workbook
 
     book = load_workbook(io.BytesIO(file.content), read_only=True, data_only=True, keep_links=False)
-    formulas = load_workbook(io.BytesIO(file.content), read_only=True, keep_links=False) if unstored else None
+    formulas = (
+        load_workbook(io.BytesIO(file.content), read_only=True, keep_links=False)
+        if unstored
+        else None
+    )
     names = [sheet.title for sheet in book.worksheets]
     tables = []
     for name in _chosen(file, names, spec.sheet):
         table = Table(file.name, part=f'sheet "{name}"' if len(names) > 1 else "", sheet=name)
-        tables.append(build_table(table, _rows(table, book[name], formulas[name] if formulas else None), spec))
+        tables.append(
+            build_table(table, _rows(table, book[name], formulas[name] if formulas else None), spec)
+        )
     return tables or [Table(file.name, problem="it has no worksheet")]
 
 
@@ -54,16 +66,22 @@ def _inspect(file: InputFile) -> bool:
     """Refuse what is too large or declares entities, and say whether a formula lacks its value."""
     unstored = False
     with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > size_limits.WORKBOOK_BYTES:
+        if (
+            size := sum(member.file_size for member in archive.infolist())
+        ) > size_limits.WORKBOOK_BYTES:
             most = size_limits.WORKBOOK_BYTES // 2**20
-            raise InputError(f"{file.name} unpacks to {size / 2**20:,.0f} MiB; the limit is {most} MiB.")
+            raise InputError(
+                f"{file.name} unpacks to {size / 2**20:,.0f} MiB; the limit is {most} MiB."
+            )
         for name in (name for name in archive.namelist() if name.endswith((".xml", ".rels"))):
             with archive.open(name) as member:
                 block = b""
                 while more := member.read(2**20):
                     block = block[-400:] + more
                     if b"<!DOCTYPE" in block.replace(b"\0", b""):
-                        raise InputError(f"{file.name} declares XML entities, which fitkit refuses.")
+                        raise InputError(
+                            f"{file.name} declares XML entities, which fitkit refuses."
+                        )
                     unstored = unstored or (b"<f" in block and bool(_UNSTORED.search(block)))
     return unstored
 
@@ -74,7 +92,9 @@ def _chosen(file: InputFile, names: list[str], sheet: str | int | None) -> list[
     named = [name for name in names if name.strip().lower() == str(sheet).strip().lower()]
     counted = [name for number, name in enumerate(names, 1) if str(number) == str(sheet)]
     if not (found := (counted or named) if isinstance(sheet, int) else (named or counted)):
-        raise InputError(f'{file.name} has no sheet "{sheet}". Its sheets, counted from 1, are: {listed(names, 20)}.')
+        raise InputError(
+            f'{file.name} has no sheet "{sheet}". Its sheets, counted from 1, are: {listed(names, 20)}.'
+        )
     return found
 
 

@@ -7,8 +7,26 @@ from fitkit.core.fluids import Fluid, fluid_record
 from fitkit.data.tables.table import repeated
 
 _SPELLINGS = {
-    "liquid": ("l", "liq", "liquid", "compressed liquid", "saturated liquid", "subcooled", "subcooled liquid"),
-    "gas": ("g", "v", "gas", "vap", "vapor", "vapour", "saturated vapor", "saturated vapour", "superheated"),
+    "liquid": (
+        "l",
+        "liq",
+        "liquid",
+        "compressed liquid",
+        "saturated liquid",
+        "subcooled",
+        "subcooled liquid",
+    ),
+    "gas": (
+        "g",
+        "v",
+        "gas",
+        "vap",
+        "vapor",
+        "vapour",
+        "saturated vapor",
+        "saturated vapour",
+        "superheated",
+    ),
     "supercritical": ("sc", "scf", "supercritical", "supercritical fluid"),
 }
 PHASES = tuple(_SPELLINGS)
@@ -24,9 +42,13 @@ def vapour_pressure(fluid: Fluid, temperature: Array) -> Array | None:
     if not (record := fluid_record(fluid.name)):
         return None
     pressures = [*record["vapour_pressures"], record["critical_pressure"]]
-    nodes = np.linspace(record["triple_temperature"], record["critical_temperature"], len(pressures))
+    nodes = np.linspace(
+        record["triple_temperature"], record["critical_temperature"], len(pressures)
+    )
     with np.errstate(all="ignore"):
-        return np.asarray(np.exp(np.interp(-1 / temperature, -1 / nodes, np.log(pressures), np.nan, np.nan)))
+        return np.asarray(
+            np.exp(np.interp(-1 / temperature, -1 / nodes, np.log(pressures), np.nan, np.nan))
+        )
 
 
 def phases_at(fluid: Fluid | None, state: State) -> Array | None:
@@ -47,13 +69,17 @@ def phases_at(fluid: Fluid | None, state: State) -> Array | None:
         reduced_pressure = pressure / (fluid.critical_pressure or np.nan)
         above_saturation = pressure / (np.nan if saturation is None else saturation)
     hot = temperature >= fluid.critical_temperature
-    first, second = np.where(hot, reduced_pressure, reduced_density), np.where(hot, reduced_density, above_saturation)
+    first, second = (
+        np.where(hot, reduced_pressure, reduced_density),
+        np.where(hot, reduced_density, above_saturation),
+    )
     ratio = np.where(np.isnan(first), second, first)
     phases = repeated("", len(temperature))
     phases[ratio < 1] = "gas"
     phases[(ratio >= 1) & hot] = "supercritical"
     phases[(ratio >= 1) & (temperature < fluid.critical_temperature)] = "liquid"
     phases[
-        ((reduced_density > 1) & (above_saturation < 0.95)) | ((reduced_density < 1) & (above_saturation > 1.05))
+        ((reduced_density > 1) & (above_saturation < 0.95))
+        | ((reduced_density < 1) & (above_saturation > 1.05))
     ] = ""
     return phases

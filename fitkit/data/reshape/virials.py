@@ -28,17 +28,25 @@ class _Isotherm:
     stated: bool
 
 
-def second_virials(points: Observations, fluid: Fluid | None, notices: list[Notice]) -> Observations:
+def second_virials(
+    points: Observations, fluid: Fluid | None, notices: list[Notice]
+) -> Observations:
     """B of Z = 1 + Bρ + Cρ² + …, fitted to each isotherm of each source up to half the critical density.
 
     u(B) follows from the stated u(Z), raised by the scatter where that is larger. With no stated u it follows from
     the scatter of the isotherm, or of all isotherms together if that is larger, as a few points can agree by chance.
     """
     temperature, density, z = points.state["temperature"], points.state["density"], points.measured
-    thin = density <= fluid.critical_density / 2 if fluid and fluid.critical_density else _thin_by_z(z, density)
+    thin = (
+        density <= fluid.critical_density / 2
+        if fluid and fluid.critical_density
+        else _thin_by_z(z, density)
+    )
     usable = thin & (density > 0) & ~points.excluded
     stated = points.uncertainty.get(points.quantity, np.full(len(z), np.nan))
-    fits = [_best_fit(rows, density[rows], z[rows], stated[rows]) for rows in _isotherms(points, usable)]
+    fits = [
+        _best_fit(rows, density[rows], z[rows], stated[rows]) for rows in _isotherms(points, usable)
+    ]
     place = listed(dict.fromkeys(points.file), 3)
     if not fits:
         raise InputError(
@@ -56,7 +64,9 @@ def second_virials(points: Observations, fluid: Fluid | None, notices: list[Noti
     )
     if (left := np.setdiff1d(np.flatnonzero(usable), used)).size:
         reason = f"not on an isotherm of {_FEWEST_DENSITIES} or more densities"
-        message = f"{place}: skipped {left.size} rows, at lines {listed(points.line[left])}: {reason}."
+        message = (
+            f"{place}: skipped {left.size} rows, at lines {listed(points.line[left])}: {reason}."
+        )
         notices.append(Notice("rows-skipped", message))
     free = [fit for fit in fits if not fit.stated]
     pooled = sum(fit.chi_square for fit in free) / max(1, sum(fit.dof for fit in free))
@@ -70,7 +80,9 @@ def second_virials(points: Observations, fluid: Fluid | None, notices: list[Noti
         state={"temperature": np.array([temperature[fit.rows].mean() for fit in fits])},
         units={"second_virial": "m^3/mol", "temperature": "K"},
         uncertainty={"second_virial": np.array(errors)},
-        systematic={} if shared is None else {"second_virial": np.abs([fit.gain @ shared[fit.rows] for fit in fits])},
+        systematic={}
+        if shared is None
+        else {"second_virial": np.abs([fit.gain @ shared[fit.rows] for fit in fits])},
     )
 
 
@@ -112,4 +124,6 @@ def _fit(rows: Array, density: Array, z: Array, stated: Array, terms: int) -> _I
     chi_square = float(np.sum((design @ coefficients - target) ** 2))
     gain = inverse[0] / scale
     error = float(np.linalg.norm(gain))
-    return _Isotherm(rows, coefficients[0] / scale, gain / errors, error, chi_square, len(z) - terms, has_errors)
+    return _Isotherm(
+        rows, coefficients[0] / scale, gain / errors, error, chi_square, len(z) - terms, has_errors
+    )

@@ -11,7 +11,9 @@ from fitkit.core.numerals import parse_number
 from fitkit.data.tables.headings import Heading, with_unit
 from fitkit.data.tables.table import Column, repeated
 
-Piece = tuple[Array, Array | None, Array | None]  # the values, texts and spread of some rows of a column
+Piece = tuple[
+    Array, Array | None, Array | None
+]  # the values, texts and spread of some rows of a column
 
 
 def parse_cells(cells: Sequence[str], decimal: str) -> Piece:
@@ -28,7 +30,9 @@ def parse_cells(cells: Sequence[str], decimal: str) -> Piece:
     parsed = [parse_number(cell.strip(), decimal) for cell in distinct]
     index = np.fromiter(map(distinct.__getitem__, cells), int, len(cells))
     values, spread = np.array([pair or (math.nan, math.nan) for pair in parsed]).T
-    words = ["" if pair else " ".join(cell.split()) for cell, pair in zip(distinct, parsed, strict=True)]
+    words = [
+        "" if pair else " ".join(cell.split()) for cell, pair in zip(distinct, parsed, strict=True)
+    ]
     return (
         values[index],
         None if all(parsed) else np.array(words, dtype=object)[index],
@@ -40,12 +44,26 @@ def join_pieces(position: int, heading: Heading, pieces: Sequence[Piece], decima
     values = np.concatenate([piece[0] for piece in pieces])
     texts = spread = None
     if any(piece[1] is not None for piece in pieces):
-        texts = np.concatenate([repeated("", len(part)) if text is None else text for part, text, _ in pieces])
+        texts = np.concatenate(
+            [repeated("", len(part)) if text is None else text for part, text, _ in pieces]
+        )
     if any(piece[2] is not None for piece in pieces):
-        spread = np.concatenate([np.full(len(part), np.nan) if own is None else own for part, _, own in pieces])
-    if texts is not None and np.isnan(values).all() and {text[-1] for text in set(texts) if text} == {"%"}:
-        heading = heading if heading.unit == "%" else replace(with_unit(heading, "%"), text=heading.text, unit="%")
-        return Column(position, heading, *parse_cells([text.rstrip("%") for text in texts], decimal))
+        spread = np.concatenate(
+            [np.full(len(part), np.nan) if own is None else own for part, _, own in pieces]
+        )
+    if (
+        texts is not None
+        and np.isnan(values).all()
+        and {text[-1] for text in set(texts) if text} == {"%"}
+    ):
+        heading = (
+            heading
+            if heading.unit == "%"
+            else replace(with_unit(heading, "%"), text=heading.text, unit="%")
+        )
+        return Column(
+            position, heading, *parse_cells([text.rstrip("%") for text in texts], decimal)
+        )
     return Column(position, heading, values, texts, spread)
 
 

@@ -33,13 +33,24 @@ _NAMES = {
     "internal_pressure": r"pint|internalpressure",
 }
 # Symbols that name these quantities only if the unit agrees.
-_BY_UNIT = {"conductivity": r"k|kappa|κ|tc", "viscosity": r"mu|μ", "density": r"d", "internal_energy": r"u"}
-_OFTEN_ELSE = r"t|c|v|z|alpha|α|kappa|κ"  # time, speed of sound, ...: not ours if the unit disagrees
+_BY_UNIT = {
+    "conductivity": r"k|kappa|κ|tc",
+    "viscosity": r"mu|μ",
+    "density": r"d",
+    "internal_energy": r"u",
+}
+_OFTEN_ELSE = (
+    r"t|c|v|z|alpha|α|kappa|κ"  # time, speed of sound, ...: not ours if the unit disagrees
+)
 _PHASE = {"l": "liquid", "liq": "liquid", "liquid": "liquid", "v": "gas", "g": "gas", "gas": "gas"}
 _PHASE |= dict.fromkeys(("vap", "vapor", "vapour"), "gas")
 _QUALIFIER = r"(?:exp(?:t|tl|erimental)?|obs|meas(?:ured)?|sat(?:urated)?|abs)?"
-_CHANGES_MEANING = r"\(.*(?:10|\de|gauge|calc|fit|pred|excess|dev|err|unc|red)"  # in brackets after a name
-_TEN = r"(?:10(?:\^|(?=-))(?P<power>[+-]?\d{1,2})|1[eE](?P<e>[+-]?\d{1,2})|1(?P<zeros>0{2,9}))(?!\d)"
+_CHANGES_MEANING = (
+    r"\(.*(?:10|\de|gauge|calc|fit|pred|excess|dev|err|unc|red)"  # in brackets after a name
+)
+_TEN = (
+    r"(?:10(?:\^|(?=-))(?P<power>[+-]?\d{1,2})|1[eE](?P<e>[+-]?\d{1,2})|1(?P<zeros>0{2,9}))(?!\d)"
+)
 _UNCERTAINTY = re.compile(
     r"(?:(?P<letter>[uU])(?P<kind>_?c?[_,]?(?:rel|r)?)|(?i:(?P<words>(?:(?:rel|relative|std|standard|expanded|combined)"
     r"\.?[ _])*)(?:uncertainty|unc\.?)(?: (?:of|in)(?= ))?))(?![^\W_])"
@@ -80,9 +91,16 @@ def parse_header(text: str) -> Heading:
     if len(text) > 200:
         return Heading(text, text)
     rest, coverage = text.translate(FULL_WIDTH).lstrip("# "), None
-    if stated := re.search(r"[,;]?\s*[(\[]?\s*\bk\s*=\s*([1-9](?:\.\d+)?)\s*[)\]]?", rest, re.IGNORECASE):
-        closing = stated[0][-1] if stated[0][-1] in ")]" and not re.search(r"[(\[]", stated[0]) else ""
-        rest, coverage = (rest[: stated.start()] + closing + rest[stated.end() :]).strip(), float(stated[1])
+    if stated := re.search(
+        r"[,;]?\s*[(\[]?\s*\bk\s*=\s*([1-9](?:\.\d+)?)\s*[)\]]?", rest, re.IGNORECASE
+    ):
+        closing = (
+            stated[0][-1] if stated[0][-1] in ")]" and not re.search(r"[(\[]", stated[0]) else ""
+        )
+        rest, coverage = (
+            (rest[: stated.start()] + closing + rest[stated.end() :]).strip(),
+            float(stated[1]),
+        )
     rest, decades = _without_multiplier(rest)
     heading = _uncertainty(rest) or _measurement(rest)
     if decades:
@@ -93,32 +111,52 @@ def parse_header(text: str) -> Heading:
 
 def _without_multiplier(text: str) -> tuple[str, int]:
     """A column headed "10^3 λ" or "λ·10^3" holds a thousand times λ."""
-    plain = re.sub("10[⁻⁺⁰¹²³⁴-⁹]+", lambda match: tidy(match[0]), text).replace("−", "-").replace("10**", "10^")
+    plain = (
+        re.sub("10[⁻⁺⁰¹²³⁴-⁹]+", lambda match: tidy(match[0]), text)
+        .replace("−", "-")
+        .replace("10**", "10^")
+    )
     match = re.match(rf"{_TEN}\s*(?:[*·⋅×]|x\s)?\s*(?=[^\W\d])", plain)
     start = 0
-    if not match and (match := re.match(rf"(?P<name>[^/(\[]+?)\s*[*·⋅×x]\s*{_TEN}(?=\s*(?:$|[/(\[,]))", plain)):
+    if not match and (
+        match := re.match(rf"(?P<name>[^/(\[]+?)\s*[*·⋅×x]\s*{_TEN}(?=\s*(?:$|[/(\[,]))", plain)
+    ):
         start = match.end("name")
     if not match:
         return text, 0
-    return plain[:start] + plain[match.end() :], int(match["power"] or match["e"] or len(match["zeros"]))
+    return plain[:start] + plain[match.end() :], int(
+        match["power"] or match["e"] or len(match["zeros"])
+    )
 
 
 def _measurement(text: str) -> Heading:
     cuts = [cut for cut in reversed(range(1, len(text))) if text[cut] in "/([,_ "]
     for cut in cuts:
         name, (unit, phase) = re.sub(r" in$", "", text[:cut].strip(" ,_")), _unit(text[cut:])
-        if unit and (found := _named(name, unit, phase)).quantity in _NAMES and fits(unit, inside_unit(found.quantity)):
+        if (
+            unit
+            and (found := _named(name, unit, phase)).quantity in _NAMES
+            and fits(unit, inside_unit(found.quantity))
+        ):
             return found
     if (whole := _named(text, "", None)).quantity and not re.search(r"[/\[]|\((?!T\))", text):
         return whole
     for cut in reversed(cuts):
-        balanced = all(text[:cut].count(left) == text[:cut].count(right) for left, right in ("()", "[]"))
-        last_bracket = text[cut] in "([" and re.fullmatch(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]", text[cut:])
+        balanced = all(
+            text[:cut].count(left) == text[:cut].count(right) for left, right in ("()", "[]")
+        )
+        last_bracket = text[cut] in "([" and re.fullmatch(
+            r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]", text[cut:]
+        )
         if balanced and (text[cut] in "/," or last_bracket):
             unit, phase = _unit(text[cut:])
             return _named(text[:cut].strip(), "" if unit == "T" else unit, phase)
     for cut in cuts:  # "p kg": the right name with the wrong unit
-        if text[cut] == " " and is_unit(unit := text[cut + 1 :]) and (found := _named(text[:cut], unit, None)).quantity:
+        if (
+            text[cut] == " "
+            and is_unit(unit := text[cut + 1 :])
+            and (found := _named(text[:cut], unit, None)).quantity
+        ):
             return found
     return Heading(name=text)
 
@@ -140,7 +178,9 @@ def with_unit(heading: Heading, cell: str) -> Heading:
     if unit in ("", "-", "–") or tidy(unit) == tidy(heading.unit):
         return heading
     if heading.unit and is_unit(heading.unit) and not re.fullmatch(r"10\^-?\d+", heading.unit):
-        return replace(heading, unit=f"{heading.unit}, or {unit}")  # refused if the column is needed
+        return replace(
+            heading, unit=f"{heading.unit}, or {unit}"
+        )  # refused if the column is needed
     return parse_header(f"{heading.text} [{unit}]")
 
 
@@ -150,7 +190,9 @@ def _named(name: str, unit: str, phase: str | None) -> Heading:
     bare = tidy(name).lower()
     if not re.search(_CHANGES_MEANING, bare):
         bare = re.sub(r"(?<=.)\(.*\)", "", bare)
-    if (unsigned := name.lstrip("-−–‐‑ ")) != name.lstrip():  # tables of virial coefficients often list −B
+    if (
+        unsigned := name.lstrip("-−–‐‑ ")
+    ) != name.lstrip():  # tables of virial coefficients often list −B
         found = _named(unsigned, unit, phase)
         signed = found.quantity in QUANTITIES and not QUANTITIES[found.quantity].relative
         return replace(found, negated=True) if signed else Heading(name=name, unit=unit)

@@ -22,7 +22,9 @@ from fitkit.data.tables.top_rows import Head, Row, condition, filled, find_head,
 _SAMPLE_ROWS = 500
 _CHUNK_CELLS = 100_000
 _ORDINARY = re.compile(r"\s*[+-]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*").fullmatch
-_COMPUTED = re.compile(r"(?i)webbook|sound spd\.|(?:computed|calculated) (?:with|by) (?:coolprop|refprop)")
+_COMPUTED = re.compile(
+    r"(?i)webbook|sound spd\.|(?:computed|calculated) (?:with|by) (?:coolprop|refprop)"
+)
 
 
 def build_table(table: Table, rows: Iterable[Row], spec: DatasetSpec, separator: str = "") -> Table:
@@ -32,19 +34,32 @@ def build_table(table: Table, rows: Iterable[Row], spec: DatasetSpec, separator:
     if not (head := find_head(sample)):
         return replace(table, problem="no rows of numbers were found")
     if head.width > size_limits.COLUMNS:
-        raise InputError(f"{table.place} has {head.width:,} columns; the limit is {size_limits.COLUMNS:,}.")
-    cells = [cell for _, row in sample[head.first :] for index, cell in enumerate(row) if index in head.numeric]
+        raise InputError(
+            f"{table.place} has {head.width:,} columns; the limit is {size_limits.COLUMNS:,}."
+        )
+    cells = [
+        cell
+        for _, row in sample[head.first :]
+        for index, cell in enumerate(row)
+        if index in head.numeric
+    ]
     if not (decimal := spec.decimal or decimal_mark(cells, separator)):
         example = next(cell.strip() for cell in cells if "," in cell)
         raise InputError(
             f'{table.place}: the comma in "{example}" may mark decimals or thousands. '
             'If decimals, add decimal = "," to the dataset; if thousands, save the numbers without it.'
         )
-    body = _Body(replace(table, decimal=decimal, notices=[]), head, separator, frozenset(spec.exclude))
-    named = max((index for index, heading in enumerate(head.headings, 1) if heading.text), default=0)
+    body = _Body(
+        replace(table, decimal=decimal, notices=[]), head, separator, frozenset(spec.exclude)
+    )
+    named = max(
+        (index for index, heading in enumerate(head.headings, 1) if heading.text), default=0
+    )
     if separator and named > (longest := max(len(row) for _, row in sample[head.first :])):
         message = f"{table.place}: the header has {named} names, but no row has more than {longest} cells."
-        body.table.notices.append(Notice("short-rows", f"{message} They are matched from the left."))
+        body.table.notices.append(
+            Notice("short-rows", f"{message} They are matched from the left.")
+        )
     lines: list[int] = []
     pieces: list[list[Piece]] = []
     data = body.data_rows(itertools.chain(sample[head.first :], rows))
@@ -54,7 +69,9 @@ def build_table(table: Table, rows: Iterable[Row], spec: DatasetSpec, separator:
             raise InputError(
                 f"{table.place} passes the limit of {size_limits.ROWS:,} rows or {size_limits.CELLS:,} cells."
             )
-        pieces.append([parse_cells(part, decimal) for part in zip(*(row for _, row in chunk), strict=True)])
+        pieces.append(
+            [parse_cells(part, decimal) for part in zip(*(row for _, row in chunk), strict=True)]
+        )
     if not lines:
         return replace(table, problem="no rows of numbers were found")
     columns = [
@@ -62,8 +79,14 @@ def build_table(table: Table, rows: Iterable[Row], spec: DatasetSpec, separator:
         for index, heading in enumerate(head.headings)
     ]
     above = " ".join(cell for _, row in sample[: head.first] for cell in row)
-    table = replace(body.table, lines=np.array(lines), origin="computed" if _COMPUTED.search(above) else None)
-    columns = [column for column in columns if column.heading.text or any(column.labels()[: _SAMPLE_ROWS * 200])]
+    table = replace(
+        body.table, lines=np.array(lines), origin="computed" if _COMPUTED.search(above) else None
+    )
+    columns = [
+        column
+        for column in columns
+        if column.heading.text or any(column.labels()[: _SAMPLE_ROWS * 200])
+    ]
     columns = [_completed(table, column, spec) for column in columns]
     return replace(table, columns=columns + body.conditions(table, columns))
 
@@ -83,7 +106,11 @@ def _completed(table: Table, column: Column, spec: DatasetSpec) -> Column:
         table.notices.append(Notice("converted", message, warning=False))
     if column.spread is not None:
         column = replace(column, spread=column.spread / (spec.coverage or 1))
-        kind = f"expanded (k = {spec.coverage:g})" if spec.coverage else "standard (if expanded, add coverage = 2)"
+        kind = (
+            f"expanded (k = {spec.coverage:g})"
+            if spec.coverage
+            else "standard (if expanded, add coverage = 2)"
+        )
         message = f"{table.place}: the uncertainties written within column {column.title} are read as {kind}."
         table.notices.append(Notice("uncertainty-read", message, warning=False))
     return column
@@ -115,17 +142,27 @@ class _Body:
                     self.stated.append((line, *stated))
                     continue
                 if is_comment(words) or not self._is_data(cells):
-                    self.remarks += [line] if re.search(r"=.*\d|\d\s*(?:K|°|[kM]Pa|bar)", " ".join(words)) else []
+                    self.remarks += (
+                        [line]
+                        if re.search(r"=.*\d|\d\s*(?:K|°|[kM]Pa|bar)", " ".join(words))
+                        else []
+                    )
                     waiting += [] if is_comment(words) else [(line, cells)]
                     continue
             if waiting:
                 yield from self._between_data(waiting)
                 waiting = []
             yield (line, cells) if len(cells) == width else self._fitted(line, cells)
-        self.skipped += [line for line, cells in waiting if any(map(is_number, cells)) or _one_word_each(cells, width)]
+        self.skipped += [
+            line
+            for line, cells in waiting
+            if any(map(is_number, cells)) or _one_word_each(cells, width)
+        ]
         if self.skipped:
             lines = listed(sorted(set(self.skipped)))
-            message = f"{self.table.place}: skipped line {lines}: text that is not a row of the table."
+            message = (
+                f"{self.table.place}: skipped line {lines}: text that is not a row of the table."
+            )
             self.table.notices.append(Notice("rows-skipped", message))
 
     def _is_data(self, cells: Sequence[str]) -> bool:
@@ -149,7 +186,10 @@ class _Body:
                     "Put each table in a file or a sheet of its own."
                 )
             elif len(words) > 1 and len(cells) == self.head.width and not is_rule:
-                yield line, cells  # it is refused, or skipped, with its cause if a column of it is needed
+                yield (
+                    line,
+                    cells,
+                )  # it is refused, or skipped, with its cause if a column of it is needed
             elif not is_rule:
                 self.skipped.append(line)
 
@@ -184,8 +224,13 @@ class _Body:
             first: Heading = stated[0][1]
             values = [np.nan]
             for line, heading, text in stated:
-                if not (number := parse_number(text, table.decimal) or (None if "," in text else parse_number(text))):
-                    raise InputError(f'{table.place}, line {line}: "{text}" is not written like the other numbers.')
+                if not (
+                    number := parse_number(text, table.decimal)
+                    or (None if "," in text else parse_number(text))
+                ):
+                    raise InputError(
+                        f'{table.place}, line {line}: "{text}" is not written like the other numbers.'
+                    )
                 values.append(float(convert(number[0], heading.unit, first.unit)))
             rows = np.searchsorted([line for line, _, _ in stated], table.lines)
             added.append(Column(self.head.width + len(added) + 1, first, np.array(values)[rows]))
@@ -196,7 +241,11 @@ class _Body:
 
 def _one_word_each(cells: Sequence[str], width: int) -> bool:
     """Whether a row of words has the shape of data, not of a footnote."""
-    return width > 1 and len(cells) == width and all(re.fullmatch(r"\s*\S*\w\S*\s*", cell) for cell in cells)
+    return (
+        width > 1
+        and len(cells) == width
+        and all(re.fullmatch(r"\s*\S*\w\S*\s*", cell) for cell in cells)
+    )
 
 
 def _is_header(cell: str) -> bool:

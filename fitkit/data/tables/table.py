@@ -28,7 +28,9 @@ class Column:
     @classmethod
     def of_label(cls, label: str, text: str, rows: int) -> Self:
         """A column that the file implies but does not hold."""
-        return cls(0, Heading(label, label, quantity=label), np.full(rows, np.nan), repeated(text, rows))
+        return cls(
+            0, Heading(label, label, quantity=label), np.full(rows, np.nan), repeated(text, rows)
+        )
 
     @property
     def title(self) -> str:
@@ -78,13 +80,17 @@ class Table:
 
     def at(self, row: int, column: Column | None = None) -> str:
         """Where a cell is, for a message."""
-        return f"{self.place}, line {self.lines[row]}" + (f", column {column.title}" if column else "")
+        return f"{self.place}, line {self.lines[row]}" + (
+            f", column {column.title}" if column else ""
+        )
 
     def labelled(self, label: str) -> Column | None:
         return next((column for column in self.columns if column.heading.quantity == label), None)
 
     def take(self, rows: Array) -> Self:
-        return replace(self, columns=[column.take(rows) for column in self.columns], lines=self.lines[rows])
+        return replace(
+            self, columns=[column.take(rows) for column in self.columns], lines=self.lines[rows]
+        )
 
 
 def repeated(text: str, rows: int) -> Array:

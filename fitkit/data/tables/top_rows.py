@@ -45,10 +45,16 @@ def is_comment(cells: Sequence[str]) -> bool:
 def condition(cells: Sequence[str]) -> tuple[Heading, str] | None:
     """The heading and the number of a row that says only "T = 300 K" or "p/MPa = 0.1"."""
     words = filled(cells)
-    if not 0 < len(words) < 5 or "=" not in (text := " ".join(words)) or not (match := _CONDITION.fullmatch(text)):
+    if (
+        not 0 < len(words) < 5
+        or "=" not in (text := " ".join(words))
+        or not (match := _CONDITION.fullmatch(text))
+    ):
         return None
     heading = with_unit(parse_header(match[1]), match[3])
-    if heading.quantity in ("temperature", "pressure") and fits(heading.unit, inside_unit(heading.quantity)):
+    if heading.quantity in ("temperature", "pressure") and fits(
+        heading.unit, inside_unit(heading.quantity)
+    ):
         return heading, match[2]
     return None
 
@@ -59,7 +65,9 @@ def find_head(sample: Sequence[Row]) -> Head | None:
     counts = Counter(pattern for pattern in patterns if pattern)
     if not counts:
         return None
-    numeric = max(counts, key=lambda pattern: (counts[pattern] * len(pattern), patterns.index(pattern)))
+    numeric = max(
+        counts, key=lambda pattern: (counts[pattern] * len(pattern), patterns.index(pattern))
+    )
     first = patterns.index(numeric)
     span = len(filled(sample[first][1]))
     found = _header_rows(sample[:first], patterns, numeric, span)
@@ -69,19 +77,28 @@ def find_head(sample: Sequence[Row]) -> Head | None:
     while not found and first and _like_data(sample[first - 1][1], patterns[first - 1], numeric):
         first -= 1
     # Without a header, only the commonest row can say how wide the table is.
-    width = len(header[0]) if header else Counter(len(cells) for _, cells in sample[first:]).most_common(1)[0][0]
+    width = (
+        len(header[0])
+        if header
+        else Counter(len(cells) for _, cells in sample[first:]).most_common(1)[0][0]
+    )
     headings = [parse_header(cell) for cell in header[0]] if header else [Heading()] * width
     if len(header) == 2:
         units = [*header[1], *[""] * width]
-        headings = [with_unit(heading, unit) for heading, unit in zip(headings, units, strict=False)]
+        headings = [
+            with_unit(heading, unit) for heading, unit in zip(headings, units, strict=False)
+        ]
     conditions = [(line, *stated) for line, cells in sample[:first] if (stated := condition(cells))]
     stray = [
         line
         for (line, cells), pattern in zip(sample[:first], patterns, strict=False)
-        if len(filled(cells)) == len(pattern) > 1 or (pattern and not found and len(filled(cells)) == span)
+        if len(filled(cells)) == len(pattern) > 1
+        or (pattern and not found and len(filled(cells)) == span)
     ]
     numeric = tuple(index for index in numeric if index < width) or (0,)
-    return Head(first, numeric, headings, [filled(sample[index][1]) for index in found], conditions, stray)
+    return Head(
+        first, numeric, headings, [filled(sample[index][1]) for index in found], conditions, stray
+    )
 
 
 def _header_rows(
@@ -91,14 +108,24 @@ def _header_rows(
     rows = {
         index: cells
         for index, (_, cells) in enumerate(above)
-        if not set(patterns[index]) & set(numeric) and not condition(cells) and _like_header(cells, span)
+        if not set(patterns[index]) & set(numeric)
+        and not condition(cells)
+        and _like_header(cells, span)
     }
     if not all(map(is_comment, rows.values())):
-        rows = {index: cells for index, cells in rows.items() if not is_comment(cells) or _is_known(cells)}
+        rows = {
+            index: cells
+            for index, cells in rows.items()
+            if not is_comment(cells) or _is_known(cells)
+        }
     if not rows:
         return []
     last = max(rows)
-    if last - 1 in rows and _is_units(rows[last]) and len(filled(rows[last - 1])) >= len(filled(rows[last])):
+    if (
+        last - 1 in rows
+        and _is_units(rows[last])
+        and len(filled(rows[last - 1])) >= len(filled(rows[last]))
+    ):
         return [last - 1, last]
     return [last]
 
@@ -137,7 +164,9 @@ def _like_header(cells: Sequence[str], span: int) -> bool:
         return False  # a rule, or a row of "n/a"
     if is_comment(cells) and ((len(words) == 1 and span > 1) or any(map(is_number, words))):
         return False
-    return (len(words) >= min(2, span) and 2 * len(words) >= span) or (len(cells) >= span and _is_units(cells))
+    return (len(words) >= min(2, span) and 2 * len(words) >= span) or (
+        len(cells) >= span and _is_units(cells)
+    )
 
 
 def _is_units(cells: Sequence[str]) -> bool:

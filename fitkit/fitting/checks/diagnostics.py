@@ -1,7 +1,6 @@
 """What the residuals say about a fit, in plain words."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -51,7 +50,7 @@ def bound_notices(fit: Estimate, intervals: Mapping[str, Array]) -> Iterator[Not
             yield Notice("near-bound", message, warning=False)
 
 
-def poor_aad(model: Model, name: str, statistics: Mapping[str, Any], aad_percent: float) -> Iterator[Notice]:
+def poor_aad(model: Model, name: str, failed: int, aad_percent: float) -> Iterator[Notice]:
     usual = model.outputs[name].poor_aad
     if usual and aad_percent > usual:
         yield Notice(
@@ -59,10 +58,10 @@ def poor_aad(model: Model, name: str, statistics: Mapping[str, Any], aad_percent
             f"The deviations in {name} average {aad_percent:.3g} %, and {model.name} should stay under {usual:g} %. "
             "Check the units, the fluid, and that the points are in the phase and range that the model is for.",
         )
-    if statistics["failed"]:
+    if failed:
         yield Notice(
             "not-computed",
-            f"The model gives no {name} for {statistics['failed']} points; they are counted, but are not in the "
+            f"The model gives no {name} for {failed} points; they are counted, but are not in the "
             "statistics. deviations.csv lists them.",
         )
 
@@ -70,7 +69,9 @@ def poor_aad(model: Model, name: str, statistics: Mapping[str, Any], aad_percent
 def residual_notices(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
     yield from _against_stated(fit, residuals)
     problem, standardised = fit.problem, residuals.standardised()
-    quantity_of = np.repeat([block.quantity for block in problem.blocks], [len(block) for block in problem.blocks])
+    quantity_of = np.repeat(
+        [block.quantity for block in problem.blocks], [len(block) for block in problem.blocks]
+    )
     outliers, noise = [], problem.noise
     stated = np.array([group.stated for group in noise.groups])[noise.group_of]
     within_stated = stated & (np.abs(residuals.random) * noise.levels[noise.group_of] < 2)
@@ -80,14 +81,21 @@ def residual_notices(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
         usable = ~np.isnan(standardised[rows])
         rows, values = rows[usable], standardised[rows][usable]
         dof = float(residuals.freedom[rows].sum())
-        if dof < 2.5 or rms(values * problem.noise.sigma[rows]) <= ROUND_OFF * rms(problem.measured[rows]):
+        if dof < 2.5 or rms(values * problem.noise.sigma[rows]) <= ROUND_OFF * rms(
+            problem.measured[rows]
+        ):
             continue
-        inputs = [np.concatenate([b.state[key] for b in blocks])[usable] for key in problem.model.outputs[name].inputs]
+        inputs = [
+            np.concatenate([b.state[key] for b in blocks])[usable]
+            for key in problem.model.outputs[name].inputs
+        ]
         computed = all(block.origin == "computed" for block in blocks)
         smooth = computed or _follows_a_pattern(values, inputs)
         if smooth and len(fit.x):
             why = (
-                "are computed values, which have no random error" if computed else "deviate in a pattern, not at random"
+                "are computed values, which have no random error"
+                if computed
+                else "deviate in a pattern, not at random"
             )
             message = f"The points of {name} {why}: the error bars describe the model's misfit, not measurement."
             yield Notice("systematic-deviations", message, warning=False)
@@ -110,7 +118,10 @@ def _against_stated(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
         dof = float(residuals.freedom[group.rows].sum())
         if not group.stated or dof < 0.5:
             continue
-        ratio = float(np.sum((level * residuals.random[group.rows]) ** 2 / noise.weight[group.rows])) / dof
+        ratio = (
+            float(np.sum((level * residuals.random[group.rows]) ** 2 / noise.weight[group.rows]))
+            / dof
+        )
         if ratio > POOR_CHI_SQUARE:
             from scipy.special import chdtrc
 
@@ -125,7 +136,10 @@ def _against_stated(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
 def _follows_a_pattern(values: Array, inputs: list[Array]) -> bool:
     """Whether neighbours, in the file or along an input, have deviations of one sign more often than chance allows."""
     signs = np.sign(values - np.median(values))
-    orders = [np.arange(len(values)), *([np.lexsort(inputs), np.lexsort(inputs[::-1])] if inputs else [])]
+    orders = [
+        np.arange(len(values)),
+        *([np.lexsort(inputs), np.lexsort(inputs[::-1])] if inputs else []),
+    ]
     agreement = max(np.mean(signs[order][1:] * signs[order][:-1]) for order in orders)
     return bool(agreement > max(0.3, 3 / np.sqrt(len(values))))
 

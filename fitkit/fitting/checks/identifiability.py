@@ -27,10 +27,14 @@ def identifiability(fit: Estimate, residuals: Residuals) -> list[Notice]:
         names = listed(np.array(model.names)[covariance.undetermined], 12)
         sentences.append(f"The data do not determine {names}: other values fit exactly as well.")
     if loose := list(_loose_functions(fit)):
-        fitted = " and ".join(dict.fromkeys(model.quantity(block.quantity).symbol for block in problem.blocks))
+        fitted = " and ".join(
+            dict.fromkeys(model.quantity(block.quantity).symbol for block in problem.blocks)
+        )
         sentences.append(f"The curve of {fitted} is well determined, but not {listed(loose)}.")
     elif not sentences and fit.solution.flat:
-        sentences.append("The minimum lies in a flat valley, along which quite different values fit as well.")
+        sentences.append(
+            "The minimum lies in a flat valley, along which quite different values fit as well."
+        )
     elif not sentences and (loose := list(_loose_parameters(fit, covariance))):
         sentences.append(
             f"The data hardly determine {listed(loose)}: the error rivals the value, and a symmetric interval "
@@ -48,12 +52,16 @@ def _loose_functions(fit: Estimate) -> Iterator[str]:
     if not outputs and not parameters:
         return
     noise = problem.noise
-    floor = np.where([group.stated for group in noise.groups], 0, NOISE_FLOOR * natural_levels(problem))
+    floor = np.where(
+        [group.stated for group in noise.groups], 0, NOISE_FLOOR * natural_levels(problem)
+    )
     realistic = problem.with_noise(replace(noise, levels=np.maximum(noise.levels, floor)))
     covariance = Covariance.of(problem, Residuals.at(realistic, fit.x).svd)
     for index in parameters:
         parameter = model.parameters[index]
-        yield from _beyond(parameter.name, covariance.stderr[index] / abs(fit.theta[index]), parameter.tolerance)
+        yield from _beyond(
+            parameter.name, covariance.stderr[index] / abs(fit.theta[index]), parameter.tolerance
+        )
     for name, output in outputs.items():
         if state := _fitted_range(problem, output.inputs):
             values, stderr = covariance.propagate(model, fit.theta, name, state)
@@ -62,7 +70,9 @@ def _loose_functions(fit: Estimate) -> Iterator[str]:
                 label = f"{model.quantity(name).symbol}({arguments})"
                 # Among a dataset's own states, a few near a critical point would outweigh all the rest.
                 size = rms if len(output.inputs) == 1 else _typical
-                yield from _beyond(label, np.divide(size(stderr[known]), size(values[known])), output.tolerance)
+                yield from _beyond(
+                    label, np.divide(size(stderr[known]), size(values[known])), output.tolerance
+                )
 
 
 def _typical(values: Array) -> float:
@@ -81,7 +91,9 @@ def _fitted_range(problem: Problem, inputs: tuple[str, ...]) -> State:
         name: np.concatenate([block.state[name] for block in blocks]) for name in inputs if blocks
     }
     if len(inputs) == 1:
-        return {name: np.linspace(values.min(), values.max(), GRID) for name, values in state.items()}
+        return {
+            name: np.linspace(values.min(), values.max(), GRID) for name, values in state.items()
+        }
     return {name: values[:: max(1, len(values) // 100)] for name, values in state.items()}
 
 
@@ -94,6 +106,12 @@ def _loose_parameters(fit: Estimate, covariance: Covariance) -> Iterator[str]:
     for index, name in enumerate(problem.names):
         stderr = np.linalg.norm(factor[index])
         if stderr > 0.5 * abs(fit.x[index]) and not problem.linear[index]:
-            rises = [problem.cost(fit.x + sign * factor @ factor[index] / stderr) - best for sign in (-1, 1)]
-            if problem.lower[index] < fit.x[index] < problem.upper[index] and not np.mean(rises) < 4:
+            rises = [
+                problem.cost(fit.x + sign * factor @ factor[index] / stderr) - best
+                for sign in (-1, 1)
+            ]
+            if (
+                problem.lower[index] < fit.x[index] < problem.upper[index]
+                and not np.mean(rises) < 4
+            ):
                 yield name

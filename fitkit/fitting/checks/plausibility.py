@@ -70,7 +70,9 @@ def _values_under(limit: Limit, values: Mapping[str, Array], uses: Uses) -> Arra
     states: list[State] = [{}]
     if limit.inputs:
         states = [
-            state for output, state in uses if set(limit.inputs) <= set(state) and output in (limit.outputs or [output])
+            state
+            for output, state in uses
+            if set(limit.inputs) <= set(state) and output in (limit.outputs or [output])
         ]
     try:
         with np.errstate(all="ignore"):

@@ -169,7 +169,9 @@ def _by_degrees(problem: Problem, start: Array) -> Descent | None:
     return descent
 
 
-def _lowest(problem: Problem, paths: list[_Path], starts: Starts, from_user: _Path | None) -> _Path | None:
+def _lowest(
+    problem: Problem, paths: list[_Path], starts: Starts, from_user: _Path | None
+) -> _Path | None:
     """Of equally low paths, a converged one wins, and then that from the user's start."""
     if not paths:
         return None
@@ -198,7 +200,9 @@ def _nearly_as_low(path: _Path, lowest_cost: float) -> bool:
     return path.cost < max(2 * lowest_cost, lowest_cost + ABOUT_AS_WELL * variance)
 
 
-def _other_minima(problem: Problem, best: Array, paths: list[_Path], starts: Starts) -> list[Solution]:
+def _other_minima(
+    problem: Problem, best: Array, paths: list[_Path], starts: Starts
+) -> list[Solution]:
     """The distinct minima besides the best, lowest first.
 
     Two that give one curve, as by swapping two terms of a formula, count as one. Parameters

@@ -30,14 +30,21 @@ class _Fenced(Problem):
     kept: Array | EllipsisType = ...
 
     def _barriers(self) -> list[Evaluator]:
-        return [Evaluator(output.evaluator.barrier) for output in self.outputs if output.evaluator.barrier]
+        return [
+            Evaluator(output.evaluator.barrier)
+            for output in self.outputs
+            if output.evaluator.barrier
+        ]
 
     def residuals(self, x: Array) -> Array:
         extra = [self.strength * barrier.value(self.full(x)) for barrier in self._barriers()]
         return np.concatenate([super().residuals(x), *extra])[self.kept]
 
     def linearise(self, x: Array, columns: Array | None = None) -> tuple[Array, Array]:
-        extra = [Differentiator(barrier, trusted=True)(self.full(x), self.free) for barrier in self._barriers()]
+        extra = [
+            Differentiator(barrier, trusted=True)(self.full(x), self.free)
+            for barrier in self._barriers()
+        ]
         residuals, jacobian = super().linearise(x)
         residuals = np.concatenate([residuals, *(self.strength * values for values, _ in extra)])
         jacobian = np.hstack([jacobian, *(self.strength * slopes for _, slopes in extra)])
@@ -62,13 +69,19 @@ def along_edge(problem: Problem, x: Array) -> tuple[Array, tuple[int, ...]] | No
             settled = x if local.within(SETTLED) and np.isfinite(problem.cost(x)) else settled
     if settled is None:
         return None
-    if (local := _backtrack(problem, x)) and (free := descend(problem, local.x, 30)) and free.converged:
+    if (
+        (local := _backtrack(problem, x))
+        and (free := descend(problem, local.x, 30))
+        and free.converged
+    ):
         return free.local.x, ()
     heights = np.zeros(problem.points)
     for output, rows in zip(problem.outputs, problem.block_rows, strict=True):
         if output.evaluator.barrier:
             heights[rows] = output.evaluator.barrier(problem.full(x))
-    return (settled, tuple(np.flatnonzero(heights > NEAR).tolist())) if heights.max() > NEAR else None
+    return (
+        (settled, tuple(np.flatnonzero(heights > NEAR).tolist())) if heights.max() > NEAR else None
+    )
 
 
 def _backtrack(problem: Problem, x: Array) -> Local | None:
@@ -77,7 +90,9 @@ def _backtrack(problem: Problem, x: Array) -> Local | None:
     for _ in range(200):
         if local is None or local.within(SETTLED):
             break
-        trials = (bounded_move(problem, local.x, local.step() / 2**halvings) for halvings in range(20))
+        trials = (
+            bounded_move(problem, local.x, local.step() / 2**halvings) for halvings in range(20)
+        )
         better = next((trial for trial in trials if problem.cost(trial) < local.cost), None)
         if better is None:
             break

@@ -44,7 +44,9 @@ class Local:
 
     def within(self, standard_errors: float) -> bool:
         """Whether the minimum of the linearised problem is this near, or hidden by round-off."""
-        return self.remaining <= max(standard_errors * self.scatter, ROUND_OFF_MARGIN * self.round_off)
+        return self.remaining <= max(
+            standard_errors * self.scatter, ROUND_OFF_MARGIN * self.round_off
+        )
 
     def is_at(self, other: Array) -> bool:
         """Whether other parameters are these, but for a small part of a standard error."""

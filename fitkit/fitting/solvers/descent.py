@@ -36,7 +36,9 @@ class Descent:
         return self.converged and not len(self.local.svd.null)
 
 
-def descend(problem: Problem, x: Array, iterations: int = 1000, least_scatter: float = 0.0) -> Descent | None:
+def descend(
+    problem: Problem, x: Array, iterations: int = 1000, least_scatter: float = 0.0
+) -> Descent | None:
     """None if the model has no answer at the start. Progress is judged against `least_scatter` if that is larger."""
     local = examine(problem, x)
     if local is None:
@@ -52,7 +54,8 @@ def descend(problem: Problem, x: Array, iterations: int = 1000, least_scatter: f
             return Descent(_refine(problem, local))
         if (
             len(costs) > WINDOW
-            and costs[-WINDOW - 1] - costs[-1] < NO_PROGRESS * max(local.scatter, least_scatter) ** 2
+            and costs[-WINDOW - 1] - costs[-1]
+            < NO_PROGRESS * max(local.scatter, least_scatter) ** 2
         ):
             return Descent(_refine(problem, local), True, least_scatter)
         # A scale that never shrinks keeps a parameter from running off as its effect fades.
@@ -69,13 +72,17 @@ def _full_steps(problem: Problem, local: Local) -> Local:
     """From a good start the problem is nearly linear, and needs no trust region: each step keeps its promise."""
     while not local.within(CONVERGED) and local.remaining < 0.9 * np.sqrt(local.cost):
         moved = examine(problem, bounded_move(problem, local.x, local.step()))
-        if moved is None or not (moved.remaining < 0.1 * local.remaining and moved.cost < local.cost):
+        if moved is None or not (
+            moved.remaining < 0.1 * local.remaining and moved.cost < local.cost
+        ):
             break
         local = moved
     return local
 
 
-def _trust_step(problem: Problem, local: Local, scale: Array, radius: float) -> tuple[Local | None, float]:
+def _trust_step(
+    problem: Problem, local: Local, scale: Array, radius: float
+) -> tuple[Local | None, float]:
     """A point of lower cost, or None, and the next radius."""
     svd = local.svd
     for _ in range(40):
@@ -145,7 +152,10 @@ def _solve_linear(problem: Problem, local: Local) -> Local | None:
     """The direct solution, refined in extended precision where the platform has it; None if it breaks a bound."""
     if not local.movable.all():
         return None
-    constant, design = problem.residuals(np.zeros(len(local.x))), local.jacobian.astype(np.longdouble)
+    constant, design = (
+        problem.residuals(np.zeros(len(local.x))),
+        local.jacobian.astype(np.longdouble),
+    )
     factor = local.svd.factor
     x = local.svd.step(constant).astype(np.longdouble)
     for _ in range(3):

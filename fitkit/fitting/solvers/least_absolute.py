@@ -29,7 +29,9 @@ def solve_absolute(problem: Problem, x: Array) -> Solution:
         gain = total - np.abs(problem.residuals(trial)).sum()
         x = trial if gain > 0 else x
         reach = min(2 * reach, 1.0) if gain > 0.5 * promised else reach / 4
-    return Solution(x, 'the sum of absolute deviations did not reach a minimum. Try objective = "huber".')
+    return Solution(
+        x, 'the sum of absolute deviations did not reach a minimum. Try objective = "huber".'
+    )
 
 
 def _within_bounds(problem: Problem, x: Array, step: Array) -> Array:
@@ -39,7 +41,9 @@ def _within_bounds(problem: Problem, x: Array, step: Array) -> Array:
     return np.clip(x, problem.lower, problem.upper)
 
 
-def _best_step(problem: Problem, x: Array, residuals: Array, jacobian: Array, reach: float) -> Array | None:
+def _best_step(
+    problem: Problem, x: Array, residuals: Array, jacobian: Array, reach: float
+) -> Array | None:
     """Minimises Σ|r + Q z| subject to G z ≤ h, through the dual, which has only one equation for each parameter."""
     from scipy.optimize import linprog
 
@@ -51,7 +55,9 @@ def _best_step(problem: Problem, x: Array, residuals: Array, jacobian: Array, re
     lengths = np.maximum(np.linalg.norm(basis, axis=1), np.finfo(float).tiny)
     sides = np.vstack([np.eye(svd.rank), basis / lengths[:, None]])
     box = np.full(svd.rank, reach * len(residuals))
-    limits = np.concatenate([box, (problem.upper - x) / lengths, box, (x - problem.lower) / lengths])
+    limits = np.concatenate(
+        [box, (problem.upper - x) / lengths, box, (x - problem.lower) / lengths]
+    )
     finite = np.isfinite(limits)
     dual = linprog(
         np.concatenate([-residuals / size, limits[finite]]),

@@ -15,7 +15,18 @@ ROUNDS = 40
 NO_ANSWER = 1e100  # the cost that a global method sees where the model has no value
 ORIGIN = 10.0  # lmfit's steps are in proportion to a value, so coordinates start away from zero
 
-LOCAL_METHODS = ("leastsq", "least_squares", "nelder", "powell", "lbfgsb", "bfgs", "cg", "tnc", "slsqp", "cobyla")
+LOCAL_METHODS = (
+    "leastsq",
+    "least_squares",
+    "nelder",
+    "powell",
+    "lbfgsb",
+    "bfgs",
+    "cg",
+    "tnc",
+    "slsqp",
+    "cobyla",
+)
 BOXED_METHODS = ("differential_evolution", "dual_annealing")
 METHODS = (*LOCAL_METHODS, *BOXED_METHODS, "basinhopping", "gradient-descent")
 
@@ -53,7 +64,11 @@ def solve_by_name(problem: Problem, start: Array, method: str, seed: int) -> Sol
         if local.within(CONVERGED):
             return Solution(local.x)
         whitened = Whitened(problem, local)
-        z = _gradient_descent(whitened) if method == "gradient-descent" else _lmfit(whitened, method, seed)
+        z = (
+            _gradient_descent(whitened)
+            if method == "gradient-descent"
+            else _lmfit(whitened, method, seed)
+        )
         moved = examine(problem, whitened.point(z)[0])
         moved = moved if moved and moved.cost < local.cost else local
         moved = _onto_near_bound(problem, moved)
@@ -64,7 +79,8 @@ def solve_by_name(problem: Problem, start: Array, method: str, seed: int) -> Sol
         return Solution(local.x)
     distance = local.remaining / local.scatter
     return Solution(
-        local.x, f'{method} stopped about {distance:.2g} standard errors from a minimum. Try method = "auto".'
+        local.x,
+        f'{method} stopped about {distance:.2g} standard errors from a minimum. Try method = "auto".',
     )
 
 
@@ -85,7 +101,9 @@ def best_within_bounds(problem: Problem, start: Array, method: str, seed: int) -
 
     box = np.column_stack([inside.lower, inside.upper])
     if method == "differential_evolution":
-        found = differential_evolution(costs, box, seed=seed, polish=False, vectorized=True, updating="deferred")
+        found = differential_evolution(
+            costs, box, seed=seed, polish=False, vectorized=True, updating="deferred"
+        )
     else:
         found = dual_annealing(costs, box, seed=seed, no_local_search=True)
     best = start.copy()
@@ -97,7 +115,10 @@ def _onto_near_bound(problem: Problem, local: Local) -> Local:
     """An optimizer stops just short of a bound; only exactly on it does the check see that it binds."""
     step = local.step()
     x = bounded_move(problem, local.x, step)
-    if np.any(x != local.x + step) and np.linalg.norm((x - local.x) @ local.jacobian) < 0.1 * local.scatter:
+    if (
+        np.any(x != local.x + step)
+        and np.linalg.norm((x - local.x) @ local.jacobian) < 0.1 * local.scatter
+    ):
         return examine(problem, x) or local
     return local
 
@@ -106,7 +127,9 @@ def _lmfit(whitened: Whitened, method: str, seed: int) -> Array:
     import lmfit
 
     # In the linearised problem the minimum lies at this distance.
-    half_width = 2 * whitened.local.remaining / whitened.local.scatter if method in BOXED_METHODS else np.inf
+    half_width = (
+        2 * whitened.local.remaining / whitened.local.scatter if method in BOXED_METHODS else np.inf
+    )
     parameters = lmfit.Parameters()
     for index in range(whitened.basis.shape[1]):
         parameters.add(f"z{index}", ORIGIN, min=ORIGIN - half_width, max=ORIGIN + half_width)
@@ -142,7 +165,9 @@ def _gradient_descent(whitened: Whitened) -> Array:
         residuals, jacobian = whitened.problem.linearise(whitened.point(z)[0])
         gradient = 2 * (jacobian @ residuals) @ whitened.basis / whitened.local.scatter**2
         here, rate = cost(z), 0.5
-        while rate > 1e-9 and not cost(z - rate * gradient) < here - 0.1 * rate * (gradient @ gradient):
+        while rate > 1e-9 and not cost(z - rate * gradient) < here - 0.1 * rate * (
+            gradient @ gradient
+        ):
             rate /= 2
         if rate <= 1e-9:
             break

@@ -12,7 +12,12 @@ import numpy as np
 
 from fitkit.core.arrays import Array, first_finite
 from fitkit.fitting.problem import Problem
-from fitkit.fitting.solvers.separable import LinearPart, find_linear_part, least_squares_steps, solve_linear_part
+from fitkit.fitting.solvers.separable import (
+    LinearPart,
+    find_linear_part,
+    least_squares_steps,
+    solve_linear_part,
+)
 from fitkit.fitting.solvers.trials import trial_values
 
 # Trials for one scanned parameter, for two, and for more.
@@ -84,7 +89,9 @@ def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
     return list(points[:POLISHED_VALLEYS])
 
 
-def _draw(problem: Problem, starts: Starts, base: Array, chosen: Array, count: int) -> tuple[Array, Array]:
+def _draw(
+    problem: Problem, starts: Starts, base: Array, chosen: Array, count: int
+) -> tuple[Array, Array]:
     """A Latin hypercube over the chosen parameters: its points, and their places from 0 to 1."""
     random = np.random.default_rng(0)
     points = np.tile(base, (count, 1))

@@ -9,7 +9,9 @@ DECADES = 1.5  # tried on either side of a size that the data suggest
 NEGATIVE_EVERY = 4  # one size in so many is tried with a minus sign
 
 
-def trial_values(problem: Problem, index: int, span: tuple[float, float] | None, start: float, count: int) -> Array:
+def trial_values(
+    problem: Problem, index: int, span: tuple[float, float] | None, start: float, count: int
+) -> Array:
     """Values to try for one free parameter, rising and within its bounds.
 
     Args:

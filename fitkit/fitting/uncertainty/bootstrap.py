@@ -13,7 +13,9 @@ from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.convergence import examine
 from fitkit.fitting.uncertainty.covariance import coverage_factor
 
-BLOCK_POINTS = 16_000  # replicates × points refitted at once: small enough to stay in the processor's cache
+BLOCK_POINTS = (
+    16_000  # replicates × points refitted at once: small enough to stay in the processor's cache
+)
 LAST_STEP = 0.02  # standard errors; the error left after taking such a step is smaller by orders
 ITERATIONS = 12
 TRIAL = 40  # replicates after which a bootstrap that mostly fails is given up
@@ -30,10 +32,14 @@ class Replicates:
     def intervals(self, fit: Estimate, level: float, dof: Array) -> Array:
         """Percentile intervals (p, 2), widened as t widens a normal one: a small sample spreads too little."""
         if self.sources:
-            widen = np.sqrt(self.sources / (self.sources - 1)) * coverage_factor(level, self.sources - 1)
+            widen = np.sqrt(self.sources / (self.sources - 1)) * coverage_factor(
+                level, self.sources - 1
+            )
         else:
             widen = np.array([coverage_factor(level, value) for value in dof])
-        ends = np.quantile(self.samples, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+        ends = np.quantile(
+            self.samples, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull"
+        )
         ends = fit.x + (ends - fit.x) * widen / coverage_factor(level, np.inf)
         return np.asarray(ends).clip(fit.problem.lower, fit.problem.upper).T
 
@@ -43,7 +49,9 @@ def bootstrap(
 ) -> Replicates:
     problem = fit.problem
     sources = (
-        list(rows_by_label(np.concatenate([block.source for block in problem.blocks])).values()) if by_source else []
+        list(rows_by_label(np.concatenate([block.source for block in problem.blocks])).values())
+        if by_source
+        else []
     )
     source_of = np.empty(problem.points, int)
     for number, rows in enumerate(sources):
@@ -58,12 +66,16 @@ def bootstrap(
             targets = _draw(problem, fit.x, around, len(block), random)
             weights = None
             if by_source:
-                weights = random.multinomial(len(sources), np.full(len(sources), 1 / len(sources)), len(block))
+                weights = random.multinomial(
+                    len(sources), np.full(len(sources), 1 / len(sources)), len(block)
+                )
                 weights = weights[:, source_of]
             if fit.least_squares:
                 block[:] = _refit_together(fit, residuals, targets, weights)
             for row in np.flatnonzero(np.isnan(block[:, 0])):
-                block[row] = _refit_alone(fit, residuals, targets[row], None if weights is None else weights[row])
+                block[row] = _refit_alone(
+                    fit, residuals, targets[row], None if weights is None else weights[row]
+                )
             done, failed = done + len(block), failed + int(np.isnan(block[:, 0]).sum())
             advance(done)
     return Replicates(samples[~np.isnan(samples[:, 0])], failed, len(sources))
@@ -84,7 +96,11 @@ def _pool(fit: Estimate, residuals: Residuals) -> Array:
 
 
 def _draw(
-    problem: Problem, x: Array, around: tuple[Array, Array] | None, count: int, random: np.random.Generator
+    problem: Problem,
+    x: Array,
+    around: tuple[Array, Array] | None,
+    count: int,
+    random: np.random.Generator,
 ) -> Array:
     """New targets (count, m): redrawn priors and, given fitted values and a pool of errors, redrawn points."""
     targets = np.tile(problem.targets, (count, 1))
@@ -92,15 +108,21 @@ def _draw(
     if around:
         fitted, pool = around
         centre = problem.full(x)[problem.priors]
-        targets[:, : problem.points] = fitted - problem.noise.sigma * random.choice(pool, (count, problem.points))
+        targets[:, : problem.points] = fitted - problem.noise.sigma * random.choice(
+            pool, (count, problem.points)
+        )
         for offset in problem.noise.offsets:
-            targets[:, offset.rows] += random.standard_normal((count, len(offset.effects))) @ offset.effects
+            targets[:, offset.rows] += (
+                random.standard_normal((count, len(offset.effects))) @ offset.effects
+            )
     spread = problem.settings.prior_sd[problem.priors]
     targets[:, problem.points :] = centre + spread * random.standard_normal((count, len(spread)))
     return targets
 
 
-def _refit_together(fit: Estimate, start: Residuals, targets: Array, weights: Array | None) -> Array:
+def _refit_together(
+    fit: Estimate, start: Residuals, targets: Array, weights: Array | None
+) -> Array:
     """Gauss–Newton on a block of replicates, in whitened coordinates. NaN for any that needs more care."""
     problem, basis = fit.problem, start.svd.factor
     shift = problem.targets - targets
@@ -123,7 +145,9 @@ def _refit_together(fit: Estimate, start: Residuals, targets: Array, weights: Ar
         step = -np.linalg.solve(normal[sound], gradient[sound])[..., 0]
         x, active = x[sound] + step @ basis.T, active[sound]
         inside = np.all((problem.lower <= x) & (x <= problem.upper), axis=1)
-        finished = inside & (problem.linear.all() or (iteration > 0) & (np.linalg.norm(step, axis=1) < LAST_STEP))
+        finished = inside & (
+            problem.linear.all() or (iteration > 0) & (np.linalg.norm(step, axis=1) < LAST_STEP)
+        )
         solved[active[finished]] = x[finished]
         x, active = x[inside & ~finished], active[inside & ~finished]
         if not len(active):
@@ -151,7 +175,10 @@ def _refit_alone(fit: Estimate, start: Residuals, targets: Array, weights: Array
     failure = np.full(len(fit.x), np.nan)
     try:
         similar = Problem.build(
-            problem.model, blocks, replace(problem.settings, prior_mean=means), problem.residual_kind
+            problem.model,
+            blocks,
+            replace(problem.settings, prior_mean=means),
+            problem.residual_kind,
         )
         refit = estimate(similar, fit.plan, fit.x)
     except InputError:

@@ -43,15 +43,25 @@ class Covariance:
     @classmethod
     def of(cls, problem: Problem, svd: Decomposition) -> Self:
         size = len(problem.theta)
-        factor, null, scale = np.zeros((size, svd.rank)), np.zeros((len(svd.null), size)), np.ones(size)
-        factor[problem.free], null[:, problem.free], scale[problem.free] = svd.factor, svd.null, svd.scale
+        factor, null, scale = (
+            np.zeros((size, svd.rank)),
+            np.zeros((len(svd.null), size)),
+            np.ones(size),
+        )
+        factor[problem.free], null[:, problem.free], scale[problem.free] = (
+            svd.factor,
+            svd.null,
+            svd.scale,
+        )
         return cls(factor, np.zeros((size, 0)), null, scale, np.full(size, np.inf))
 
     @classmethod
     def given(cls, held: Array) -> Self:
         """Nothing was fitted, but the values came with an uncertainty."""
         size = len(held)
-        return cls(np.zeros((size, 0)), held, np.zeros((0, size)), np.ones(size), np.full(size, np.inf))
+        return cls(
+            np.zeros((size, 0)), held, np.zeros((0, size)), np.ones(size), np.full(size, np.inf)
+        )
 
     @property
     def total(self) -> Array:
@@ -65,7 +75,9 @@ class Covariance:
     def stderr(self) -> Array:
         return np.where(self.undetermined, np.nan, np.linalg.norm(self.factor, axis=1))
 
-    def propagate(self, model: Model, theta: Array, output: str, state: State) -> tuple[Array, Array]:
+    def propagate(
+        self, model: Model, theta: Array, output: str, state: State
+    ) -> tuple[Array, Array]:
         """An output and its standard error, which is NaN where the data do not determine it."""
         columns = np.flatnonzero(self.total.any(axis=1) | self.undetermined)
         with np.errstate(all="ignore"):
@@ -76,15 +88,23 @@ class Covariance:
             values, gradient = Differentiator(evaluator)(theta, columns)
             scaled = gradient / self.scale[columns, None]
             unseen = np.linalg.norm(self.null[:, columns] @ scaled, axis=0)
-            unknown = (unseen > UNDETERMINED * np.linalg.norm(scaled, axis=0)) | ~np.isfinite(values)
-            return values, np.where(unknown, np.nan, np.linalg.norm(self.total[columns].T @ gradient, axis=0))
+            unknown = (unseen > UNDETERMINED * np.linalg.norm(scaled, axis=0)) | ~np.isfinite(
+                values
+            )
+            return values, np.where(
+                unknown, np.nan, np.linalg.norm(self.total[columns].T @ gradient, axis=0)
+            )
 
     def stored(self) -> dict[str, Any]:
-        return {key: getattr(self, key).tolist() for key in ("factor", "held", "null", "scale", "dof")}
+        return {
+            key: getattr(self, key).tolist() for key in ("factor", "held", "null", "scale", "dof")
+        }
 
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> Self:
-        factor, held, null, scale = (np.array(stored[key], float) for key in ("factor", "held", "null", "scale"))
+        factor, held, null, scale = (
+            np.array(stored[key], float) for key in ("factor", "held", "null", "scale")
+        )
         dof = np.array([np.inf if value is None else value for value in stored["dof"]])
         return cls(factor, held, null.reshape(-1, len(scale)), scale, dof)
 
@@ -97,7 +117,12 @@ def _interpolates(fit: Estimate, residuals: Residuals) -> bool:
     if np.abs(residuals.random * problem.noise.sigma).max() > 1e-6 * np.abs(problem.measured).max():
         return False
     rows = (
-        np.column_stack([block.measured, *(block.state[name] for name in problem.model.outputs[block.quantity].inputs)])
+        np.column_stack(
+            [
+                block.measured,
+                *(block.state[name] for name in problem.model.outputs[block.quantity].inputs),
+            ]
+        )
         for block in problem.blocks
     )
     return len({tuple(row) for each in rows for row in each.tolist()}) + len(problem.priors) <= rank
@@ -106,7 +131,9 @@ def _interpolates(fit: Estimate, residuals: Residuals) -> bool:
 def covariance_of(fit: Estimate, residuals: Residuals, held: Array) -> Covariance | None:
     """None where there is no scatter from which to judge the noise. `held` is the factor of the held values."""
     problem, svd, levels = fit.problem, residuals.svd, fit.levels
-    if levels is None or (levels.estimated.all() and len(levels.dof) == 1 and _interpolates(fit, residuals)):
+    if levels is None or (
+        levels.estimated.all() and len(levels.dof) == 1 and _interpolates(fit, residuals)
+    ):
         return None
     covariance = Covariance.of(problem, svd)
     # Welch–Satterthwaite: only the part of a variance that rests on an estimated level is itself uncertain.
@@ -114,7 +141,9 @@ def covariance_of(fit: Estimate, residuals: Residuals, held: Array) -> Covarianc
     variance = np.maximum(np.sum(svd.factor**2, axis=1), 1e-300)
     shares = residuals.by_group(effects) / variance[:, None]
     with np.errstate(divide="ignore"):
-        covariance.dof[problem.free] = 1 / (shares**2 @ (levels.estimated / np.maximum(levels.dof, 1e-3)))
+        covariance.dof[problem.free] = 1 / (
+            shares**2 @ (levels.estimated / np.maximum(levels.dof, 1e-3))
+        )
     if held.size:
         # The free parameters make up for part of an error in the held ones.
         columns = np.flatnonzero(held.any(axis=1))

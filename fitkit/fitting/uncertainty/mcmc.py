@@ -11,7 +11,9 @@ from fitkit.fitting.uncertainty.proposal import Density, learn
 WALKERS = 64
 BURN_IN = 10  # steps; more are dropped where the autocorrelation time asks for it
 AUTOCORRELATION_TIMES = 50  # a shorter chain underestimates its own
-INDEPENDENT = 0.9  # the share of steps with independent proposals; the rest are differential evolution
+INDEPENDENT = (
+    0.9  # the share of steps with independent proposals; the rest are differential evolution
+)
 MAX_STEPS = 20_000  # beyond those that the asked samples need at best
 
 
@@ -45,7 +47,10 @@ def sample(density: Density, size: int, wanted: int, seed: int) -> Chain | None:
         emcee.State(start, random_state=random.get_state()), BURN_IN, skip_initial_state_check=True
     )
     sampler.reset()
-    limit, more = MAX_STEPS + 10 * wanted // walkers, max(2 * AUTOCORRELATION_TIMES, 2 * wanted // walkers)
+    limit, more = (
+        MAX_STEPS + 10 * wanted // walkers,
+        max(2 * AUTOCORRELATION_TIMES, 2 * wanted // walkers),
+    )
     with progress("MCMC", 100) as advance:
         while True:
             for latest in sampler.sample(state, iterations=more, skip_initial_state_check=True):
@@ -54,7 +59,9 @@ def sample(density: Density, size: int, wanted: int, seed: int) -> Chain | None:
             chain = checked(sampler.get_chain(), wanted)
             if not chain.fault or sampler.iteration >= limit or np.abs(state.coords).max() > 1e12:
                 return chain
-            needed = 1.1 * chain.autocorrelation * max(AUTOCORRELATION_TIMES, wanted / walkers) - len(chain.steps)
+            needed = 1.1 * chain.autocorrelation * max(
+                AUTOCORRELATION_TIMES, wanted / walkers
+            ) - len(chain.steps)
             more = int(min(max(needed, sampler.iteration / 4), limit - sampler.iteration))
 
 
@@ -63,7 +70,9 @@ def _autocorrelation_time(steps: Array) -> float:
     that disagree lengthen it; emcee's own estimate centres each walker and would hide them."""
     count, longest = len(steps), 1.0
     for values in np.moveaxis(steps - steps.mean(axis=(0, 1)), -1, 0):
-        power = np.sum(np.abs(np.fft.rfft(values, 2 ** (2 * count).bit_length(), axis=0)) ** 2, axis=1)
+        power = np.sum(
+            np.abs(np.fft.rfft(values, 2 ** (2 * count).bit_length(), axis=0)) ** 2, axis=1
+        )
         covariance = np.fft.irfft(power)[:count]
         times = 2 * np.cumsum(covariance / (covariance[0] or 1)) - 1
         window = np.flatnonzero(np.arange(count) >= 5 * times)
@@ -81,9 +90,7 @@ def checked(steps: Array, wanted: int) -> Chain:
     if stuck := int(np.sum(acceptance <= 0.1 * np.median(acceptance))):
         fault = f"{stuck} of {len(acceptance)} walkers hardly moved"
     elif len(steps) < AUTOCORRELATION_TIMES * time:
-        fault = (
-            f"the chain is {len(steps) / time:.0f} autocorrelation times long, and {AUTOCORRELATION_TIMES} are needed"
-        )
+        fault = f"the chain is {len(steps) / time:.0f} autocorrelation times long, and {AUTOCORRELATION_TIMES} are needed"
     elif (effective := len(steps) * len(acceptance) / time) < wanted:
         fault = f"it reached {effective:.0f} effective samples of the {wanted} asked for"
     return Chain(steps, time, float(acceptance.mean()), fault)

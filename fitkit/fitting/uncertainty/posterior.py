@@ -37,7 +37,9 @@ class Posterior:
     def __call__(self, z: Array) -> Array:
         size = max(1, BLOCK_POINTS // self.problem.points)
         with np.errstate(all="ignore"):
-            return np.concatenate([self._log_density(z[start : start + size]) for start in range(0, len(z), size)])
+            return np.concatenate(
+                [self._log_density(z[start : start + size]) for start in range(0, len(z), size)]
+            )
 
     def _log_density(self, z: Array) -> Array:
         problem, noise = self.problem, self.problem.noise
@@ -48,15 +50,21 @@ class Posterior:
             deviance += 2 * log_ratio @ (noise.members.sum(axis=0) * self.tempering)
         else:
             precision = noise.sigma**2 / noise.variance(noise.levels * np.exp(log_ratio))
-            deviance = np.sum(scaled**2 * precision - self.tempering[noise.group_of] * np.log(precision), axis=1)
+            deviance = np.sum(
+                scaled**2 * precision - self.tempering[noise.group_of] * np.log(precision), axis=1
+            )
             for offset in noise.offsets:  # Woodbury's identity
                 effects = offset.effects / noise.sigma[offset.rows]
                 weighted = effects * precision[:, None, offset.rows]
                 inner = np.eye(len(effects)) + weighted @ effects.T
                 pull = weighted @ scaled[:, offset.rows, None]
-                deviance += np.linalg.slogdet(inner)[1] - np.sum(pull * np.linalg.solve(inner, pull), axis=(1, 2))
+                deviance += np.linalg.slogdet(inner)[1] - np.sum(
+                    pull * np.linalg.solve(inner, pull), axis=(1, 2)
+                )
         deviance -= 2 * self.scaling * self.basis.shape[1] * log_ratio[:, 0]
         if len(problem.priors):
             deviance += np.sum(problem.prior_residuals(x) ** 2, axis=1)
-        allowed = np.isfinite(deviance) & np.all((problem.lower <= x) & (x <= problem.upper), axis=1)
+        allowed = np.isfinite(deviance) & np.all(
+            (problem.lower <= x) & (x <= problem.upper), axis=1
+        )
         return np.where(allowed, -0.5 * deviance, -np.inf)

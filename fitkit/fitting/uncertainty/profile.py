@@ -51,7 +51,9 @@ def _end(fit: Estimate, covariance: Covariance, index: int, side: int, threshold
     outer, outer_rise, step = np.nan, np.inf, 0.5 * threshold * stderr
     for iteration in range(300):
         if np.isnan(outer):
-            value = float(np.clip(inner[index] + side * step, problem.lower[index], problem.upper[index]))
+            value = float(
+                np.clip(inner[index] + side * step, problem.lower[index], problem.upper[index])
+            )
         else:
             # False position, with a bisection now and then so that both ends of the bracket move.
             secant = np.isfinite(outer_rise) and iteration % 4
@@ -68,11 +70,19 @@ def _end(fit: Estimate, covariance: Covariance, index: int, side: int, threshold
             if abs(value - fit.x[index]) > FAR * stderr:
                 return bound
             moved = abs(value - inner[index])
-            to_go = 1.05 * moved * (threshold - found) / (found - inner_rise) if found > inner_rise else np.inf
+            to_go = (
+                1.05 * moved * (threshold - found) / (found - inner_rise)
+                if found > inner_rise
+                else np.inf
+            )
             step = min(3 * moved, max(to_go, 0.1 * moved))
             slope = (x - inner) / (value - inner[index]) if moved > 1e-3 * stderr else slope
             inner, inner_rise = x, found
         if abs(outer - inner[index]) < 1e-9 * stderr:
             break
     # A bracket that closes on a jump has met a failed refit, not the end of the interval.
-    return float(inner[index]) if inner[index] == bound or abs(inner_rise - threshold) < 0.01 else np.nan
+    return (
+        float(inner[index])
+        if inner[index] == bound or abs(inner_rise - threshold) < 0.01
+        else np.nan
+    )

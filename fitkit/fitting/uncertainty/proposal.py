@@ -9,7 +9,9 @@ from fitkit.core.arrays import Array
 
 LOCAL_PARTS = 30
 PROBES = 1000  # draws that test the first proposal
-NEARLY_GAUSSIAN = 0.75  # their efficiency as importance samples, above which there is nothing to learn
+NEARLY_GAUSSIAN = (
+    0.75  # their efficiency as importance samples, above which there is nothing to learn
+)
 HEAVIEST = 4  # the largest weight over the mean, above which walkers would stick in a tail
 ROUNDS = 14
 DRAWS = 4000
@@ -29,7 +31,10 @@ class Proposal:
     def round(cls, size: int, radius: float) -> Self:
         """Nearly a Gaussian, with a wider part that probes the tails."""
         return cls(
-            np.zeros((2, size)), np.eye(size) * np.array([1, 4])[:, None, None] * radius**2, np.array([0.96, 0.04]), 200
+            np.zeros((2, size)),
+            np.eye(size) * np.array([1, 4])[:, None, None] * radius**2,
+            np.array([0.96, 0.04]),
+            200,
         )
 
     @classmethod
@@ -41,14 +46,19 @@ class Proposal:
         white = np.linalg.solve(np.linalg.cholesky(whole), (samples - centre).T).T
         nearest, cell, seed = np.full(len(samples), np.inf), np.zeros(len(samples), int), 0
         neighbours = []
-        for part in range(LOCAL_PARTS):  # each seed is the sample farthest from those before, so the tails get theirs
+        for part in range(
+            LOCAL_PARTS
+        ):  # each seed is the sample farthest from those before, so the tails get theirs
             distance = np.sum((white - white[seed]) ** 2, axis=1)
             cell[distance < nearest] = part
             nearest = np.minimum(nearest, distance)
             neighbours.append(np.argsort(distance))
             seed = int(nearest.argmax())
         counts = np.bincount(cell, minlength=LOCAL_PARTS)
-        clouds = [samples[order[: max(count, 10 * size)]] for order, count in zip(neighbours, counts, strict=True)]
+        clouds = [
+            samples[order[: max(count, 10 * size)]]
+            for order, count in zip(neighbours, counts, strict=True)
+        ]
         # While exploring, a part sits on its seed and so reaches past the edge of the cloud.
         centres = [cloud[0] if exploring else cloud.mean(axis=0) for cloud in clouds]
         local = [
@@ -80,7 +90,9 @@ class Proposal:
         return new, both[: len(new)] - both[len(new) :]
 
 
-def learn(density: Density, size: int, walkers: int, random: np.random.RandomState) -> tuple[Proposal, Array] | None:
+def learn(
+    density: Density, size: int, walkers: int, random: np.random.RandomState
+) -> tuple[Proposal, Array] | None:
     """A proposal that resembles the density, and the walkers' starts. None if the density has no room at the origin.
 
     Rounds of importance sampling favour the points that the last proposal served worst, so it grows along a thin
@@ -103,10 +115,15 @@ def learn(density: Density, size: int, walkers: int, random: np.random.RandomSta
     else:
         return None
     weights = np.exp(log_weights - log_weights.max())
-    if weights.sum() ** 2 / (weights @ weights) < NEARLY_GAUSSIAN * PROBES or weights.mean() < 1 / HEAVIEST:
+    if (
+        weights.sum() ** 2 / (weights @ weights) < NEARLY_GAUSSIAN * PROBES
+        or weights.mean() < 1 / HEAVIEST
+    ):
         cloud = resampled(points, log_weights, max(walkers, len(points) // 4))
         for number in range(ROUNDS):
-            points, log_weights = weighed(Proposal.like(cloud, exploring=number < ROUNDS - 3), DRAWS)
+            points, log_weights = weighed(
+                Proposal.like(cloud, exploring=number < ROUNDS - 3), DRAWS
+            )
             cloud = np.vstack([resampled(points, log_weights, DRAWS // 10), cloud])[: DRAWS // 2]
         return Proposal.like(cloud), cloud[:walkers]
     return proposal, resampled(points, log_weights, walkers)

@@ -19,7 +19,9 @@ class Blend(Model):
 
     def __init__(self, first: PairModel, second: PairModel) -> None:
         self._parts = {"_1": first, "_2": second}
-        super().__init__(fluid=Fluid(" + ".join(part.fluid.name for part in (first, second) if part.fluid.name)))
+        super().__init__(
+            fluid=Fluid(" + ".join(part.fluid.name for part in (first, second) if part.fluid.name))
+        )
 
     def setup(self) -> None:
         self.parameters = [
@@ -34,7 +36,10 @@ class Blend(Model):
         )
         self.outputs = {
             "second_virial": Output(("temperature", "mole_fraction"), fittable=False),
-            **{quantity.name: Output(("temperature",), quantity, fittable=False) for quantity in cross},
+            **{
+                quantity.name: Output(("temperature",), quantity, fittable=False)
+                for quantity in cross
+            },
         }
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
@@ -45,7 +50,10 @@ class Blend(Model):
         cross = lorentz_berthelot(first, second)
         if output in ("cross_sigma", "cross_epsilon"):
             return cross[output == "cross_epsilon"]
-        b11, b12, b22 = (self._parts["_1"].at("second_virial", *pair, {}, state) for pair in (first, cross, second))
+        b11, b12, b22 = (
+            self._parts["_1"].at("second_virial", *pair, {}, state)
+            for pair in (first, cross, second)
+        )
         if output == "cross_second_virial":
             return b12
         x = state["mole_fraction"]

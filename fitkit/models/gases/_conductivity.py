@@ -15,7 +15,17 @@ from fitkit.core.notices import Notice
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
 from fitkit.models._linear_fits import linear_fit, pooled
-from fitkit.models.base import Evaluator, Fitted, Limit, Model, Output, Parameter, Values, molar_mass_constant, value_of
+from fitkit.models.base import (
+    Evaluator,
+    Fitted,
+    Limit,
+    Model,
+    Output,
+    Parameter,
+    Values,
+    molar_mass_constant,
+    value_of,
+)
 from fitkit.models.gases import _molecules as molecules
 from fitkit.models.gases._pair import EPSILON_TOLERANCE, SIGMA_TOLERANCE
 from fitkit.physics import potentials, transport
@@ -81,9 +91,12 @@ class ConductivityModel(Model):
 
     class Options(Section):
         collision_integral: Literal["correlation", "lennard-jones", "mie", "hfd-b"] = Field(
-            "correlation", description="Ω22* from the correlation of Najafi et al., or by quadrature for a potential."
+            "correlation",
+            description="Ω22* from the correlation of Najafi et al., or by quadrature for a potential.",
         )
-        mie_exponent: float = Field(12.0, ge=7, le=50, description="The n of the Mie n-6 potential.")
+        mie_exponent: float = Field(
+            12.0, ge=7, le=50, description="The n of the Mie n-6 potential."
+        )
 
     def dilute_parameters(self, degree: int, fitted: bool) -> list[Parameter]:
         self._internal = [f"a{i}" for i in range(degree + 1)]
@@ -144,7 +157,9 @@ class ConductivityModel(Model):
         kinetic = self._kinetic(output, values["sigma"], values["epsilon"], temperature)[0]
         return kinetic if output in ("viscosity", "lambda_tr") else np.asarray(kinetic + internal)
 
-    def _kinetic(self, output: str, sigma: Array, epsilon: Array, temperature: Array) -> tuple[Array, Array]:
+    def _kinetic(
+        self, output: str, sigma: Array, epsilon: Array, temperature: Array
+    ) -> tuple[Array, Array]:
         """The viscosity or else λ_tr, and its derivative with respect to ln T*."""
         rigid = transport.rigid_viscosity if output == "viscosity" else transport.rigid_conductivity
         curve = self.collisions.viscosity if output == "viscosity" else self.collisions.conductivity
@@ -159,7 +174,11 @@ class ConductivityModel(Model):
             return np.empty((0, len(state["temperature"])))
         powers = np.array(self.t_star_powers)[:, None]
         with np.errstate(invalid="ignore"):
-            scale = AVOGADRO * (sigma[..., None] * ANGSTROM) ** 3 * positive(epsilon[..., None]) ** -powers
+            scale = (
+                AVOGADRO
+                * (sigma[..., None] * ANGSTROM) ** 3
+                * positive(epsilon[..., None]) ** -powers
+            )
         return np.asarray(scale * (state["density"] * state["temperature"] ** powers))
 
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
@@ -170,7 +189,9 @@ class ConductivityModel(Model):
 
         def potential_terms(pair: Array) -> tuple[Array, ...]:
             sigma, epsilon = pair[..., :1], pair[..., 1:]
-            return *self._kinetic(output, sigma, epsilon, temperature), self._density_terms(sigma, epsilon, state)
+            return *self._kinetic(output, sigma, epsilon, temperature), self._density_terms(
+                sigma, epsilon, state
+            )
 
         @lru_cache(maxsize=1)
         def shared_terms(sigma: float, epsilon: float) -> tuple[Array, ...]:
@@ -180,12 +201,16 @@ class ConductivityModel(Model):
             """σ and ε/k are usually held, and then what depends on them is computed once."""
             pair = theta[..., -2:]
             first = pair.reshape(-1, 2)[0].real
-            kinetic, slope, terms = shared_terms(*first.tolist()) if (pair == first).all() else potential_terms(pair)
+            kinetic, slope, terms = (
+                shared_terms(*first.tolist()) if (pair == first).all() else potential_terms(pair)
+            )
             return kinetic + theta[..., count:-2] @ powers, kinetic, slope, terms
 
         def summed(coefficients: Array, terms: Array) -> Array:
             return np.asarray(
-                coefficients @ terms if terms.ndim == 2 else (coefficients[..., None, :] @ terms)[..., 0, :]
+                coefficients @ terms
+                if terms.ndim == 2
+                else (coefficients[..., None, :] @ terms)[..., 0, :]
             )
 
         def value(theta: Array) -> Array:
@@ -201,10 +226,15 @@ class ConductivityModel(Model):
                 excess = summed(theta[..., :count], terms)
                 factor = 1 + excess
                 by_sigma = by_sigma * factor + 3 * dilute * excess
-                by_t_star = by_t_star * factor + dilute * summed(theta[..., :count] * self.t_star_powers, terms)
+                by_t_star = by_t_star * factor + dilute * summed(
+                    theta[..., :count] * self.t_star_powers, terms
+                )
                 np.multiply(dilute[..., None, :], terms, out=jacobian[..., :count, :])
             np.multiply(factor[..., None, :], powers, out=jacobian[..., count:-2, :])
-            jacobian[..., -2, :], jacobian[..., -1, :] = by_sigma / theta[..., -2:-1], by_t_star / -theta[..., -1:]
+            jacobian[..., -2, :], jacobian[..., -1, :] = (
+                by_sigma / theta[..., -2:-1],
+                by_t_star / -theta[..., -1:],
+            )
             return dilute * factor, jacobian
 
         return Evaluator(value, with_jacobian)
@@ -222,9 +252,13 @@ class ConductivityModel(Model):
         internal = linear_fit(self._internal, powers / measured, 1 - kinetic / measured, held)
         share = (kinetic + np.array(list(internal.values())) @ powers) / measured
         terms = self._density_terms(sigma, epsilon, state)
-        return start | internal | linear_fit(self.names[: len(terms)], terms * share, 1 - share, held)
+        return (
+            start | internal | linear_fit(self.names[: len(terms)], terms * share, 1 - share, held)
+        )
 
-    def scan_ranges(self, observations: Sequence[Observations]) -> Mapping[str, tuple[float, float]]:
+    def scan_ranges(
+        self, observations: Sequence[Observations]
+    ) -> Mapping[str, tuple[float, float]]:
         # Ω22* from the correlation has no meaning at the lowest T*, where it offers a false optimum.
         coldest = 0.35 if self.options.collision_integral == "correlation" else 1.1 * LOWEST
         epsilon = molecules.scanned_epsilon(observations, coldest)
@@ -290,7 +324,9 @@ class ConductivityModel(Model):
     def _critical_estimate(self) -> tuple[float, float] | None:
         if not (self.fluid.critical_temperature and self.fluid.critical_density):
             return None
-        sigma, epsilon = critical_estimate(self.fluid.critical_temperature, self.fluid.critical_density)
+        sigma, epsilon = critical_estimate(
+            self.fluid.critical_temperature, self.fluid.critical_density
+        )
         return round(sigma / ANGSTROM, 4), round(epsilon, 2)
 
     def constants(self) -> Mapping[str, str]:
@@ -303,8 +339,14 @@ class ConductivityModel(Model):
 
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
         notices = []
-        estimates = zip(("sigma", "epsilon"), self._critical_estimate() or (), ("Å", "K"), strict=False)
-        if used := [f"{name} = {value:g} {unit}" for name, value, unit in estimates if fitted.values[name] == value]:
+        estimates = zip(
+            ("sigma", "epsilon"), self._critical_estimate() or (), ("Å", "K"), strict=False
+        )
+        if used := [
+            f"{name} = {value:g} {unit}"
+            for name, value, unit in estimates
+            if fitted.values[name] == value
+        ]:
             message = (
                 f"Estimated from the critical point (b0 = 0.75 Vc, ε/k = 0.77 Tc): {' and '.join(used)}. The other "
                 "coefficients hold only with these values. To use your own, give them under [parameters]."

@@ -95,7 +95,9 @@ def _pair_limit(
 ) -> Limit:
     is_polynomial = len(parameters) > 1
     inputs = ("temperature",) if is_polynomial else ()
-    return Limit(label, unit, *ends, value, reason, _POOR_POTENTIAL, tuple(parameters), inputs, slips=slips)
+    return Limit(
+        label, unit, *ends, value, reason, _POOR_POTENTIAL, tuple(parameters), inputs, slips=slips
+    )
 
 
 def reduced_temperature_limit(
@@ -107,7 +109,9 @@ def reduced_temperature_limit(
         return state["temperature"] / epsilon(values, state)
 
     reason = f"the range of {what}"
-    return Limit("T*", "", *ends, reduced, reason, advice, inputs=("temperature",), outputs=tuple(outputs))
+    return Limit(
+        "T*", "", *ends, reduced, reason, advice, inputs=("temperature",), outputs=tuple(outputs)
+    )
 
 
 def classical_limits(fluid: Fluid, wavelength: float, outputs: Sequence[str]) -> list[Limit]:

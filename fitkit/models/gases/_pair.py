@@ -36,12 +36,17 @@ class PairModel(Model):
 
     class Options(Section):
         sigma_degree: int = Field(0, ge=0, le=6, description="The degree of the polynomial σ(T).")
-        epsilon_degree: int = Field(0, ge=0, le=6, description="The degree of the polynomial ε/k(T).")
+        epsilon_degree: int = Field(
+            0, ge=0, le=6, description="The degree of the polynomial ε/k(T)."
+        )
 
     def setup(self) -> None:
         self._series = {
             name: [f"{name}{i}" for i in range(degree + 1)]
-            for name, degree in (("sigma", self.options.sigma_degree), ("epsilon", self.options.epsilon_degree))
+            for name, degree in (
+                ("sigma", self.options.sigma_degree),
+                ("epsilon", self.options.epsilon_degree),
+            )
         }
         self.parameters = [
             Parameter(
@@ -59,11 +64,15 @@ class PairModel(Model):
         ]
         varying = any(len(names) > 1 for names in self._series.values())
         self.outputs = {
-            quantity.name: Output(("temperature",), quantity, fittable=False, tolerance=tolerance, plotted=varying)
+            quantity.name: Output(
+                ("temperature",), quantity, fittable=False, tolerance=tolerance, plotted=varying
+            )
             for quantity, tolerance in ((SIGMA, SIGMA_TOLERANCE), (EPSILON, EPSILON_TOLERANCE))
         }
 
-    def at(self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State) -> Array:
+    def at(
+        self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State
+    ) -> Array:
         """An output of temperature, given σ (m) and ε/k (K) at the states' temperatures."""
         raise NotImplementedError
 
@@ -72,7 +81,9 @@ class PairModel(Model):
 
     def pair(self, values: Mapping[str, Array], temperature: Array) -> tuple[Array, Array]:
         """σ in m and ε/k in K; NaN where a polynomial is not positive."""
-        sigma, epsilon = (horner([values[name] for name in names], temperature) for names in self._series.values())
+        sigma, epsilon = (
+            horner([values[name] for name in names], temperature) for names in self._series.values()
+        )
         return positive(sigma) * ANGSTROM, positive(epsilon)
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
@@ -96,8 +107,16 @@ class PairModel(Model):
                 sigma, epsilon = self.pair(values, temperature)
                 value, by_sigma, by_t_star, *others = slopes(sigma, epsilon, values)
             jacobian = np.empty((*theta.shape, len(temperature)))
-            np.multiply((by_sigma * (ANGSTROM / sigma))[..., None, :], powers[:middle], out=jacobian[..., :middle, :])
-            np.multiply((by_t_star / -epsilon)[..., None, :], powers[: end - middle], out=jacobian[..., middle:end, :])
+            np.multiply(
+                (by_sigma * (ANGSTROM / sigma))[..., None, :],
+                powers[:middle],
+                out=jacobian[..., :middle, :],
+            )
+            np.multiply(
+                (by_t_star / -epsilon)[..., None, :],
+                powers[: end - middle],
+                out=jacobian[..., middle:end, :],
+            )
             for row, other in enumerate(others, end):
                 jacobian[..., row, :] = other
             return value, jacobian
@@ -118,7 +137,9 @@ class PairModel(Model):
                 start |= dict.fromkeys(names, 0.0) | {names[0]: constant}
         return start
 
-    def scan_ranges(self, observations: Sequence[Observations]) -> Mapping[str, tuple[float, float]]:
+    def scan_ranges(
+        self, observations: Sequence[Observations]
+    ) -> Mapping[str, tuple[float, float]]:
         # For polar gases the lowest minimum lies near T* = 0.1.
         epsilon = molecules.scanned_epsilon(observations, coldest=0.055)
         return {"sigma0": molecules.SCANNED_SIGMA, "epsilon0": epsilon}

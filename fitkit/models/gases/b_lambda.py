@@ -33,11 +33,18 @@ class BLambda(ConductivityModel):
     )
 
     class Options(ConductivityModel.Options):
-        degree: int = Field(2, ge=0, le=6, description="B_λ* has the powers 0, −1, ..., −degree of T*.")
-        powers: list[Annotated[float, Field(ge=-12, le=12)]] | None = Field(
-            None, min_length=1, max_length=10, description="Other powers of T* for b0, b1, ..., such as [0, -0.5, -1]."
+        degree: int = Field(
+            2, ge=0, le=6, description="B_λ* has the powers 0, −1, ..., −degree of T*."
         )
-        internal_degree: int = Field(4, ge=0, le=8, description="The degree of the held polynomial λ_int(T).")
+        powers: list[Annotated[float, Field(ge=-12, le=12)]] | None = Field(
+            None,
+            min_length=1,
+            max_length=10,
+            description="Other powers of T* for b0, b1, ..., such as [0, -0.5, -1].",
+        )
+        internal_degree: int = Field(
+            4, ge=0, le=8, description="The degree of the held polynomial λ_int(T)."
+        )
 
         @field_validator("powers")
         @classmethod
@@ -50,7 +57,9 @@ class BLambda(ConductivityModel):
         options = self.options
         self.t_star_powers = options.powers or [float(-i) for i in range(options.degree + 1)]
         if options.powers and options.degree not in (2, len(options.powers) - 1):
-            raise InputError(f"[model] has {len(options.powers)} powers and degree = {options.degree}. Give only one.")
+            raise InputError(
+                f"[model] has {len(options.powers)} powers and degree = {options.degree}. Give only one."
+            )
         coefficients = [
             Parameter(
                 f"b{i}",
@@ -62,7 +71,10 @@ class BLambda(ConductivityModel):
             )
             for i, power in enumerate(self.t_star_powers)
         ]
-        self.parameters = [*coefficients, *self.dilute_parameters(options.internal_degree, fitted=False)]
+        self.parameters = [
+            *coefficients,
+            *self.dilute_parameters(options.internal_degree, fitted=False),
+        ]
         self.outputs = {
             "conductivity": Output(("temperature", "density"), regime="gas", poor_aad=5.0),
             "dilute_conductivity": conductivity_part("dilute_conductivity", "λ_0"),
@@ -72,22 +84,28 @@ class BLambda(ConductivityModel):
         terms = list(enumerate(self.t_star_powers))
         self.equations = (
             "λ = (λ_tr + λ_int)(1 + N_A σ³ B_λ* ρ)",
-            "B_λ* = " + " + ".join(f"b{i} T*^{power:g}" if power else f"b{i}" for i, power in terms),
+            "B_λ* = "
+            + " + ".join(f"b{i} T*^{power:g}" if power else f"b{i}" for i, power in terms),
             *DILUTE_EQUATIONS,
         )
         self.latex = (
             r"\lambda = (\lambda_\mathrm{tr} + \lambda_\mathrm{int})(1 + N_\mathrm{A}\sigma^3 B_\lambda^*\rho)",
-            r"B_\lambda^* = " + " + ".join(f"b_{i} (T^*)^{{{power:g}}}" if power else f"b_{i}" for i, power in terms),
+            r"B_\lambda^* = "
+            + " + ".join(f"b_{i} (T^*)^{{{power:g}}}" if power else f"b_{i}" for i, power in terms),
             *DILUTE_LATEX,
         )
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
         if output == "conductivity":
-            theta = np.concatenate(np.broadcast_arrays(*(values[name] for name in self.names)), axis=-1)
+            theta = np.concatenate(
+                np.broadcast_arrays(*(values[name] for name in self.names)), axis=-1
+            )
             return self.bind(output, state).value(theta)
         if output == "reduced_b_lambda":
             t_star = positive(state["reduced_temperature"])
-            return np.asarray(sum(values[f"b{i}"] * t_star**power for i, power in enumerate(self.t_star_powers)))
+            return np.asarray(
+                sum(values[f"b{i}"] * t_star**power for i, power in enumerate(self.t_star_powers))
+            )
         return super().predict(output, values, state)
 
     def limits(self) -> Sequence[Limit]:
@@ -126,11 +144,16 @@ class BLambda(ConductivityModel):
         t_star = temperature / fitted.values["epsilon"]
         value, spread = fitted.band("reduced_b_lambda", {"reduced_temperature": t_star})
         axes = Label("T*", symbol=True), Label("B_λ*", symbol=True)
-        columns = [ReportColumn(Label("T", "K", symbol=True), ".2f"), *(ReportColumn(axis, ".4f") for axis in axes)]
+        columns = [
+            ReportColumn(Label("T", "K", symbol=True), ".2f"),
+            *(ReportColumn(axis, ".4f") for axis in axes),
+        ]
         cells = [temperature, t_star, value]
         if spread is not None:
             columns, cells = [*columns, ReportColumn(Label("±"), ".4f")], [*cells, spread]
         title = "The reduced second conductivity virial coefficient"
-        line = PlotSeries("", t_star.tolist(), value.tolist(), "line", None if spread is None else spread.tolist())
+        line = PlotSeries(
+            "", t_star.tolist(), value.tolist(), "line", None if spread is None else spread.tolist()
+        )
         table = ReportTable("b-lambda", title, columns, np.transpose(cells)[::5].tolist())
         return [table, Plot("b-lambda", title, *axes, [line])] if len(t_star) > 1 else [table]

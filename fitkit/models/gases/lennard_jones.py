@@ -53,13 +53,17 @@ class LennardJones(PairModel):
             **self.outputs,
         }
         for name, symbol in _REDUCED.items():
-            outputs[name] = Output(("reduced_temperature",), Quantity.plain(name, "1", symbol), fittable=False)
+            outputs[name] = Output(
+                ("reduced_temperature",), Quantity.plain(name, "1", symbol), fittable=False
+            )
         single = []
         # A polynomial ε/k(T) says nothing about a Boyle temperature far from its data; `exhibits` seeks one among them.
         if self.options.epsilon_degree == 0:
             single.append(Quantity.plain("boyle_temperature", "K", "T_B"))
         if self._critical_estimate():
-            single += [replace(each, name=f"{each.name}_from_critical_point") for each in (SIGMA, EPSILON)]
+            single += [
+                replace(each, name=f"{each.name}_from_critical_point") for each in (SIGMA, EPSILON)
+            ]
         self.outputs = outputs | {each.name: Output((), each, fittable=False) for each in single}
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
@@ -71,9 +75,13 @@ class LennardJones(PairModel):
             return self._curve(output.removeprefix("reduced_"))(state["reduced_temperature"])
         return super().predict(output, values, state)
 
-    def at(self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State) -> Array:
+    def at(
+        self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State
+    ) -> Array:
         temperature = state["temperature"]
-        return np.asarray(self._scale(output, sigma, temperature) * self._curve(output)(temperature / epsilon))
+        return np.asarray(
+            self._scale(output, sigma, temperature) * self._curve(output)(temperature / epsilon)
+        )
 
     def slopes(self, output: str, state: State) -> Slopes | None:
         if output not in _SIGMA_POWERS:
@@ -96,17 +104,27 @@ class LennardJones(PairModel):
     @staticmethod
     def _curve(output: str) -> Curve:
         if output.endswith("virial"):
-            return lennard_jones.second_virial() if output == "second_virial" else lennard_jones.third_virial()
+            return (
+                lennard_jones.second_virial()
+                if output == "second_virial"
+                else lennard_jones.third_virial()
+            )
         collisions = transport.collisions_of(potentials.lennard_jones)
         return collisions.viscosity if output == "viscosity" else collisions.omega22
 
     def _critical_estimate(self) -> tuple[float, float] | None:
         temperature, density = self.fluid.critical_temperature, self.fluid.critical_density
-        return lennard_jones.critical_estimate(temperature, density) if temperature and density else None
+        return (
+            lennard_jones.critical_estimate(temperature, density)
+            if temperature and density
+            else None
+        )
 
     def blend(self, other: Model) -> Model:
         if not isinstance(other, LennardJones):
-            raise InputError(f"A blend needs two fluids of the model {self.name}, and the second is {other.name}.")
+            raise InputError(
+                f"A blend needs two fluids of the model {self.name}, and the second is {other.name}."
+            )
         return Blend(self, other)
 
     def constants(self) -> Mapping[str, str]:
@@ -130,7 +148,11 @@ class LennardJones(PairModel):
         if estimate := self._critical_estimate():
             rows.append(["σ from the critical point, b₀ = 0.75 Vc", estimate[0] / ANGSTROM, "Å"])
             rows.append(["ε/k from the critical point, 0.77 Tc", estimate[1], "K"])
-        columns = [ReportColumn(Label("quantity")), ReportColumn(Label("value"), ".5g"), ReportColumn(Label("unit"))]
+        columns = [
+            ReportColumn(Label("quantity")),
+            ReportColumn(Label("value"), ".5g"),
+            ReportColumn(Label("unit")),
+        ]
         return [ReportTable("derived", "Derived values", columns, rows)] if rows else []
 
     def _boyle_temperature(self, fitted: Fitted) -> float | None:
@@ -145,4 +167,6 @@ class LennardJones(PairModel):
             return self.predict("second_virial", values, {"temperature": temperature})
 
         low, high = map(np.array, limits)
-        return float(potentials.bisect(virial, low, high)) if virial(low) < 0 < virial(high) else None
+        return (
+            float(potentials.bisect(virial, low, high)) if virial(low) < 0 < virial(high) else None
+        )

@@ -49,11 +49,17 @@ class Sutherland(PairModel):
 
     class Options(PairModel.Options):
         rdf: hard_spheres.Form = Field(
-            "first-shell", description="The Percus–Yevick g(x): cut off at x = 2 (first-shell), or whole (full)."
+            "first-shell",
+            description="The Percus–Yevick g(x): cut off at x = 2 (first-shell), or whole (full).",
         )
-        study: bool = Field(False, description="Add u(x), g(x), S(k), the reduced properties, ε_eff(T) and σ_eff(T).")
+        study: bool = Field(
+            False,
+            description="Add u(x), g(x), S(k), the reduced properties, ε_eff(T) and σ_eff(T).",
+        )
         study_sigma: float | None = Field(
-            None, gt=0, description="The σ in Å from which ε_eff and σ_eff are derived; by default the model's σ(T)."
+            None,
+            gt=0,
+            description="The σ in Å from which ε_eff and σ_eff are derived; by default the model's σ(T).",
         )
         study_density: Annotated[float, Field(ge=0, le=1.3)] = Field(
             0.0, description="The reduced density ρ* at which ε_eff and σ_eff are derived."
@@ -61,7 +67,9 @@ class Sutherland(PairModel):
 
     def setup(self) -> None:
         super().setup()
-        gamma = Parameter("gamma", "", 6.0, False, 3.0, sutherland.STEEPEST, "exponent of the attraction", "γ")
+        gamma = Parameter(
+            "gamma", "", 6.0, False, 3.0, sutherland.STEEPEST, "exponent of the attraction", "γ"
+        )
         self.parameters = [*self.parameters, replace(gamma, tolerance=0.2, of_potential=True)]
         virial = QUANTITIES["second_virial"]
         functions = {
@@ -77,7 +85,10 @@ class Sutherland(PairModel):
             "second_virial": Output(("temperature",)),
             "internal_energy": Output(_STATE),
             **self.outputs,
-            **{quantity.name: Output(inputs, quantity, fittable=False) for quantity, inputs in functions.items()},
+            **{
+                quantity.name: Output(inputs, quantity, fittable=False)
+                for quantity, inputs in functions.items()
+            },
         }
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
@@ -85,7 +96,9 @@ class Sutherland(PairModel):
             return potentials.sutherland(state["x"], values["gamma"])
         return super().predict(output, values, state)
 
-    def at(self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State) -> Array:
+    def at(
+        self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State
+    ) -> Array:
         temperature, gamma, form = state["temperature"], values["gamma"], self.options.rdf
         t_star = temperature / epsilon
         if output == "second_virial":
@@ -98,9 +111,15 @@ class Sutherland(PairModel):
         if output == "structure_factor":
             return hard_spheres.structure_factor(eta, state["k"], form)
         if output.endswith("density_dependent_virial"):
-            reduced = sutherland.first_order_virial(eta, t_star, gamma, form, mended=output.startswith("mended"))
+            reduced = sutherland.first_order_virial(
+                eta, t_star, gamma, form, mended=output.startswith("mended")
+            )
             return np.asarray(covolume(sigma) * reduced)
-        energy = sutherland.internal_energy if output == "internal_energy" else sutherland.helmholtz_energy
+        energy = (
+            sutherland.internal_energy
+            if output == "internal_energy"
+            else sutherland.helmholtz_energy
+        )
         return np.asarray(GAS_CONSTANT * temperature * energy(eta, t_star, gamma, form))
 
     def slopes(self, output: str, state: State) -> Slopes | None:
@@ -110,8 +129,13 @@ class Sutherland(PairModel):
             return value, 3 * value, by_t_star, by_gamma
 
         def of_z(sigma: Array, epsilon: Array, values: Mapping[str, Array]) -> Sequence[Array]:
-            eta, t_star = sutherland.packing_fraction(state["density"], sigma), state["temperature"] / epsilon
-            value, by_eta, *rest = sutherland.compressibility_slopes(eta, t_star, values["gamma"], self.options.rdf)
+            eta, t_star = (
+                sutherland.packing_fraction(state["density"], sigma),
+                state["temperature"] / epsilon,
+            )
+            value, by_eta, *rest = sutherland.compressibility_slopes(
+                eta, t_star, values["gamma"], self.options.rdf
+            )
             return value, 3 * by_eta, *rest
 
         return {"second_virial": of_virial, "compressibility_factor": of_z}.get(output)
@@ -143,7 +167,10 @@ class Sutherland(PairModel):
             return []
         notices = []
         temperature, _ = pooled(used, "second_virial", "temperature")
-        if len(temperature) and (coldest := np.min(temperature / self.pair(values, temperature)[1])) < 1:
+        if (
+            len(temperature)
+            and (coldest := np.min(temperature / self.pair(values, temperature)[1])) < 1
+        ):
             exact = float(sutherland.second_virial(np.array([coldest]), values["gamma"])[0][0])
             gamma = fitted.values["gamma"]
             limit = 1 - 3 / ((gamma - 3) * coldest) - 1.5 / ((2 * gamma - 3) * coldest**2)
@@ -158,4 +185,7 @@ class Sutherland(PairModel):
         if not self.options.study:
             return ()
         gamma = np.array([fitted.values["gamma"]])
-        return [*study.effective_exhibits(self, fitted), *study.reduced_exhibits(gamma, self.options.rdf)]
+        return [
+            *study.effective_exhibits(self, fitted),
+            *study.reduced_exhibits(gamma, self.options.rdf),
+        ]

@@ -45,7 +45,9 @@ def isotherm_lines(observations: Sequence[Observations], tolerance: float) -> li
         dx, dy = x - x.mean(), y - y.mean()
         slope = dx @ dy / (dx @ dx)
         r_squared = slope * (dx @ dy) / (dy @ dy)
-        lines.append(Line(temperature[rows].mean(), y.mean() - slope * x.mean(), slope, r_squared, x, y))
+        lines.append(
+            Line(temperature[rows].mean(), y.mean() - slope * x.mean(), slope, r_squared, x, y)
+        )
     return lines
 
 
@@ -60,20 +62,36 @@ def line_exhibits(lines: Sequence[Line]) -> list[Exhibit]:
         ReportColumn(Label("R²"), ".6f"),
     ]
     shown = [lines[i] for i in evenly(len(lines), _MOST_ROWS)]
-    rows = [[float(x.temperature), len(x.density), float(x.a), float(x.b), float(x.r_squared)] for x in shown]
-    notes = [f"{len(shown)} of {len(lines)} isotherms are listed."] if len(shown) < len(lines) else []
+    rows = [
+        [float(x.temperature), len(x.density), float(x.a), float(x.b), float(x.r_squared)]
+        for x in shown
+    ]
+    notes = (
+        [f"{len(shown)} of {len(lines)} isotherms are listed."] if len(shown) < len(lines) else []
+    )
     series = []
     for line in (lines[i] for i in evenly(len(lines), _MOST_CURVES)):
         label, points = f"{line.temperature:.0f} K", evenly(len(line.density), _MOST_POINTS)
         ends = np.array([line.density.min(), line.density.max()])
-        series.append(PlotSeries(label, line.density[points].tolist(), line.ordinate[points].tolist()))
+        series.append(
+            PlotSeries(label, line.density[points].tolist(), line.ordinate[points].tolist())
+        )
         series.append(PlotSeries(label, ends.tolist(), (line.a + line.b * ends).tolist(), "line"))
     axes = Label.of(QUANTITIES["density"]), Label("(2Z − 1)Vₘ³", "L^3/mol^3")
     return [
         ReportTable(
-            "isotherm-lines", "Intercept A and slope B of (2Z − 1)Vₘ³ against ρ on each isotherm", columns, rows, notes
+            "isotherm-lines",
+            "Intercept A and slope B of (2Z − 1)Vₘ³ against ρ on each isotherm",
+            columns,
+            rows,
+            notes,
         ),
-        Plot("isotherm-lines", "(2Z − 1)Vₘ³ against density, with a straight line for each isotherm", *axes, series),
+        Plot(
+            "isotherm-lines",
+            "(2Z − 1)Vₘ³ against density, with a straight line for each isotherm",
+            *axes,
+            series,
+        ),
     ]
 
 
@@ -89,17 +107,25 @@ def crossing_exhibits(model: Model, fitted: Fitted, lines: Sequence[Line]) -> li
     theta = np.array([fitted.values[name] for name in model.names])
     plots, rows = [], []
     for quantity in (QUANTITIES["expansivity"], QUANTITIES["compressibility"]):
-        curves = model.bind(quantity.name, state).value(theta).reshape(len(chosen), -1) * quantity.shown_factor
+        curves = (
+            model.bind(quantity.name, state).value(theta).reshape(len(chosen), -1)
+            * quantity.shown_factor
+        )
         spread = 100 * curves.std(axis=0) / np.abs(curves.mean(axis=0))
         if np.isnan(spread).all():
             continue
-        crossings, pairs = _crossings(grid, curves) / MEGAPASCAL, len(chosen) * (len(chosen) - 1) // 2
+        crossings, pairs = (
+            _crossings(grid, curves) / MEGAPASCAL,
+            len(chosen) * (len(chosen) - 1) // 2,
+        )
         meet = 2 * crossings.size > pairs
         # At very high pressure any isotherms run together, which is not the meeting that is sought.
         beyond = meet & (grid > 1.1 * MEGAPASCAL * crossings.max(initial=0))
         closest = int(np.nanargmin(spread + 1e9 * beyond))
         point = float(grid[closest] / MEGAPASCAL), float(curves[:, closest].mean())
-        ends: list[Cell] = [float(crossings.min()), float(crossings.max())] if crossings.size else [None, None]
+        ends: list[Cell] = (
+            [float(crossings.min()), float(crossings.max())] if crossings.size else [None, None]
+        )
         label = f"{quantity.symbol} in {quantity.shown_unit}"
         rows.append([label, *point, float(spread[closest]), f"{crossings.size} of {pairs}", *ends])
         reach = max(pressures[1], 1.3 * grid[closest]) if meet else pressures[1]
@@ -126,7 +152,9 @@ def crossing_exhibits(model: Model, fitted: Fitted, lines: Sequence[Line]) -> li
     return [ReportTable("common-intersection", title, columns, rows, notes), *plots] if rows else []
 
 
-def _isotherm_series(temperatures: Array, grid: Array, curves: Array, last: float, reach: float) -> list[PlotSeries]:
+def _isotherm_series(
+    temperatures: Array, grid: Array, curves: Array, last: float, reach: float
+) -> list[PlotSeries]:
     """Solid up to the data's `last` pressure, and dashed from there to `reach`."""
     # Towards the end of the liquid branch the curves diverge, which would flatten the rest of the figure.
     ceiling = 2.5 * np.fmax.reduce(curves[:, np.abs(grid - last).argmin()])
@@ -136,7 +164,9 @@ def _isotherm_series(temperatures: Array, grid: Array, curves: Array, last: floa
             kept = np.flatnonzero(((grid > last) == dashed) & (grid <= reach) & (curve < ceiling))
             if len(kept := kept[evenly(len(kept), 200)]):
                 x, y = (grid[kept] / MEGAPASCAL).tolist(), curve[kept].tolist()
-                series.append(PlotSeries(f"{temperature:.0f} K", x, y, "dashed" if dashed else "line"))
+                series.append(
+                    PlotSeries(f"{temperature:.0f} K", x, y, "dashed" if dashed else "line")
+                )
     return series
 
 

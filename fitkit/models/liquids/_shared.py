@@ -37,7 +37,9 @@ def starting_densities(observations: Sequence[Observations], fluid: Fluid) -> li
         if "density" in each.state:
             columns.append([temperature, pressure, each.state["density"]])
         elif critical[0] and critical[1] and critical[2] is not None:
-            estimate = peng_robinson.liquid(temperature, pressure, critical[0], critical[1], critical[2])[0]
+            estimate = peng_robinson.liquid(
+                temperature, pressure, critical[0], critical[1], critical[2]
+            )[0]
             columns.append([temperature, pressure, estimate])
     if not columns:
         raise InputError(

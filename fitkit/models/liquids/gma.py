@@ -12,7 +12,16 @@ from fitkit.core.exhibits import Exhibit
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
 from fitkit.models._linear_fits import linear_fit
-from fitkit.models.base import Evaluator, Fitted, Model, Output, Parameter, Procedure, Values, molar_mass_constant
+from fitkit.models.base import (
+    Evaluator,
+    Fitted,
+    Model,
+    Output,
+    Parameter,
+    Procedure,
+    Values,
+    molar_mass_constant,
+)
 from fitkit.models.liquids import _gma_study as study
 from fitkit.models.liquids._shared import STATE, liquid_outputs, starting_densities
 from fitkit.physics import gma
@@ -24,7 +33,9 @@ def _constants(letter: str, power: int) -> list[Parameter]:
     units = (f"L^{power}/mol^{power}", f"{higher}/mol^{power + 1}", f"{higher}/(mol^{power + 1} K)")
     roles = ("constant term", "coefficient of −2/(RT)", "coefficient of 2 ln(T)/R")
     return [
-        Parameter(f"{letter}{i}", unit, description=f"{role} in {letter}(T)", symbol=f"{letter}_{i}")
+        Parameter(
+            f"{letter}{i}", unit, description=f"{role} in {letter}(T)", symbol=f"{letter}_{i}"
+        )
         for i, (unit, role) in enumerate(zip(units, roles, strict=True))
     ]
 
@@ -47,12 +58,18 @@ class Gma(Model):
     )
 
     class Options(Section):
-        study: bool = Field(False, description="Add the isotherm lines, A(T), B(T), and the isotherms of α and κ.")
-        isotherm_tolerance: float = Field(0.5, ge=0, description="Points within this many K form one isotherm.")
+        study: bool = Field(
+            False, description="Add the isotherm lines, A(T), B(T), and the isotherms of α and κ."
+        )
+        isotherm_tolerance: float = Field(
+            0.5, ge=0, description="Points within this many K form one isotherm."
+        )
 
     def setup(self) -> None:
         def function(name: str, power: int) -> Output:
-            quantity = Quantity(name, name, f"m^{3 * power}/mol^{power}", f"L^{power}/mol^{power}", LITRE**-power)
+            quantity = Quantity(
+                name, name, f"m^{3 * power}/mol^{power}", f"L^{power}/mol^{power}", LITRE**-power
+            )
             return Output(("temperature",), quantity, fittable=False, plotted=self.options.study)
 
         self.outputs = {
@@ -65,12 +82,16 @@ class Gma(Model):
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
         temperature = state["temperature"]
         terms = gma.temperature_terms(temperature)
-        a, b = (np.asarray(sum(values[f"{letter}{i}"] * terms[i] for i in range(3))) for letter in "AB")
+        a, b = (
+            np.asarray(sum(values[f"{letter}{i}"] * terms[i] for i in range(3))) for letter in "AB"
+        )
         if output in ("A", "B"):
             return np.asarray(a * LITRE**3 if output == "A" else b * LITRE**4)
         pressure = state["pressure"] / ATMOSPHERE
         density = gma.liquid_density(a, b, gma.drive(temperature, pressure))
-        internal = gma.internal_pressure(values["A1"], values["A2"], values["B1"], values["B2"], temperature, density)
+        internal = gma.internal_pressure(
+            values["A1"], values["A2"], values["B1"], values["B2"], temperature, density
+        )
         compressibility = gma.compressibility(a, b, temperature, density)
         results: dict[str, Array] = {
             "density": density / LITRE,
@@ -101,7 +122,9 @@ class Gma(Model):
 
         # The stiffness falls to zero where the liquid branch ends.
         return Evaluator(
-            lambda theta: solve(theta)[2] / LITRE, with_jacobian, lambda theta: 1 / gma.stiffness(*solve(theta))
+            lambda theta: solve(theta)[2] / LITRE,
+            with_jacobian,
+            lambda theta: 1 / gma.stiffness(*solve(theta)),
         )
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
@@ -118,7 +141,9 @@ class Gma(Model):
     def _two_stage(self, observations: Sequence[Observations], held: Values) -> Values:
         """A straight line for each isotherm, then the constants from the lines' intercepts and slopes."""
         lines = study.isotherm_lines(observations, self.options.isotherm_tolerance)
-        needed = max(sum(name not in held for name in names) for names in (self.names[:3], self.names[3:]))
+        needed = max(
+            sum(name not in held for name in names) for names in (self.names[:3], self.names[3:])
+        )
         if len(lines) < max(needed, 1):
             raise InputError(
                 f"The two-stage method needs {max(needed, 1)} isotherms with three or more densities each, and the "

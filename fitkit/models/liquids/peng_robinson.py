@@ -27,17 +27,26 @@ class PengRobinson(Model):
     )
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
-        results = peng_robinson.liquid(state["temperature"], state["pressure"], *self._critical_constants())
+        results = peng_robinson.liquid(
+            state["temperature"], state["pressure"], *self._critical_constants()
+        )
         return results[("density", "expansivity", "compressibility").index(output)]
 
     def constants(self) -> Mapping[str, str]:
         fluid, known = self.fluid, {"R": f"{GAS_CONSTANT:.10g} J/(mol K)"}
-        if fluid.critical_temperature and fluid.critical_pressure and fluid.acentric_factor is not None:
+        if (
+            fluid.critical_temperature
+            and fluid.critical_pressure
+            and fluid.acentric_factor is not None
+        ):
             known["Tc"] = f"{fluid.critical_temperature:.7g} K"
             known["pc"] = f"{fluid.critical_pressure / MEGAPASCAL:.7g} MPa"
             known["ω"] = f"{fluid.acentric_factor:.7g}"
         return known
 
     def _critical_constants(self) -> tuple[float, float, float]:
-        temperature, pressure = self.constant("critical_temperature"), self.constant("critical_pressure")
+        temperature, pressure = (
+            self.constant("critical_temperature"),
+            self.constant("critical_pressure"),
+        )
         return temperature, pressure, self.constant("acentric_factor")

@@ -27,8 +27,15 @@ class Tait(Model):
     remedy = "Give densities on at least three isotherms over a wide range of pressures, or hold C at 0.0894."
     parameters = (
         *(
-            Parameter(name, unit, description=f"coefficient of T^{i} in ρ0(T), the density at p0", symbol=f"ρ_{i}")
-            for i, (name, unit) in enumerate(zip(_DENSITY, ("mol/L", "mol/(L K)", "mol/(L K^2)"), strict=True))
+            Parameter(
+                name,
+                unit,
+                description=f"coefficient of T^{i} in ρ0(T), the density at p0",
+                symbol=f"ρ_{i}",
+            )
+            for i, (name, unit) in enumerate(
+                zip(_DENSITY, ("mol/L", "mol/(L K)", "mol/(L K^2)"), strict=True)
+            )
         ),
         *(
             Parameter(name, unit, description=f"coefficient of T^{i} in B(T)", symbol=f"b_{i}")
@@ -51,13 +58,18 @@ class Tait(Model):
 
         self.outputs = {
             **liquid_outputs(poor_aad=2.0, tolerance=0.5),
-            "reference_density": function(Quantity("reference_density", "ρ_ref", "mol/m^3", "mol/L", LITRE)),
+            "reference_density": function(
+                Quantity("reference_density", "ρ_ref", "mol/m^3", "mol/L", LITRE)
+            ),
             "tait_pressure": function(Quantity("tait_pressure", "B", "Pa", "MPa", 1 / MEGAPASCAL)),
         }
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
         temperature, c = state["temperature"], values["C"]
-        rho, b = [values[name] / LITRE for name in _DENSITY], [values[name] * MEGAPASCAL for name in _B]
+        rho, b = (
+            [values[name] / LITRE for name in _DENSITY],
+            [values[name] * MEGAPASCAL for name in _B],
+        )
         reference, offset = positive(horner(rho, temperature)), horner(b, temperature)
         if output in ("reference_density", "tait_pressure"):
             return reference if output == "reference_density" else offset
@@ -77,7 +89,9 @@ class Tait(Model):
             offset = linear_fit(_B, powers, np.full(len(density), _USUAL_B), held)
         return {**linear_fit(_DENSITY, powers, density * LITRE, held), **offset, "C": _USUAL_C}
 
-    def scan_ranges(self, observations: Sequence[Observations]) -> Mapping[str, tuple[float, float]]:
+    def scan_ranges(
+        self, observations: Sequence[Observations]
+    ) -> Mapping[str, tuple[float, float]]:
         return {"b0": (0.3, 1000.0)}
 
     def limits(self) -> Sequence[Limit]:

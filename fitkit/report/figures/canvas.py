@@ -18,8 +18,18 @@ from fitkit.report.text import clean, spans_of
 COLUMN, PAGE = 3.33, 7.0  # inches: the single and double columns of the ACS journals
 DPI = 300
 # Without dates, the same run gives the same bytes.
-METADATA: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-_FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
+METADATA: dict[str, dict[str, Any]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+)
 _STYLE = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -41,7 +51,12 @@ _STYLE = {
     **{
         f"{axis}tick.{key}": value
         for axis in "xy"
-        for key, value in {"direction": "in", "labelsize": 7, "major.width": 0.6, "major.size": 3}.items()
+        for key, value in {
+            "direction": "in",
+            "labelsize": 7,
+            "major.width": 0.6,
+            "major.size": 3,
+        }.items()
     },
     "xtick.top": True,
     "ytick.right": True,
@@ -69,13 +84,19 @@ def journal_style() -> Iterator[None]:
 
 @cache
 def _drawable(mark: str, families: int) -> bool:
-    paths = (font_manager.findfont(font_manager.FontProperties(family=[name])) for name in _families()[:families])
+    paths = (
+        font_manager.findfont(font_manager.FontProperties(family=[name]))
+        for name in _families()[:families]
+    )
     return any(font_manager.get_font(path).get_char_index(ord(mark)) for path in paths)
 
 
 def _glyphs(text: str, families: int) -> str:
     """A character that no font has is given by its number, since empty boxes all look alike."""
-    return "".join(mark if mark.isascii() or _drawable(mark, families) else f"[U+{ord(mark):04X}]" for mark in text)
+    return "".join(
+        mark if mark.isascii() or _drawable(mark, families) else f"[U+{ord(mark):04X}]"
+        for mark in text
+    )
 
 
 def lettering(text: str) -> str:
@@ -88,7 +109,11 @@ def lettering(text: str) -> str:
         # Mathtext sets a whole label in the first font, and has no way to write a backslash.
         plain = _glyphs(span.text, 1).replace("\\", "∖").replace("$", r"\$")
         inner = re.sub(r"[^\w*+−]|_", "", plain)
-        pattern = {"italic": "$\\mathit{%s}$", "sub": "$_\\mathrm{%s}$", "sup": "$^\\mathrm{{%s}}$"}.get(span.style)
+        pattern = {
+            "italic": "$\\mathit{%s}$",
+            "sub": "$_\\mathrm{%s}$",
+            "sup": "$^\\mathrm{{%s}}$",
+        }.get(span.style)
         parts.append(pattern % inner.replace("−", "{-}") if pattern and inner else plain)
     return "".join(parts)
 

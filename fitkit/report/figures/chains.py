@@ -62,15 +62,27 @@ def _label_left(axes: Axes, name: str, scale: _Scale, y: float, height: float) -
 
 
 def _label_below(axes: Axes, name: str, scale: _Scale, x: float, width: float) -> None:
-    axes.text(x + width / 2, 0.04, name, ha="center", va="bottom", size=8 if len(name) < 12 or "$" in name else 5.5)
+    axes.text(
+        x + width / 2,
+        0.04,
+        name,
+        ha="center",
+        va="bottom",
+        size=8 if len(name) < 12 or "$" in name else 5.5,
+    )
     for share, text in scale.ticks():
         axes.plot([x + share * width] * 2, [_BELOW - 0.03, _BELOW], color="black", linewidth=0.5)
-        axes.text(x + share * width, _BELOW - 0.05, text, rotation=90, ha="center", va="top", size=6)
+        axes.text(
+            x + share * width, _BELOW - 0.05, text, rotation=90, ha="center", va="top", size=6
+        )
 
 
 def _shown(result: Result, draws: Mapping[str, Array]) -> list[tuple[str, Array, _Scale]]:
     names = list(draws)[:MOST_PARAMETERS]
-    return [(lettering(parameter_name(result, name)), draws[name], _Scale(draws[name])) for name in names]
+    return [
+        (lettering(parameter_name(result, name)), draws[name], _Scale(draws[name]))
+        for name in names
+    ]
 
 
 def corner(result: Result, samples: Mapping[str, Array]) -> Figure:
@@ -99,7 +111,13 @@ def corner(result: Result, samples: Mapping[str, Array]) -> Figure:
             _label_left(axes, name, scale, y, side)
     if dots:
         axes.plot(
-            *np.hstack(dots), ".", color=look(0).colour, markersize=1.6, markeredgewidth=0, alpha=0.4, rasterized=True
+            *np.hstack(dots),
+            ".",
+            color=look(0).colour,
+            markersize=1.6,
+            markeredgewidth=0,
+            alpha=0.4,
+            rasterized=True,
         )
     return figure
 
@@ -114,5 +132,11 @@ def trace(result: Result, paths: Mapping[str, Array]) -> Figure:
         for walker, path in enumerate(scale(values).T[:4]):
             x = np.linspace(_LEFT, COLUMN - _GAP, len(path))
             axes.plot(x, y + side * path, color=look(walker).colour, linewidth=0.3, alpha=0.7)
-    axes.text((_LEFT + COLUMN) / 2, 0.05, f"steps 1 to {result['mcmc']['steps']:,}", ha="center", va="bottom")
+    axes.text(
+        (_LEFT + COLUMN) / 2,
+        0.05,
+        f"steps 1 to {result['mcmc']['steps']:,}",
+        ha="center",
+        va="bottom",
+    )
     return figure

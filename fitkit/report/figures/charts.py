@@ -43,11 +43,18 @@ class _Cloud:
         if (kept := shown & (self.points.status != EXCLUDED)).any():
             for values in (x, y):
                 reach = np.ptp(values[kept]) or np.inf
-                shown &= (values >= values[kept].min() - reach) & (values <= values[kept].max() + reach)
-        groups = {label: rows[shown[rows]] for label, rows in self.groups.items() if shown[rows].any()}
+                shown &= (values >= values[kept].min() - reach) & (
+                    values <= values[kept].max() + reach
+                )
+        groups = {
+            label: rows[shown[rows]] for label, rows in self.groups.items() if shown[rows].any()
+        }
         return [
             PlotSeries(
-                label, x[rows].tolist(), y[rows].tolist(), spread=None if spread is None else spread[rows].tolist()
+                label,
+                x[rows].tolist(),
+                y[rows].tolist(),
+                spread=None if spread is None else spread[rows].tolist(),
             )
             for label, rows in _thinned(groups, x, y).items()
         ]
@@ -69,7 +76,9 @@ def _thinned(groups: Mapping[str, Array], x: Array, y: Array) -> Mapping[str, Ar
     if sum(map(len, groups.values())) <= MOST_POINTS:
         return groups
     every = np.concatenate(list(groups.values()))
-    across, up = ((values - values[every].min()) / (np.ptp(values[every]) or 1) for values in (x, y))
+    across, up = (
+        (values - values[every].min()) / (np.ptp(values[every]) or 1) for values in (x, y)
+    )
     for cells in (110, 70, 45, 30, 20):
         kept = {}
         for label, rows in groups.items():
@@ -86,7 +95,10 @@ def _clouds(points: Points) -> Iterator[tuple[str, _Cloud]]:
     places = {source: place for place, source in enumerate(dict.fromkeys(points.source.tolist()))}
     any_fitted = FITTED in points.status
     for name, members in rows_by_label(points.quantity).items():
-        own, styles = points.take(members), {_EXCLUDED: looks.LEFT_OUT, _OTHERS: looks.OTHERS, _STATED: looks.GUIDE}
+        own, styles = (
+            points.take(members),
+            {_EXCLUDED: looks.LEFT_OUT, _OTHERS: looks.OTHERS, _STATED: looks.GUIDE},
+        )
         excluded, groups, others = own.status == EXCLUDED, {}, []
         for source, rows in rows_by_label(own.source).items():
             rows = rows[~excluded[rows]]
@@ -95,11 +107,22 @@ def _clouds(points: Points) -> Iterator[tuple[str, _Cloud]]:
                 others.append(rows)
                 continue
             label = source + (
-                "" if fitted.all() or not any_fitted else " (partly fitted)" if fitted.any() else " (not fitted)"
+                ""
+                if fitted.all() or not any_fitted
+                else " (partly fitted)"
+                if fitted.any()
+                else " (not fitted)"
             )
             groups[label], styles[label] = rows, looks.look(places[source])
         groups |= {_OTHERS: np.concatenate(others)} if others else {}
-        yield name, _Cloud(own, groups | ({_EXCLUDED: np.flatnonzero(excluded)} if excluded.any() else {}), styles)
+        yield (
+            name,
+            _Cloud(
+                own,
+                groups | ({_EXCLUDED: np.flatnonzero(excluded)} if excluded.any() else {}),
+                styles,
+            ),
+        )
 
 
 def _abscissas(result: Result, inputs: Sequence[str], points: Points) -> dict[Label, Array]:
@@ -111,14 +134,20 @@ def _abscissas(result: Result, inputs: Sequence[str], points: Points) -> dict[La
 
     names = list(filter(varies, inputs))
     names += list(filter(varies, ("pressure", "density")))[:1] if names == ["temperature"] else []
-    found = {label_of(result, name): points.state[name] for name in names[:MOST_PANELS] or inputs[:1]}
+    found = {
+        label_of(result, name): points.state[name] for name in names[:MOST_PANELS] or inputs[:1]
+    }
     return found or {Label("line of the file"): points.line.astype(float)}
 
 
-def _deviations(result: Result, name: str, unit: str, inputs: Sequence[str], cloud: _Cloud) -> Chart:
+def _deviations(
+    result: Result, name: str, unit: str, inputs: Sequence[str], cloud: _Cloud
+) -> Chart:
     points, definition = cloud.points, wording.deviation(result, name, unit)
     ordinate = (
-        Label(definition) if unit == "%" else Label(rich("(", definition, ")") if unit.strip("1") else definition, unit)
+        Label(definition)
+        if unit == "%"
+        else Label(rich("(", definition, ")") if unit.strip("1") else definition, unit)
     )
     known = points.uncertainty[np.isfinite(points.uncertainty)]
     uniform = len(known) == len(points) and np.ptp(known) <= 0.02 * known.max()
@@ -130,10 +159,16 @@ def _deviations(result: Result, name: str, unit: str, inputs: Sequence[str], clo
             series.append(PlotSeries(_STATED, [x.min(), x.max()], [height, height], "dashed"))
         panels.append(Plot("", "", abscissa, ordinate, series, zero_line=True))
     caption = f"Deviations in {wording.in_words(result, name)}"
-    caption += f" of {wording.subject(result)}." if "model" in result else " of each candidate, on the same points."
+    caption += (
+        f" of {wording.subject(result)}."
+        if "model" in result
+        else " of each candidate, on the same points."
+    )
     caption += " Dashed lines are the stated standard uncertainty." * bool(uniform)
     caption += " Bars are the stated standard uncertainties." * (bars is not None)
-    return Chart(f"deviations-{name}", caption + cloud.remarks(panels[0].series), panels, cloud.looks)
+    return Chart(
+        f"deviations-{name}", caption + cloud.remarks(panels[0].series), panels, cloud.looks
+    )
 
 
 def _fit(result: Result, name: str, cloud: _Cloud, curves: Plot | None) -> Chart:
@@ -146,12 +181,19 @@ def _fit(result: Result, name: str, cloud: _Cloud, curves: Plot | None) -> Chart
             line.label: looks.ordered_look(number, len(lines)) if len(lines) > 1 else looks.MODEL
             for number, line in enumerate(lines)
         }
-        plot = replace(curves, title="", series=[*cloud.series(points.state[across], points.measured), *lines])
+        plot = replace(
+            curves, title="", series=[*cloud.series(points.state[across], points.measured), *lines]
+        )
         return Chart(
-            f"fit-{name}", f"{caption}{curves.title}.{cloud.remarks(plot.series)}", [plot], {**styles, **cloud.looks}
+            f"fit-{name}",
+            f"{caption}{curves.title}.{cloud.remarks(plot.series)}",
+            [plot],
+            {**styles, **cloud.looks},
         )
     series = cloud.series(points.measured, points.calculated)
-    ends = [pick(value for one in series for value in one.x) for pick in (min, max)] if series else []
+    ends = (
+        [pick(value for one in series for value in one.x) for pick in (min, max)] if series else []
+    )
     x, y = (subscripted(label, word) for word in ("exp", "calc"))
     plot = Plot("", "", x, y, [*series, PlotSeries("calc = exp", ends, ends, "line")])
     caption += f"Calculated values are set against those of the data.{cloud.remarks(series)}"
@@ -160,11 +202,17 @@ def _fit(result: Result, name: str, cloud: _Cloud, curves: Plot | None) -> Chart
 
 def run_charts(record: Record) -> Iterator[Chart]:
     """Each property's fit and deviations, then the model's own plots."""
-    result, plots = record.result, {one.name: one for one in record.exhibits if isinstance(one, Plot)}
+    result, plots = (
+        record.result,
+        {one.name: one for one in record.exhibits if isinstance(one, Plot)},
+    )
     for name, cloud in _clouds(record.points):
         yield _flagged(result, _fit(result, name, cloud, plots.pop(f"fit-{name}", None)))
         yield _flagged(
-            result, _deviations(result, name, result["statistics"][name]["unit"], result["inputs"][name], cloud)
+            result,
+            _deviations(
+                result, name, result["statistics"][name]["unit"], result["inputs"][name], cloud
+            ),
         )
     for plot in plots.values():
         yield Chart(plot.name, prose(plot.title.rstrip(".") + "."), [replace(plot, title="")])
@@ -182,9 +230,14 @@ def comparison_chart(comparison: ComparisonRecord) -> Chart:
     result, parts = comparison.result, list(comparison.points.values())
     count = len(parts[0])
     points = replace(
-        parts[0].take(np.tile(np.arange(count), len(parts))), deviation=np.concatenate([one.deviation for one in parts])
+        parts[0].take(np.tile(np.arange(count), len(parts))),
+        deviation=np.concatenate([one.deviation for one in parts]),
     )
-    groups = {name: number * count + np.arange(count) for number, name in enumerate(comparison.points)}
-    best_on_top = {name: replace(looks.look(rank), layer=2.4 - rank / 1000) for rank, name in enumerate(groups)}
+    groups = {
+        name: number * count + np.arange(count) for number, name in enumerate(comparison.points)
+    }
+    best_on_top = {
+        name: replace(looks.look(rank), layer=2.4 - rank / 1000) for rank, name in enumerate(groups)
+    }
     cloud = _Cloud(points, groups, best_on_top | {_STATED: looks.GUIDE})
     return _deviations(result, result["quantity"], result["unit"], result["inputs"], cloud)

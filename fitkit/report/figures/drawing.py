@@ -14,7 +14,16 @@ from matplotlib.lines import Line2D
 from fitkit.core.errors import InputError, listed
 from fitkit.core.exhibits import Plot, PlotSeries
 from fitkit.report.figures import looks
-from fitkit.report.figures.canvas import COLUMN, DPI, METADATA, PAGE, journal_style, lettering, new_figure, saved
+from fitkit.report.figures.canvas import (
+    COLUMN,
+    DPI,
+    METADATA,
+    PAGE,
+    journal_style,
+    lettering,
+    new_figure,
+    saved,
+)
 from fitkit.report.figures.looks import Look
 from fitkit.report.text import heading
 
@@ -27,7 +36,9 @@ _LETTER, _HANDLE = 0.058, 0.42  # in the legend
 
 def _series_looks(panels: Sequence[Plot], given: Mapping[str, Look]) -> dict[str, Look]:
     """Lines differ by their dashes; where dashes have a meaning of their own, or there are markers, by markers."""
-    series = [one for panel in panels for one in panel.series if one.label and one.label not in given]
+    series = [
+        one for panel in panels for one in panel.series if one.label and one.label not in given
+    ]
     labels = dict.fromkeys(one.label for one in series)
     dashed = {one.label for one in series if one.style == "dashed"}
     marked = {one.label for one in series if one.style == "points"}
@@ -56,7 +67,15 @@ def _draw_spread(axes: Axes, series: PlotSeries, colour: str, rasterised: bool) 
     x, y, spread = (np.array(values, float) for values in (series.x, series.y, series.spread))
     if series.style == "points":
         bars = np.column_stack([y - spread, y + spread, np.full(len(x), np.nan)]).ravel()
-        axes.plot(np.repeat(x, 3), bars, color=colour, linewidth=0.4, alpha=0.45, zorder=1.5, rasterized=rasterised)
+        axes.plot(
+            np.repeat(x, 3),
+            bars,
+            color=colour,
+            linewidth=0.4,
+            alpha=0.45,
+            zorder=1.5,
+            rasterized=rasterised,
+        )
     else:
         axes.fill_between(x, y - spread, y + spread, color=colour, alpha=0.2, linewidth=0)
 
@@ -64,7 +83,9 @@ def _draw_spread(axes: Axes, series: PlotSeries, colour: str, rasterised: bool) 
 def _limit_height(axes: Axes, plot: Plot) -> None:
     """Bars and bands may leave the frame: a few huge ones must not flatten the curves."""
     y = np.concatenate([[0.0] * plot.zero_line, *(np.array(one.y, float) for one in plot.series)])
-    spreads = np.concatenate([[], *(np.array(one.spread, float) for one in plot.series if one.spread)])
+    spreads = np.concatenate(
+        [[], *(np.array(one.spread, float) for one in plot.series if one.spread)]
+    )
     if len(y := y[np.isfinite(y)]) and len(spreads := spreads[np.isfinite(spreads)]):
         share = 0.3 if any(one.style == "points" for one in plot.series) else 2
         reach, (low, high) = max(share * np.ptp(y), 2 * np.median(spreads)), axes.get_ylim()
@@ -72,19 +93,33 @@ def _limit_height(axes: Axes, plot: Plot) -> None:
             axes.set_ylim(max(low, y.min() - reach), min(high, y.max() + reach))
 
 
-def _draw_panel(axes: Axes, plot: Plot, styles: Mapping[str, Look], handles: dict[str, dict[str, Any]]) -> None:
+def _draw_panel(
+    axes: Axes, plot: Plot, styles: Mapping[str, Look], handles: dict[str, dict[str, Any]]
+) -> None:
     """Adds the style of each legend entry to `handles`."""
     count = sum(len(one.x) for one in plot.series if one.style == "points")
-    size, rasterised = 3.8 if count < 200 else 3.2 if count < RASTERISED_FROM else 2.2, count >= RASTERISED_FROM
-    solid, dashed = ({one.label for one in plot.series if one.style == style} for style in ("line", "dashed"))
+    size, rasterised = (
+        3.8 if count < 200 else 3.2 if count < RASTERISED_FROM else 2.2,
+        count >= RASTERISED_FROM,
+    )
+    solid, dashed = (
+        {one.label for one in plot.series if one.style == style} for style in ("line", "dashed")
+    )
     if plot.zero_line:
         axes.axhline(0, color="black", linewidth=0.6, zorder=2.6 if rasterised else 1)
     for series in plot.series:
-        look, marked_line = styles[series.label], series.style == "line" and len(solid) > 1 and bool(dashed)
+        look, marked_line = (
+            styles[series.label],
+            series.style == "line" and len(solid) > 1 and bool(dashed),
+        )
         style = _style(series, look, size, marked_line)
         x, y = np.array(series.x, float), np.array(series.y, float)
         axes.plot(
-            x, y, rasterized=rasterised and series.style == "points", markevery=len(x) if marked_line else None, **style
+            x,
+            y,
+            rasterized=rasterised and series.style == "points",
+            markevery=len(x) if marked_line else None,
+            **style,
         )
         if series.spread:
             _draw_spread(axes, series, look.colour, rasterised)
@@ -103,7 +138,9 @@ def _draw_panel(axes: Axes, plot: Plot, styles: Mapping[str, Look], handles: dic
 
 def _wrapped(label: str, length: int) -> list[str]:
     """A break must not part a dollar sign from its escape."""
-    lines = textwrap.wrap(lettering(label).replace(r"\$", "$"), length, max_lines=4, placeholder="…")
+    lines = textwrap.wrap(
+        lettering(label).replace(r"\$", "$"), length, max_lines=4, placeholder="…"
+    )
     return [line.replace("$", r"\$") for line in lines] or [""]
 
 
@@ -115,7 +152,11 @@ def _add_legends(figure: Figure, handles: Mapping[str, dict[str, Any]], width: f
     for own in filter(None, [handles] if len(handles) <= 3 else [curves, symbols]):
         texts = [_wrapped(label, 48 if len(own) < 8 else 23) for label in own]
         lined = any(style["linestyle"] != "none" for style in own.values())
-        entry = _LETTER * max(len(line) for lines in texts for line in lines) + _HANDLE - 0.17 * (not lined)
+        entry = (
+            _LETTER * max(len(line) for lines in texts for line in lines)
+            + _HANDLE
+            - 0.17 * (not lined)
+        )
         for columns in range(max(1, min(len(own), int(width / entry + 0.5))), 0, -1):
             legend = figure.legend(
                 [Line2D([], [], **style) for style in own.values()],
@@ -143,10 +184,14 @@ def draw(panels: Sequence[Plot], given: Mapping[str, Look] | None = None) -> Fig
     handles: dict[str, dict[str, Any]] = {}
     for axes, plot in zip(all_axes, panels, strict=True):
         _draw_panel(axes, plot, styles, handles)
-    ticks = max(text.get_window_extent().width for axes in all_axes for text in axes.get_yticklabels()) / DPI
+    ticks = (
+        max(text.get_window_extent().width for axes in all_axes for text in axes.get_yticklabels())
+        / DPI
+    )
     left = ticks + 0.3
     headed = any(
-        plot.title or axes.yaxis.get_major_formatter().get_offset() for axes, plot in zip(all_axes, panels, strict=True)
+        plot.title or axes.yaxis.get_major_formatter().get_offset()
+        for axes, plot in zip(all_axes, panels, strict=True)
     )
     step = frame + _BELOW + _ABOVE + 0.1 * headed
     height = _add_legends(figure, handles, width) + step * -(-len(panels) // columns)
@@ -175,6 +220,8 @@ def figure_for(plots: Sequence[Plot], path: Path) -> bytes:
             f"{path}: its ending names no figure format. End it in one of {listed(f'.{name}' for name in METADATA)}."
         )
     if not plots:
-        raise InputError(f"There is nothing to draw in {path}: no output depends on the range that was given.")
+        raise InputError(
+            f"There is nothing to draw in {path}: no output depends on the range that was given."
+        )
     with journal_style():
         return saved(draw([replace(plot, title="") for plot in plots]), format)

@@ -36,10 +36,22 @@ def run_pictures(record: Record) -> Iterator[Picture]:
     formats, result = record.job.config.report.formats, record.result
     for chart in run_charts(record):
         yield picture(chart, formats)
-    some = f" The first {chains.MOST_PARAMETERS} are shown." * (len(record.samples) > chains.MOST_PARAMETERS)
+    some = f" The first {chains.MOST_PARAMETERS} are shown." * (
+        len(record.samples) > chains.MOST_PARAMETERS
+    )
     for name, draws, make, caption in (
-        ("mcmc-corner", record.samples, chains.corner, "MCMC draws of each parameter, and of each pair."),
-        ("mcmc-trace", record.trace, chains.trace, "Paths of four MCMC walkers; mixed chains overlap without drift."),
+        (
+            "mcmc-corner",
+            record.samples,
+            chains.corner,
+            "MCMC draws of each parameter, and of each pair.",
+        ),
+        (
+            "mcmc-trace",
+            record.trace,
+            chains.trace,
+            "Paths of four MCMC walkers; mixed chains overlap without drift.",
+        ),
     ):
         if draws:
             with journal_style():

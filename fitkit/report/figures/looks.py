@@ -27,7 +27,10 @@ LEFT_OUT, OTHERS = Look("#000000", "x"), Look("#999999", ".", "full")
 def look(number: int) -> Look:
     turn, shape = divmod(number, len(_SHAPES))
     return Look(
-        _COLOURS[number % len(_COLOURS)], _SHAPES[shape], _FILLS[turn % len(_FILLS)], _DASHES[number % len(_DASHES)]
+        _COLOURS[number % len(_COLOURS)],
+        _SHAPES[shape],
+        _FILLS[turn % len(_FILLS)],
+        _DASHES[number % len(_DASHES)],
     )
 
 
@@ -36,5 +39,7 @@ def ordered_look(number: int, count: int) -> Look:
     share = number / max(count - 1, 1)
     stops = ((0, 90, 170), (70, 20, 90), (215, 100, 0))
     (low, high), part = (stops[:2], 2 * share) if share < 0.5 else (stops[1:], 2 * share - 1)
-    colour = "".join(f"{round(one + (other - one) * part):02x}" for one, other in zip(low, high, strict=True))
+    colour = "".join(
+        f"{round(one + (other - one) * part):02x}" for one, other in zip(low, high, strict=True)
+    )
     return Look(f"#{colour}", dashes=_DASHES[number % len(_DASHES)])

@@ -11,7 +11,9 @@ from fitkit.core.exhibits import ReportTable
 
 
 def _names() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
+    return [
+        module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")
+    ]
 
 
 def _module(name: str) -> ModuleType:
@@ -28,5 +30,7 @@ def render(tables: Sequence[ReportTable], format: str) -> bytes:
 def format_for(path: Path) -> str:
     by_suffix = {suffix: name for name in _names() for suffix in _module(name).SUFFIXES}
     if path.suffix.lower() not in by_suffix:
-        raise InputError(f"{path}: its ending names no table format. End it in one of {listed(by_suffix)}.")
+        raise InputError(
+            f"{path}: its ending names no table format. End it in one of {listed(by_suffix)}."
+        )
     return by_suffix[path.suffix.lower()]

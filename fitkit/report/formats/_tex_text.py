@@ -14,14 +14,34 @@ _SIGN_NAMES = (
     r"- \pm \times \cdot \cdot \leq \geq \approx \neq \infty \partial \int \sum \surd \rightarrow {}^\circ {}' "
     r"\langle \rangle \phi \epsilon \propto \sim < > | \backslash"
 )
-_MATH = dict(zip("αβγδεζηθικλμνξοπρςστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ", _GREEK_NAMES.split(), strict=True))
+_MATH = dict(
+    zip("αβγδεζηθικλμνξοπρςστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ", _GREEK_NAMES.split(), strict=True)
+)
 _MATH |= dict(zip("−±×·⋅≤≥≈≠∞∂∫∑√→°′⟨⟩ϕϵ∝∼<>|\\", _SIGN_NAMES.split(), strict=True))
 _LETTER_NAMES = "ss o O l L ae AE oe OE i AA aa S dag ldots textmu textasciitilde textasciicircum textasciigrave"
-_TEXT = {mark: rf"\{name}{{}}" for mark, name in zip("ßøØłŁæÆœŒıÅå§†…µ~^`", _LETTER_NAMES.split(), strict=True)}
+_TEXT = {
+    mark: rf"\{name}{{}}"
+    for mark, name in zip("ßøØłŁæÆœŒıÅå§†…µ~^`", _LETTER_NAMES.split(), strict=True)
+}
 _TEXT |= {mark: f"\\{mark}" for mark in "&%$#_{}"} | {mark: f"{{{mark}}}" for mark in "[]*"}
-_TEXT |= {"–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''", '"': "''", "⁄": "/", "đ": "d", "Đ": "D"}
+_TEXT |= {
+    "–": "--",
+    "—": "---",
+    "‘": "`",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    '"': "''",
+    "⁄": "/",
+    "đ": "d",
+    "Đ": "D",
+}
 _ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
 )
 _SCRIPTS = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}
 
@@ -54,8 +74,12 @@ def _literal(text: str) -> str:
 def _span(span: Span) -> str:
     text = _literal(span.text)
     if span.style == "italic":
-        return f"${text}$" if text.isalpha() else text if span.text in _MATH else rf"\textit{{{text}}}"
-    return {"sub": rf"\textsubscript{{{text}}}", "sup": rf"\textsuperscript{{{text}}}"}.get(span.style, text)
+        return (
+            f"${text}$" if text.isalpha() else text if span.text in _MATH else rf"\textit{{{text}}}"
+        )
+    return {"sub": rf"\textsubscript{{{text}}}", "sup": rf"\textsuperscript{{{text}}}"}.get(
+        span.style, text
+    )
 
 
 def _equation(line: str) -> str:

@@ -24,10 +24,14 @@ def with_unit_in_note(table: ReportTable) -> ReportTable:
     counts = Counter(column.label.unit for column in table.columns if len(column.label.unit) > 4)
     for shared, count in counts.most_common(1):
         if count >= 3:
-            names = [name_of(column.label) for column in table.columns if column.label.unit == shared]
+            names = [
+                name_of(column.label) for column in table.columns if column.label.unit == shared
+            ]
             note = rich(joined(", ", names[:-1]), " and ", names[-1], " are in ", unit(shared), ".")
             columns = [
-                replace(column, label=replace(column.label, unit="")) if column.label.unit == shared else column
+                replace(column, label=replace(column.label, unit=""))
+                if column.label.unit == shared
+                else column
                 for column in table.columns
             ]
             return replace(table, columns=columns, notes=[note, *table.notes])

@@ -31,7 +31,11 @@ def _cell(cell: Cell, column: ReportColumn) -> str:
 
 
 def _rows(table: ReportTable) -> Iterator[dict[_Key, str]]:
-    keys, title, notes = list(_keys(table)), guard(clean(table.title)), guard(clean(" ".join(table.notes)))
+    keys, title, notes = (
+        list(_keys(table)),
+        guard(clean(table.title)),
+        guard(clean(" ".join(table.notes))),
+    )
     for number, row in enumerate(table.rows):
         cells = dict(zip(keys, map(_cell, row, table.columns), strict=True))
         yield cells | {_TABLE: title, _NOTES: "" if number else notes}

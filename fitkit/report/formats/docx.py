@@ -21,7 +21,11 @@ _TWIPS, _EMU = 20, 12700  # in a point
 def _write(paragraph: Any, text: str, size: float, bold: bool = False) -> None:
     for span in spans_of(text):
         font = paragraph.add_run(span.text).font
-        font.size, font.bold, font.italic = int(size * _EMU), bold or None, span.style == "italic" or None
+        font.size, font.bold, font.italic = (
+            int(size * _EMU),
+            bold or None,
+            span.style == "italic" or None,
+        )
         if span.style in ("sub", "sup"):
             setattr(font, f"{span.style.replace('sup', 'super')}script", True)
 
@@ -34,25 +38,38 @@ def _element(xml: str) -> Any:
 
 
 def _rules(cell: Any, **eighths: int) -> None:
-    sides = "".join(f'<w:{side} w:val="single" w:sz="{size}" w:color="000000"/>' for side, size in eighths.items())
+    sides = "".join(
+        f'<w:{side} w:val="single" w:sz="{size}" w:color="000000"/>'
+        for side, size in eighths.items()
+    )
     cell._tc.get_or_add_tcPr().append(_element(f"<w:tcBorders>{sides}</w:tcBorders>"))
 
 
 def _lengths(table: ReportTable, cells: list[list[str]]) -> list[float]:
     """The width that each column needs, in digits. Headings may break at a slash or a space."""
     lengths = []
-    for index, (column, numbers) in enumerate(zip(table.columns, numbers_of(table, cells), strict=True)):
+    for index, (column, numbers) in enumerate(
+        zip(table.columns, numbers_of(table, cells), strict=True)
+    ):
         title = heading(column.label)
         words = re.split(r"(?<=/)(?=\()| ", title)
         texts = [row[index] for row in cells if not (numbers and parsed(row[index]))]
         needed = [width(title)] if len(words) == 1 else map(width, words)
-        lengths.append(max(sum(_extent(numbers)), *needed, min(_LONGEST_TEXT, max(map(width, texts), default=1))))
+        lengths.append(
+            max(
+                sum(_extent(numbers)),
+                *needed,
+                min(_LONGEST_TEXT, max(map(width, texts), default=1)),
+            )
+        )
     return lengths
 
 
 def _extent(numbers: Sequence[Number]) -> tuple[float, float]:
     """Left and right of the decimal point."""
-    return max((width(one.head) for one in numbers), default=0), max((width(one.tail) for one in numbers), default=0)
+    return max((width(one.head) for one in numbers), default=0), max(
+        (width(one.tail) for one in numbers), default=0
+    )
 
 
 def _font_size(lengths: Sequence[float]) -> float:
@@ -66,7 +83,9 @@ def _fill(cell: Any, text: str, numeric: bool, point: float | None, size: float)
     paragraph = cell.paragraphs[0]
     if numeric and point is not None and (number := parsed(text)):
         # In a table cell, Word aligns on a decimal tab stop without a tab character.
-        paragraph.paragraph_format.tab_stops.add_tab_stop(int(point * _EMU), WD_TAB_ALIGNMENT.DECIMAL)
+        paragraph.paragraph_format.tab_stops.add_tab_stop(
+            int(point * _EMU), WD_TAB_ALIGNMENT.DECIMAL
+        )
         text = rich(number.head, number.tail)
     elif numeric:
         paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
@@ -89,11 +108,18 @@ def _add_table(document: Any, table: ReportTable) -> None:
     caption = document.add_paragraph()
     _write(caption, table.title, 10, bold=True)
     caption.paragraph_format.keep_with_next = True
-    caption.paragraph_format.space_before, caption.paragraph_format.space_after = 14 * _EMU, 4 * _EMU
+    caption.paragraph_format.space_before, caption.paragraph_format.space_after = (
+        14 * _EMU,
+        4 * _EMU,
+    )
     grid = document.add_table(0, len(widths))
     grid.autofit = False
-    margins = "".join(f'<w:{side} w:w="{_PADDING * _TWIPS // 2}" w:type="dxa"/>' for side in ("left", "right"))
-    grid._tbl.tblPr.insert_element_before(_element(f"<w:tblCellMar>{margins}</w:tblCellMar>"), "w:tblLook")
+    margins = "".join(
+        f'<w:{side} w:w="{_PADDING * _TWIPS // 2}" w:type="dxa"/>' for side in ("left", "right")
+    )
+    grid._tbl.tblPr.insert_element_before(
+        _element(f"<w:tblCellMar>{margins}</w:tblCellMar>"), "w:tblLook"
+    )
     for column, room in zip(grid.columns, widths, strict=True):
         column.width = int(room * _EMU)
     headings: list[str] = [heading(column.label) for column in table.columns]

@@ -34,35 +34,56 @@ def _number_format(numbers: Sequence[Number]) -> tuple[str, float]:
     """siunitx's table-format, and the width that it reserves."""
 
     def longest(parts: Sequence[str]) -> str:
-        return "-" * any(part.startswith("-") for part in parts) + str(max(len(part.lstrip("-.")) for part in parts))
+        return "-" * any(part.startswith("-") for part in parts) + str(
+            max(len(part.lstrip("-.")) for part in parts)
+        )
 
     wholes, fractions, exponents = zip(*numbers, strict=True)
     size = max(width(one.head) for one in numbers) + max(map(width, fractions))
     size += 5 + max(map(len, exponents)) if any(exponents) else 0
-    return f"{longest(wholes)}.{longest(fractions)}" + f"e{longest(exponents)}" * any(exponents), size
+    return f"{longest(wholes)}.{longest(fractions)}" + f"e{longest(exponents)}" * any(
+        exponents
+    ), size
 
 
 def _breaks(text: str) -> Iterator[tuple[Rich, Rich]]:
     """Each way to set a heading on two lines: after a slash, or at a space."""
     spans = spans_of(text)
     for at, span in enumerate(spans):
-        for cut in (index + 1 for index, mark in enumerate(span.text) if mark in "/ " and span.style == "plain"):
-            yield rich(*spans[:at], Span(span.text[:cut].rstrip())), rich(Span(span.text[cut:]), *spans[at + 1 :])
+        for cut in (
+            index + 1
+            for index, mark in enumerate(span.text)
+            if mark in "/ " and span.style == "plain"
+        ):
+            yield (
+                rich(*spans[:at], Span(span.text[:cut].rstrip())),
+                rich(Span(span.text[cut:]), *spans[at + 1 :]),
+            )
 
 
 def _heading(text: str, room: float) -> tuple[str, float]:
-    if width(text) <= room or (text.endswith("/%") and " " not in text) or not (breaks := list(_breaks(text))):
+    if (
+        width(text) <= room
+        or (text.endswith("/%") and " " not in text)
+        or not (breaks := list(_breaks(text)))
+    ):
         return f"{{{tex(text)}}}", width(text)
     lines = min(breaks, key=lambda pair: max(map(width, pair)))
     stacked = r"\\".join(map(tex, lines))
-    return rf"{{\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}}}", max(map(width, lines))
+    return rf"{{\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}}}", max(
+        map(width, lines)
+    )
 
 
 def _layout(table: ReportTable, cells: list[list[str]], size: str, tight: bool) -> _Layout:
     """`tight` breaks wide headings and wraps shorter texts."""
     specs, headings, total, longest = [], [], 0.0, _LONGEST_TIGHT_TEXT if tight else _LONGEST_TEXT
-    for index, (column, numbers) in enumerate(zip(table.columns, numbers_of(table, cells), strict=True)):
-        room = max((width(row[index]) for row in cells if not (numbers and parsed(row[index]))), default=0)
+    for index, (column, numbers) in enumerate(
+        zip(table.columns, numbers_of(table, cells), strict=True)
+    ):
+        room = max(
+            (width(row[index]) for row in cells if not (numbers and parsed(row[index]))), default=0
+        )
         if numbers:
             digits, reserved = _number_format(numbers)
             spec, room = f"S[table-format={digits}]", max(room, reserved)
@@ -112,14 +133,42 @@ def _table(table: ReportTable, label: str) -> tuple[list[str], list[str]]:
     notes = [tex(note) + r"\par" for note in layout.table.notes]
     notes = [r"\par\smallskip{\footnotesize\raggedright", *notes, "}"] if notes else []
     if len(cells) > MOST_FLOAT_ROWS:
-        head = [caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        grid = [rf"\begin{{longtable}}{{@{{}}{layout.spec}@{{}}}}", *head, *body, r"\end{longtable}"]
+        head = [
+            caption + r" \\",
+            *head,
+            r"\endfirsthead",
+            *head,
+            r"\endhead",
+            r"\bottomrule",
+            r"\endfoot",
+        ]
+        grid = [
+            rf"\begin{{longtable}}{{@{{}}{layout.spec}@{{}}}}",
+            *head,
+            *body,
+            r"\end{longtable}",
+        ]
         return [r"\begingroup", *setup, *grid, *notes, r"\endgroup"], ["longtable"]
-    grid = [rf"\begin{{tabular}}{{@{{}}{layout.spec}@{{}}}}", *head, *body, r"\bottomrule", r"\end{tabular}"]
+    grid = [
+        rf"\begin{{tabular}}{{@{{}}{layout.spec}@{{}}}}",
+        *head,
+        *body,
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
     if shrunk := layout.spare < 0:
         fallback = r"\providecommand{\resizebox}[3]{#3}% without graphicx, the table keeps its natural width"
         grid = [fallback, r"\resizebox{\linewidth}{!}{%", *grid[:-1], grid[-1] + "}"]
-    lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", *setup, *grid, *notes, r"\end{table}"]
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering",
+        caption,
+        r"\smallskip",
+        *setup,
+        *grid,
+        *notes,
+        r"\end{table}",
+    ]
     return lines, ["graphicx"] * shrunk
 
 
@@ -128,7 +177,9 @@ def render(tables: Sequence[ReportTable]) -> bytes:
     for table in tables:
         label = file_stem(table.name.encode("ascii", "ignore").decode()).lower()
         labels.append(label)
-        lines, needed = _table(table, label if labels.count(label) == 1 else f"{label}-{labels.count(label)}")
+        lines, needed = _table(
+            table, label if labels.count(label) == 1 else f"{label}-{labels.count(label)}"
+        )
         packages += needed
         parts.append("\n".join(lines))
     comment = rf"% Needs \usepackage{{{','.join(dict.fromkeys(packages))}}}"

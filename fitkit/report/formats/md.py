@@ -33,7 +33,11 @@ def _table(table: ReportTable) -> str:
         title, texts = escape(heading(column.label)), [escape(row[index]) for row in cells]
         texts = texts if column.digits is None else _on_the_point(texts)
         width = max(3, len(title), *map(len, texts))
-        pad, rule = (str.ljust, "-" * width) if column.digits is None else (str.rjust, "-" * (width - 1) + ":")
+        pad, rule = (
+            (str.ljust, "-" * width)
+            if column.digits is None
+            else (str.rjust, "-" * (width - 1) + ":")
+        )
         columns.append([pad(text, width) for text in (title, rule, *texts)])
     grid = "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
     return "\n\n".join([f"**{escape(table.title)}**", grid, *map(paragraph, table.notes)])

@@ -42,21 +42,37 @@ def _constant(name: str, text: str) -> Rich:
 def _covered(result: Result) -> dict[str, Any]:
     """The statistics of the properties that were fitted, or if none was, of all."""
     entries = result["statistics"].items()
-    return {name: entry for name, entry in entries if entry["fitted"] or not wording.is_fitted(result)}
+    return {
+        name: entry for name, entry in entries if entry["fitted"] or not wording.is_fitted(result)
+    }
 
 
 def _ranges(result: Result) -> Iterator[Rich]:
     def span(name: str, ends: Sequence[float], factor: float = 1) -> Rich:
         label, (low, high) = label_of(result, name), (typeset(end * factor) for end in ends)
-        return rich(name_of(label), " = ", amount(low if low == high else rich(low, " to ", high), label.unit))
+        return rich(
+            name_of(label),
+            " = ",
+            amount(low if low == high else rich(low, " to ", high), label.unit),
+        )
 
     entries = _covered(result)
     for name, entry in entries.items():
-        if spans := [span(key, entry["range"][key]) for key in result["inputs"][name] if key in entry["range"]]:
-            yield rich(joined(", ", spans), f" ({wording.in_words(result, name)})" * (len(entries) > 1))
+        if spans := [
+            span(key, entry["range"][key])
+            for key in result["inputs"][name]
+            if key in entry["range"]
+        ]:
+            yield rich(
+                joined(", ", spans), f" ({wording.in_words(result, name)})" * (len(entries) > 1)
+            )
     if not entries and result["range"]:
         yield joined(
-            ", ", (span(key, ends, result["quantities"][key]["shown_factor"]) for key, ends in result["range"].items())
+            ", ",
+            (
+                span(key, ends, result["quantities"][key]["shown_factor"])
+                for key, ends in result["range"].items()
+            ),
         )
 
 
@@ -72,15 +88,20 @@ def _check_value(result: Result, check: Mapping[str, Any]) -> Rich:
 def usage_notes(result: Result) -> list[str]:
     """Constants, range of validity, and what the printed digits give."""
     scores = (
-        rich(amount(typeset(aad, "#.4g"), result["statistics"][name]["unit"]), f" in {wording.in_words(result, name)}")
+        rich(
+            amount(typeset(aad, "#.4g"), result["statistics"][name]["unit"]),
+            f" in {wording.in_words(result, name)}",
+        )
         for name, aad in result["printed"]["aad"].items()
         if aad is not None
     )
     parts = {"Constants": joined("; ", (_constant(*item) for item in result["constants"].items()))}
     if result["converged"]:
-        parts["Range of validity" if wording.is_fitted(result) or not result["statistics"] else "Range of the data"] = (
-            joined("; ", _ranges(result))
-        )
+        parts[
+            "Range of validity"
+            if wording.is_fitted(result) or not result["statistics"]
+            else "Range of the data"
+        ] = joined("; ", _ranges(result))
         parts["AAD from the printed digits"] = joined("; ", scores)
         parts["Check values from the printed digits"] = joined(
             "; ",
@@ -90,12 +111,18 @@ def usage_notes(result: Result) -> list[str]:
                 if check["quantity"] in _covered(result)
             ),
         )
-    return [rich(f"{title}: ", text, "." * (not text.endswith("."))) for title, text in parts.items() if text]
+    return [
+        rich(f"{title}: ", text, "." * (not text.endswith(".")))
+        for title, text in parts.items()
+        if text
+    ]
 
 
 def _cautions(result: Result) -> list[str]:
     """The findings alone: the remedies that follow them are for the author, not for a paper's reader."""
-    findings = (item["message"].split(". ")[0] for item in result["warnings"] if item["code"] in _CAUTIONS)
+    findings = (
+        item["message"].split(". ")[0] for item in result["warnings"] if item["code"] in _CAUTIONS
+    )
     return [f"Warning: {finding.removesuffix('.')}." for finding in findings]
 
 
@@ -118,9 +145,16 @@ def coefficients(result: Result, name: str = "") -> ReportTable:
         ]
         for key, entry in parameters.items()
     ]
-    notes = [*equation(result), *usage_notes(result), *wording.computed_notes([result]), *_cautions(result)]
+    notes = [
+        *equation(result),
+        *usage_notes(result),
+        *wording.computed_notes([result]),
+        *_cautions(result),
+    ]
     if errors and sum(entry["vary"] for entry in parameters.values()) > 1:
-        notes.append("Use every digit given: the coefficients are correlated, and must not be rounded to their errors.")
+        notes.append(
+            "Use every digit given: the coefficients are correlated, and must not be rounded to their errors."
+        )
     title = (
         f"Coefficients of {wording.subject(result)}"
         + f" ({name})" * bool(name)
@@ -133,7 +167,13 @@ def coefficients(result: Result, name: str = "") -> ReportTable:
 
 def _side_by_side(runs: Mapping[str, Result]) -> ReportTable:
     first, fluids = next(iter(runs.values())), [result["fluid"] for result in runs.values()]
-    named = dict(zip(fluids if all(fluids) and len({*fluids}) == len(fluids) else runs, runs.values(), strict=True))
+    named = dict(
+        zip(
+            fluids if all(fluids) and len({*fluids}) == len(fluids) else runs,
+            runs.values(),
+            strict=True,
+        )
+    )
     columns = [_PARAMETER, *(ReportColumn(Label(name), "g") for name in named), _UNIT]
     rows = [
         [
@@ -145,12 +185,20 @@ def _side_by_side(runs: Mapping[str, Result]) -> ReportTable:
     ]
     notes = equation(first)
     for name, result in named.items():
-        held = [parameter_name(result, key) for key, entry in result["parameters"].items() if not entry["vary"]]
+        held = [
+            parameter_name(result, key)
+            for key, entry in result["parameters"].items()
+            if not entry["vary"]
+        ]
         own = [rich("Not fitted: ", joined(", ", held), ".")] * bool(held)
         notes.append(joined(" ", [f"{name}.", *own, *usage_notes(result), *_cautions(result)]))
     notes += wording.computed_notes(list(runs.values()))
     return ReportTable(
-        f"coefficients-{first['model']}", f"Coefficients of the {first['model']} model", columns, rows, notes
+        f"coefficients-{first['model']}",
+        f"Coefficients of the {first['model']} model",
+        columns,
+        rows,
+        notes,
     )
 
 
@@ -170,7 +218,9 @@ def by_fluid(records: Sequence[Record]) -> list[ReportTable]:
         else:
             failed.append(coefficients(result, name))
     parts = (
-        runs[at : at + MOST_SIDE_BY_SIDE] for runs in groups.values() for at in range(0, len(runs), MOST_SIDE_BY_SIDE)
+        runs[at : at + MOST_SIDE_BY_SIDE]
+        for runs in groups.values()
+        for at in range(0, len(runs), MOST_SIDE_BY_SIDE)
     )
     return [*(_side_by_side(dict(part)) for part in parts), *failed]
 
@@ -189,9 +239,13 @@ def _ends(ends: Sequence[float | None] | None) -> list[Cell]:
 
 def _intervals(result: Result) -> Iterator[ReportTable]:
     free = {name: entry for name, entry in result["parameters"].items() if entry["vary"]}
-    methods = list(dict.fromkeys(method for entry in free.values() for method in entry["intervals"]))
+    methods = list(
+        dict.fromkeys(method for entry in free.values() for method in entry["intervals"])
+    )
     held = any("stderr_with_held" in entry for entry in free.values())
-    errors = {"stderr": "standard error"} | ({"stderr_with_held": "with held values"} if held else {})
+    errors = {"stderr": "standard error"} | (
+        {"stderr_with_held": "with held values"} if held else {}
+    )
     columns = [
         _PARAMETER,
         *(ReportColumn(Label(text), "#.2g") for text in errors.values()),
@@ -202,13 +256,19 @@ def _intervals(result: Result) -> Iterator[ReportTable]:
     for name, entry in free.items():
         lead = [parameter_name(result, name), *map(entry.get, errors)]
         for method in methods:
-            rows.append([*lead, method.replace("mcmc", "MCMC"), *_ends(entry["intervals"].get(method))])
+            rows.append(
+                [*lead, method.replace("mcmc", "MCMC"), *_ends(entry["intervals"].get(method))]
+            )
             lead = [""] * len(lead)
     notes = ["Units are those of the coefficients."]
     notes += ["“With held values” adds the uncertainty of values taken from an earlier fit."] * held
     if methods:
         yield ReportTable(
-            "intervals", f"Standard errors and {wording.percent(result['level'])} intervals", columns, rows, notes
+            "intervals",
+            f"Standard errors and {wording.percent(result['level'])} intervals",
+            columns,
+            rows,
+            notes,
         )
 
 
@@ -222,7 +282,9 @@ def uncertainty(result: Result) -> Iterator[ReportTable]:
             for at, (name, row) in enumerate(zip(names, section["matrix"], strict=True))
         ]
         columns = [_PARAMETER, *(ReportColumn(Label(name), ".4f") for name in names)]
-        yield ReportTable("correlation", "Correlation coefficients of the fitted parameters", columns, rows)
+        yield ReportTable(
+            "correlation", "Correlation coefficients of the fitted parameters", columns, rows
+        )
     if offsets := result.get("error_model", {}).get("offsets"):
         digits = common_digits(item["stated"] for item in offsets)
         numbers = {"value": "offset", "stderr": "standard error", "stated": "stated"}
@@ -233,7 +295,12 @@ def uncertainty(result: Result) -> Iterator[ReportTable]:
             _UNIT,
         ]
         rows = [
-            [item["source"], name_of(label_of(result, item["quantity"])), *map(item.get, numbers), unit(item["unit"])]
+            [
+                item["source"],
+                name_of(label_of(result, item["quantity"])),
+                *map(item.get, numbers),
+                unit(item["unit"]),
+            ]
             for item in offsets
         ]
         note = "A positive offset means that the source reads high. “Stated” is its standard systematic uncertainty."

@@ -14,7 +14,9 @@ KINDS = ("aad", "coefficients")
 GROUPINGS = ("source", "isotherm", "fluid")
 
 
-def tables_of(records: Sequence[Record], kind: str = "aad", by: str = "source") -> list[ReportTable]:
+def tables_of(
+    records: Sequence[Record], kind: str = "aad", by: str = "source"
+) -> list[ReportTable]:
     for option, value, known in (("kind", kind, KINDS), ("by", by, GROUPINGS)):
         if value not in known:
             raise InputError(f'{option}: there is no "{value}". {suggest(value, known)}')
@@ -23,15 +25,21 @@ def tables_of(records: Sequence[Record], kind: str = "aad", by: str = "source") 
     names = run_names(records)
     if kind == "coefficients":
         if by == "isotherm":
-            raise InputError('Coefficients do not differ by isotherm. Leave that out, or go by "fluid".')
+            raise InputError(
+                'Coefficients do not differ by isotherm. Leave that out, or go by "fluid".'
+            )
         if by == "fluid":
             return coefficient_tables.by_fluid(records)
         return [
             coefficient_tables.coefficients(one.result, name * (len(records) > 1))
             for name, one in zip(names, records, strict=True)
         ]
-    if empty := [name for name, record in zip(names, records, strict=True) if not record.result["statistics"]]:
-        raise InputError(f'There are no data in {listed(empty)}, and so no deviations. The kind "coefficients" works.')
+    if empty := [
+        name for name, record in zip(names, records, strict=True) if not record.result["statistics"]
+    ]:
+        raise InputError(
+            f'There are no data in {listed(empty)}, and so no deviations. The kind "coefficients" works.'
+        )
     return [aad_tables.by_fluid(records)] if by == "fluid" else aad_tables.by_group(records, by)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from fitkit.core.errors import InputError
 from fitkit.results.job import Job
+from fitkit.results.result import Result
 from fitkit.workflow.batches.workers import AHEAD, in_processes
 from fitkit.workflow.execution.execute import execute
 from fitkit.workflow.saving import run_files
@@ -26,7 +27,7 @@ _ONE_FIT_AT_A_TIME = threading.Lock()
 class Outcome:
     """A result with the files of its folder, or else an error with its exit status."""
 
-    result: dict[str, Any] | None = None
+    result: Result | None = None
     files: dict[str, bytes] = field(default_factory=dict)
     error: str = ""
     status: int = 0
@@ -90,7 +91,8 @@ def _guarded(job: Job, function: Callable[..., Outcome], *arguments: Any) -> Out
         return function(*arguments)
     except Exception as error:
         return Outcome(
-            error=f"{job.label}: the fit stopped on an internal error ({type(error).__name__}: {error}).", status=1
+            error=f"{job.label}: the fit stopped on an internal error ({type(error).__name__}: {error}).",
+            status=1,
         )
 
 
@@ -99,11 +101,18 @@ def _cluster(address: str) -> Iterator[tuple[Callable[[Job], Any], int]]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs dask.distributed. Install it with: pip install distributed") from None
+        raise InputError(
+            "--scheduler needs dask.distributed. Install it with: pip install distributed"
+        ) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError):
-        raise InputError(f'No dask scheduler answers at "{address}". Give its address, as tcp://HOST:PORT.') from None
+        raise InputError(
+            f'No dask scheduler answers at "{address}". Give its address, as tcp://HOST:PORT.'
+        ) from None
     with client:
         # As a partial, the job is opaque to dask, which would otherwise take it apart looking for tasks.
-        yield (lambda job: client.submit(partial(work, job), pure=False)), max(sum(client.nthreads().values()), 1)
+        yield (
+            (lambda job: client.submit(partial(work, job), pure=False)),
+            max(sum(client.nthreads().values()), 1),
+        )

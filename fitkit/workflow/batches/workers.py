@@ -18,12 +18,12 @@ from fitkit.core.progress import bar_allowed
 AHEAD = 4  # tasks in flight for each worker, which bounds the finished results held in memory
 
 Task = TypeVar("Task")
-Result = TypeVar("Result")
+Answer = TypeVar("Answer")
 
 
 def in_processes(
-    function: Callable[[Task], Result], tasks: Sequence[Task], count: int
-) -> Generator[Result | None, None, None]:
+    function: Callable[[Task], Answer], tasks: Sequence[Task], count: int
+) -> Generator[Answer | None, None, None]:
     """Apply a function to each task. Closing the generator kills the workers.
 
     Args:

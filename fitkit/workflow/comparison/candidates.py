@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,16 @@ from fitkit.results.record import Record
 
 @dataclass(frozen=True)
 class Candidate:
+    """One run in a comparison.
+
+    Attributes:
+        name: Its name in the ranking.
+        record: The run.
+        rows: The compared points among the run's own.
+        points: Those points, with units and deviations defined as the first candidate's are.
+        held_out: Their deviations from refits that did not see them, if those succeeded.
+    """
+
     name: str
     record: Record
     rows: Array
@@ -24,75 +33,99 @@ class Candidate:
 
     @property
     def free(self) -> int:
-        return sum(entry["vary"] for entry in self.record.result["parameters"].values())
-
-    def drew(self, *codes: str) -> bool:
-        """Whether its run has a warning with one of these codes."""
-        return any(item["code"] in codes for item in self.record.result["warnings"])
+        """The number of fitted parameters."""
+        return len(self.record.findings.free_names)
 
     @property
     def aad(self) -> float:
+        """The average absolute deviation on the compared points."""
         return float(np.abs(self.points.deviation).mean())
 
 
-def aligned(
-    records: Mapping[str, Record], quantity: str, unit: str, sign: int, notices: list[Notice]
-) -> list[Candidate]:
-    """The points that every candidate has and can compute, in one order, with deviations defined as the first's are."""
-    shared = [
-        key
-        for key in next(iter(records.values())).points.state
-        if all(key in run.result["inputs"][quantity] for run in records.values())
-    ]
-    index = {name: _row_index(record, quantity, shared) for name, record in records.items()}
-    keys = [key for key in next(iter(index.values())) if all(key in own for own in index.values())]
-    counts = ", ".join(f"{name} has {len(own)}" for name, own in index.items())
-    if len(keys) < max(map(len, index.values())) / 2:
-        raise InputError(
-            f"The candidates' points differ: {counts}, and {len(keys)} are common. Compare them on the same data."
-        )
-    if any(len(own) > len(keys) for own in index.values()):
-        notices.append(
-            Notice("points-differ", f"The points differ ({counts}); only the {len(keys)} in common are compared.")
-        )
-    rows = {name: np.array([own[key] for key in keys]) for name, own in index.items()}
-    computed = np.all([np.isfinite(records[name].points.calculated[own]) for name, own in rows.items()], axis=0)
+@dataclass(frozen=True)
+class Yardstick:
+    """The property that is ranked, and the run whose units and sign of deviations all others take."""
+
+    quantity: str
+    first: Record
+
+    @property
+    def unit(self) -> str:
+        """The unit of the deviations."""
+        return self.first.findings.statistics[self.quantity].unit
+
+    def rescored(self, points: Points, calculated: Array, record: Record) -> Points:
+        """The first run's `points` with another run's `calculated`, given in that run's unit."""
+        ours = self.first.findings.quantities[self.quantity].shown_factor
+        theirs = record.findings.quantities[self.quantity].shown_factor
+        calculated = calculated * ours / theirs
+        deviation = calculated - points.measured
+        if self.first.findings.deviation == "exp-calc":
+            deviation = -deviation
+        if self.unit == "%":
+            deviation = deviation * (100 / points.measured)
+        return replace(points, calculated=calculated, deviation=deviation)
+
+
+def align(
+    records: Mapping[str, Record], yardstick: Yardstick
+) -> tuple[list[Candidate], list[Notice]]:
+    """The candidates on the points that all have and can compute, and warnings of the rest."""
+    rows, notices = _common_rows(records, yardstick.quantity)
+    finite = [np.isfinite(records[name].points.calculated[own]) for name, own in rows.items()]
+    computed = np.all(finite, axis=0)
     if not computed.any():
         raise InputError("There is no point that every candidate can compute.")
     if not computed.all():
-        notices.append(
-            Notice(
-                "points-differ", f"{np.sum(~computed)} points that some candidate cannot compute are left out for all."
-            )
-        )
-    reference, candidates = next(iter(records.values())), []
-    common = reference.points.take(next(iter(rows.values()))[computed])
+        lost = np.sum(~computed)
+        message = f"{lost} points that some candidate cannot compute are left out for all."
+        notices.append(Notice("points-differ", message))
+    common = yardstick.first.points.take(next(iter(rows.values()))[computed])
+    candidates = []
     for name, record in records.items():
         own = record.points.take(rows[name][computed])
-        calculated = own.calculated * shown_factor(reference.result, quantity) / shown_factor(record.result, quantity)
-        points = replace(
-            common, status=own.status, calculated=calculated, deviation=deviation_of(calculated, common, unit, sign)
-        )
+        points = yardstick.rescored(replace(common, status=own.status), own.calculated, record)
         candidates.append(Candidate(name, record, rows[name][computed], points))
-    return candidates
+    return candidates, notices
 
 
-def shown_factor(result: Mapping[str, Any], name: str) -> float:
-    return float(result["quantities"][name]["shown_factor"])
+def _common_rows(
+    records: Mapping[str, Record], quantity: str
+) -> tuple[dict[str, Array], list[Notice]]:
+    """For each run, the rows of the points that all runs have, in one order."""
+    inputs = list(next(iter(records.values())).points.state)
+    for record in records.values():
+        inputs = [name for name in inputs if name in record.findings.inputs[quantity]]
+    indexes = {name: _row_index(record, quantity, inputs) for name, record in records.items()}
+    common = list(next(iter(indexes.values())))
+    for index in indexes.values():
+        common = [point for point in common if point in index]
+    most = max(map(len, indexes.values()))
+    counts = ", ".join(f"{name} has {len(index)}" for name, index in indexes.items())
+    if len(common) < most / 2:
+        raise InputError(
+            f"The candidates' points differ: {counts}, and {len(common)} are common.",
+            hint="Compare them on the same data.",
+        )
+    notices = []
+    if len(common) < most:
+        message = f"The points differ ({counts}); only the {len(common)} in common are compared."
+        notices.append(Notice("points-differ", message))
+    rows = {name: np.array([index[point] for point in common]) for name, index in indexes.items()}
+    return rows, notices
 
 
-def deviation_of(calculated: Array, points: Points, unit: str, sign: int) -> Array:
-    return np.asarray(sign * (calculated - points.measured) * (100 / points.measured if unit == "%" else 1))
-
-
-def _row_index(record: Record, quantity: str, inputs: list[str]) -> dict[tuple[Any, ...], int]:
+def _row_index(record: Record, quantity: str, inputs: list[str]) -> dict[tuple[float, ...], int]:
     """Each point's row, by its values in SI and by how many equal points came before it."""
-    points, index = record.points, {}
-    seen: Counter[tuple[float, ...]] = Counter()
+    points, shown = record.points, record.findings.quantities
     rows = np.flatnonzero((points.quantity == quantity) & points.headline())
-    columns = [points.measured[rows] / shown_factor(record.result, quantity)]
-    columns += [points.state[name][rows] / shown_factor(record.result, name) for name in inputs]
-    for row, values in zip(rows.tolist(), np.array(columns, np.float32).T.tolist(), strict=True):
-        seen[tuple(values)] += 1
-        index[*values, seen[tuple(values)]] = row
+    columns = [points.measured[rows] / shown[quantity].shown_factor]
+    columns += [points.state[name][rows] / shown[name].shown_factor for name in inputs]
+    # Single precision hides the round-off of unit conversions.
+    rounded = np.array(columns, np.float32).T.tolist()
+    index = {}
+    seen: Counter[tuple[float, ...]] = Counter()
+    for row, values in zip(rows.tolist(), map(tuple, rounded), strict=True):
+        seen[values] += 1
+        index[*values, seen[values]] = row
     return index

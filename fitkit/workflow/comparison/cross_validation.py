@@ -6,6 +6,7 @@ import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
+from fitkit.core.observations import Observations
 from fitkit.fitting.estimate import estimate
 from fitkit.results.points import Points
 from fitkit.workflow.execution.case import Case
@@ -18,17 +19,22 @@ ISOTHERM_GAP = 0.5  # K
 
 @dataclass(frozen=True)
 class Groups:
-    """Points whose errors go together. `kind` is "source", "isotherm" or "point"."""
+    """Points whose errors go together.
+
+    `kind` is "source", "isotherm" or "point", and `labels` numbers each point's group from 0.
+    """
 
     kind: str
     labels: Array
 
     @property
     def count(self) -> int:
+        """The number of groups."""
         return int(self.labels.max()) + 1
 
     @property
     def folds(self) -> Array:
+        """For each point, which of the refits leaves it out."""
         return self.labels % MAX_FOLDS
 
 
@@ -40,31 +46,51 @@ def groups_of(points: Points) -> Groups:
     temperature = points.state.get("temperature")
     if temperature is not None and np.isfinite(temperature).all():
         order = np.argsort(temperature)
+        gaps = np.diff(temperature[order], prepend=temperature.min())
         labels = np.empty(len(points), int)
-        labels[order] = np.cumsum(np.diff(temperature[order], prepend=temperature.min()) > ISOTHERM_GAP)
-        if ENOUGH_GROUPS <= labels.max() + 1 <= len(points) / 2:
-            return Groups("isotherm", labels)
-    return Groups("point", np.argsort(np.lexsort([points.measured, *points.state.values()])))
+        labels[order] = np.cumsum(gaps > ISOTHERM_GAP)
+        isotherms = Groups("isotherm", labels)
+        if ENOUGH_GROUPS <= isotherms.count <= len(points) / 2:
+            return isotherms
+    order = np.lexsort([points.measured, *points.state.values()])
+    return Groups("point", np.argsort(order))
 
 
-def held_out(case: Case, theta: Array, rows: Array, folds: Array) -> Array:
-    """The calculated values, in shown units, at `rows` of the case's points, each from a refit without its fold.
+def held_out_values(case: Case, theta: Array, rows: Array, folds: Array) -> Array:
+    """Calculate each point from a refit that leaves out its fold.
 
-    NaN where a refit fails.
+    Args:
+        case: The fit.
+        theta: Its parameters, from which each refit starts.
+        rows: The points to calculate, among all of the case's.
+        folds: The fold of each of those.
+
+    Returns:
+        The values in shown units; NaN where a refit fails.
     """
-    scorer, calculated = Scorer(case), np.full(len(rows), np.nan)
-    ends = np.cumsum([len(block) for block in case.observations])
+    scorer = Scorer(case)
+    calculated = np.full(len(rows), np.nan)
     for fold in np.unique(folds):
-        out = np.zeros(ends[-1], bool)
-        out[rows[folds == fold]] = True
-        parts = zip(case.observations, np.split(out, ends[:-1]), strict=True)
-        blocks = [kept for block, mask in parts if block.fit and len(kept := block.take(~mask & ~block.excluded))]
-        if sum(map(len, blocks)) < case.settings.vary.sum():
+        left_out = rows[folds == fold]
+        blocks = _fitted_without(case, left_out)
+        if sum(map(len, blocks)) < len(case.free_names):
             continue
         try:
             refit = estimate(case.problem(blocks), case.plan, theta[case.settings.vary])
         except InputError:
             continue
         if not refit.solution.failure:
-            calculated[folds == fold] = scorer.points(refit.theta).calculated[rows[folds == fold]]
+            calculated[folds == fold] = scorer.points(refit.theta).calculated[left_out]
     return calculated
+
+
+def _fitted_without(case: Case, rows: Array) -> list[Observations]:
+    blocks = []
+    first = 0
+    for block in case.observations:
+        left_out = np.isin(first + np.arange(len(block)), rows)
+        first += len(block)
+        kept = block.take(~left_out & ~block.excluded)
+        if block.fit and len(kept):
+            blocks.append(kept)
+    return blocks

@@ -1,103 +1,139 @@
 """The tables and plots of a run that need its model."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
-
 import numpy as np
 
 from fitkit.core.arrays import Array, State, evenly, isotherms
 from fitkit.core.exhibits import Exhibit, Label, Plot, PlotSeries, ReportColumn, ReportTable
-from fitkit.core.quantities import Quantity
 from fitkit.models.base import Fitted, Model
 from fitkit.results.points import EXCLUDED, Points
+from fitkit.results.result import Findings
 
 MOST_CURVES = 12
-_CURVE_POINTS, _ISOTHERM_POINTS, _TABLE_STEPS = 120, 40, 12
+_CURVE_POINTS = 120
+_ISOTHERM_POINTS = 40
+_TABLE_STEPS = 12
 # Shares of an input's range within which points count as one isotherm, tried from the tightest.
 _TOLERANCES = (0.004, 0.02)
 
 
-def exhibits_of(model: Model, fitted: Fitted, points: Points, result: dict[str, Any], figures: bool) -> list[Exhibit]:
-    """The plot `fit-QUANTITY` holds curves alone; the report adds the points, or without it draws a parity plot."""
-    curves = _Curves(fitted, result)
+def exhibits_of(
+    model: Model, fitted: Fitted, points: Points, findings: Findings, figures: bool
+) -> list[Exhibit]:
+    """The fitted curves, the model's functions with their bands, and the model's own exhibits.
+
+    The plot `fit-QUANTITY` holds curves alone. The report adds the points, or draws a parity plot
+    where there is no such plot. Without `figures`, only tables are made.
+    """
+    curves = _Curves(fitted, findings)
     exhibits: list[Exhibit] = []
-    for name in result["statistics"] if figures else ():
-        own = (points.quantity == name) & (points.status != EXCLUDED)
-        exhibits += curves.fit(name, {key: points.state[key][own] for key in model.outputs[name].inputs})
+    if figures:
+        for name, inputs in findings.inputs.items():
+            rows = (points.quantity == name) & (points.status != EXCLUDED)
+            exhibits += curves.fit_plots(name, {key: points.state[key][rows] for key in inputs})
     for name, output in model.outputs.items():
-        if output.plotted and len(output.inputs) == 1 and output.inputs[0] in result["range"]:
+        if output.plotted and len(output.inputs) == 1 and output.inputs[0] in findings.range:
             exhibits += curves.function(name, output.inputs[0], figures)
-    return exhibits + [one for one in model.exhibits(fitted) if figures or isinstance(one, ReportTable)]
+    for exhibit in model.exhibits(fitted):
+        if figures or isinstance(exhibit, ReportTable):
+            exhibits.append(exhibit)
+    return exhibits
 
 
 class _Curves:
-    """Everything here is in shown units."""
+    """Everything here is in shown units. `across` names the input on the x axis."""
 
-    def __init__(self, fitted: Fitted, result: Mapping[str, Any]) -> None:
-        self.fitted, self.ranges, self.level = fitted, result["range"], f"{100 * result['level']:g} %"
-        self.shown = {name: Quantity(**entry) for name, entry in result["quantities"].items()}
+    def __init__(self, fitted: Fitted, findings: Findings) -> None:
+        self.fitted = fitted
+        self.ranges = findings.range
+        self.level = f"{100 * findings.level:g} %"
+        self.shown = {name: entry.as_quantity() for name, entry in findings.quantities.items()}
 
-    def line(self, name: str, across: str, state: State, label: str = "") -> PlotSeries:
-        factor = self.shown[name].shown_factor
-        value, band = self.fitted.band(name, {key: one / self.shown[key].shown_factor for key, one in state.items()})
-        spread = None if band is None or not np.any(band > 0) else (band * factor).tolist()
-        return PlotSeries(label, state[across].tolist(), (value * factor).tolist(), "line", spread)
-
-    def plot(self, stem: str, title: str, name: str, across: str, lines: list[PlotSeries]) -> Plot:
-        if any(line.spread for line in lines):
-            title += f"; the {self.level} confidence band is shaded, and may be thinner than the line"
-        return Plot(stem, title, Label.of(self.shown[across]), Label.of(self.shown[name]), lines)
-
-    def fit(self, name: str, state: State) -> Iterator[Plot]:
+    def fit_plots(self, name: str, state: State) -> list[Plot]:
+        """A property's curve over the states of its data, or its isotherms, or nothing."""
         varied = [key for key, values in state.items() if len(values) and np.ptp(values) > 0]
         if len(varied) == 1:
-            grid = {key: np.linspace(values.min(), values.max(), _CURVE_POINTS) for key, values in state.items()}
-            yield self.plot(f"fit-{name}", "The line is the model", name, varied[0], [self.line(name, varied[0], grid)])
+            grid = {key: _spanning(values, _CURVE_POINTS) for key, values in state.items()}
+            line = self._line(name, varied[0], grid)
+            return [self._plot(f"fit-{name}", "The line is the model", name, varied[0], [line])]
         if len(varied) != 2:
-            return
+            return []
         varied.sort(key=lambda key: self.shown[key].shown_unit != "K")
         for family, across in (varied, varied[::-1]):
-            # With many more lines than are drawn, most points would have none, and a parity plot says more.
-            if 0 < len(groups := _families(state[family], state[across])) <= 2 * MOST_CURVES:
-                shown, lines = self.shown[family], []
-                for rows in (groups[index] for index in evenly(len(groups), MOST_CURVES)):
-                    grid = {key: np.full(_ISOTHERM_POINTS, values[rows].mean()) for key, values in state.items()}
-                    grid[across] = np.linspace(state[across][rows].min(), state[across][rows].max(), _ISOTHERM_POINTS)
-                    value = f"{grid[family][0]:.5g}"
-                    label = (
-                        f"{value} {shown.shown_unit}" if shown.shown_unit.strip("1") else f"{shown.symbol} = {value}"
-                    )
-                    lines.append(self.line(name, across, grid, label))
-                some = f"{len(lines)} of the {len(groups)} " if len(lines) < len(groups) else "the "
-                kind = "isotherms" if shown.shown_unit == "K" else f"values of {shown.name}"
-                yield self.plot(f"fit-{name}", f"Lines are the model at {some}{kind} of the data", name, across, lines)
-                return
+            groups = _families(state[family], state[across])
+            # With many more lines than are drawn, most points would have none.
+            if 0 < len(groups) <= 2 * MOST_CURVES:
+                return [self._family_plot(name, state, family, across, groups)]
+        return []
 
-    def function(self, name: str, across: str, figures: bool) -> Iterator[Exhibit]:
+    def _family_plot(
+        self, name: str, state: State, family: str, across: str, groups: list[Array]
+    ) -> Plot:
+        held = self.shown[family]
+        lines = []
+        for index in evenly(len(groups), MOST_CURVES):
+            rows = groups[index]
+            grid = {key: np.full(_ISOTHERM_POINTS, state[key][rows].mean()) for key in state}
+            grid[across] = _spanning(state[across][rows], _ISOTHERM_POINTS)
+            value = f"{grid[family][0]:.5g}"
+            label = f"{value} {held.shown_unit}"
+            if held.shown_unit in ("", "1"):
+                label = f"{held.symbol} = {value}"
+            lines.append(self._line(name, across, grid, label))
+        which = "the isotherms" if held.shown_unit == "K" else f"the values of {held.name}"
+        if len(lines) < len(groups):
+            which = f"{len(lines)} of the {len(groups)} {which.removeprefix('the ')}"
+        title = f"Lines are the model at {which} of the data"
+        return self._plot(f"fit-{name}", title, name, across, lines)
+
+    def function(self, name: str, across: str, figures: bool) -> list[Exhibit]:
+        """A table of one of the model's functions at round values and, with `figures`, its plot."""
         x, y = self.shown[across], self.shown[name]
         low, high = (end * x.shown_factor for end in self.ranges[across])
-        title, line = (
-            f"{y.symbol} of the model against {x.symbol}",
-            self.line(name, across, {across: _round_steps(low, high)}),
-        )
-        columns, cells = [ReportColumn(Label.of(x), ".6g"), ReportColumn(Label.of(y), "#.6g")], [line.x, line.y]
+        title = f"{y.symbol} of the model against {x.symbol}"
+        line = self._line(name, across, {across: _round_steps(low, high)})
+        columns = [ReportColumn(Label.of(x), ".6g"), ReportColumn(Label.of(y), "#.6g")]
+        cells = [line.x, line.y]
         notes = []
         if line.spread:
             columns.append(ReportColumn(Label(f"U({y.symbol})", y.shown_unit, symbol=True), "#.2g"))
             cells.append(line.spread)
             notes.append(f"U is the half-width of the {self.level} confidence interval.")
-        yield ReportTable(name, title, columns, np.transpose(cells).tolist(), notes)
+        rows = np.transpose(cells).tolist()
+        exhibits: list[Exhibit] = [ReportTable(name, title, columns, rows, notes)]
         if figures and high > low:
-            grid = {across: np.linspace(low, high, _CURVE_POINTS)}
-            yield self.plot(name, title, name, across, [self.line(name, across, grid)])
+            fine = self._line(name, across, {across: np.linspace(low, high, _CURVE_POINTS)})
+            exhibits.append(self._plot(name, title, name, across, [fine]))
+        return exhibits
+
+    def _line(self, name: str, across: str, state: State, label: str = "") -> PlotSeries:
+        inside = {key: values / self.shown[key].shown_factor for key, values in state.items()}
+        values, band = self.fitted.band(name, inside)
+        factor = self.shown[name].shown_factor
+        spread = None
+        if band is not None and np.any(band > 0):
+            spread = (band * factor).tolist()
+        return PlotSeries(label, state[across].tolist(), (values * factor).tolist(), "line", spread)
+
+    def _plot(self, stem: str, title: str, name: str, across: str, lines: list[PlotSeries]) -> Plot:
+        if any(line.spread for line in lines):
+            title += (
+                f"; the {self.level} confidence band is shaded, and may be thinner than the line"
+            )
+        return Plot(stem, title, Label.of(self.shown[across]), Label.of(self.shown[name]), lines)
+
+
+def _spanning(values: Array, count: int) -> Array:
+    return np.asarray(np.linspace(values.min(), values.max(), count))
 
 
 def _families(held: Array, swept: Array) -> list[Array]:
-    """The groups of points along which `held` is nearly constant; none unless most points lie on such lines."""
+    """The groups along which `held` is nearly constant; none unless most points lie on them."""
     for tolerance in _TOLERANCES:
-        groups = [rows for rows in isotherms(held, tolerance * np.ptp(held)) if np.ptp(swept[rows]) > 0]
-        covered = sum(len(rows) for rows in groups if len(rows) > 2) / len(held)
-        if covered > 0.7 and sum(np.ptp(held[rows]) for rows in groups) < 0.3 * np.ptp(held):
+        groups = isotherms(held, tolerance * np.ptp(held))
+        groups = [rows for rows in groups if np.ptp(swept[rows]) > 0]
+        covered = sum(len(rows) for rows in groups if len(rows) > 2)
+        total_width = sum(np.ptp(held[rows]) for rows in groups)
+        if covered / len(held) > 0.7 and total_width < 0.3 * np.ptp(held):
             return groups
     return []
 
@@ -107,5 +143,7 @@ def _round_steps(low: float, high: float) -> Array:
     if high <= low:
         return np.array([low])
     least = (high - low) / _TABLE_STEPS
-    step = next(size for factor in (1, 2, 5, 10) if (size := factor * 10 ** np.floor(np.log10(least))) >= least)
-    return np.asarray(step * np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1))
+    steps = np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(least))
+    step = steps[steps >= least][0]
+    first, last = np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9)
+    return np.asarray(step * np.arange(first, last + 1))

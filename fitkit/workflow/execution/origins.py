@@ -13,7 +13,9 @@ from fitkit.workflow.execution.parameters import set_values
 RETYPED = 5e-4  # the relative change of a value that is typed again with four digits
 
 
-def mismatch_notices(model: Model, settings: Settings, key: str, given: ParameterSet) -> list[Notice]:
+def mismatch_notices(
+    model: Model, settings: Settings, key: str, given: ParameterSet
+) -> list[Notice]:
     """Warn where held values of a set meet another potential, or other values, than their own.
 
     Args:
@@ -24,7 +26,9 @@ def mismatch_notices(model: Model, settings: Settings, key: str, given: Paramete
     """
     theirs = set_values(model, given)
     kept, changed = [], []
-    for parameter, value, vary in zip(model.parameters, settings.values, settings.vary, strict=True):
+    for parameter, value, vary in zip(
+        model.parameters, settings.values, settings.vary, strict=True
+    ):
         if vary or parameter.name not in theirs:
             continue
         if not np.isclose(value, theirs[parameter.name], rtol=RETYPED, atol=0):
@@ -38,7 +42,9 @@ def mismatch_notices(model: Model, settings: Settings, key: str, given: Paramete
 
     their_model = _model_of(given)
     if their_model and _differs(model, their_model, [item.name for item in kept]):
-        message = f"{subject} belong to {_identity(their_model)}, and are used in {_identity(model)}"
+        message = (
+            f"{subject} belong to {_identity(their_model)}, and are used in {_identity(model)}"
+        )
         if _identity(model) == _identity(their_model):
             message = f"{subject} multiply other terms here than where they were fitted"
         return [Notice("mismatched-values", f"{message}. {remedy}")]

@@ -13,9 +13,13 @@ from fitkit.fitting.problem import Settings
 from fitkit.models.base import Model, Parameter
 
 
-def _amount(given: Amount | None, parameter: Parameter, key: str, default: float, difference: bool = False) -> float:
+def _amount(
+    given: Amount | None, parameter: Parameter, key: str, default: float, difference: bool = False
+) -> float:
     try:
-        return default if given is None else parse_amount(given, parameter.unit, difference=difference)
+        return (
+            default if given is None else parse_amount(given, parameter.unit, difference=difference)
+        )
     except InputError as error:
         raise InputError(f"parameters.{parameter.name}{key}: {error}") from None
 
@@ -32,19 +36,28 @@ def set_values(model: Model, given: ParameterSet | None) -> dict[str, float]:
 
 def lost_terms(model: Model, given: ParameterSet) -> list[str]:
     """A set's terms of one of the model's polynomials that lie beyond the model's degree."""
-    stems = {parameter.name.rstrip("0123456789") for parameter in model.parameters if parameter.series}
+    stems = {
+        parameter.name.rstrip("0123456789") for parameter in model.parameters if parameter.series
+    }
     return [
         name
         for name, entry in given.parameters.items()
-        if name not in model.names and name[-1:].isdigit() and name.rstrip("0123456789") in stems and entry.value
+        if name not in model.names
+        and name[-1:].isdigit()
+        and name.rstrip("0123456789") in stems
+        and entry.value
     ]
 
 
 def _completed(model: Model, given: ParameterSet | None) -> dict[str, float]:
     """A set's values, with zero for the powers above its own degree."""
     values = set_values(model, given)
-    tops = {item.series: item.power for item in model.parameters if item.series and item.name in values}
-    zeros = {item.name: 0.0 for item in model.parameters if item.power > tops.get(item.series, np.inf)}
+    tops = {
+        item.series: item.power for item in model.parameters if item.series and item.name in values
+    }
+    zeros = {
+        item.name: 0.0 for item in model.parameters if item.power > tops.get(item.series, np.inf)
+    }
     return zeros | values
 
 
@@ -59,7 +72,9 @@ def parameter_problems(model: Model, entries: Mapping[str, ParameterSpec]) -> It
             yield str(error)
 
 
-def _row(parameter: Parameter, entry: ParameterSpec, inherited: float, held: bool) -> tuple[float, ...]:
+def _row(
+    parameter: Parameter, entry: ParameterSpec, inherited: float, held: bool
+) -> tuple[float, ...]:
     """A parameter's fields of `Settings`."""
     name = parameter.name
     vary = parameter.vary and not held if entry.vary is None else entry.vary
@@ -71,7 +86,9 @@ def _row(parameter: Parameter, entry: ParameterSpec, inherited: float, held: boo
             f"parameters.{name}: min ({lower:g}) must be below max ({upper:g}). To hold it, set vary = false."
         )
     if value < lower or value > upper:
-        raise InputError(f"parameters.{name}: {value:g} is outside its bounds, {lower:g} to {upper:g}.")
+        raise InputError(
+            f"parameters.{name}: {value:g} is outside its bounds, {lower:g} to {upper:g}."
+        )
     mean = sd = np.nan
     if entry.prior:
         mean = _amount(entry.prior.mean, parameter, ".prior.mean", np.nan)
@@ -79,27 +96,44 @@ def _row(parameter: Parameter, entry: ParameterSpec, inherited: float, held: boo
         if not sd > 0:
             raise InputError(f"parameters.{name}.prior.sd: found {sd:g}; expected a value above 0.")
         if not vary:
-            raise InputError(f"parameters.{name} is held, so its prior would do nothing. Add vary = true.")
+            raise InputError(
+                f"parameters.{name} is held, so its prior would do nothing. Add vary = true."
+            )
     if np.isnan(value) and parameter.value is not None:
         value = parameter.value
     return value, vary, lower, upper, mean, sd
 
 
 def settings_of(
-    model: Model, own: ParameterSet, start: ParameterSet | None, hold: ParameterSet | None, fitting: bool
+    model: Model,
+    own: ParameterSet,
+    start: ParameterSet | None,
+    hold: ParameterSet | None,
+    fitting: bool,
 ) -> Settings:
     """The config's own entries win over `hold`, and that over `start`. Without `fitting`, everything is held."""
     if hold and (lost := lost_terms(model, hold)):
-        raise InputError(f"hold_from gives {listed(lost)}, beyond this model's degree. Raise the degree to match.")
+        raise InputError(
+            f"hold_from gives {listed(lost)}, beyond this model's degree. Raise the degree to match."
+        )
     if start and not fitting and (lost := lost_terms(model, start)):
-        raise InputError(f"start_from gives {listed(lost)}, beyond this model's degree. Raise the degree to match.")
+        raise InputError(
+            f"start_from gives {listed(lost)}, beyond this model's degree. Raise the degree to match."
+        )
     held = _completed(model, hold)
     inherited = _completed(model, start) | held
     for key, given in (("start_from", start), ("hold_from", hold)):
         if given and not set_values(model, given):
-            raise InputError(f"{key} gives {listed(given.parameters) or 'no values'}; {model.name} has none of them.")
+            raise InputError(
+                f"{key} gives {listed(given.parameters) or 'no values'}; {model.name} has none of them."
+            )
     rows = [
-        _row(item, own.parameters.get(item.name, ParameterSpec()), inherited.get(item.name, np.nan), item.name in held)
+        _row(
+            item,
+            own.parameters.get(item.name, ParameterSpec()),
+            inherited.get(item.name, np.nan),
+            item.name in held,
+        )
         for item in model.parameters
     ]
     values, vary, lower, upper, mean, sd = np.array(rows, float).reshape(-1, 6).T
@@ -120,9 +154,16 @@ def held_factor(model: Model, settings: Settings, sets: list[ParameterSet | None
         widths = {len(row) for row in given.covariance_factor.values()}
         if len(widths) > 1:
             raise InputError("covariance_factor: its rows must all have one length.")
-        block, values = np.zeros((len(model.names), max(widths, default=0))), set_values(model, given)
+        block, values = (
+            np.zeros((len(model.names), max(widths, default=0))),
+            set_values(model, given),
+        )
         for index, name in enumerate(model.names):
-            if not taken[index] and name in given.covariance_factor and values.get(name) == settings.values[index]:
+            if (
+                not taken[index]
+                and name in given.covariance_factor
+                and values.get(name) == settings.values[index]
+            ):
                 block[index], taken[index] = given.covariance_factor[name], True
         blocks.append(block[:, block.any(axis=0)])
     return np.hstack(blocks)

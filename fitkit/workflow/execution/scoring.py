@@ -1,8 +1,8 @@
 """Deviations of a model from a case's points, and their statistics."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -12,117 +12,155 @@ from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
 from fitkit.models.base import Model
 from fitkit.results.points import EXCLUDED, FITTED, SCORED, Points
+from fitkit.results.result import PropertyScores, Scores, SourceScores
 from fitkit.workflow.execution.case import Case
 
 
 class Scorer:
+    """Scores any values of the parameters on all of a case's points, fitted or not.
+
+    Args:
+        case: The data, and how the config wants deviations defined.
+        model: The model to score, if it is not the case's own.
+    """
+
     def __init__(self, case: Case, model: Model | None = None) -> None:
-        self.case, self.model, self.blocks = case, model or case.model, case.observations
+        self.case = case
+        self.model = model or case.model
+        self.blocks = case.observations
         self.report = case.job.config.report
-        self.evaluators = [self.model.bind(block.quantity, block.state, block.measured) for block in self.blocks]
-        self.scales = [self._scale(block) for block in self.blocks]
+        self._evaluators = []
+        for block in self.blocks:
+            self._evaluators.append(self.model.bind(block.quantity, block.state, block.measured))
+        self._measured = _joined([block.measured for block in self.blocks])
+        self._scales = _joined([self._scale(block) for block in self.blocks])
+        self._factors = self._for_each_point([self._factor(block) for block in self.blocks], float)
 
     def shown(self, name: str) -> Quantity:
         """A quantity as people see it: density is by mass if the data gave it so."""
-        quantity, mass = self.model.quantity(name), self.model.fluid.molar_mass
-        as_read = self.model.units.get("density_as_read", "mol")
-        if name == "density" and mass and "mol" not in as_read and not self.model.any_columns:
-            return replace(quantity, shown_unit="kg/m^3", shown_factor=mass)
+        quantity = self.model.quantity(name)
+        molar_mass = self.model.fluid.molar_mass
+        by_mass = [block.read_by_mass[name] for block in self.blocks if name in block.read_by_mass]
+        if molar_mass and quantity.mass_unit and by_mass and by_mass[0]:
+            return replace(quantity, shown_unit=quantity.mass_unit, shown_factor=molar_mass)
         return quantity
 
     def is_relative(self, name: str) -> bool:
-        return (
-            self.model.quantity(name).relative
-            if self.report.statistics == "auto"
-            else self.report.statistics == "relative"
-        )
+        """Whether a property's deviations are in percent."""
+        if self.report.statistics == "auto":
+            return self.model.quantity(name).relative
+        return self.report.statistics == "relative"
 
     def unit(self, name: str) -> str:
+        """The unit of a property's deviations."""
         return "%" if self.is_relative(name) else self.shown(name).shown_unit
+
+    def points(self, theta: Array) -> Points:
+        """The points with the values and deviations that these parameters give."""
+        calculated = _joined([evaluator.value(theta) for evaluator in self._evaluators])
+        deviation = (calculated - self._measured) * self._scales
+        deviation[~np.isfinite(deviation)] = np.nan
+        return replace(self._template, calculated=calculated * self._factors, deviation=deviation)
+
+    @cached_property
+    def headline_rows(self) -> dict[str, Array]:
+        """For each property, the rows of the points behind its overall statistics."""
+        headline = self._template.headline()
+        by_property = rows_by_label(self._template.quantity)
+        return {name: rows[headline[rows]] for name, rows in by_property.items()}
+
+    def headline_deviations(self, theta: Array) -> list[Array]:
+        """For each property, the deviations at those rows."""
+        deviation = self.points(theta).deviation
+        return [deviation[rows] for rows in self.headline_rows.values()]
+
+    def headline_scores(self, theta: Array) -> dict[str, Scores]:
+        """For each property, the statistics of those deviations."""
+        points = self.points(theta)
+        return {name: points.take(rows).statistics() for name, rows in self.headline_rows.items()}
+
+    def statistics(self, points: Points) -> dict[str, PropertyScores]:
+        """The statistics of each property, overall and by source."""
+        in_fit = self._for_each_point([block.fit for block in self.blocks], bool)
+        origins = self._for_each_point([block.origin for block in self.blocks], object)
+        statistics = {}
+        for name, rows in rows_by_label(points.quantity).items():
+            own = points.take(rows)
+            sources = _by_source(own, in_fit[rows] & (FITTED in own.status), origins[rows])
+            overall = own.take(own.headline() | (own.status == EXCLUDED)).summary()
+            statistics[name] = PropertyScores(
+                **dict(overall), unit=self.unit(name), sources=sources
+            )
+        return statistics
+
+    def _factor(self, block: Observations) -> float:
+        return self.shown(block.quantity).shown_factor
 
     def _scale(self, block: Observations) -> Array:
         """What turns calc − exp into a deviation."""
         sign = 1 if self.report.deviation == "calc-exp" else -1
         if not self.is_relative(block.quantity):
-            return np.full(len(block), sign * self.shown(block.quantity).shown_factor)
-        for row in np.flatnonzero((block.measured == 0) & ~block.excluded)[:1]:
+            return np.full(len(block), sign * self._factor(block))
+        zero_rows = np.flatnonzero((block.measured == 0) & ~block.excluded)
+        if zero_rows.size:
+            row = zero_rows[0]
             raise InputError(
-                f"{block.file[row]}, line {block.line[row]}: {block.quantity} is 0, which has no relative deviation. "
-                'Set report.statistics = "absolute".'
+                f"{block.quantity} is 0, which has no relative deviation.",
+                place=f"{block.file[row]}, line {block.line[row]}",
+                key="report.statistics",
+                hint='Set report.statistics = "absolute".',
             )
         return sign * 100 / np.where(block.measured == 0, np.nan, block.measured)
 
-    def _each(self, values: list[Array], kind: type = float) -> Array:
-        return np.concatenate(values) if values else np.empty(0, kind)
+    def _for_each_point(self, of_blocks: Sequence[object], kind: type) -> Array:
+        return np.repeat(np.array(of_blocks, kind), [len(block) for block in self.blocks])
 
     @cached_property
-    def template(self) -> Points:
+    def _template(self) -> Points:
         """The points before anything is calculated."""
-        blocks, unknown = self.blocks, [np.full(len(block), np.nan) for block in self.blocks]
-        free = self.case.settings.vary.any()
-        statuses = [np.array([FITTED if block.fit and free else SCORED, EXCLUDED], object) for block in blocks]
+        blocks = self.blocks
+        any_free = self.case.settings.vary.any()
+        statuses = [FITTED if block.fit and any_free else SCORED for block in blocks]
+        status = self._for_each_point(statuses, object)
+        status[_joined([block.excluded for block in blocks], bool)] = EXCLUDED
+        stated = [_or_unknown(block.uncertainty.get(block.quantity), block) for block in blocks]
+        state = {}
+        for name in dict.fromkeys(name for block in blocks for name in block.state):
+            values = _joined([_or_unknown(block.state.get(name), block) for block in blocks])
+            state[name] = values * self.shown(name).shown_factor
+        unknown = np.full(len(status), np.nan)
         return Points(
-            quantity=self._each([np.full(len(block), block.quantity, object) for block in blocks], object),
-            source=self._each([block.source.astype(object) for block in blocks], object),
-            file=self._each([block.file.astype(object) for block in blocks], object),
-            line=self._each([block.line for block in blocks], int),
-            status=self._each(
-                [pair[block.excluded.astype(int)] for block, pair in zip(blocks, statuses, strict=True)], object
-            ),
-            measured=self._each([block.measured * self.shown(block.quantity).shown_factor for block in blocks]),
-            calculated=self._each(unknown),
-            deviation=self._each(unknown),
-            uncertainty=self._each(
-                [
-                    np.abs(scale) * block.uncertainty.get(block.quantity, np.nan)
-                    for block, scale in zip(blocks, self.scales, strict=True)
-                ]
-            ),
-            state={
-                name: self._each([block.state.get(name, blank) for block, blank in zip(blocks, unknown, strict=True)])
-                * self.shown(name).shown_factor
-                for name in dict.fromkeys(name for block in blocks for name in block.state)
-            },
+            quantity=self._for_each_point([block.quantity for block in blocks], object),
+            source=_joined([block.source for block in blocks], object),
+            file=_joined([block.file for block in blocks], object),
+            line=_joined([block.line for block in blocks], int),
+            status=status,
+            measured=self._measured * self._factors,
+            calculated=unknown,
+            deviation=unknown,
+            uncertainty=np.abs(self._scales) * _joined(stated),
+            state=state,
         )
 
-    def _deviation(self, number: int, calculated: Array) -> Array:
-        found = (calculated - self.blocks[number].measured) * self.scales[number]
-        return np.where(np.isfinite(found), found, np.nan)
 
-    def points(self, theta: Array) -> Points:
-        calculated = [evaluator.value(theta) for evaluator in self.evaluators]
-        factors = [self.shown(block.quantity).shown_factor for block in self.blocks]
-        return replace(
-            self.template,
-            calculated=self._each([values * factor for values, factor in zip(calculated, factors, strict=True)]),
-            deviation=self._each([self._deviation(*numbered) for numbered in enumerate(calculated)]),
-        )
+def _by_source(points: Points, in_fit: Array, origins: Array) -> dict[str, SourceScores]:
+    """A source with points both in the fit and out of it gets a second entry."""
+    sources = {}
+    for source, rows in rows_by_label(points.source).items():
+        parts = {source: rows}
+        if in_fit[rows].any() and not in_fit[rows].all():
+            parts = {source: rows[in_fit[rows]], f"{source} (not fitted)": rows[~in_fit[rows]]}
+        for label, part in parts.items():
+            origin = ", ".join(sorted(set(origins[part])))
+            sources[label] = SourceScores(**dict(points.take(part).summary()), origin=origin)
+    return sources
 
-    @cached_property
-    def headline_rows(self) -> dict[str, Array]:
-        """For each property, the points behind its overall statistics."""
-        headline = self.template.headline()
-        return {name: rows[headline[rows]] for name, rows in rows_by_label(self.template.quantity).items()}
 
-    def headline_deviations(self, theta: Array) -> list[Array]:
-        deviation = self.points(theta).deviation
-        return [deviation[rows] for rows in self.headline_rows.values()]
+def _or_unknown(values: Array | None, block: Observations) -> Array:
+    return np.full(len(block), np.nan) if values is None else values
 
-    def statistics(self, points: Points) -> dict[str, Any]:
-        """The `statistics` of result.json."""
-        found = {}
-        for name, rows in rows_by_label(points.quantity).items():
-            own = points.take(rows)
-            blocks = [block for block in self.blocks if block.quantity == name]
-            fitted = np.repeat([block.fit for block in blocks], [len(block) for block in blocks]) & (
-                FITTED in own.status
-            )
-            origins = np.repeat(np.array([block.origin for block in blocks], object), [len(block) for block in blocks])
-            sources = {}
-            for source, members in rows_by_label(own.source).items():
-                parts = [part for part in (members[fitted[members]], members[~fitted[members]]) if len(part)]
-                for label, part in zip((source, f"{source} (not fitted)"), parts, strict=False):
-                    sources[label] = own.take(part).summary() | {"origin": ", ".join(sorted({*origins[part]}))}
-            overall = own.take(own.headline() | (own.status == EXCLUDED))
-            found[name] = {"unit": self.unit(name), **overall.summary(), "sources": sources}
-        return found
+
+def _joined(parts: list[Array], kind: type = float) -> Array:
+    if not parts:
+        return np.empty(0, kind)
+    return np.concatenate(parts).astype(kind, copy=False)

@@ -1,13 +1,14 @@
-"""States as the command line gives them: values, lists, ranges and files."""
+"""States as users give them: values, lists, ranges, arrays and files."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from fitkit.core.arrays import Array, State
-from fitkit.core.errors import InputError
+from fitkit.core.errors import InputError, listed
 from fitkit.core.files import read_file
 from fitkit.core.notices import Notice
 from fitkit.core.units import parse_amount, split_amount
@@ -17,33 +18,68 @@ from fitkit.workflow.prediction.predictor import MAX_STATES, Predictor
 DEFAULT_COUNT = 11
 
 
+def paired_states(predictor: Predictor, given: Mapping[str, Any]) -> State:
+    """States in SI from numbers, texts with units, or arrays of either, paired as in numpy."""
+    arrays = {}
+    for word, value in given.items():
+        name = predictor.input_named(word)
+        array = np.asarray(value)
+        if array.dtype.kind not in "iuf":
+            amounts = [_amount(predictor, name, str(item)) for item in array.flat]
+            array = np.reshape(amounts, array.shape)
+        arrays[name] = array.astype(float)
+    try:
+        columns = np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        raise InputError(f"{listed(arrays)} must have one length, or be single values.") from None
+    return {name: column.ravel() for name, column in zip(arrays, columns, strict=True)}
+
+
 def parse_states(predictor: Predictor, words: Sequence[str]) -> tuple[State, list[Notice]]:
-    """Every combination of what the words give; the last word varies fastest."""
-    model, notices = predictor.model, []
+    """Every combination of what the words of a command line give; the last varies fastest.
+
+    Returns:
+        The states in SI, and the notices from reading any file of them.
+    """
     axes: list[State] = []
+    notices: list[Notice] = []
     for word in words:
-        name, equals, text = word.partition("=")
-        if equals and name != "file":
-            name = predictor.input_named(name.strip())
-            try:
-                axis = {name: _values(predictor, name, text)}
-            except InputError as error:
-                raise InputError(f"{word[:80]}: {error}") from None
-        else:
-            file = read_file(Path(text if equals else word))
-            axis, read = load_states(file, predictor.inputs, model.fluid, model.any_columns, model.units)
-            notices += read
-            # A file's measured values are what the model is to be set beside, not an input.
-            axis = {key: values for key, values in axis.items() if key not in model.needs().properties} or axis
-        if twice := [key for key in axis if any(key in other for other in axes)]:
-            raise InputError(f"{twice[0]} is given twice. For several values, write them with commas between.")
+        axis, of_file = _axis(predictor, word)
+        notices += of_file
+        for name in axis:
+            if any(name in other for other in axes):
+                hint = "For several values, write them with commas between."
+                raise InputError(f"{name} is given twice.", hint=hint)
         axes.append(axis)
+    if not axes:
+        return {}, notices
     sizes = [len(next(iter(axis.values()))) for axis in axes]
     _check_count(math.prod(sizes))
-    picks = np.indices(sizes).reshape(len(axes), -1) if axes else ()
-    return {
-        name: values[rows] for axis, rows in zip(axes, picks, strict=True) for name, values in axis.items()
-    }, notices
+    state: dict[str, Array] = {}
+    for axis, rows in zip(axes, np.indices(sizes).reshape(len(axes), -1), strict=True):
+        state |= {name: values[rows] for name, values in axis.items()}
+    return state, notices
+
+
+def _axis(predictor: Predictor, word: str) -> tuple[State, list[Notice]]:
+    name, equals, text = word.partition("=")
+    if not equals or name == "file":
+        return _states_in_file(predictor, Path(text if equals else word))
+    name = predictor.input_named(name.strip())
+    try:
+        return {name: _values(predictor, name, text)}, []
+    except InputError as error:
+        raise error.within(word[:80]) from None
+
+
+def _states_in_file(predictor: Predictor, path: Path) -> tuple[State, list[Notice]]:
+    model = predictor.model
+    quantities = {name: model.quantity(name) for name in predictor.inputs}
+    columns, notices = load_states(read_file(path), quantities, model.fluid)
+    # A file's measured values are what the model is to be set beside, not an input.
+    measured = model.needs().properties
+    inputs = {name: values for name, values in columns.items() if name not in measured}
+    return inputs or columns, notices
 
 
 def _check_count(count: float) -> None:
@@ -51,35 +87,51 @@ def _check_count(count: float) -> None:
         raise InputError(f"that is {count:,.0f} states; the limit is {MAX_STATES:,}.")
 
 
-def amount(predictor: Predictor, name: str, text: str, difference: bool = False) -> float:
+def _unit_of(text: str) -> str:
+    return split_amount(text)[1]
+
+
+def _amount(predictor: Predictor, name: str, text: str, difference: bool = False) -> float:
     """In the input's own unit. A physical quantity must say its unit."""
-    model, unit = predictor.model, predictor.model.quantity(name).unit
-    if not split_amount(text)[1] and unit not in ("", "1") and not model.any_columns:
-        raise InputError(f'"{text}" needs a unit, such as {text}{predictor.shown(name).shown_unit}.')
-    return parse_amount(text, unit, difference=difference, molar_mass=model.fluid.molar_mass)
+    quantity = predictor.model.quantity(name)
+    if not _unit_of(text) and quantity.unit not in ("", "1") and not quantity.is_column:
+        example = f"{text}{predictor.shown(name).shown_unit}"
+        raise InputError(f'"{text}" needs a unit, such as {example}.')
+    molar_mass = predictor.model.fluid.molar_mass
+    return parse_amount(text, quantity.unit, difference=difference, molar_mass=molar_mass)
 
 
 def _values(predictor: Predictor, name: str, text: str) -> Array:
+    """The values of a list whose items are single values or ranges."""
     items = [item.replace("..", ":").split(":") for item in text.split(",")]
     if any(len(parts) > 3 for parts in items):
         raise InputError("a range is START:STOP:COUNT, or START:STOP:STEP with a unit on the step.")
     # A unit written once, at the end, serves the bare numbers before it.
-    unit = next((found for parts in items[::-1] for part in parts[1::-1] if (found := split_amount(part)[1])), "")
+    last_unit = ""
+    for parts in items:
+        for end in parts[:2]:
+            last_unit = _unit_of(end) or last_unit
     values = []
     for parts in items:
-        ends = [
-            amount(predictor, name, part if split_amount(part)[1] else f"{part} {unit}".strip()) for part in parts[:2]
-        ]
+        texts = [end if _unit_of(end) else f"{end} {last_unit}".strip() for end in parts[:2]]
+        ends = [_amount(predictor, name, end) for end in texts]
         if len(parts) == 1:
             values.append(np.array(ends))
-        elif len(parts) == 2 or (parts[2].strip().isascii() and parts[2].strip().isdigit()):
-            count = float(parts[2]) if len(parts) == 3 else DEFAULT_COUNT
-            _check_count(count)
-            values.append(np.linspace(ends[0], ends[1], int(count)))
         else:
-            step = amount(predictor, name, parts[2], difference=True)
-            if step == 0 or (steps := (ends[1] - ends[0]) / step) < 0:
-                raise InputError("the step must lead from the start to the stop.")
-            _check_count(steps)
-            values.append(ends[0] + step * np.arange(int(steps + 1e-9) + 1))
+            spacing = parts[2] if len(parts) == 3 else str(DEFAULT_COUNT)
+            values.append(_range(predictor, name, ends, spacing))
     return np.concatenate(values)
+
+
+def _range(predictor: Predictor, name: str, ends: list[float], spacing: str) -> Array:
+    """`spacing` is a count if it is a whole number, and otherwise a step."""
+    start, stop = ends
+    if spacing.strip().isascii() and spacing.strip().isdigit():
+        _check_count(float(spacing))
+        return np.linspace(start, stop, int(spacing))
+    step = _amount(predictor, name, spacing, difference=True)
+    if step == 0 or (stop - start) / step < 0:
+        raise InputError("the step must lead from the start to the stop.")
+    steps = (stop - start) / step
+    _check_count(steps)
+    return start + step * np.arange(int(steps + 1e-9) + 1)

@@ -1,0 +1,309 @@
+"""The result of one fit. This one type gives result.json and its JSON Schema."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field
+
+from fitkit.config.run import OptimizerSpec
+from fitkit.core.notices import EDITED, Notice
+from fitkit.core.quantities import Quantity
+from fitkit.results.schema import NumberOrNone, Stored
+
+FORMAT = 1
+
+Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
+Matrix = list[list[NumberOrNone]]
+DeviationSign = Literal["calc-exp", "exp-calc"]
+
+
+class StoredNotice(Stored):
+    """A warning or a note."""
+
+    code: str
+    message: str
+
+
+class WithNotices(Stored):
+    """What carries warnings and notes: a result, or a ranking."""
+
+    warnings: list[StoredNotice]
+    notes: list[StoredNotice]
+
+    def warnings_of(self, *codes: str) -> list[StoredNotice]:
+        """The warnings that have one of these codes."""
+        return [warning for warning in self.warnings if warning.code in codes]
+
+    @property
+    def warning_codes(self) -> list[str]:
+        """The code of each warning, once."""
+        return list(dict.fromkeys(warning.code for warning in self.warnings))
+
+    @property
+    def edit_warnings(self) -> list[StoredNotice]:
+        """The warnings that a stored run was edited."""
+        return self.warnings_of(EDITED)
+
+
+def stored_notices(notices: Iterable[Notice], warning: bool) -> list[StoredNotice]:
+    """The warnings among some notices, or else the notes, as they are stored."""
+    chosen = [notice for notice in notices if notice.warning == warning]
+    return [StoredNotice(code=notice.code, message=notice.message) for notice in chosen]
+
+
+class Coefficient(Stored):
+    """A parameter's value and errors, in `unit`.
+
+    `intervals` holds the two ends by method, where None is an open end. `stderr_with_held` adds
+    the uncertainty of held values.
+    """
+
+    value: NumberOrNone
+    unit: str
+    symbol: str
+    vary: bool
+    stderr: NumberOrNone
+    intervals: dict[str, list[NumberOrNone]]
+    stderr_with_held: NumberOrNone = None
+
+
+class PrintedCoefficient(Coefficient):
+    """A coefficient with the digits to print."""
+
+    printed: str
+
+
+class Scores(Stored):
+    """Statistics of the deviations of `n` points. `failed` and `excluded` count those left out."""
+
+    n: int
+    failed: int
+    excluded: int
+    aad: NumberOrNone
+    bias: NumberOrNone
+    rms: NumberOrNone
+    max: NumberOrNone
+
+
+class GroupScores(Scores):
+    """The scores of a group of points, with the range of their state in shown units."""
+
+    fitted: bool
+    range: dict[str, Ends]
+
+
+class SourceScores(GroupScores):
+    """The scores of one source. `origin` says whether it is measured, computed or synthetic."""
+
+    origin: str
+
+
+class PropertyScores(GroupScores):
+    """The scores of a property's fitted points, or of its scored ones if none was fitted."""
+
+    unit: str
+    sources: dict[str, SourceScores]
+
+
+class PreviousScores(Stored):
+    """How the set that a refit started from does on the same points, by property."""
+
+    name: str
+    authors: str
+    statistics: dict[str, Scores]
+
+
+class ShownQuantity(Stored):
+    """A quantity's unit inside, and as tables show it: value × `shown_factor`, in `shown_unit`."""
+
+    name: str
+    symbol: str
+    unit: str
+    shown_unit: str
+    shown_factor: float = Field(gt=0)
+    relative: bool
+
+    @classmethod
+    def of(cls, quantity: Quantity) -> Self:
+        """What a result keeps of a quantity."""
+        return cls(**{key: getattr(quantity, key) for key in cls.model_fields})
+
+    def as_quantity(self) -> Quantity:
+        """A quantity that has this name, symbol and these units."""
+        return Quantity(**{key: getattr(self, key) for key in ShownQuantity.model_fields})
+
+
+class NoiseLevel(Stored):
+    """The noise of one group of points. The unit "u" means times the stated uncertainties."""
+
+    value: NumberOrNone
+    unit: str
+    estimated: bool
+    dof: NumberOrNone
+
+
+class TypicalError(Stored):
+    """The median error of a fitted point: a fraction of its value if `relative`, or else in SI."""
+
+    relative: bool
+    value: NumberOrNone
+
+
+class SourceOffset(Stored):
+    """How far a source reads high, beside its `stated` systematic uncertainty, in `unit`."""
+
+    source: str
+    quantity: str
+    value: NumberOrNone
+    stderr: NumberOrNone
+    stated: NumberOrNone
+    unit: str
+
+
+class ErrorModel(Stored):
+    """The noise by group ("stated", or a property), and the typical error by property."""
+
+    description: str
+    noise: dict[str, NoiseLevel]
+    new_measurement: dict[str, TypicalError]
+    offsets: list[SourceOffset]
+
+
+class Correlation(Stored):
+    """The correlation matrix of the free parameters."""
+
+    parameters: list[str]
+    matrix: Matrix
+
+
+class CovarianceFactors(Stored):
+    """Factors L of covariances L Lᵀ, from the fit and from held values, a row for each parameter.
+
+    `null` holds the directions that the data do not determine, in parameters times `scale`.
+    """
+
+    factor: Matrix
+    held: Matrix
+    null: Matrix
+    scale: list[NumberOrNone]
+    dof: list[NumberOrNone]
+
+
+class BootstrapCounts(Stored):
+    """What a bootstrap redrew, and how many of its refits succeeded and failed."""
+
+    resample: str
+    replicates: int
+    failed: int
+
+
+class ChainSummary(Stored):
+    """The length and the checks of an MCMC run, with the mean and spread of each variable."""
+
+    effective_samples: int
+    converged: bool
+    steps: int
+    walkers: int
+    autocorrelation_time: NumberOrNone
+    acceptance: NumberOrNone
+    mean: dict[str, NumberOrNone]
+    sd: dict[str, NumberOrNone]
+
+
+class CheckValue(Stored):
+    """A property at a round state, from the printed digits. All is in shown units."""
+
+    quantity: str
+    state: dict[str, float]
+    value: str
+
+
+class FromPrintedDigits(Stored):
+    """What a reader gets from the printed digits: the AAD of each property, and check values."""
+
+    aad: dict[str, NumberOrNone]
+    check_values: list[CheckValue]
+
+
+class Creation(Stored):
+    """When something was made, and with which versions of fitkit and its libraries."""
+
+    created: str
+    versions: dict[str, str]
+
+
+class Provenance(Creation):
+    """What a run was made from. `inputs` holds the SHA-256 of each file."""
+
+    revision: int = 1
+    seed: int
+    set: str = ""
+    inputs: dict[str, str]
+    fingerprint: str
+
+
+class Findings(WithNotices):
+    """All of a result but its printed digits and provenance, which take time and can wait.
+
+    `statistics` and `inputs` are by property. `range` is that of each input, in its `unit`.
+    """
+
+    format: int
+    name: str
+    model: str
+    fluid: str
+    converged: bool
+    failure: str
+    chi_square: NumberOrNone
+    dof: int | None
+    parameters: Mapping[str, Coefficient]
+    statistics: dict[str, PropertyScores]
+    options: dict[str, Any]
+    equations: list[str]
+    latex: list[str]
+    constants: dict[str, str]
+    reference: str
+    quantities: dict[str, ShownQuantity]
+    inputs: dict[str, list[str]]
+    range: dict[str, Ends]
+    deviation: DeviationSign
+    optimizer: OptimizerSpec
+    level: float
+    error_model: ErrorModel | None = None
+    correlation: Correlation | None = None
+    bootstrap: BootstrapCounts | None = None
+    mcmc: ChainSummary | None = None
+    previous: PreviousScores | None = None
+    covariance: CovarianceFactors | None = None
+
+    @property
+    def free_names(self) -> list[str]:
+        """The parameters that were fitted."""
+        return [name for name, coefficient in self.parameters.items() if coefficient.vary]
+
+    @property
+    def interval_methods(self) -> list[str]:
+        """The uncertainty methods that gave an interval for some parameter."""
+        methods: list[str] = []
+        for coefficient in self.parameters.values():
+            methods += coefficient.intervals
+        return list(dict.fromkeys(methods))
+
+    def as_dict(self) -> dict[str, Any]:
+        """The object as JSON holds it, without the sections that this fit does not have."""
+        found = super().as_dict()
+        for key, field in Findings.model_fields.items():
+            if not field.is_required() and getattr(self, key) is None:
+                found.pop(key, None)
+        return {key: found.pop(key) for key in _LEADING_KEYS} | found
+
+
+_LEADING_KEYS = ("format", "name", "model", "fluid", "converged", "failure")
+
+
+class Result(Findings):
+    """What result.json holds."""
+
+    parameters: Mapping[str, PrintedCoefficient]
+    printed: FromPrintedDigits
+    provenance: Provenance

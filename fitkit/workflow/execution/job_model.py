@@ -1,0 +1,33 @@
+"""Building the model that a job names."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fitkit.core.errors import InputError
+from fitkit.models import fault_in, model_class, model_from_file
+from fitkit.models.base import Model
+from fitkit.results.job import Job
+
+
+def model_of(job: Job) -> Model:
+    """The job's model, with the fluid and units of its config. A model file is run as code."""
+    if isinstance(job.checked_model, Model):
+        return job.checked_model
+    config, spec = job.config, job.config.model
+    kind = model_from_file(job.file(spec.file), spec.name) if spec.file else model_class(spec.name)
+    return kind(spec.options, config.resolved_fluid(), tuple(config.parameters), config.units)
+
+
+@contextmanager
+def blaming_model_file(job: Job) -> Iterator[None]:
+    """Report a fault in a user's model as bad input, with its line, and not as a crash."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        path = job.config.model.file
+        message = fault_in(job.file(path).name, error) if path else None
+        if message:
+            raise InputError(message) from error
+        raise

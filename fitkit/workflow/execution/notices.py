@@ -1,0 +1,84 @@
+"""Gathering the warnings and notes of a run."""
+
+import numpy as np
+
+from fitkit.core.notices import Notice
+from fitkit.fitting.checks.diagnostics import poor_aad
+from fitkit.fitting.checks.plausibility import check_limits, uses_of
+from fitkit.models.base import Model
+from fitkit.results.points import Points
+from fitkit.results.result import PropertyScores
+from fitkit.workflow.execution.case import Case
+from fitkit.workflow.execution.printing import rounding_notices
+from fitkit.workflow.execution.ranges import beyond_range, ranges_of_case, ranges_of_set
+from fitkit.workflow.execution.scoring import Scorer
+from fitkit.workflow.execution.solving import SolvedCase
+
+
+def run_notices(
+    solved: SolvedCase, scorer: Scorer, points: Points, statistics: dict[str, PropertyScores]
+) -> list[Notice]:
+    """Every warning and note of a run, once: on its inputs, its fit, and then its values."""
+    case, model = solved.case, solved.case.model
+    notices = [
+        *case.job.inherited_notices(),
+        *case.notices,
+        *case.blank_notices(),
+        *solved.notices,
+        *_set_notices(case),
+    ]
+    if solved.failure:
+        notices.append(Notice("not-converged", f"The fit failed: {solved.failure}"))
+    else:
+        notices += check_limits(model, solved.theta, case.free_names, uses_of(case.included))
+        notices += _start_notices(case)
+        notices += _poor_fit_notices(model, points, statistics)
+        notices += model.notices(solved.for_model())
+        notices += rounding_notices(scorer, solved.theta, statistics)
+    return list(dict.fromkeys(notices))
+
+
+def _set_notices(case: Case) -> list[Notice]:
+    """Values that are used as they stand bring their range and their notes with them."""
+    notices: list[Notice] = []
+    for key, given in case.sets.items():
+        if key == "start_from" and case.free_names:
+            continue
+        limits = ranges_of_set(case.model, given)
+        if given.model.name != case.model.name:
+            # Values from an earlier stage are functions of temperature. Its other limits are
+            # what this stage extends.
+            limits = {name: ends for name, ends in limits.items() if name == "temperature"}
+        state = {name: np.array(ends) for name, ends in ranges_of_case(case).items()}
+        notices += beyond_range(case.model, state, limits, f"the values from {key}")
+        notices += [Notice("set", note, warning=False) for note in given.notes]
+    return notices
+
+
+def _start_notices(case: Case) -> list[Notice]:
+    """Say where values that look like a published set served only as starts."""
+    job = case.job
+    if job.config.start_from or not case.gives_every_value:
+        return []
+    meant_as_set = job.has_own_values if job.set_name else not job.config.model.needs_starts
+    if not meant_as_set:
+        return []
+    message = "The given values were used as starts and refitted; `fitkit compare` scores them."
+    return [Notice("used-as-starts", message, warning=False)]
+
+
+def _poor_fit_notices(
+    model: Model, points: Points, statistics: dict[str, PropertyScores]
+) -> list[Notice]:
+    notices: list[Notice] = []
+    counted = points.headline() & np.isfinite(points.calculated)
+    for name, scores in statistics.items():
+        own = points.take(counted & (points.quantity == name))
+        percent = 0.0
+        if len(own):
+            sizes = np.abs(own.measured)
+            # A property that crosses zero has no useful mean relative deviation.
+            scale = sizes if model.quantity(name).relative else sizes.mean()
+            percent = float(100 * np.mean(np.abs(own.calculated - own.measured) / scale))
+        notices += poor_aad(model, name, scores.failed, percent)
+    return notices

@@ -1,0 +1,64 @@
+"""The range of inputs over which values were fitted, and warnings for states beyond it."""
+
+import numpy as np
+
+from fitkit.config.parameter_set import ParameterSet
+from fitkit.core.arrays import Array, State
+from fitkit.core.errors import InputError
+from fitkit.core.notices import Notice
+from fitkit.core.units import parse_amount
+from fitkit.models.base import Model
+from fitkit.workflow.execution.case import Case
+
+Ranges = dict[str, list[float]]  # the lowest and the highest value of each input, in SI
+
+
+def ranges_of_set(model: Model, given: ParameterSet) -> Ranges:
+    """The `range` that a parameter set states, in the units of the model's inputs."""
+    ranges = {}
+    molar_mass = model.fluid.molar_mass
+    for name, ends in given.range.items():
+        unit = model.quantity(name).unit
+        try:
+            ranges[name] = sorted(parse_amount(end, unit, molar_mass=molar_mass) for end in ends)
+        except InputError as error:
+            raise error.under("range") from None
+    return ranges
+
+
+def ranges_of_case(case: Case) -> Ranges:
+    """The range of the data's inputs, fitted or not; without data, that of the given values."""
+    inputs: dict[str, list[Array]] = {}
+    for block in case.included:
+        for name in case.model.outputs[block.quantity].inputs:
+            inputs.setdefault(name, []).append(block.state[name])
+    ranges: Ranges = {}
+    for name, parts in inputs.items():
+        values = np.concatenate(parts)
+        ranges[name] = [float(values.min()), float(values.max())]
+    if not ranges:
+        for given in (*case.sets.values(), case.job.config):
+            ranges |= ranges_of_set(case.model, given)
+    return ranges
+
+
+def beyond_range(model: Model, state: State, ranges: Ranges, whose: str) -> list[Notice]:
+    """An `extrapolation` warning for each input of `state` that leaves the range of `whose`."""
+    notices = []
+    for name, values in state.items():
+        if name not in ranges:
+            continue
+        low, high = ranges[name]
+        slack = 1e-9 * max(abs(low), abs(high))
+        extremes = dict.fromkeys([values.min(), values.max()])
+        outside = [end for end in extremes if not low - slack <= end <= high + slack]
+        if not outside:
+            continue
+        quantity = model.quantity(name)
+        factor = quantity.shown_factor
+        unit = "" if quantity.shown_unit in ("", "1") else f" {quantity.shown_unit}"
+        reached = " and ".join(f"{factor * end:.6g}" for end in outside)
+        limits = f"{factor * low:.6g} to {factor * high:.6g}{unit}"
+        message = f"{name} reaches {reached}{unit}, outside the range of {whose}, {limits}."
+        notices.append(Notice("extrapolation", message))
+    return notices
