@@ -39,14 +39,19 @@ __all__ = [
     "table",
     "verify",
 ]
+_HOMES = {
+    "InputError": "fitkit.core.errors",
+    "Model": "fitkit.models.base",
+    "Output": "fitkit.models.base",
+    "Parameter": "fitkit.models.base",
+}
 
 
 def __getattr__(name: str) -> Any:
     """Imports on first use, so that the command line starts without numpy."""
     if name not in __all__:
         raise AttributeError(f"module 'fitkit' has no attribute '{name}'")
-    modules = map(import_module, ("fitkit.core.errors", "fitkit.models.base", "fitkit.api"))
-    return next(getattr(module, name) for module in modules if hasattr(module, name))
+    return getattr(import_module(_HOMES.get(name, "fitkit.api")), name)
 
 
 def __dir__() -> list[str]:

@@ -1,3 +1,5 @@
+"""`python -m fitkit`."""
+
 from fitkit.cli import main
 
 if __name__ == "__main__":

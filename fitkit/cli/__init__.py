@@ -18,7 +18,8 @@ from fitkit.core.errors import InputError
 from fitkit.core.writing import protecting_inputs
 
 app = typer.Typer(
-    help="Fit thermophysical correlations. Start with `fitkit examples DIR`, or `fitkit init DATA` on your file.",
+    help="Fit thermophysical correlations. "
+    "Start with `fitkit examples DIR`, or `fitkit init DATA` on your file.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -70,6 +71,7 @@ def _tidy_on_sigterm() -> Iterator[None]:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run a command line, by default that of the process, and exit with its status."""
     # The matrices are small: threads would only slow them, and make sums depend on the machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with guarded_streams(), _tidy_on_sigterm(), protecting_inputs():

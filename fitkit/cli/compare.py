@@ -1,7 +1,7 @@
 """`fitkit compare`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -18,6 +18,9 @@ from fitkit.cli.output import (
 )
 from fitkit.core.errors import InputError
 from fitkit.report.terminal import comparison_summary
+
+if TYPE_CHECKING:
+    from fitkit.results.ranking import Ranking
 
 
 def compare(
@@ -52,31 +55,37 @@ def compare(
     if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
         raise InputError("--scan takes one config, and refits it at each value.")
     check_parent(out)
-    if scan:
-        lineup = line_up(scan_option(candidates[0], scan))
-    else:
-        entrants = [one for name in candidates for one in entrants_from(name, as_given, trust)]
-        lineup = line_up(entrants)
+    entrants = []
+    for candidate in candidates:
+        if scan:
+            entrants += scan_option(candidate, scan)
+        else:
+            entrants += entrants_from(candidate, as_given, trust)
+    lineup = line_up(entrants)
     records = lineup.records.values()
     for record in records:
-        tell_edits(record.result)
+        tell_edits(record.findings)
+    name = Path(candidates[0]).stem if len(candidates) == 1 else ""
     with blaming_folders(candidates):
-        found = rank(lineup, Path(candidates[0]).stem if len(candidates) == 1 else "", quantity)
-        figures = any(record.job.config.report.figures for record in records)
-        files = comparison_files(found, figures)
+        found = rank(lineup, name, quantity)
+        files = comparison_files(found, any(one.job.config.report.figures for one in records))
     folder = None
     try:
-        folder = str(write_folder(files, out, f"compare {found.result['name']}"))
+        folder = str(write_folder(files, out, f"compare {found.result.name}"))
     except InputError as error:
         complain(str(error))  # the ranking is still printed
-    tell_notices(found.result)
-    if as_json:
-        print_json(found.result.as_dict() | {"folder": folder})
-    else:
-        if folder:
-            tell(f"Comparison saved in {folder}")
-        print(comparison_summary(found.result))
+    _print_ranking(found.result, folder, as_json)
     if not folder:
         raise typer.Exit(2)
-    if not all(record.result["converged"] for record in records):
+    if not all(record.findings.converged for record in records):
         raise typer.Exit(1)
+
+
+def _print_ranking(ranking: "Ranking", folder: str | None, as_json: bool) -> None:
+    tell_notices(ranking)
+    if as_json:
+        print_json(ranking.as_dict() | {"folder": folder})
+        return
+    if folder:
+        tell(f"Comparison saved in {folder}")
+    print(comparison_summary(ranking))

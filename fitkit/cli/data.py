@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from fitkit.cli.output import tell_reading_notices
+
 
 def data(
     file: Annotated[
@@ -28,5 +30,7 @@ def data(
             f"{file.name}: {tables[0].problem}. fitkit reads delimited text, .xlsx and ThermoML."
         )
     typer.echo(describe(tables))
-    for notice in dict.fromkeys(notice for table in tables for notice in table.notices):
-        typer.echo(f"{'Warning' if notice.warning else 'Note'}: {notice.message}", err=True)
+    notices = []
+    for table in tables:
+        notices += table.notices
+    tell_reading_notices(dict.fromkeys(notices))

@@ -5,6 +5,10 @@ from typing import Annotated
 
 import typer
 
+from fitkit.cli.output import tell_reading_notices
+
+CONFIG = Path("fit.toml")
+
 
 def init(
     data: Annotated[
@@ -14,9 +18,7 @@ def init(
     fluid: Annotated[
         str | None, typer.Option(help="The fluid, if the file does not name it.")
     ] = None,
-    out: Annotated[Path, typer.Option(help="The config to write. It must not exist yet.")] = Path(
-        "fit.toml"
-    ),
+    out: Annotated[Path, typer.Option(help="The config to write. It must not exist yet.")] = CONFIG,
     molar_mass: Annotated[
         str | None, typer.Option(help="In g/mol, for a fluid that fitkit does not know.")
     ] = None,
@@ -45,22 +47,20 @@ def init(
     from fitkit.config.dataset import reading_spec
     from fitkit.workflow.starter import named_values, write_starter
 
-    columns = {
-        name: int(at) if at.isdecimal() else at
-        for name, at in named_values("--column", column).items()
-    }
-    settled = {
+    columns: dict[str, int | str] = {}
+    for name, position in named_values("--column", column).items():
+        columns[name] = int(position) if position.isdecimal() else position
+    dataset = {
         "path": data,
         "compound": compound,
         "columns": columns,
         "units": named_values("--unit", unit),
+        "where": named_values("--where", where),
+        "uncertainty": named_values("--uncertainty", uncertainty),
     }
-    tables = {"where": where, "uncertainty": uncertainty}
-    amounts = {name: named_values(f"--{name}", items) for name, items in tables.items()}
+    spec = reading_spec(sheet, decimal).model_copy(update=dataset)
     given = {"input": input, "output": output, "formula": formula, "degree": degree}
     options = {name: value for name, value in given.items() if value is not None}
-    spec = reading_spec(sheet, decimal).model_copy(update=settled | amounts)
     summary, notices = write_starter(spec, model, options, fluid, molar_mass, out)
-    for notice in notices:
-        typer.echo(f"{'Warning' if notice.warning else 'Note'}: {notice.message}", err=True)
+    tell_reading_notices(notices)
     typer.echo(f"Wrote {out}: {summary}.\nNext: fitkit run {shlex.quote(str(out))}")

@@ -2,7 +2,6 @@
 
 import json
 import textwrap
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -24,76 +23,63 @@ def models(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None)
     kind = model_class(name)
     model = kind(kind.example_options())
     print(f"{name}: {model.summary}")
-    for title, text in _sections(model):
+    example = ", ".join(_as_toml(key, value) for key, value in kind.example_options().items())
+    sections = {
+        f"Equations (with {example})" if example else "Equations": "\n".join(model.equations),
+        "Source": textwrap.fill(model.reference, 100),
+        "Options": _options(model),
+        "Parameters": _parameters(model),
+        "Fitted to": _outputs(model, fittable=True),
+        "Also gives": _outputs(model, fittable=False),
+        "Methods of its own": ", ".join(model.procedures()),
+        "Published sets": _published_sets(model),
+    }
+    for title, text in sections.items():
         if text:
             print(f"\n{title}\n{textwrap.indent(text, '  ')}")
 
 
-def _sections(model: "Model") -> Iterator[tuple[str, str]]:
+def _as_toml(key: str, value: object) -> str:
+    return f"{key} = {json.dumps(value)}"
+
+
+def _options(model: "Model") -> str:
+    rows = []
+    for key, field in model.Options.model_fields.items():
+        default = ""
+        if field.is_required():
+            default = "required"
+        elif field.default is not None:
+            default = f"= {json.dumps(field.default)}"
+        rows.append([key, default, field.description or ""])
+    return aligned(rows)
+
+
+def _parameters(model: "Model") -> str:
+    rows = []
+    for parameter in model.parameters:
+        held = ""
+        if not parameter.vary:
+            held = "held" if parameter.value is None else f"held at {parameter.value:g}"
+        rows.append([parameter.name, parameter.unit, held, parameter.description])
+    return aligned(rows)
+
+
+def _outputs(model: "Model", fittable: bool) -> str:
+    rows = []
+    for name, output in model.outputs.items():
+        if output.fittable == fittable:
+            rows.append([f"{name}({', '.join(output.inputs)})", model.quantity(name).unit])
+    return aligned(rows)
+
+
+def _published_sets(model: "Model") -> str:
     from fitkit.config.parameter_set import shipped_sets
 
-    example = ", ".join(
-        f"{key} = {json.dumps(value)}" for key, value in model.example_options().items()
-    )
-    yield f"Equations (with {example})" if example else "Equations", "\n".join(model.equations)
-    yield "Source", textwrap.fill(model.reference, 100)
-    yield (
-        "Options",
-        aligned(
-            [
-                [
-                    key,
-                    "required"
-                    if field.is_required()
-                    else ""
-                    if field.default is None
-                    else f"= {json.dumps(field.default)}",
-                    field.description or "",
-                ]
-                for key, field in model.Options.model_fields.items()
-            ]
-        ),
-    )
-    yield (
-        "Parameters",
-        aligned(
-            [
-                [
-                    item.name,
-                    item.unit,
-                    ""
-                    if item.vary
-                    else "held" + (f" at {item.value:g}" if item.value is not None else ""),
-                    item.description,
-                ]
-                for item in model.parameters
-            ]
-        ),
-    )
-    for title, fittable in (("Fitted to", True), ("Also gives", False)):
-        yield (
-            title,
-            aligned(
-                [
-                    [f"{name}({', '.join(output.inputs)})", model.quantity(name).unit]
-                    for name, output in model.outputs.items()
-                    if output.fittable == fittable
-                ]
-            ),
-        )
-    yield "Methods of its own", ", ".join(model.procedures())
-    yield (
-        "Published sets",
-        aligned(
-            [
-                [
-                    name,
-                    given.authors,
-                    ", ".join(f"{low} to {high}" for low, high in given.range.values()),
-                ]
-                for name, given in shipped_sets().items()
-                if given.model.name == model.name
-                or (model.shared_options and set(given.parameters) <= set(model.names))
-            ]
-        ),
-    )
+    rows = []
+    for name, given in shipped_sets().items():
+        of_earlier_stage = model.shared_options and set(given.parameters) <= set(model.names)
+        if given.model.name == model.name or of_earlier_stage:
+            ranges = ", ".join(f"{low} to {high}" for low, high in given.range.values())
+            rows.append([name, given.authors, ranges])
+    return aligned(rows)

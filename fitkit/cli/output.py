@@ -2,14 +2,18 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fitkit.core.writing import write_file
 from fitkit.report.terminal import printable
+
+if TYPE_CHECKING:
+    from fitkit.core.notices import Notice
+    from fitkit.results.result import StoredNotice, WithNotices
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
 Out = Annotated[
@@ -22,15 +26,18 @@ RUNS = Path("runs")
 
 
 def print_json(data: Mapping[str, Any]) -> None:
+    """Print one object on one line."""
     print(json.dumps(data, allow_nan=False))
 
 
 def tell(text: str) -> None:
+    """Print to standard error, after all that was printed to standard output."""
     sys.stdout.flush()
     print(printable(text), file=sys.stderr)
 
 
 def complain(message: str) -> None:
+    """Print an error."""
     tell(f"error: {message}")
 
 
@@ -41,13 +48,26 @@ def save_file(content: bytes, path: Path) -> None:
         tell(f"warning: {kept}")
 
 
-def tell_edits(result: Mapping[str, Any]) -> None:
-    """Print the `edited-run` warnings of a stored `result`, and none of its others."""
-    tell_notices({"warnings": result.edit_warnings}, notes=False)
+def tell_edits(result: "WithNotices") -> None:
+    """Print the `edited-run` warnings of a stored run or comparison, and none of its others."""
+    _tell_warnings(result.edit_warnings, "")
 
 
-def tell_notices(result: Mapping[str, Any], prefix: str = "", notes: bool = True) -> None:
-    for item in result["warnings"]:
-        tell(f"{prefix}warning [{item['code']}]: {item['message']}")
-    for item in result["notes"] if notes else ():
-        tell(f"{prefix}note: {item['message']}")
+def tell_notices(result: "WithNotices", prefix: str = "", notes: bool = True) -> None:
+    """Print the warnings of a run or a comparison, each after `prefix`, and then its `notes`."""
+    _tell_warnings(result.warnings, prefix)
+    if notes:
+        for note in result.notes:
+            tell(f"{prefix}note: {note.message}")
+
+
+def _tell_warnings(warnings: "Iterable[StoredNotice]", prefix: str) -> None:
+    for warning in warnings:
+        tell(f"{prefix}warning [{warning.code}]: {warning.message}")
+
+
+def tell_reading_notices(notices: "Iterable[Notice]") -> None:
+    """Print the warnings and notes that reading a file gave."""
+    for notice in notices:
+        kind = "Warning" if notice.warning else "Note"
+        typer.echo(f"{kind}: {notice.message}", err=True)

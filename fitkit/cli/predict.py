@@ -9,8 +9,9 @@ from fitkit.cli.output import Json, Trust
 from fitkit.core.writing import check_output
 
 STATE_HELP = (
-    "temperature=300K; a list, pressure=1MPa,5MPa; a range with a count or a step, temperature=250K:350K:11 or "
-    "250K:350K:10K; or a file of states. All combinations are evaluated."
+    "temperature=300K; a list, pressure=1MPa,5MPa; a range with a count or a step, "
+    "temperature=250K:350K:11 or 250K:350K:10K; or a file of states. "
+    "All combinations are evaluated."
 )
 
 

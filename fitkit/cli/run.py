@@ -29,6 +29,7 @@ def run(
     trust: Trust = False,
 ) -> None:
     """Fit each config into a new run folder."""
-    from fitkit.cli.batch import run_configs
+    from fitkit.cli.batch_output import Batch
 
-    raise typer.Exit(run_configs(configs, out, as_json, jobs, scheduler, skip_done, summary, trust))
+    batch = Batch(out, as_json, jobs, scheduler, skip_done, summary)
+    raise typer.Exit(batch.run(configs, trust))

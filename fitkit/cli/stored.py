@@ -20,23 +20,15 @@ def runs(
     from fitkit.results.reading import stored_results, with_edit_warning
 
     if not folder.is_dir():
-        raise InputError(f"There is no folder {folder}. `fitkit run CONFIG` makes runs/.")
+        raise InputError(f"There is no folder {folder}.", hint="`fitkit run CONFIG` makes runs/.")
     unreadable: list[str] = []
     rows = [["run", "model", "fluid", "AAD", "created", "warnings"]]
     for path, stored in stored_results(folder, unreadable):
         result = with_edit_warning(path, stored)
         tell_edits(result)
-        codes = " ".join(dict.fromkeys(item["code"] for item in result["warnings"]))
-        rows.append(
-            [
-                str(path),
-                result["model"],
-                result["fluid"],
-                headline(result),
-                result["provenance"]["created"][:10],
-                codes,
-            ]
-        )
+        created = result.provenance.created[:10]
+        codes = " ".join(result.warning_codes)
+        rows.append([str(path), result.model, result.fluid, headline(result), created, codes])
         if as_json:
             print_json(result.as_dict() | {"folder": str(path)})
     if not as_json:
@@ -57,7 +49,8 @@ def verify(run: RunFolder, trust: Trust = False) -> None:
         raise typer.Exit(1)
     print(
         f"{run} is verified: no file was changed, and a refit gives the stored values within "
-        f"{verification.VALUE_TOLERANCE} standard errors, and χ² within {verification.RELATIVE_TOLERANCE:.1%}."
+        f"{verification.VALUE_TOLERANCE} standard errors, "
+        f"and χ² within {verification.RELATIVE_TOLERANCE:.1%}."
     )
 
 
@@ -83,5 +76,7 @@ def export(
         record = read_run(run)
         table = as_parameter_set(record, as_printed=not exact)
     tell_edits(record.result)
-    write_file(to_toml(table | {"authors": authors} if authors else table), out, replace=False)
+    if authors:
+        table["authors"] = authors
+    write_file(to_toml(table), out, replace=False)
     print(f'Wrote {out}. A config can name it: start_from = "{out.name}".')

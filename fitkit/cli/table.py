@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fitkit.cli.output import save_file, tell, tell_edits
+from fitkit.core.errors import InputError
 from fitkit.core.writing import check_output
 
 if TYPE_CHECKING:
     from fitkit.core.exhibits import ReportTable
-
-COMPARISON = "comparison.json"
 
 
 def table(
@@ -40,7 +39,6 @@ def table(
     ] = None,
 ) -> None:
     """Make an AAD or coefficient table for a manuscript, from one run or many."""
-    from fitkit.core.errors import InputError
     from fitkit.report.formats import format_for, render
     from fitkit.results.members import blaming_folders
 
@@ -58,35 +56,29 @@ def table(
 
 
 def _tables(folders: list[Path], kind: str, by: str) -> "list[ReportTable]":
-
-    from fitkit.core.errors import InputError
     from fitkit.report.tables.aad_tables import ranking
     from fitkit.report.tables.kinds import tables_of
-    from fitkit.results.reading import read_ranking, read_run
+    from fitkit.results.reading import is_comparison, read_ranking, read_run
 
-    comparisons = [folder for folder in folders if (folder / COMPARISON).is_file()]
-    records = [read_run(folder) for folder in folders if folder not in comparisons]
+    records = [read_run(folder) for folder in folders if not is_comparison(folder)]
     tables = tables_of(records, kind, by) if records else []
     for record in records:
         tell_edits(record.result)
-        if not record.result["converged"]:
+        if not record.result.converged:
             tell(
-                f"warning [not-converged]: {record.job.label} did not converge, and the table says so."
+                f"warning [not-converged]: {record.job.label} did not converge, "
+                "and the table says so."
             )
-    for folder in comparisons:
+    for folder in filter(is_comparison, folders):
         if (kind, by) == ("aad", "source"):
-            try:
-                result = read_ranking(folder)
-                tables.append(ranking(result))
-                tell_edits(result)
-            except (ValueError, LookupError, TypeError):
-                raise InputError(
-                    f"{folder / COMPARISON} is damaged: it is not the JSON that fitkit wrote."
-                ) from None
+            stored = read_ranking(folder)
+            tables.append(ranking(stored))
+            tell_edits(stored)
         elif records:
             tell(f"note: {folder} is left out: a comparison holds only its ranking.")
         else:
             raise InputError(
-                f"{folder} is a comparison, which holds only its ranking. Drop --kind and --by, or name runs."
+                f"{folder} is a comparison, which holds only its ranking.",
+                hint="Drop --kind and --by, or name runs.",
             )
     return tables

@@ -1,7 +1,6 @@
 """What commands accept in place of a run: a run folder, a config, or a published set's name."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 from fitkit.core.errors import InputError
@@ -51,7 +50,7 @@ def _opened(name: str, trust: bool) -> Record | list[Job]:
     return record
 
 
-def scan_option(name: str, scan: str) -> Sequence[Entrant]:
+def scan_option(name: str, scan: str) -> list[Entrant]:
     """Fit a config at each whole value of a model option, asked for as "degree=1..6"."""
     match = _SCAN.fullmatch(scan.replace(" ", ""))
     if not match or int(match[2]) >= int(match[3]):

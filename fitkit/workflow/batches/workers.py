@@ -17,12 +17,12 @@ from fitkit.core.progress import bar_allowed
 
 AHEAD = 4  # tasks in flight for each worker, which bounds the finished results held in memory
 
-Task = TypeVar("Task")
+Question = TypeVar("Question")
 Answer = TypeVar("Answer")
 
 
 def in_processes(
-    function: Callable[[Task], Answer], tasks: Sequence[Task], count: int
+    function: Callable[[Question], Answer], tasks: Sequence[Question], count: int
 ) -> Generator[Answer | None, None, None]:
     """Apply a function to each task. Closing the generator kills the workers.
 

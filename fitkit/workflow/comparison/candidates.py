@@ -44,7 +44,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Yardstick:
-    """The property that is ranked, and the run whose units and sign of deviations all others take."""
+    """The ranked property, and the run whose units and sign of deviations all others take."""
 
     quantity: str
     first: Record

@@ -1,6 +1,7 @@
 """Laying a config's `[parameters]`, and the sets that it names, over a model's own."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,96 +13,44 @@ from fitkit.core.units import parse_amount
 from fitkit.fitting.problem import Settings
 from fitkit.models.base import Model, Parameter
 
+_DIGITS = "0123456789"
 
-def _amount(
-    given: Amount | None, parameter: Parameter, key: str, default: float, difference: bool = False
-) -> float:
-    try:
-        return (
-            default if given is None else parse_amount(given, parameter.unit, difference=difference)
-        )
-    except InputError as error:
-        raise InputError(f"parameters.{parameter.name}{key}: {error}") from None
+
+@dataclass(frozen=True)
+class _Setting:
+    """One parameter's part of `Settings`, in its own unit. NaN marks no value, or no prior."""
+
+    value: float
+    vary: bool
+    lower: float
+    upper: float
+    prior_mean: float
+    prior_sd: float
 
 
 def set_values(model: Model, given: ParameterSet | None) -> dict[str, float]:
-    """The values that a set has for this model's parameters."""
-    entries = given.parameters if given else {}
-    return {
-        parameter.name: _amount(entries[parameter.name].value, parameter, "", np.nan)
-        for parameter in model.parameters
-        if parameter.name in entries and entries[parameter.name].value is not None
-    }
+    """The values that a set has for a model's parameters, in their units and by name."""
+    values = {}
+    for parameter in model.parameters:
+        entry = given.parameters.get(parameter.name) if given else None
+        if entry and entry.value is not None:
+            values[parameter.name] = _amount(entry.value, parameter, "", np.nan)
+    return values
 
 
-def lost_terms(model: Model, given: ParameterSet) -> list[str]:
-    """A set's terms of one of the model's polynomials that lie beyond the model's degree."""
-    stems = {
-        parameter.name.rstrip("0123456789") for parameter in model.parameters if parameter.series
-    }
-    return [
-        name
-        for name, entry in given.parameters.items()
-        if name not in model.names
-        and name[-1:].isdigit()
-        and name.rstrip("0123456789") in stems
-        and entry.value
-    ]
-
-
-def _completed(model: Model, given: ParameterSet | None) -> dict[str, float]:
-    """A set's values, with zero for the powers above its own degree."""
-    values = set_values(model, given)
-    tops = {
-        item.series: item.power for item in model.parameters if item.series and item.name in values
-    }
-    zeros = {
-        item.name: 0.0 for item in model.parameters if item.power > tops.get(item.series, np.inf)
-    }
-    return zeros | values
-
-
-def parameter_problems(model: Model, entries: Mapping[str, ParameterSpec]) -> Iterator[str]:
+def parameter_problems(model: Model, entries: Mapping[str, ParameterSpec]) -> list[str]:
+    """Everything that is wrong with a config's `[parameters]`, one line for each."""
+    found = []
     for name, entry in entries.items():
         if name not in model.names:
-            yield f"parameters.{name}: {model.name} has no such parameter. {suggest(name, model.names)}"
+            hint = suggest(name, model.names)
+            found.append(f"parameters.{name}: {model.name} has no such parameter. {hint}")
             continue
         try:
-            _row(model.parameters[model.names.index(name)], entry, np.nan, False)
+            _setting(model.parameters[model.names.index(name)], entry, np.nan, held=False)
         except InputError as error:
-            yield str(error)
-
-
-def _row(
-    parameter: Parameter, entry: ParameterSpec, inherited: float, held: bool
-) -> tuple[float, ...]:
-    """A parameter's fields of `Settings`."""
-    name = parameter.name
-    vary = parameter.vary and not held if entry.vary is None else entry.vary
-    value = _amount(entry.value, parameter, "", inherited)
-    lower = max(_amount(entry.min, parameter, ".min", -np.inf), parameter.min)
-    upper = min(_amount(entry.max, parameter, ".max", np.inf), parameter.max)
-    if not lower < upper:
-        raise InputError(
-            f"parameters.{name}: min ({lower:g}) must be below max ({upper:g}). To hold it, set vary = false."
-        )
-    if value < lower or value > upper:
-        raise InputError(
-            f"parameters.{name}: {value:g} is outside its bounds, {lower:g} to {upper:g}."
-        )
-    mean = sd = np.nan
-    if entry.prior:
-        mean = _amount(entry.prior.mean, parameter, ".prior.mean", np.nan)
-        sd = _amount(entry.prior.sd, parameter, ".prior.sd", np.nan, difference=True)
-        if not sd > 0:
-            raise InputError(f"parameters.{name}.prior.sd: found {sd:g}; expected a value above 0.")
-        if not vary:
-            raise InputError(
-                f"parameters.{name} is held, so its prior would do nothing. Add vary = true."
-            )
-    if np.isnan(value) and parameter.value is not None:
-        value = parameter.value
-    return value, vary, lower, upper, mean, sd
+            found.append(str(error))
+    return found
 
 
 def settings_of(
@@ -111,59 +60,131 @@ def settings_of(
     hold: ParameterSet | None,
     fitting: bool,
 ) -> Settings:
-    """The config's own entries win over `hold`, and that over `start`. Without `fitting`, everything is held."""
-    if hold and (lost := lost_terms(model, hold)):
-        raise InputError(
-            f"hold_from gives {listed(lost)}, beyond this model's degree. Raise the degree to match."
-        )
-    if start and not fitting and (lost := lost_terms(model, start)):
-        raise InputError(
-            f"start_from gives {listed(lost)}, beyond this model's degree. Raise the degree to match."
-        )
+    """Each parameter's value, bounds and prior.
+
+    Args:
+        model: Gives the parameters and their defaults.
+        own: The config, whose entries win over all others.
+        start: The set named by `start_from`.
+        hold: The set named by `hold_from`, which wins over `start`.
+        fitting: If false, everything is held.
+    """
+    _refuse_lost_terms(model, "hold_from", hold)
+    if not fitting:
+        _refuse_lost_terms(model, "start_from", start)
     held = _completed(model, hold)
     inherited = _completed(model, start) | held
     for key, given in (("start_from", start), ("hold_from", hold)):
         if given and not set_values(model, given):
-            raise InputError(
-                f"{key} gives {listed(given.parameters) or 'no values'}; {model.name} has none of them."
-            )
-    rows = [
-        _row(
-            item,
-            own.parameters.get(item.name, ParameterSpec()),
-            inherited.get(item.name, np.nan),
-            item.name in held,
-        )
-        for item in model.parameters
-    ]
-    values, vary, lower, upper, mean, sd = np.array(rows, float).reshape(-1, 6).T
-    vary = vary.astype(bool) & fitting
-    if (missing := np.isnan(values) & ~vary).any():
+            theirs = listed(given.parameters) or "no values"
+            raise InputError(f"{key} gives {theirs}; {model.name} has none of them.", key=key)
+    each = []
+    for parameter in model.parameters:
+        name = parameter.name
+        entry = own.parameters.get(name, ParameterSpec())
+        each.append(_setting(parameter, entry, inherited.get(name, np.nan), name in held))
+
+    def column(field: str) -> Array:
+        return np.array([getattr(setting, field) for setting in each], float)
+
+    vary = column("vary").astype(bool) & fitting
+    missing = np.isnan(column("value")) & ~vary
+    if missing.any():
         why = "held fixed" if fitting else "not fitted here"
         raise InputError(
-            f"parameters: no value for {listed(np.array(model.names)[missing], 12)} ({why}). "
-            "Give values under [parameters], or name a set or a run with start_from or hold_from."
-        )
-    return Settings(values, vary, lower, upper, np.where(vary, mean, np.nan), sd)
+            f"no value for {listed(np.array(model.names)[missing], 12)} ({why}).",
+            hint="Give values under [parameters], or name a set or a run with start_from or "
+            "hold_from.",
+        ).under("parameters")
+    prior_mean = np.where(vary, column("prior_mean"), np.nan)
+    return Settings(
+        column("value"), vary, column("lower"), column("upper"), prior_mean, column("prior_sd")
+    )
+
+
+def _amount(
+    given: Amount | None, parameter: Parameter, key: str, default: float, difference: bool = False
+) -> float:
+    if given is None:
+        return default
+    try:
+        return parse_amount(given, parameter.unit, difference=difference)
+    except InputError as error:
+        raise error.under(f"parameters.{parameter.name}{key}") from None
+
+
+def _setting(parameter: Parameter, entry: ParameterSpec, inherited: float, held: bool) -> _Setting:
+    key = f"parameters.{parameter.name}"
+    vary = entry.vary
+    if vary is None:
+        vary = parameter.vary and not held
+    value = _amount(entry.value, parameter, "", inherited)
+    lower = max(_amount(entry.min, parameter, ".min", -np.inf), parameter.min)
+    upper = min(_amount(entry.max, parameter, ".max", np.inf), parameter.max)
+    if not lower < upper:
+        problem = f"min ({lower:g}) must be below max ({upper:g})."
+        raise InputError(problem, hint="To hold it, set vary = false.").under(key)
+    if value < lower or value > upper:
+        raise InputError(f"{value:g} is outside its bounds, {lower:g} to {upper:g}.").under(key)
+    mean = sd = np.nan
+    if entry.prior:
+        mean = _amount(entry.prior.mean, parameter, ".prior.mean", np.nan)
+        sd = _amount(entry.prior.sd, parameter, ".prior.sd", np.nan, difference=True)
+        if not sd > 0:
+            raise InputError(f"found {sd:g}; expected a value above 0.").under(f"{key}.prior.sd")
+        if not vary:
+            problem = f"{key} is held, so its prior would do nothing."
+            raise InputError(problem, key=key, hint="Add vary = true.")
+    if np.isnan(value) and parameter.value is not None:
+        value = parameter.value
+    return _Setting(value, vary, lower, upper, mean, sd)
+
+
+def _refuse_lost_terms(model: Model, key: str, given: ParameterSet | None) -> None:
+    """A set's terms of one of the model's polynomials must not lie beyond the model's degree."""
+    if given is None:
+        return
+    stems = {parameter.name.rstrip(_DIGITS) for parameter in model.parameters if parameter.series}
+    lost = []
+    for name, entry in given.parameters.items():
+        is_term = name[-1:].isdigit() and name.rstrip(_DIGITS) in stems
+        if is_term and entry.value and name not in model.names:
+            lost.append(name)
+    if lost:
+        problem = f"{key} gives {listed(lost)}, beyond this model's degree."
+        raise InputError(problem, key=key, hint="Raise the degree to match.")
+
+
+def _completed(model: Model, given: ParameterSet | None) -> dict[str, float]:
+    """A set's values, with zero for the powers above its own degree."""
+    values = set_values(model, given)
+    degrees = {}
+    for parameter in model.parameters:
+        if parameter.series and parameter.name in values:
+            degrees[parameter.series] = parameter.power
+    for parameter in model.parameters:
+        if parameter.power > degrees.get(parameter.series, np.inf):
+            values.setdefault(parameter.name, 0.0)
+    return values
 
 
 def held_factor(model: Model, settings: Settings, sets: list[ParameterSet | None]) -> Array:
-    """The covariance factor (P, k) of the held values that came, unchanged, from sets that have one."""
-    blocks, taken = [np.zeros((len(model.names), 0))], settings.vary.copy()
+    """A factor L of the covariance L Lᵀ of the held values, with a row for each parameter.
+
+    A held value has the covariance of the first of the `sets` that gave it, if it is unchanged.
+    """
+    blocks = [np.zeros((len(model.names), 0))]
+    taken = settings.vary.copy()
     for given in filter(None, sets):
         widths = {len(row) for row in given.covariance_factor.values()}
         if len(widths) > 1:
-            raise InputError("covariance_factor: its rows must all have one length.")
-        block, values = (
-            np.zeros((len(model.names), max(widths, default=0))),
-            set_values(model, given),
-        )
+            raise InputError("its rows must all have one length.").under("covariance_factor")
+        block = np.zeros((len(model.names), max(widths, default=0)))
+        values = set_values(model, given)
         for index, name in enumerate(model.names):
-            if (
-                not taken[index]
-                and name in given.covariance_factor
-                and values.get(name) == settings.values[index]
-            ):
-                block[index], taken[index] = given.covariance_factor[name], True
+            unchanged = values.get(name) == settings.values[index]
+            if unchanged and not taken[index] and name in given.covariance_factor:
+                block[index] = given.covariance_factor[name]
+                taken[index] = True
         blocks.append(block[:, block.any(axis=0)])
     return np.hstack(blocks)

@@ -1,0 +1,88 @@
+"""A prediction as a table and as plots, in shown units."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.core.arrays import Array, rows_by_label
+from fitkit.core.errors import InputError
+from fitkit.core.exhibits import Label, Plot, PlotSeries, ReportColumn, ReportTable
+from fitkit.results.schema import plain
+from fitkit.workflow.prediction.predictor import Prediction, Predictor
+
+MOST_CURVES = 12
+
+
+def prediction_columns(predictor: Predictor, found: Prediction) -> list[tuple[ReportColumn, Array]]:
+    """The heading and the values of each input and output, and of each error that is known."""
+    columns = []
+    for name, values in {**found.state, **found.values}.items():
+        shown = predictor.shown(name)
+        label = Label.of(shown)
+        columns.append((ReportColumn(label, ".7g"), values * shown.shown_factor))
+        for prefix, errors in (("u", found.stderr), ("u_new", found.stderr_new)):
+            if name in errors and np.isfinite(errors[name]).any():
+                heading = ReportColumn(replace(label, text=f"{prefix}({label.text})"), ".2g")
+                columns.append((heading, errors[name] * shown.shown_factor))
+    return columns
+
+
+def prediction_table(predictor: Predictor, found: Prediction) -> ReportTable:
+    """A row for each state."""
+    headings, values = zip(*prediction_columns(predictor, found), strict=True)
+    title = f"Values from {predictor.model.name}"
+    if predictor.model.fluid.name:
+        title += f" for {predictor.model.fluid.name}"
+    notes = []
+    if found.stderr_new:
+        notes.append("u is the standard error of the curve, and u_new that of a new measurement.")
+    return ReportTable("prediction", title, list(headings), plain(np.array(values).T), notes)
+
+
+def prediction_plots(predictor: Predictor, found: Prediction, given: list[str]) -> list[Plot]:
+    """Each output against the `given` input with most values; the others choose the curve."""
+    counts = {name: len(np.unique(found.state[name])) for name in given}
+    varied = [name for name in given if counts[name] > 1]
+    if not varied:
+        raise InputError("--plot needs a range, such as temperature=250K:350K:50.")
+    across = max(varied, key=lambda name: counts[name])
+    plots = []
+    for name in found.values:
+        inputs = set(predictor.model.outputs[name].inputs)
+        if not inputs <= set(given):  # a derived density depends on all that was given
+            inputs |= set(given)
+        if across in inputs:
+            others = [key for key in varied if key != across and key in inputs]
+            plots.append(_plot(predictor, found, name, across, others))
+    return plots
+
+
+def _plot(
+    predictor: Predictor, found: Prediction, name: str, across: str, others: list[str]
+) -> Plot:
+    labels = [_curve_label(predictor, found, others, row) for row in range(len(found.values[name]))]
+    curves = rows_by_label(np.array(labels))
+    if len(curves) > MOST_CURVES:
+        raise InputError(
+            f"--plot can draw {MOST_CURVES} curves of an output, "
+            f"and these states make {len(curves)}."
+        )
+    x, y = predictor.shown(across), predictor.shown(name)
+    series = []
+    for label, rows in curves.items():
+        abscissas, firsts = np.unique(found.state[across][rows], return_index=True)
+        values = found.values[name][rows[firsts]] * y.shown_factor
+        band = predictor.band_factor * found.stderr[name][rows[firsts]] * y.shown_factor
+        spread = band.tolist() if np.isfinite(band).any() else None
+        abscissas = abscissas * x.shown_factor
+        series.append(PlotSeries(label, abscissas.tolist(), values.tolist(), "line", spread))
+    return Plot(name, name.replace("_", " "), Label.of(x), Label.of(y), series)
+
+
+def _curve_label(predictor: Predictor, found: Prediction, inputs: list[str], row: int) -> str:
+    parts = []
+    for name in inputs:
+        shown = predictor.shown(name)
+        value = found.state[name][row] * shown.shown_factor
+        parts.append(f"{shown.symbol} = {value:.4g} {shown.shown_unit}".removesuffix(" 1"))
+    return ", ".join(parts)
