@@ -1,4 +1,4 @@
-"""The manual's commands and snippets run, its links lead somewhere, and every shipped config runs."""
+"""The manual's commands and snippets run, its links lead somewhere, and shipped configs run."""
 
 import re
 import shlex
@@ -20,7 +20,7 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.S | re.M)
 
 @pytest.fixture
 def examples(tmp_path, monkeypatch):
-    """A folder of examples, in which runs skip their documents: tests/report covers those, and they are slow."""
+    """A folder of examples, in which runs skip their slow documents; tests/report covers those."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(saving, "run_documents", lambda record: {})
     monkeypatch.setattr(saving, "comparison_documents", lambda comparison, figures: {})

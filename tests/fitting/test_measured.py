@@ -1,4 +1,4 @@
-"""Fits of measured data through the command line, against results computed independently of fitkit."""
+"""Fits of measured data through the command line, against independently computed results."""
 
 import numpy as np
 import pytest

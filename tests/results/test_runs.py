@@ -122,8 +122,10 @@ def test_received_model_file_runs_only_when_trusted(tmp_path):
         f"import fitkit, pathlib\npathlib.Path({str(marker)!r}).touch()\n"
         "class Line(fitkit.Model):\n"
         "    name, any_columns = 'line', True\n"
-        "    parameters, outputs = [fitkit.Parameter('a'), fitkit.Parameter('b')], {'y': fitkit.Output(('x',))}\n"
-        "    def predict(self, output, values, state): return values['a'] + abs(values['b']) * state['x']\n"
+        "    parameters, outputs = [fitkit.Parameter('a'), fitkit.Parameter('b')], "
+        "{'y': fitkit.Output(('x',))}\n"
+        "    def predict(self, output, values, state): "
+        "return values['a'] + abs(values['b']) * state['x']\n"
     )
     LINE.to_csv(tmp_path / "line.csv", index=False)
     result = run_config(

@@ -18,7 +18,7 @@ from support import OUTSIDE_DATA, cli, local_cluster, needs_outside_data, run_co
 
 @pytest.fixture
 def folder(tmp_path):
-    """One config with a fit for each of three slopes, one that cannot converge, and one with no data file."""
+    """A config with three fits, one that cannot converge, and one with no data file."""
     noise = [0.1, -0.1, 0, 0, -0.1, 0.1]
     pd.concat(
         pd.DataFrame({"x": X, "y": slope * X + noise, "cell": f"cell {slope}"})

@@ -142,7 +142,8 @@ def test_scan_recommends_the_true_degree(tmp_path, seed):
 
 @pytest.mark.parametrize("label", DESIGNS)
 def test_equal_candidates_are_seldom_called_different(label):
-    # At a true rate of 5 %, more than 5 of 40 happens once in 70 tries. benchmarks/verdicts.py measures the rate.
+    # At a true rate of 5 %, more than 5 of 40 happens once in 70 tries.
+    # benchmarks/verdicts.py measures the rate.
     assert called_different(label, 40) <= 5
 
 

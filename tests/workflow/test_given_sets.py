@@ -73,3 +73,25 @@ def test_the_starts_of_two_formulas_are_not_scored(config):
 def test_runs_at_one_optimum_are_called_the_same_fit(config):
     found = fitkit.compare(*fitkit.fit_all(config).values()).result
     assert "same-fit" in [note["code"] for note in found["notes"]]
+
+
+def test_published_formulas_are_scored_however_they_are_spelled(config):
+    one = config | {"sets": {}, "name": "near", "parameters": SETS["near"]}
+    model = config["model"] | {"formula": "x * b+a"}
+    other = one | {"name": "close", "model": model, "parameters": {"a": 1.3, "b": 2.0}}
+    assert rows(fitkit.compare(one, other).result) == {
+        "refit": EXPECTED["refit"],
+        "near": EXPECTED["near"],
+        "close": (False, approx(aad(1.3, 2))),
+    }
+
+
+def test_values_that_served_only_as_starts_draw_a_note(config):
+    found = fitkit.compare(config | {"sets": {"shared": {}, "far": SETS["far"]}}).result
+    assert rows(found) == {"shared": EXPECTED["refit"], "far": EXPECTED["far"]}
+    assert "shared were taken as starts" in found["notes"][0]["message"]
+
+
+def test_a_list_in_place_of_candidates_is_bad_input(config):
+    with pytest.raises(fitkit.InputError, match="an argument of its own"):
+        fitkit.compare([config, config])
