@@ -1,8 +1,23 @@
 """Small inputs on which fitting libraries go wrong, each with its independently known answer."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from line import LINE, T_4, U_A, U_B, A, B, X, Y, fit_formula, fit_polynomial, interval, message
+from line import (
+    LINE,
+    T_4,
+    U_A,
+    U_B,
+    A,
+    B,
+    X,
+    Y,
+    fit_formula,
+    fit_polynomial,
+    interval,
+    message,
+    polynomial_config,
+)
 from pytest import approx
 from support import codes
 
@@ -187,3 +202,40 @@ def test_repeated_row_is_no_evidence_of_precision():
     run = fit_polynomial([1, 2, 3, 3], [2, 5, 11, 11], 2)
     assert set(run.stderr.values()) == {None}
     assert "no-uncertainty" in codes(run.result)
+
+
+AAD = {"optimizer": {"objective": "aad"}}
+
+
+def noisy_cubic(seed):
+    x = np.linspace(-1, 1, 14)
+    return {"x": x, "y": x**3 + 0.01 * np.random.default_rng(seed).standard_normal(14)}
+
+
+def outliers_of_cubic(data):
+    return message(fitkit.fit(polynomial_config(3, **AAD), pd.DataFrame(data)), "outliers")
+
+
+def test_least_absolute_fit_seldom_finds_outliers_in_gaussian_noise():
+    warned = [seed for seed in range(60) if outliers_of_cubic(noisy_cubic(seed))]
+    assert len(warned) <= 2
+
+
+@pytest.mark.parametrize("stated", [{}, {"u_y": 0.01}, {"u_y": 0.0001}])
+@pytest.mark.parametrize(("rows", "lines"), [([6], "line 8."), ([4, 9], "lines 11, 6.")])
+def test_least_absolute_fit_names_gross_outliers(rows, lines, stated):
+    data = noisy_cubic(0) | stated
+    data["y"][rows] += 0.05 * np.array(rows)
+    assert lines in outliers_of_cubic(data)
+
+
+@pytest.mark.parametrize("understated", [1, 3])
+def test_least_absolute_fit_allows_for_a_large_stated_uncertainty(understated):
+    x = np.arange(30.0)
+    u = np.where(x % 10 == 5, 1, 0.01)
+    y = 1 + 2 * x + u * np.resize([1.0, -0.4, -1.2, 0.3, 0.7, -0.8, 0.1], 30)
+    assert message(fit_formula(data={"x": x, "y": y}, **AAD), "outliers")
+    data = {"x": x, "y": y, "u_y": u / understated}
+    assert not message(fit_formula(data=data, **AAD), "outliers")
+    y[15] += 20
+    assert "line 17." in message(fit_formula(data=data, **AAD), "outliers")

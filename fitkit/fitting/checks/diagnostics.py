@@ -7,12 +7,11 @@ import numpy as np
 from fitkit.core.arrays import Array, rms
 from fitkit.core.errors import listed
 from fitkit.core.notices import Notice
+from fitkit.fitting.checks.outliers import confirm_after_aad, outlying
 from fitkit.fitting.estimate import Estimate
-from fitkit.fitting.levels import MAD_TO_SD, Residuals
-from fitkit.fitting.uncertainty.covariance import coverage_factor
+from fitkit.fitting.levels import Residuals
 from fitkit.models.base import Model
 
-FALSE_ALARM = 0.01  # the chance that sound data draw an outlier warning
 POOR_CHI_SQUARE = 3  # per degree of freedom
 ROUND_OFF = 1e-9  # relative deviations below this say nothing about the data
 
@@ -100,8 +99,11 @@ def residual_notices(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
             message = f"The points of {name} {why}: the error bars describe the model's misfit, not measurement."
             yield Notice("systematic-deviations", message, warning=False)
         # Misfit has long tails at the edges of the range, which are no fault of those points.
-        outlying = _outlying(values, dof, 5 if computed else 1.5 if smooth else 1)
-        outliers += list(rows[outlying & ~within_stated[rows]])
+        far = outlying(values, dof, 5 if computed else 1.5 if smooth else 1)
+        outliers += list(rows[far & ~within_stated[rows]])
+    if outliers and fit.plan.objective == "aad":
+        suspects = np.isin(np.arange(problem.points), outliers)
+        outliers = list(np.flatnonzero(confirm_after_aad(residuals, suspects)))
     if outliers:
         outliers.sort(key=lambda row: -abs(standardised[row]))
         count = f"{len(outliers)} points lie" if len(outliers) > 1 else "1 point lies"
@@ -142,14 +144,3 @@ def _follows_a_pattern(values: Array, inputs: list[Array]) -> bool:
     ]
     agreement = max(np.mean(signs[order][1:] * signs[order][:-1]) for order in orders)
     return bool(agreement > max(0.3, 3 / np.sqrt(len(values))))
-
-
-def _outlying(values: Array, dof: float, leniency: float) -> Array:
-    """Two tests: against the scatter without the point, for few points, and against the median,
-    which many outliers cannot mask."""
-    level = 1 - FALSE_ALARM / 2 / len(values)
-    without = np.sqrt(np.maximum(np.mean(values**2) * dof - values**2, 0) / (dof - 1))
-    centred = np.abs(values - np.median(values))
-    robust = MAD_TO_SD * np.median(centred) or np.inf
-    alone = np.abs(values) > leniency * coverage_factor(level, dof - 1) * without
-    return np.asarray(alone | (centred > leniency * coverage_factor(level, 0.37 * dof) * robust))
