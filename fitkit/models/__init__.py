@@ -1,4 +1,8 @@
-"""Finding models: built in, installed as entry points, or in a user's file."""
+"""Finding models: built in, installed as entry points, or in a user's file.
+
+A built-in model is a subclass of `Model` with a `name` of its own, in any module of this package
+or its subpackages whose name does not start with an underscore. No list names them.
+"""
 
 import importlib
 import pkgutil
@@ -14,73 +18,101 @@ from fitkit.models.base import Model
 ENTRY_POINTS = "fitkit.models"
 
 
-def _models_in(module: ModuleType) -> dict[str, type[Model]]:
-    classes = (
-        item for item in vars(module).values() if isinstance(item, type) and issubclass(item, Model)
-    )
-    return {
-        item.name: item
-        for item in classes
-        if "name" in vars(item) and item.__module__ == module.__name__
-    }
-
-
-def _module_paths() -> dict[str, str]:
-    """The full name of each module that may hold a built-in model, by its short name."""
-    modules = pkgutil.walk_packages(__path__, f"{__name__}.")
-    paths = {module.name.rpartition(".")[2]: module.name for module in modules if not module.ispkg}
-    return {name: paths[name] for name in sorted(paths) if not name.startswith("_")}
-
-
 def builtin_models() -> dict[str, type[Model]]:
-    modules = map(importlib.import_module, _module_paths().values())
-    return {name: model for module in modules for name, model in _models_in(module).items()}
+    """The models of this package by name, in the alphabetical order of their files."""
+    models: dict[str, type[Model]] = {}
+    for path in _module_paths():
+        models |= _models_in(importlib.import_module(path))
+    return models
 
 
 def model_names() -> list[str]:
+    """The names of the built-in models, and then those of the installed ones."""
     from importlib.metadata import entry_points
 
-    return list(dict.fromkeys([*builtin_models(), *entry_points(group=ENTRY_POINTS).names]))
+    installed = entry_points(group=ENTRY_POINTS).names
+    return list(dict.fromkeys([*builtin_models(), *installed]))
 
 
 def model_class(name: str) -> type[Model]:
-    # A model usually lives in the module of its name, which saves importing the others.
-    path = _module_paths().get(name.replace("-", "_"))
-    if path:
-        found = _models_in(importlib.import_module(path))
-        if name in found:
-            return found[name]
-    if model := builtin_models().get(name):
-        return model
-    from importlib.metadata import entry_points
-
-    for entry in entry_points(group=ENTRY_POINTS, name=name):
-        installed: type[Model] = entry.load()
-        return installed
-    raise InputError(f'there is no model "{name}". {suggest(name, model_names())}')
+    """The built-in model of this name, or else the installed one."""
+    model = _builtin_model(name) or _installed_model(name)
+    if model is None:
+        raise InputError(f'there is no model "{name}".', hint=suggest(name, model_names()))
+    return model
 
 
 def model_from_file(file: InputFile, name: str) -> type[Model]:
-    """Runs the file as Python code."""
+    """Run a user's file as Python code, and give its model of this name."""
     module = ModuleType(f"fitkit_model_{sha256(file.content).hexdigest()[:16]}")
     sys.modules[module.__name__] = module
     try:
         exec(compile(file.content, file.name, "exec"), vars(module))
     except Exception as error:
-        raise InputError(fault_in(file.name, error) or f"{file.name}: {error}") from error
-    found = _models_in(module)
-    if name not in found:
+        raise _fault(file.name, error) or InputError(error, place=file.name) from error
+    models = _models_in(module)
+    if name not in models:
         raise InputError(
-            f'{file.name} has no subclass of fitkit.Model with name = "{name}". {suggest(name, found)}'
+            f'{file.name} has no subclass of fitkit.Model with name = "{name}".',
+            hint=suggest(name, models),
         )
-    return found[name]
+    return models[name]
 
 
 def fault_in(file_name: str, error: Exception) -> str | None:
-    """A message for an exception, if it passed through a user's model file."""
-    lines = [
-        frame.lineno
-        for frame in traceback.extract_tb(error.__traceback__)
-        if frame.filename == file_name
-    ]
-    return f"{file_name}, line {lines[-1]}: {type(error).__name__}: {error}" if lines else None
+    """A message with the line of an exception, if it passed through a user's model file."""
+    fault = _fault(file_name, error)
+    return str(fault) if fault else None
+
+
+def _fault(file_name: str, error: Exception) -> InputError | None:
+    """The exception as bad input at the file's innermost line; None if it passed through none."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == file_name]
+    if not lines:
+        return None
+    return InputError(f"{type(error).__name__}: {error}", place=f"{file_name}, line {lines[-1]}")
+
+
+def _builtin_model(name: str) -> type[Model] | None:
+    # A model usually lives in the module of its name, which saves importing the others.
+    for path in _module_paths():
+        if _file_stem(path) == name.replace("-", "_"):
+            models = _models_in(importlib.import_module(path))
+            if name in models:
+                return models[name]
+    return builtin_models().get(name)
+
+
+def _installed_model(name: str) -> type[Model] | None:
+    from importlib.metadata import entry_points
+
+    entries = list(entry_points(group=ENTRY_POINTS, name=name))
+    if not entries:
+        return None
+    model: type[Model] = entries[0].load()
+    return model
+
+
+def _module_paths() -> list[str]:
+    """The dotted path of each module that may hold a built-in model."""
+    paths = []
+    for module in pkgutil.walk_packages(__path__, f"{__name__}."):
+        if not module.ispkg and not _file_stem(module.name).startswith("_"):
+            paths.append(module.name)
+    return sorted(paths, key=_file_stem)
+
+
+def _file_stem(module_path: str) -> str:
+    return module_path.rpartition(".")[2]
+
+
+def _models_in(module: ModuleType) -> dict[str, type[Model]]:
+    """The models that a module defines, without those that it imports or that have no own name."""
+    models = {}
+    for item in vars(module).values():
+        if not (isinstance(item, type) and issubclass(item, Model)):
+            continue
+        if "name" in vars(item) and item.__module__ == module.__name__:
+            models[item.name] = item
+    return models

@@ -1,8 +1,6 @@
 """The contract that every model keeps, built in or a user's own."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,143 +11,75 @@ from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Exhibit
 from fitkit.core.fluids import Fluid
 from fitkit.core.notices import Notice
-from fitkit.core.observations import Needs, Observations, Regime
+from fitkit.core.observations import Needs, Observations
 from fitkit.core.quantities import QUANTITIES, Quantity
+from fitkit.models._parts import (
+    Evaluator,
+    Fitted,
+    Limit,
+    LimitedValue,
+    Output,
+    Parameter,
+    Procedure,
+    Values,
+    value_of,
+)
 
-Values = Mapping[str, float]
-Procedure = Callable[[Sequence[Observations], Values], Values]
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A coefficient, in the unit in which users see it.
-
-    `value` is its start or, where `vary` is false, what it is held at. `linear` says that the fitted properties are
-    linear in all parameters so marked, taken together. `series` and `power` place it in a polynomial, so that the
-    solver can raise the degree in steps. With a `tolerance`, it is reported as undetermined when its standard error
-    exceeds that fraction of its value. Outside the `plausible` range, a value draws a warning.
-    `at_zero` and `at_infinity` say what it means if a fit drives it there. `of_potential` marks
-    the parameters of a pair potential, which belong together.
-    """
-
-    name: str
-    unit: str = ""
-    value: float | None = None
-    vary: bool = True
-    min: float = -math.inf
-    max: float = math.inf
-    description: str = ""
-    symbol: str = ""
-    linear: bool = False
-    series: str = ""
-    power: int = 0
-    tolerance: float | None = None
-    plausible: tuple[float, float] | None = None
-    at_zero: str = ""
-    at_infinity: str = ""
-    of_potential: bool = False
-
-
-@dataclass(frozen=True)
-class Limit:
-    """What a value can physically be, or where a theory holds.
-
-    Attributes:
-        label: The value's name in a message.
-        unit: The unit of the value and of its range.
-        low: The least that it can be.
-        high: The most that it can be.
-        value: Computes it from the parameters, each of shape (1,), and the states.
-        reason: Completes "is outside ...", as in "what molecules have".
-        advice: The likely cause, and what to do.
-        parameters: The parameters whose values are judged. A limit of the theory has none.
-        inputs: What the states must give.
-        outputs: The outputs that it concerns; all, if none is named.
-        slips: Usual mistakes in a given value, each with the factor that would undo it.
-    """
-
-    label: str
-    unit: str
-    low: float
-    high: float
-    value: Callable[[Mapping[str, Array], State], Array]
-    reason: str
-    advice: str = ""
-    parameters: tuple[str, ...] = ()
-    inputs: tuple[str, ...] = ()
-    outputs: tuple[str, ...] = ()
-    slips: Mapping[str, float] = field(default_factory=dict)
-
-
-def value_of(name: str) -> Callable[[Mapping[str, Array], State], Array]:
-    """The `value` of a limit on one parameter or one input."""
-    return lambda values, state: {**state, **values}[name]
-
-
-@dataclass(frozen=True)
-class Output:
-    """Something that a model computes from `inputs`: a property, or a function of its own such as σ(T).
-
-    `quantity` describes an output that is not one of `QUANTITIES`. `fittable` outputs are looked for in datasets;
-    `regime` says where the model holds for them, and an AAD above `poor_aad` (%) is called a poor fit. With a
-    `tolerance`, the output is reported as undetermined when its standard error exceeds that fraction of its size.
-    `plotted` outputs, of one input, get a table and a figure with a band in every run.
-    """
-
-    inputs: tuple[str, ...]
-    quantity: Quantity | None = None
-    fittable: bool = True
-    regime: Regime | None = None
-    poor_aad: float | None = None
-    tolerance: float | None = None
-    plotted: bool = False
-
-
-@dataclass(frozen=True)
-class Evaluator:
-    """One output at fixed states, as a function of parameter vectors of shape (..., P).
-
-    `value` gives (..., n), with NaN where the model has no answer. `with_jacobian` gives that and the derivatives,
-    (..., P, n); without it they are taken by complex step, or by differences if `value` rejects complex numbers.
-    `barrier` is for a solution that can cease to exist: far below 1 for a safe point, and infinite as it is lost.
-    """
-
-    value: Callable[[Array], Array]
-    with_jacobian: Callable[[Array], tuple[Array, Array]] | None = None
-    barrier: Callable[[Array], Array] | None = None
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """What a model is shown of a finished fit. `band` gives an output and the half-width of its interval, or None."""
-
-    values: Values
-    observations: Sequence[Observations]
-    band: Callable[[str, State], tuple[Array, Array | None]]
-
-
-def molar_mass_constant(fluid: Fluid) -> dict[str, str]:
-    """The entry of `Model.constants` for the molar mass, if it is known."""
-    return {"M": f"{fluid.molar_mass * 1e3:.7g} g/mol"} if fluid.molar_mass else {}
+__all__ = [
+    "Evaluator",
+    "Fitted",
+    "Limit",
+    "LimitedValue",
+    "Model",
+    "Output",
+    "Parameter",
+    "Procedure",
+    "Values",
+    "molar_mass_constant",
+    "value_of",
+    "values_by_name",
+]
 
 
 class Model:
-    """Give `name`, `parameters`, `outputs` and `predict`; the rest is optional.
+    """A correlation. A subclass gives `name`, `parameters`, `outputs` and `predict`.
 
-    Where parameters or outputs depend on options, set them in `setup`. It runs once before the data are read, when
-    the fluid may be unknown, and again after, so it must be quick.
+    The rest is optional. Where parameters or outputs depend on options, set them in `setup`.
+
+    Args:
+        options: The keys beside `name` in `[model]`.
+        fluid: The fluid's constants, as far as they are known.
+        declared: The names under `[parameters]`.
+        units: The units of the data's columns, by name.
+
+    Attributes:
+        name: What a config calls the model.
+        summary: One line for `fitkit models`.
+        reference: Whose equation it is.
+        remedy: What to do when the data leave a parameter or a function undetermined.
+        any_columns: Whether inputs and outputs are any columns of the file, in the file's units,
+            and not the quantities of those names.
+        shared_options: Options that give meaning to values taken from another model's fit, and
+            so must agree with that fit's.
+        parameters: The coefficients, in the order that they have in theta.
+        outputs: What the model computes, by name.
+        equations: The equations as plain text, one a line.
+        latex: The same, in the part of LaTeX that matplotlib's mathtext also reads.
+        potential: The pair potential that the values belong to, if there is one.
+        options: The validated `Options`.
+        fluid: As given, or else a `Fluid` with no constants.
+        declared: As given.
+        units: As given.
+        names: The names of `parameters`, in order. They are set after `setup`.
     """
 
     name: ClassVar[str]
     summary: ClassVar[str] = ""
     reference: ClassVar[str] = ""
-    # What to do when the data leave a parameter or a function undetermined.
     remedy: ClassVar[str] = (
         "Hold or remove a parameter, give it a prior, or add data over a wider range."
     )
-    # Whether inputs and outputs are any columns of the file, and not the quantities of those names.
     any_columns: ClassVar[bool] = False
-    # Options that give meaning to values taken from another model's fit, and so must agree with that fit's.
     shared_options: ClassVar[tuple[str, ...]] = ()
 
     class Options(Section):
@@ -157,11 +87,9 @@ class Model:
 
     parameters: Sequence[Parameter] = ()
     outputs: Mapping[str, Output]
-    equations: Sequence[str] = ()  # plain text, one a line
-    latex: Sequence[
-        str
-    ] = ()  # the same, in the part of LaTeX that matplotlib's mathtext also reads
-    potential: str = ""  # the pair potential that the values belong to, if there is one
+    equations: Sequence[str] = ()
+    latex: Sequence[str] = ()
+    potential: str = ""
 
     def __init__(
         self,
@@ -170,7 +98,6 @@ class Model:
         declared: Sequence[str] = (),
         units: Mapping[str, str] | None = None,
     ) -> None:
-        """`declared` are the names under `[parameters]`; `units` are those of the data's columns."""
         self.options: Any = self.Options.model_validate(dict(options or {}))
         self.fluid = fluid or Fluid()
         self.declared = tuple(declared)
@@ -180,93 +107,144 @@ class Model:
 
     def with_data(self, fluid: Fluid | None, units: Mapping[str, str]) -> Self:
         """The model for the fluid and the column units of the data; itself, if they add nothing."""
-        quantities = self.needs().quantities
-        columns = [name for name in quantities if quantities[name] != QUANTITIES.get(name)]
-        same_units = all(units.get(name, "") == self.units.get(name, "") for name in columns)
-        if same_units and (fluid or Fluid()) == self.fluid:
+        changed = (fluid or Fluid()) != self.fluid
+        for name, quantity in self.needs().quantities.items():
+            always_in_si = quantity == QUANTITIES.get(name)
+            if not always_in_si and units.get(name, "") != self.units.get(name, ""):
+                changed = True
+        if not changed:
             return self
-        return type(self)(self.options.model_dump(exclude_unset=True), fluid, self.declared, units)
+        options = self.options.model_dump(exclude_unset=True)
+        return type(self)(options, fluid, self.declared, units)
 
     @classmethod
     def example_options(cls) -> Mapping[str, object]:
-        """Values for the options that have no default, with which `fitkit models` shows the model."""
+        """Values for the options that have no default, for `fitkit models` to show the model."""
         return {}
 
     def setup(self) -> None:
-        """Set whatever depends on the options."""
+        """Set whatever depends on the options.
+
+        It runs once before the data are read, when the fluid may be unknown, and again after, so
+        it must be quick.
+        """
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
-        """An output, in SI. Each of `values` has shape (..., 1) and each of `state` (n,), so they broadcast."""
+        """Compute an output, with numpy operations that broadcast.
+
+        Args:
+            output: A key of `outputs`.
+            values: Each parameter in its own unit, of shape (..., 1): a column of trial values.
+                They may be complex, which gives exact derivatives.
+            state: Each input in molar SI, of shape (n,).
+
+        Returns:
+            The output in molar SI, of shape (..., n), with NaN where the model has no answer.
+        """
         raise NotImplementedError(f"The model {self.name} needs a predict method.")
 
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
-        """Override to compute once what depends on the states alone.
+        """An output at fixed states, as a function of theta.
 
-        `near` holds measured values, which may speed a search for a root but must not change its result.
+        Override it to compute once what depends on the states alone, or to give derivatives.
+
+        Args:
+            output: A key of `outputs`.
+            state: Each input in molar SI, of shape (n,).
+            near: Measured values of the output, which may speed a search for a root but must not
+                change its result.
         """
-        size = len(next(iter(state.values()))) if state else 1
+        inputs = list(state.values())
+        size = len(inputs[0]) if inputs else 1
 
         def value(theta: Array) -> Array:
-            values = {name: theta[..., index, None] for index, name in enumerate(self.names)}
-            return np.broadcast_to(self.predict(output, values, state), (*theta.shape[:-1], size))
+            result = self.predict(output, values_by_name(self.names, theta), state)
+            return np.broadcast_to(result, (*theta.shape[:-1], size))
 
         return Evaluator(value)
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """Starting values that follow from the data directly. The search scans all others."""
+        """Starting values that follow directly from the data and the held values.
+
+        The search scans all other parameters.
+        """
         return {}
 
     def scan_ranges(
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
-        """Positive ranges over which the search is to scan parameters, even those with a start."""
+        """Positive (low, high) for the search to scan, by parameter, even if it has a start."""
         return {}
 
     def limits(self) -> Sequence[Limit]:
-        """What the parameters and computed parts can physically be, and where the theory holds."""
+        """What the parameters and computed parts can physically be, and where the theory holds.
+
+        By default, these are the `plausible` ranges of the parameters.
+        """
         limits = []
-        for item in self.parameters:
-            if item.plausible:
-                value = value_of(item.name)
-                reason = "its plausible range"
-                limit = Limit(item.name, item.unit, *item.plausible, value, reason)
-                limits.append(replace(limit, parameters=(item.name,)))
+        for parameter in self.parameters:
+            if parameter.plausible:
+                low, high = parameter.plausible
+                limit = Limit(
+                    label=parameter.name,
+                    unit=parameter.unit,
+                    low=low,
+                    high=high,
+                    value=value_of(parameter.name),
+                    reason="its plausible range",
+                    parameters=(parameter.name,),
+                )
+                limits.append(limit)
         return limits
 
     def procedures(self) -> Mapping[str, Procedure]:
-        """The model's own ways of getting values from data and held values, offered as `optimizer.method`."""
+        """The model's own ways to get values from data, by their name as `optimizer.method`."""
         return {}
 
     def constants(self) -> Mapping[str, str]:
-        """What a reader needs besides the parameters to redo the sums, such as {"R": "0.082057366 L atm/(mol K)"}."""
+        """What a reader needs besides the parameters to redo the sums, as {"p0": "0.1 MPa"}."""
         return {}
 
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
-        """Warnings and notes of the model's own."""
+        """The model's own warnings and notes on a finished fit."""
         return ()
 
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
-        """Tables and plots of the model's own."""
+        """The model's own tables and plots of a finished fit."""
         return ()
 
     def blend(self, other: "Model") -> "Model":
-        """A model of the mixture with another fluid. Its parameter vector is this model's, then the other's."""
+        """A model of the mixture with another fluid. Its theta is this model's, then the other's.
+
+        Raises:
+            InputError: If the model has no mixing rule.
+        """
         raise InputError(f"The model {self.name} has no mixing rule.")
 
     def constant(self, name: str) -> float:
-        """A constant of the fluid, in molar SI."""
+        """A constant of the fluid, in molar SI.
+
+        Args:
+            name: "molar_mass", "critical_temperature", "critical_pressure", "critical_density"
+                or "acentric_factor".
+
+        Raises:
+            InputError: If the constant is not known.
+        """
         value: float | None = getattr(self.fluid, name)
         if value is None:
             raise InputError(
-                f"The model {self.name} needs the fluid's {name.replace('_', ' ')}. "
-                f'Name a known fluid (fluid = "R134a"), or give {name} in a [fluid] table.'
+                f"The model {self.name} needs the fluid's {name.replace('_', ' ')}.",
+                key=["fluid", f"fluid.{name}"],
+                hint=f'Name a known fluid (fluid = "R134a"), or give {name} in a [fluid] table.',
             )
         return value
 
     def quantity(self, name: str) -> Quantity:
-        """The description of an output or an input."""
-        if name in self.outputs and (own := self.outputs[name].quantity):
-            return own
+        """The symbol and units of an output or an input."""
+        output = self.outputs.get(name)
+        if output and output.quantity:
+            return output.quantity
         if self.any_columns:
             return Quantity.of_column(name, self.units.get(name, ""))
         if name in QUANTITIES:
@@ -274,10 +252,28 @@ class Model:
         return Quantity.plain(name, self.units.get(name, ""))
 
     def needs(self) -> Needs:
-        fittable = {name: output for name, output in self.outputs.items() if output.fittable}
-        regimes = {name: output.regime for name, output in fittable.items() if output.regime}
-        properties = {name: output.inputs for name, output in fittable.items()}
-        quantities: dict[str, Quantity] = {}
-        for name, inputs in properties.items():
-            quantities |= {each: self.quantity(each) for each in (name, *inputs)}
+        """What the model asks of a dataset: its fittable outputs, with their inputs and regimes."""
+        properties = {}
+        quantities = {}
+        regimes = {}
+        for name, output in self.outputs.items():
+            if not output.fittable:
+                continue
+            properties[name] = output.inputs
+            for needed in (name, *output.inputs):
+                quantities[needed] = self.quantity(needed)
+            if output.regime:
+                regimes[name] = output.regime
         return Needs(properties, quantities, regimes)
+
+
+def values_by_name(names: Sequence[str], theta: Array) -> dict[str, Array]:
+    """Split theta, of shape (..., P), into the values that `Model.predict` takes."""
+    return {name: theta[..., index, None] for index, name in enumerate(names)}
+
+
+def molar_mass_constant(fluid: Fluid) -> dict[str, str]:
+    """The entry of `Model.constants` for the molar mass, if it is known."""
+    if not fluid.molar_mass:
+        return {}
+    return {"M": f"{fluid.molar_mass * 1e3:.7g} g/mol"}

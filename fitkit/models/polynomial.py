@@ -8,61 +8,87 @@ from pydantic import Field
 from fitkit.config.section import Section
 from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError
+from fitkit.models._linear_fits import powers_of
 from fitkit.models.base import Evaluator, Model, Output, Parameter
 from fitkit.models.formula import latex_name
 
 
 class Polynomial(Model):
+    """One column of the user's file as a polynomial of another.
+
+        output = c0 + c1 input + ... + cN input^N
+
+    Both columns keep the units of the file, except that temperatures are in K. So c_i is in the
+    output's unit over the i-th power of the input's.
+    """
+
     name = "polynomial"
     summary = "One column as a polynomial of another, in the units of the file (temperatures in K)."
     remedy = "Lower the degree, or add data at more values of the input."
     any_columns = True
 
     class Options(Section):
+        """The two columns, and the degree."""
+
         input: str = Field(description="the column whose powers are taken")
         output: str = Field(description="the column that is fitted")
         degree: int = Field(ge=0, le=20, description="the highest power")
 
     @classmethod
     def example_options(cls) -> Mapping[str, object]:
+        """A quadratic y(x)."""
         return {"input": "x", "output": "y", "degree": 2}
 
     def setup(self) -> None:
-        x, y, degree = self.options.input, self.options.output, self.options.degree
+        """Declare a coefficient for each power, and the output column."""
+        x = self.options.input
+        y = self.options.output
+        degree = self.options.degree
         if x == y:
             raise InputError(
-                f'model.input and model.output are both "{x}"; name two columns.', key="model.input"
+                f'model.input and model.output are both "{x}";',
+                key="model.input",
+                hint="name two columns.",
             )
-        self.parameters = [
-            Parameter(
-                f"c{power}",
-                self._unit(power),
-                symbol=f"c_{power}",
-                linear=True,
-                series="c",
-                power=power,
-            )
-            for power in range(degree + 1)
-        ]
+        self.parameters = [self._coefficient(power) for power in range(degree + 1)]
         self.outputs = {y: Output((x,))}
         self.equations = [f"{y} = Σ c_i {x}^i,  i = 0..{degree}"]
         self.latex = [rf"{latex_name(y)} = \sum_{{i=0}}^{{{degree}}} c_i\,{{{latex_name(x)}}}^i"]
 
-    def _unit(self, power: int) -> str:
-        top, bottom = (
-            self.units.get(name, "") for name in (self.options.output, self.options.input)
-        )
-        if power == 0 or bottom in ("", "1"):
-            return top
-        top, bottom = (unit if unit.isalnum() else f"({unit})" for unit in (top or "1", bottom))
-        return f"{top}/{bottom}" + (f"^{power}" if power > 1 else "")
-
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
-        powers = state[self.options.input] ** np.arange(len(self.parameters))[:, None]
-        return Evaluator(
-            lambda theta: theta @ powers,
-            lambda theta: (
-                theta @ powers,
-                np.broadcast_to(powers, (*theta.shape[:-1], *powers.shape)),
-            ),
+        """The polynomial at fixed inputs, whose powers are also its derivatives."""
+        powers = powers_of(state[self.options.input], len(self.parameters))
+
+        def value(theta: Array) -> Array:
+            return theta @ powers
+
+        def with_jacobian(theta: Array) -> tuple[Array, Array]:
+            jacobian = np.broadcast_to(powers, (*theta.shape[:-1], *powers.shape))
+            return theta @ powers, jacobian
+
+        return Evaluator(value, with_jacobian)
+
+    def _coefficient(self, power: int) -> Parameter:
+        return Parameter(
+            f"c{power}",
+            self._coefficient_unit(power),
+            symbol=f"c_{power}",
+            linear=True,
+            series="c",
+            power=power,
         )
+
+    def _coefficient_unit(self, power: int) -> str:
+        output_unit = self.units.get(self.options.output, "")
+        input_unit = self.units.get(self.options.input, "")
+        if power == 0 or input_unit in ("", "1"):
+            return output_unit
+        unit = f"{_grouped(output_unit or '1')}/{_grouped(input_unit)}"
+        if power > 1:
+            unit += f"^{power}"
+        return unit
+
+
+def _grouped(unit: str) -> str:
+    """The unit, in brackets unless it is one word."""
+    return unit if unit.isalnum() else f"({unit})"

@@ -1,355 +1,226 @@
-"""What the two conductivity models share: λ = (λ_tr + λ_int)(1 + N_A σ³ B_λ* ρ), and the dilute viscosity."""
+"""What the two conductivity models share: the dilute gas's conductivity and viscosity."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
-from fitkit.config.section import Section
 from fitkit.core.arrays import Array, State
-from fitkit.core.errors import listed
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Observations
-from fitkit.core.quantities import Quantity
-from fitkit.models._linear_fits import linear_fit, pooled
+from fitkit.models._linear_fits import linear_fit, powers_of
+from fitkit.models._pooling import pooled_points
 from fitkit.models.base import (
     Evaluator,
     Fitted,
     Limit,
     Model,
-    Output,
-    Parameter,
     Values,
     molar_mass_constant,
     value_of,
 )
+from fitkit.models.gases import _collision_options as collision_options
 from fitkit.models.gases import _molecules as molecules
-from fitkit.models.gases._pair import EPSILON_TOLERANCE, SIGMA_TOLERANCE
-from fitkit.physics import potentials, transport
-from fitkit.physics.collisions import HIGHEST, LOWEST
-from fitkit.physics.constants import ANGSTROM, AVOGADRO
-from fitkit.physics.lennard_jones import critical_estimate
+from fitkit.models.gases._conductivity_evaluator import ConductivityEvaluator, density_terms
+from fitkit.models.gases._dilute_gas import (
+    internal_coefficients,
+    is_monatomic,
+    potential_parameters,
+)
+from fitkit.models.gases._limits import (
+    QUANTUM_IN_TRANSPORT,
+    classical_limits,
+    epsilon_limit,
+    sigma_limit,
+)
+from fitkit.physics import transport
+from fitkit.physics.constants import ANGSTROM
 from fitkit.physics.numerics import horner, positive
 
-DILUTE_EQUATIONS = (
-    "λ_tr = (75/64) k √(kT/(π m)) [1 + (8E* − 7)²/42] / (σ² Ω22*),  T* = T/(ε/k)",
-    "E* = 1 + (1/4) d ln Ω22*/d ln T*",
-    "λ_int = Σ a_i T^i",
-)
-DILUTE_LATEX = (
-    r"\lambda_\mathrm{tr} = \frac{75}{64}k\sqrt{\frac{kT}{\pi m}}\,"
-    r"\frac{1 + (8E^* - 7)^2/42}{\sigma^2\,\Omega^{(2,2)*}(T^*)},\quad T^* = kT/\varepsilon",
-    r"E^* = 1 + \frac{1}{4}\,\frac{\mathrm{d}\ln\Omega^{(2,2)*}}{\mathrm{d}\ln T^*}",
-    r"\lambda_\mathrm{int} = \sum_i a_i T^i",
-)
-
-# In kg/mol: helium-3, helium, neon, argon, krypton, xenon.
-NOBLE_GAS_MASSES = np.array([3.016, 4.0026, 20.180, 39.948, 83.798, 131.293]) * 1e-3
-MOST_INTERNAL = 50.0  # λ_int/λ_tr; Eucken's relation gives about 25 for the largest molecules
-
-_OF_POTENTIAL = Parameter("", vary=False, min=0, of_potential=True)
-_SIGMA = replace(
-    _OF_POTENTIAL,
-    name="sigma",
-    unit="Å",
-    description="diameter",
-    symbol="σ",
-    tolerance=SIGMA_TOLERANCE,
-    at_zero=molecules.SIGMA_AT_ZERO,
-    at_infinity="λ_tr vanishes, and the polynomial λ_int takes its place",
-)
-_EPSILON = replace(
-    _OF_POTENTIAL,
-    name="epsilon",
-    unit="K",
-    description="well depth",
-    symbol="ε/k",
-    tolerance=EPSILON_TOLERANCE,
-    at_zero=molecules.EPSILON_AT_ZERO,
-)
-
-
-def conductivity_part(name: str, symbol: str, plotted: bool = False) -> Output:
-    quantity = Quantity(name, symbol, "W/(m K)", "mW/(m K)", 1e3)
-    return Output(("temperature",), quantity, fittable=False, plotted=plotted)
-
-
-def reduced_function(name: str, symbol: str) -> Output:
-    return Output(("reduced_temperature",), Quantity.plain(name, "1", symbol), fittable=False)
+_MOST_INTERNAL = 50.0  # λ_int/λ_tr; Eucken's relation gives about 25 for the largest molecules
+_FROM_KINETIC_THEORY = ("conductivity", "dilute_conductivity", "lambda_tr", "viscosity")
 
 
 class ConductivityModel(Model):
-    """The parameters are the b's, if any, then the a's, σ and ε/k."""
+    """λ = (λ_tr + λ_int)(1 + N_A σ³ B_λ* ρ), after Nasiripour and Hosseinnejad.
+
+    The parameters are the b's of B_λ*, if any, then the a's of λ_int, σ and ε/k.
+
+    Attributes:
+        t_star_powers: The power of T* that each b multiplies; none for a dilute gas.
+    """
 
     reference = "Nasiripour and Hosseinnejad"
     shared_options = ("collision_integral", "mie_exponent")
-    # b_i multiplies T* to the power t_star_powers[i].
     t_star_powers: Sequence[float] = ()
 
-    class Options(Section):
-        collision_integral: Literal["correlation", "lennard-jones", "mie", "hfd-b"] = Field(
-            "correlation",
-            description="Ω22* from the correlation of Najafi et al., or by quadrature for a potential.",
-        )
-        mie_exponent: float = Field(
-            12.0, ge=7, le=50, description="The n of the Mie n-6 potential."
-        )
+    class Options(collision_options.CollisionOptions):
+        """The choice of collision integral."""
 
-    def dilute_parameters(self, degree: int, fitted: bool) -> list[Parameter]:
-        self._internal = [f"a{i}" for i in range(degree + 1)]
-        self.potential = self._potential_name()
-        sigma, epsilon = self._critical_estimate() or (None, None)
-        return [
-            *(
-                Parameter(
-                    name,
-                    "W/(m K)" if i == 0 else f"W/(m K^{i + 1})",
-                    value=None if fitted and not self.monatomic else 0.0,
-                    vary=fitted,
-                    description=f"coefficient of T^{i} in λ_int",
-                    symbol=f"a_{i}",
-                    linear=fitted,
-                    series="a",
-                    power=i,
-                )
-                for i, name in enumerate(self._internal)
-            ),
-            replace(_SIGMA, value=sigma),
-            replace(_EPSILON, value=epsilon),
-        ]
+    def setup_dilute_gas(self, degree: int, fitted: bool) -> None:
+        """Name the potential, and declare the a's, σ and ε/k.
 
-    def _potential_name(self) -> str:
-        choice, exponent = self.options.collision_integral, self.options.mie_exponent
-        if choice == "lennard-jones" or (choice == "mie" and exponent == 12):
-            return "Lennard-Jones"
-        names = {"correlation": "Aziz-type", "mie": f"Mie {exponent:g}-6", "hfd-b": "HFD-B"}
-        return names[choice]
-
-    def dilute_outputs(self, plotted: bool) -> dict[str, Output]:
-        return {
-            "viscosity": Output(("temperature",), regime="dilute", poor_aad=5.0),
-            "lambda_tr": conductivity_part("lambda_tr", "λ_tr"),
-            "lambda_int": conductivity_part("lambda_int", "λ_int", plotted),
-            "omega22": reduced_function("omega22", "Ω22*"),
-            "omega_ratio": reduced_function("omega_ratio", "E*"),
-        }
+        Args:
+            degree: The degree of the polynomial λ_int(T).
+            fitted: Whether the a's are fitted, and not held.
+        """
+        internal = internal_coefficients(self.fluid, degree, fitted)
+        self._a_names = [parameter.name for parameter in internal]
+        self.parameters = [*internal, *potential_parameters(self.fluid)]
+        self.potential = collision_options.potential_name(self.options)
 
     @property
     def collisions(self) -> transport.Collisions:
-        choices = {
-            "lennard-jones": potentials.lennard_jones,
-            "mie": potentials.mie(self.options.mie_exponent),
-            "hfd-b": potentials.hfd_b,
-        }
-        return transport.collisions_of(choices.get(self.options.collision_integral))
+        """The chosen Ω22*, and the functions of T* that follow from it."""
+        return collision_options.chosen_collisions(self.options)
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
-        if output in ("omega22", "omega_ratio"):
-            function = self.collisions.omega22 if output == "omega22" else self.collisions.ratio
-            return function(state["reduced_temperature"])
+        """An output of the dilute gas, in SI."""
+        if output == "omega22":
+            return self.collisions.omega22(state["reduced_temperature"])
+        if output == "omega_ratio":
+            return self.collisions.ratio(state["reduced_temperature"])
         temperature = state["temperature"]
-        internal = horner([values[name] for name in self._internal], temperature)
+        if output == "viscosity":
+            return self._viscosity(values["sigma"], values["epsilon"], temperature)
+        lambda_int = horner([values[name] for name in self._a_names], temperature)
         if output == "lambda_int":
-            return internal
-        kinetic = self._kinetic(output, values["sigma"], values["epsilon"], temperature)[0]
-        return kinetic if output in ("viscosity", "lambda_tr") else np.asarray(kinetic + internal)
-
-    def _kinetic(
-        self, output: str, sigma: Array, epsilon: Array, temperature: Array
-    ) -> tuple[Array, Array]:
-        """The viscosity or else λ_tr, and its derivative with respect to ln T*."""
-        rigid = transport.rigid_viscosity if output == "viscosity" else transport.rigid_conductivity
-        curve = self.collisions.viscosity if output == "viscosity" else self.collisions.conductivity
-        with np.errstate(invalid="ignore"):
-            scale = rigid(temperature, self.constant("molar_mass"), positive(sigma) * ANGSTROM)
-            reduced, slope = curve.with_slope(temperature / positive(epsilon))
-        return scale * reduced, scale * slope
-
-    def _density_terms(self, sigma: Array, epsilon: Array, state: State) -> Array:
-        """What each b multiplies in N_A σ³ B_λ* ρ; shape (..., number of b's, n)."""
-        if not self.t_star_powers:
-            return np.empty((0, len(state["temperature"])))
-        powers = np.array(self.t_star_powers)[:, None]
-        with np.errstate(invalid="ignore"):
-            scale = (
-                AVOGADRO
-                * (sigma[..., None] * ANGSTROM) ** 3
-                * positive(epsilon[..., None]) ** -powers
-            )
-        return np.asarray(scale * (state["density"] * state["temperature"] ** powers))
+            return lambda_int
+        lambda_tr, _ = self._translational(values["sigma"], values["epsilon"], temperature)
+        if output == "lambda_tr":
+            return lambda_tr
+        return np.asarray(lambda_tr + lambda_int)
 
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
+        """For the conductivity, an evaluator with derivatives."""
         if output != "conductivity":
             return super().bind(output, state)
-        temperature, count = state["temperature"], len(self.t_star_powers)
-        powers = temperature ** np.arange(len(self._internal))[:, None]
-
-        def potential_terms(pair: Array) -> tuple[Array, ...]:
-            sigma, epsilon = pair[..., :1], pair[..., 1:]
-            return *self._kinetic(output, sigma, epsilon, temperature), self._density_terms(
-                sigma, epsilon, state
-            )
-
-        @lru_cache(maxsize=1)
-        def shared_terms(sigma: float, epsilon: float) -> tuple[Array, ...]:
-            return potential_terms(np.array([sigma, epsilon]))
-
-        def parts(theta: Array) -> tuple[Array, ...]:
-            """σ and ε/k are usually held, and then what depends on them is computed once."""
-            pair = theta[..., -2:]
-            first = pair.reshape(-1, 2)[0].real
-            kinetic, slope, terms = (
-                shared_terms(*first.tolist()) if (pair == first).all() else potential_terms(pair)
-            )
-            return kinetic + theta[..., count:-2] @ powers, kinetic, slope, terms
-
-        def summed(coefficients: Array, terms: Array) -> Array:
-            return np.asarray(
-                coefficients @ terms
-                if terms.ndim == 2
-                else (coefficients[..., None, :] @ terms)[..., 0, :]
-            )
-
-        def value(theta: Array) -> Array:
-            dilute, _, _, terms = parts(theta)
-            return dilute * (1 + summed(theta[..., :count], terms)) if count else dilute
-
-        def with_jacobian(theta: Array) -> tuple[Array, Array]:
-            dilute, kinetic, slope, terms = parts(theta)
-            factor: Array = np.ones(1)
-            by_sigma, by_t_star = -2 * kinetic, slope
-            jacobian = np.empty((*theta.shape, len(temperature)))
-            if count:
-                excess = summed(theta[..., :count], terms)
-                factor = 1 + excess
-                by_sigma = by_sigma * factor + 3 * dilute * excess
-                by_t_star = by_t_star * factor + dilute * summed(
-                    theta[..., :count] * self.t_star_powers, terms
-                )
-                np.multiply(dilute[..., None, :], terms, out=jacobian[..., :count, :])
-            np.multiply(factor[..., None, :], powers, out=jacobian[..., count:-2, :])
-            jacobian[..., -2, :], jacobian[..., -1, :] = (
-                by_sigma / theta[..., -2:-1],
-                by_t_star / -theta[..., -1:],
-            )
-            return dilute * factor, jacobian
-
-        return Evaluator(value, with_jacobian)
+        conductivity = ConductivityEvaluator(
+            self._translational, self.t_star_powers, len(self._a_names), state
+        )
+        return Evaluator(conductivity.value, conductivity.with_jacobian)
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """A typical σ and ε/k, unless they are held; the a's and the b's follow from linear fits."""
-        typical = molecules.typical_pair(self.fluid)
-        start = {"sigma": held.get("sigma", typical[0]), "epsilon": held.get("epsilon", typical[1])}
-        sigma, epsilon = np.array([start["sigma"]]), np.array([start["epsilon"]])
+        """A typical σ and ε/k, unless they are held; then the a's and the b's by linear fits."""
+        pair = {
+            "sigma": held.get("sigma", molecules.typical_sigma(self.fluid)),
+            "epsilon": held.get("epsilon", molecules.typical_epsilon(self.fluid)),
+        }
+        sigma = np.array([pair["sigma"]])
+        epsilon = np.array([pair["epsilon"]])
         inputs = self.outputs["conductivity"].inputs
-        *columns, measured = pooled(observations, "conductivity", *inputs)
+        *columns, measured = pooled_points(observations, "conductivity", *inputs)
         state = dict(zip(inputs, columns, strict=True))
-        kinetic = self._kinetic("conductivity", sigma, epsilon, columns[0])[0]
-        powers = columns[0] ** np.arange(len(self._internal))[:, None]
-        internal = linear_fit(self._internal, powers / measured, 1 - kinetic / measured, held)
-        share = (kinetic + np.array(list(internal.values())) @ powers) / measured
-        terms = self._density_terms(sigma, epsilon, state)
-        return (
-            start | internal | linear_fit(self.names[: len(terms)], terms * share, 1 - share, held)
-        )
+
+        # Both fits are divided through by the measured λ, so they minimise relative deviations.
+        lambda_tr, _ = self._translational(sigma, epsilon, state["temperature"])
+        powers = powers_of(state["temperature"], len(self._a_names))
+        a_values = linear_fit(self._a_names, powers / measured, 1 - lambda_tr / measured, held)
+
+        lambda_int = np.array(list(a_values.values())) @ powers
+        dilute_share = (lambda_tr + lambda_int) / measured
+        b_terms = density_terms(sigma, epsilon, self.t_star_powers, state) * dilute_share
+        b_names = self.names[: len(self.t_star_powers)]
+        b_values = linear_fit(b_names, b_terms, 1 - dilute_share, held)
+        return pair | a_values | b_values
 
     def scan_ranges(
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
-        # Ω22* from the correlation has no meaning at the lowest T*, where it offers a false optimum.
-        coldest = 0.35 if self.options.collision_integral == "correlation" else 1.1 * LOWEST
-        epsilon = molecules.scanned_epsilon(observations, coldest)
-        return {"sigma": molecules.SCANNED_SIGMA, "epsilon": epsilon}
+        """The ranges of σ in Å and ε/k in K."""
+        lowest_t_star = collision_options.lowest_scanned_t_star(self.options)
+        epsilon_range = molecules.scanned_epsilon(observations, lowest_t_star)
+        return {"sigma": molecules.SCANNED_SIGMA, "epsilon": epsilon_range}
 
     def limits(self) -> Sequence[Limit]:
-        fluid, epsilon = self.fluid, value_of("epsilon")
-        kinetic = ("conductivity", "dilute_conductivity", "lambda_tr", "viscosity")
-        ends, what, advice = (LOWEST, HIGHEST), "Ω22*", ""
-        if self.options.collision_integral == "correlation":
-            ends, what = transport.CORRELATION_RANGE, "the correlation for Ω22*"
-            advice = 'To compute it, set collision_integral = "hfd-b" under [model].'
-        of_states = molecules.reduced_temperature_limit(epsilon, ends, what, kinetic, advice)
-        as_input = replace(
-            of_states,
+        """σ, ε/k and λ_int must be a molecule's, T* where Ω22* holds, and the gas classical."""
+        t_star_computed = collision_options.omega22_limit(self.options, _FROM_KINETIC_THEORY)
+        t_star_given = replace(
+            t_star_computed,
             value=value_of("reduced_temperature"),
             inputs=("reduced_temperature",),
             outputs=("omega22", "omega_ratio"),
         )
         return [
-            molecules.sigma_limit(fluid, "sigma", value_of("sigma"), ["sigma"]),
-            molecules.epsilon_limit(fluid, "epsilon", epsilon, ["epsilon"]),
+            sigma_limit(self.fluid, "sigma", value_of("sigma"), ["sigma"]),
+            epsilon_limit(self.fluid, "epsilon", value_of("epsilon"), ["epsilon"]),
             self._internal_limit(),
-            of_states,
-            as_input,
-            *molecules.classical_limits(fluid, molecules.QUANTUM_IN_TRANSPORT, kinetic),
+            t_star_computed,
+            t_star_given,
+            *classical_limits(self.fluid, QUANTUM_IN_TRANSPORT, _FROM_KINETIC_THEORY),
         ]
 
-    def _internal_limit(self) -> Limit:
-        def share(values: Mapping[str, Array], state: State) -> Array:
-            internal = self.predict("lambda_int", values, state)
-            return np.asarray(internal / self.predict("lambda_tr", values, state))
+    def constants(self) -> Mapping[str, str]:
+        """The molar mass, and where Ω22* comes from."""
+        omega22 = collision_options.describe_omega22(self.options)
+        return {**molar_mass_constant(self.fluid), "Ω22*": omega22}
 
-        limit = Limit(
-            "λ_int/λ_tr",
-            "",
-            0.0,
-            MOST_INTERNAL,
-            share,
-            "what internal energy can carry",
-            "A σ that is too small makes λ_tr exceed the whole conductivity, and the polynomial "
-            "holds only at the temperatures of its fit.",
-            parameters=tuple(self._internal),
+    def notices(self, fitted: Fitted) -> Sequence[Notice]:
+        """A note if σ or ε/k is still the estimate from the critical point."""
+        estimates = []
+        for parameter in potential_parameters(self.fluid):
+            if fitted.values[parameter.name] == parameter.value:
+                estimates.append(f"{parameter.name} = {parameter.value:g} {parameter.unit}")
+        if not estimates:
+            return []
+        message = (
+            "Estimated from the critical point (b0 = 0.75 Vc, ε/k = 0.77 Tc): "
+            f"{' and '.join(estimates)}. The other coefficients hold only with these values. "
+            "To use your own, give them under [parameters]."
+        )
+        return [Notice("estimated-potential", message, warning=False)]
+
+    def _translational(
+        self, sigma: Array, epsilon: Array, temperature: Array
+    ) -> tuple[Array, Array]:
+        """λ_tr in W/(m K), and its derivative with respect to ln T*. σ is in Å."""
+        curve = self.collisions.conductivity
+        mass = self.constant("molar_mass")
+        with np.errstate(invalid="ignore"):
+            rigid = transport.rigid_conductivity(temperature, mass, positive(sigma) * ANGSTROM)
+            reduced, slope = curve.with_slope(temperature / positive(epsilon))
+        return rigid * reduced, rigid * slope
+
+    def _viscosity(self, sigma: Array, epsilon: Array, temperature: Array) -> Array:
+        """η of the dilute gas, in Pa s. σ is in Å."""
+        curve = self.collisions.viscosity
+        mass = self.constant("molar_mass")
+        with np.errstate(invalid="ignore"):
+            rigid = transport.rigid_viscosity(temperature, mass, positive(sigma) * ANGSTROM)
+            reduced = curve(temperature / positive(epsilon))
+        return np.asarray(rigid * reduced)
+
+    def _internal_limit(self) -> Limit:
+        """What λ_int/λ_tr can be."""
+
+        def ratio(values: Mapping[str, Array], state: State) -> Array:
+            lambda_int = self.predict("lambda_int", values, state)
+            lambda_tr = self.predict("lambda_tr", values, state)
+            return np.asarray(lambda_int / lambda_tr)
+
+        if is_monatomic(self.fluid):
+            high = 0.0
+            reason = "what a monatomic gas has"
+            advice = (
+                "It has no internal energy, so λ_int only hides the errors of σ and ε/k. Set "
+                "degree = 0 under [model], and a0 = { value = 0, vary = false } under [parameters]."
+            )
+        else:
+            high = _MOST_INTERNAL
+            reason = "what internal energy can carry"
+            advice = (
+                "A σ that is too small makes λ_tr exceed the whole conductivity, and the "
+                "polynomial holds only at the temperatures of its fit."
+            )
+        return Limit(
+            label="λ_int/λ_tr",
+            unit="",
+            low=0.0,
+            high=high,
+            value=ratio,
+            reason=reason,
+            advice=advice,
+            parameters=tuple(self._a_names),
             inputs=("temperature",),
             outputs=("conductivity", "dilute_conductivity", "lambda_int"),
         )
-        if not self.monatomic:
-            return limit
-        return replace(
-            limit,
-            high=0.0,
-            reason="what a monatomic gas has",
-            advice="It has no internal energy, so λ_int only hides the errors of σ and ε/k. "
-            "Set degree = 0 under [model], and a0 = { value = 0, vary = false } under [parameters].",
-        )
-
-    @property
-    def monatomic(self) -> bool:
-        """Whether the molar mass is that of a noble gas."""
-        mass = self.fluid.molar_mass or 0.0
-        return bool(np.isclose(NOBLE_GAS_MASSES, mass, rtol=5e-4, atol=0).any())
-
-    def _critical_estimate(self) -> tuple[float, float] | None:
-        if not (self.fluid.critical_temperature and self.fluid.critical_density):
-            return None
-        sigma, epsilon = critical_estimate(
-            self.fluid.critical_temperature, self.fluid.critical_density
-        )
-        return round(sigma / ANGSTROM, 4), round(epsilon, 2)
-
-    def constants(self) -> Mapping[str, str]:
-        choice = self.options.collision_integral
-        integral = {
-            "correlation": f"exp Σ c_i (ln T*)^i with c_0.. = {listed(transport.CORRELATION)} (Najafi et al.)",
-            "mie": f"quadrature, Mie {self.options.mie_exponent:g}-6",
-        }.get(choice, f"quadrature, {choice}")
-        return {**molar_mass_constant(self.fluid), "Ω22*": integral}
-
-    def notices(self, fitted: Fitted) -> Sequence[Notice]:
-        notices = []
-        estimates = zip(
-            ("sigma", "epsilon"), self._critical_estimate() or (), ("Å", "K"), strict=False
-        )
-        if used := [
-            f"{name} = {value:g} {unit}"
-            for name, value, unit in estimates
-            if fitted.values[name] == value
-        ]:
-            message = (
-                f"Estimated from the critical point (b0 = 0.75 Vc, ε/k = 0.77 Tc): {' and '.join(used)}. The other "
-                "coefficients hold only with these values. To use your own, give them under [parameters]."
-            )
-            notices.append(Notice("estimated-potential", message, warning=False))
-        return notices

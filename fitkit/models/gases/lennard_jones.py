@@ -1,4 +1,4 @@
-"""Virial coefficients and viscosity from a Lennard-Jones potential whose σ and ε/k may depend on temperature."""
+"""Virial coefficients and viscosity from a Lennard-Jones potential with σ(T) and ε/k(T)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,28 +9,54 @@ from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Cell, Exhibit, Label, ReportColumn, ReportTable
 from fitkit.core.quantities import Quantity
-from fitkit.models._linear_fits import span
+from fitkit.models._pooling import input_range
 from fitkit.models.base import Fitted, Limit, Model, Output, molar_mass_constant
-from fitkit.models.gases import _molecules as molecules
 from fitkit.models.gases._blend import Blend
-from fitkit.models.gases._pair import EPSILON, SIGMA, PairModel, Slopes
+from fitkit.models.gases._limits import (
+    QUANTUM_IN_TRANSPORT,
+    QUANTUM_IN_VIRIALS,
+    classical_limits,
+    epsilon_limit,
+    reduced_temperature_limit,
+    sigma_limit,
+)
+from fitkit.models.gases._molecules import EPSILON, SIGMA, pair_from_critical_point, reduced_output
+from fitkit.models.gases._pair import PairModel, PairSlopes
 from fitkit.physics import lennard_jones, potentials, transport
 from fitkit.physics.collisions import HIGHEST, LOWEST
 from fitkit.physics.constants import ANGSTROM
 from fitkit.physics.numerics import Curve, positive
 
-_TEMPERATURE = ("temperature",)
+# The power of σ to which each property is proportional, at a given T*.
 _SIGMA_POWERS = {"second_virial": 3, "third_virial": 6, "viscosity": -2}
-_REDUCED = {"reduced_second_virial": "B*", "reduced_third_virial": "C*", "omega22": "Ω22*"}
+_REDUCED_SYMBOLS = {"reduced_second_virial": "B*", "reduced_third_virial": "C*", "omega22": "Ω22*"}
+
+_BOYLE_TEMPERATURE = Quantity.plain("boyle_temperature", "K", "T_B")
+_CRITICAL_SIGMA = replace(SIGMA, name="sigma_from_critical_point")
+_CRITICAL_EPSILON = replace(EPSILON, name="epsilon_from_critical_point")
 
 
 class LennardJones(PairModel):
+    """A Lennard-Jones gas whose σ and ε/k are polynomials in T, after Mashal and Al-Rahia.
+
+        σ(T) = Σ sigma_i T^i,   ε/k(T) = Σ epsilon_i T^i,   T* = T/(ε/k)
+        B = b0 B*(T*),   C = b0² C*(T*),   b0 = (2/3) π N_A σ³
+        η = (5/16) √(m k T/π) [1 + (3/196)(8E* − 7)²] / (σ² Ω22*)
+
+    The polynomials give σ in Å and ε/k in K, with T in K. The virial coefficients B and C come
+    out in m³/mol and m⁶/mol², and the viscosity η of the dilute gas in Pa s.
+    """
+
     name = "lennard-jones"
-    summary = "Second and third virial coefficients and dilute viscosity from polynomials σ(T) and ε/k(T)."
+    summary = (
+        "Second and third virial coefficients and dilute viscosity from polynomials σ(T) and "
+        "ε/k(T)."
+    )
     reference = "Mashal and Al-Rahia"
     remedy = (
-        "One property cannot fix both σ and ε/k over a narrow range, nor both as functions of T. Fit a second property "
-        "(viscosity, the third virial coefficient) jointly, give a prior, or lower any degree above 0."
+        "One property cannot fix both σ and ε/k over a narrow range, nor both as functions of T. "
+        "Fit a second property (viscosity, the third virial coefficient) jointly, give a prior, "
+        "or lower any degree above 0."
     )
     potential = "Lennard-Jones"
     equations = (
@@ -39,134 +65,151 @@ class LennardJones(PairModel):
         "η = (5/16) √(m k T/π) [1 + (3/196)(8E* − 7)²] / (σ² Ω22*)",
     )
     latex = (
-        r"\sigma(T) = \sum_i \sigma_i T^i,\quad \varepsilon(T)/k = \sum_i \varepsilon_i T^i,\quad T^* = kT/\varepsilon",
-        r"B = b_0 B^*(T^*),\quad C = b_0^2 C^*(T^*),\quad b_0 = \frac{2}{3}\pi N_\mathrm{A}\sigma^3",
-        r"\eta = \frac{5}{16}\sqrt{\frac{mkT}{\pi}}\,\frac{1 + \frac{3}{196}(8E^* - 7)^2}{\sigma^2\,\Omega^{(2,2)*}}",
+        r"\sigma(T) = \sum_i \sigma_i T^i,\quad "
+        r"\varepsilon(T)/k = \sum_i \varepsilon_i T^i,\quad T^* = kT/\varepsilon",
+        r"B = b_0 B^*(T^*),\quad C = b_0^2 C^*(T^*),\quad "
+        r"b_0 = \frac{2}{3}\pi N_\mathrm{A}\sigma^3",
+        r"\eta = \frac{5}{16}\sqrt{\frac{mkT}{\pi}}\,"
+        r"\frac{1 + \frac{3}{196}(8E^* - 7)^2}{\sigma^2\,\Omega^{(2,2)*}}",
     )
 
     def setup(self) -> None:
+        """Declare the three properties, their reduced forms, and the single derived values."""
         super().setup()
         outputs = {
-            "second_virial": Output(_TEMPERATURE),
-            "third_virial": Output(_TEMPERATURE),
-            "viscosity": Output(_TEMPERATURE, regime="dilute", poor_aad=5.0),
+            "second_virial": Output(("temperature",)),
+            "third_virial": Output(("temperature",)),
+            "viscosity": Output(("temperature",), regime="dilute", poor_aad=5.0),
             **self.outputs,
         }
-        for name, symbol in _REDUCED.items():
-            outputs[name] = Output(
-                ("reduced_temperature",), Quantity.plain(name, "1", symbol), fittable=False
-            )
-        single = []
-        # A polynomial ε/k(T) says nothing about a Boyle temperature far from its data; `exhibits` seeks one among them.
+        for name, symbol in _REDUCED_SYMBOLS.items():
+            outputs[name] = reduced_output(name, symbol)
+        # A polynomial ε/k(T) says nothing about a Boyle temperature far from its data;
+        # `exhibits` seeks one among them.
         if self.options.epsilon_degree == 0:
-            single.append(Quantity.plain("boyle_temperature", "K", "T_B"))
-        if self._critical_estimate():
-            single += [
-                replace(each, name=f"{each.name}_from_critical_point") for each in (SIGMA, EPSILON)
-            ]
-        self.outputs = outputs | {each.name: Output((), each, fittable=False) for each in single}
+            outputs["boyle_temperature"] = Output((), _BOYLE_TEMPERATURE, fittable=False)
+        if pair_from_critical_point(self.fluid):
+            for quantity in (_CRITICAL_SIGMA, _CRITICAL_EPSILON):
+                outputs[quantity.name] = Output((), quantity, fittable=False)
+        self.outputs = outputs
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
+        """An output in molar SI. Those that depend on T go on to `predict_from_pair`."""
         if output == "boyle_temperature":
             return lennard_jones.boyle_temperature() * positive(values["epsilon0"])
-        if output.endswith("_from_critical_point") and (estimate := self._critical_estimate()):
-            return np.array(estimate[output.startswith("epsilon")])
-        if output in _REDUCED:
-            return self._curve(output.removeprefix("reduced_"))(state["reduced_temperature"])
+        if output in _REDUCED_SYMBOLS:
+            curve = _reduced_curve(output.removeprefix("reduced_"))
+            return curve(state["reduced_temperature"])
+        if output.endswith("_from_critical_point"):
+            sigma, epsilon = lennard_jones.critical_estimate(
+                self.constant("critical_temperature"), self.constant("critical_density")
+            )
+            return np.array(sigma if output == _CRITICAL_SIGMA.name else epsilon)
         return super().predict(output, values, state)
 
-    def at(
+    def predict_from_pair(
         self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State
     ) -> Array:
+        """B, C or η in molar SI: a scale set by σ (m), times a function of T/(ε/k)."""
         temperature = state["temperature"]
-        return np.asarray(
-            self._scale(output, sigma, temperature) * self._curve(output)(temperature / epsilon)
-        )
+        scale = self._scale(output, sigma, temperature)
+        curve = _reduced_curve(output)
+        return np.asarray(scale * curve(temperature / epsilon))
 
-    def slopes(self, output: str, state: State) -> Slopes | None:
+    def slopes(self, output: str, state: State) -> PairSlopes | None:
+        """For B, C and η: the value, and its derivatives with respect to ln σ and ln T*."""
         if output not in _SIGMA_POWERS:
             return None
 
-        def slopes(sigma: Array, epsilon: Array, _: Mapping[str, Array]) -> Sequence[Array]:
-            scale = self._scale(output, sigma, state["temperature"])
-            reduced, slope = self._curve(output).with_slope(state["temperature"] / epsilon)
+        def with_slopes(sigma: Array, epsilon: Array, _: Mapping[str, Array]) -> Sequence[Array]:
+            temperature = state["temperature"]
+            scale = self._scale(output, sigma, temperature)
+            reduced, reduced_slope = _reduced_curve(output).with_slope(temperature / epsilon)
             value = scale * reduced
-            return value, _SIGMA_POWERS[output] * value, scale * slope
+            return value, _SIGMA_POWERS[output] * value, scale * reduced_slope
 
-        return slopes
-
-    def _scale(self, output: str, sigma: Array, temperature: Array) -> Array:
-        if output == "viscosity":
-            return transport.rigid_viscosity(temperature, self.constant("molar_mass"), sigma)
-        covolume = lennard_jones.covolume(sigma)
-        return covolume if output == "second_virial" else covolume * covolume
-
-    @staticmethod
-    def _curve(output: str) -> Curve:
-        if output.endswith("virial"):
-            return (
-                lennard_jones.second_virial()
-                if output == "second_virial"
-                else lennard_jones.third_virial()
-            )
-        collisions = transport.collisions_of(potentials.lennard_jones)
-        return collisions.viscosity if output == "viscosity" else collisions.omega22
-
-    def _critical_estimate(self) -> tuple[float, float] | None:
-        temperature, density = self.fluid.critical_temperature, self.fluid.critical_density
-        return (
-            lennard_jones.critical_estimate(temperature, density)
-            if temperature and density
-            else None
-        )
+        return with_slopes
 
     def blend(self, other: Model) -> Model:
+        """The mixture with another Lennard-Jones fluid, by the Lorentz–Berthelot rules."""
         if not isinstance(other, LennardJones):
             raise InputError(
-                f"A blend needs two fluids of the model {self.name}, and the second is {other.name}."
+                f"A blend needs two fluids of the model {self.name}, "
+                f"and the second is {other.name}."
             )
         return Blend(self, other)
 
     def constants(self) -> Mapping[str, str]:
+        """The molar mass, which the viscosity needs."""
         return molar_mass_constant(self.fluid)
 
     def limits(self) -> Sequence[Limit]:
-        fluid, epsilon = self.fluid, self.polynomial("epsilon")
-        virials, viscosity = ("second_virial", "third_virial"), ("viscosity",)
+        """σ and ε/k must be a molecule's, T* within the table of Ω22*, and the gas classical."""
+        sigma = sigma_limit(self.fluid, *self.limited_polynomial(SIGMA))
+        epsilon = epsilon_limit(self.fluid, *self.limited_polynomial(EPSILON))
         return [
-            molecules.sigma_limit(fluid, *self.polynomial("sigma")),
-            molecules.epsilon_limit(fluid, *epsilon),
-            molecules.reduced_temperature_limit(epsilon[1], (LOWEST, HIGHEST), "Ω22*", viscosity),
-            *molecules.classical_limits(fluid, molecules.QUANTUM_IN_VIRIALS, virials),
-            *molecules.classical_limits(fluid, molecules.QUANTUM_IN_TRANSPORT, viscosity),
+            sigma,
+            epsilon,
+            reduced_temperature_limit(epsilon.value, (LOWEST, HIGHEST), "Ω22*", ["viscosity"]),
+            *classical_limits(self.fluid, QUANTUM_IN_VIRIALS, ["second_virial", "third_virial"]),
+            *classical_limits(self.fluid, QUANTUM_IN_TRANSPORT, ["viscosity"]),
         ]
 
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
+        """A table of the Boyle temperature, and of σ and ε/k from the critical point."""
         rows: list[list[Cell]] = []
-        if boyle := self._boyle_temperature(fitted):
-            rows.append(["Boyle temperature", boyle, "K"])
-        if estimate := self._critical_estimate():
-            rows.append(["σ from the critical point, b₀ = 0.75 Vc", estimate[0] / ANGSTROM, "Å"])
-            rows.append(["ε/k from the critical point, 0.77 Tc", estimate[1], "K"])
+        boyle_temperature = self._boyle_temperature(fitted)
+        if boyle_temperature:
+            rows.append(["Boyle temperature", boyle_temperature, "K"])
+        estimate = pair_from_critical_point(self.fluid)
+        if estimate:
+            sigma, epsilon = estimate
+            rows.append(["σ from the critical point, b₀ = 0.75 Vc", sigma / ANGSTROM, "Å"])
+            rows.append(["ε/k from the critical point, 0.77 Tc", epsilon, "K"])
+        if not rows:
+            return []
         columns = [
             ReportColumn(Label("quantity")),
             ReportColumn(Label("value"), ".5g"),
             ReportColumn(Label("unit")),
         ]
-        return [ReportTable("derived", "Derived values", columns, rows)] if rows else []
+        return [ReportTable("derived", "Derived values", columns, rows)]
+
+    def _scale(self, output: str, sigma: Array, temperature: Array) -> Array:
+        """What the reduced curve is multiplied by: b0, b0², or the viscosity of rigid spheres."""
+        if output == "viscosity":
+            return transport.rigid_viscosity(temperature, self.constant("molar_mass"), sigma)
+        covolume = lennard_jones.covolume(sigma)
+        if output == "second_virial":
+            return covolume
+        return covolume * covolume
 
     def _boyle_temperature(self, fitted: Fitted) -> float | None:
-        """Where B turns positive; if ε/k depends on T, only within the range of the data."""
+        """Where B turns positive, in K; if ε/k depends on T, only within the range of the data."""
         values = {name: np.asarray(value) for name, value in fitted.values.items()}
         if self.options.epsilon_degree == 0:
             return float(self.predict("boyle_temperature", values, {}))
-        if not (limits := span(fitted.observations)):
+        temperature_range = input_range(fitted.observations, "temperature")
+        if not temperature_range:
             return None
 
         def virial(temperature: Array) -> Array:
             return self.predict("second_virial", values, {"temperature": temperature})
 
-        low, high = map(np.array, limits)
-        return (
-            float(potentials.bisect(virial, low, high)) if virial(low) < 0 < virial(high) else None
-        )
+        coldest = np.array(temperature_range[0])
+        hottest = np.array(temperature_range[1])
+        if virial(coldest) < 0 < virial(hottest):
+            return float(potentials.bisect(virial, coldest, hottest))
+        return None
+
+
+def _reduced_curve(name: str) -> Curve:
+    """The function of T* behind "second_virial", "third_virial", "viscosity" or "omega22"."""
+    if name == "second_virial":
+        return lennard_jones.second_virial()
+    if name == "third_virial":
+        return lennard_jones.third_virial()
+    collisions = transport.collisions_of(potentials.lennard_jones)
+    if name == "viscosity":
+        return collisions.viscosity
+    return collisions.omega22

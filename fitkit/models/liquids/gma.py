@@ -22,30 +22,57 @@ from fitkit.models.base import (
     Values,
     molar_mass_constant,
 )
-from fitkit.models.liquids import _gma_study as study
-from fitkit.models.liquids._shared import STATE, liquid_outputs, starting_densities
+from fitkit.models.liquids._gma_lines import isotherm_lines, line_exhibits
+from fitkit.models.liquids._intersections import intersection_exhibits
+from fitkit.models.liquids._shared import INPUTS, liquid_outputs, starting_densities
 from fitkit.physics import gma
 from fitkit.physics.constants import ATMOSPHERE, LITRE
 
+_A_NAMES = ("A0", "A1", "A2")
+_B_NAMES = ("B0", "B1", "B2")
+_ROLES = ("constant term", "coefficient of −2/(RT)", "coefficient of 2 ln(T)/R")
 
-def _constants(letter: str, power: int) -> list[Parameter]:
-    higher = f"L^{power + 1} atm"
-    units = (f"L^{power}/mol^{power}", f"{higher}/mol^{power + 1}", f"{higher}/(mol^{power + 1} K)")
-    roles = ("constant term", "coefficient of −2/(RT)", "coefficient of 2 ln(T)/R")
-    return [
-        Parameter(
-            f"{letter}{i}", unit, description=f"{role} in {letter}(T)", symbol=f"{letter}_{i}"
-        )
-        for i, (unit, role) in enumerate(zip(units, roles, strict=True))
-    ]
+_A = Quantity("A", "A", "m^9/mol^3", "L^3/mol^3", LITRE**-3)
+_B = Quantity("B", "B", "m^12/mol^4", "L^4/mol^4", LITRE**-4)
+
+
+def _coefficient(letter: str, index: int, unit: str) -> Parameter:
+    description = f"{_ROLES[index]} in {letter}(T)"
+    return Parameter(f"{letter}{index}", unit, description=description, symbol=f"{letter}_{index}")
 
 
 class Gma(Model):
+    """The equation of Goharshadi, Morsali and Abbaspour, as Sharafi and Mousavi use it.
+
+        (2Z − 1) Vm³ = A(T) + B(T) ρ,   that is   B ρ⁵ + A ρ⁴ + ρ = 2p/(RT)
+        A(T) = A0 − 2 A1/(RT) + 2 A2 ln(T)/R
+        B(T) = B0 − 2 B1/(RT) + 2 B2 ln(T)/R
+
+    The six constants are in L, atm, mol and K, with R = 0.082057366. The density is the densest
+    root with ∂p/∂ρ > 0. The equation holds for liquids only, and has no ideal-gas limit.
+    """
+
     name = "gma"
-    summary = "Liquid density, expansivity and compressibility from the six-constant GMA equation of state."
-    reference = "Goharshadi, Morsali and Abbaspour's equation, as applied to refrigerants by Sharafi and Mousavi"
-    remedy = "Give densities on at least three isotherms, each over a range of pressures, or hold some constants."
-    parameters = (*_constants("A", 3), *_constants("B", 4))
+    summary = (
+        "Liquid density, expansivity and compressibility from the six-constant GMA equation of "
+        "state."
+    )
+    reference = (
+        "Goharshadi, Morsali and Abbaspour's equation, as applied to refrigerants by Sharafi and "
+        "Mousavi"
+    )
+    remedy = (
+        "Give densities on at least three isotherms, each over a range of pressures, "
+        "or hold some constants."
+    )
+    parameters = (
+        _coefficient("A", 0, "L^3/mol^3"),
+        _coefficient("A", 1, "L^4 atm/mol^4"),
+        _coefficient("A", 2, "L^4 atm/(mol^4 K)"),
+        _coefficient("B", 0, "L^4/mol^4"),
+        _coefficient("B", 1, "L^5 atm/mol^5"),
+        _coefficient("B", 2, "L^5 atm/(mol^5 K)"),
+    )
     equations = (
         "(2Z − 1) Vm³ = A(T) + B(T) ρ",
         "A(T) = A0 − 2 A1/(RT) + 2 A2 ln(T)/R",
@@ -58,6 +85,8 @@ class Gma(Model):
     )
 
     class Options(Section):
+        """Whether to add the exhibits of the study, and what counts as one isotherm."""
+
         study: bool = Field(
             False, description="Add the isotherm lines, A(T), B(T), and the isotherms of α and κ."
         )
@@ -66,42 +95,42 @@ class Gma(Model):
         )
 
     def setup(self) -> None:
-        def function(name: str, power: int) -> Output:
-            quantity = Quantity(
-                name, name, f"m^{3 * power}/mol^{power}", f"L^{power}/mol^{power}", LITRE**-power
-            )
-            return Output(("temperature",), quantity, fittable=False, plotted=self.options.study)
-
+        """Declare the liquid's properties, and A(T) and B(T), which a study plots."""
         self.outputs = {
             **liquid_outputs(poor_aad=2.0, tolerance=0.5),
-            "internal_pressure": Output(STATE, regime="liquid"),
-            "A": function("A", 3),
-            "B": function("B", 4),
+            "internal_pressure": Output(INPUTS, regime="liquid"),
+            "A": Output(("temperature",), _A, fittable=False, plotted=self.options.study),
+            "B": Output(("temperature",), _B, fittable=False, plotted=self.options.study),
         }
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
+        """An output in molar SI. The steps on the way are in L, atm, mol and K."""
         temperature = state["temperature"]
         terms = gma.temperature_terms(temperature)
-        a, b = (
-            np.asarray(sum(values[f"{letter}{i}"] * terms[i] for i in range(3))) for letter in "AB"
-        )
-        if output in ("A", "B"):
-            return np.asarray(a * LITRE**3 if output == "A" else b * LITRE**4)
+        a = values["A0"] * terms[0] + values["A1"] * terms[1] + values["A2"] * terms[2]
+        b = values["B0"] * terms[0] + values["B1"] * terms[1] + values["B2"] * terms[2]
+        if output == "A":
+            return np.asarray(a * LITRE**3)
+        if output == "B":
+            return np.asarray(b * LITRE**4)
+
         pressure = state["pressure"] / ATMOSPHERE
         density = gma.liquid_density(a, b, gma.drive(temperature, pressure))
-        internal = gma.internal_pressure(
+        if output == "density":
+            return density / LITRE
+        compressibility = gma.compressibility(a, b, temperature, density)
+        if output == "compressibility":
+            return compressibility / ATMOSPHERE
+        internal_pressure = gma.internal_pressure(
             values["A1"], values["A2"], values["B1"], values["B2"], temperature, density
         )
-        compressibility = gma.compressibility(a, b, temperature, density)
-        results: dict[str, Array] = {
-            "density": density / LITRE,
-            "internal_pressure": internal * ATMOSPHERE,
-            "compressibility": compressibility / ATMOSPHERE,
-            "expansivity": compressibility * (internal + pressure) / temperature,
-        }
-        return results[output]
+        if output == "internal_pressure":
+            return internal_pressure * ATMOSPHERE
+        expansivity = compressibility * (internal_pressure + pressure) / temperature
+        return np.asarray(expansivity)
 
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
+        """For the density, an evaluator with derivatives, whose root search starts at `near`."""
         if output != "density":
             return super().bind(output, state)
         terms = gma.temperature_terms(state["temperature"])
@@ -109,58 +138,75 @@ class Gma(Model):
         guess = None if near is None else near * LITRE
 
         def solve(theta: Array) -> tuple[Array, Array, Array]:
-            a, b = theta[..., :3] @ terms, theta[..., 3:] @ terms
+            """A(T), B(T) and the density, in L and mol."""
+            a = theta[..., :3] @ terms
+            b = theta[..., 3:] @ terms
             return a, b, gma.liquid_density(a, b, target, guess)
+
+        def value(theta: Array) -> Array:
+            _, _, density = solve(theta)
+            return density / LITRE
 
         def with_jacobian(theta: Array) -> tuple[Array, Array]:
             a, b, density = solve(theta)
+            # Differentiating the quintic gives ∂ρ/∂A = −ρ⁴/stiffness, and ∂ρ/∂B = ρ ∂ρ/∂A.
             by_a = (density * density) ** 2 / (-LITRE * gma.stiffness(a, b, density))
+            by_b = by_a * density
             jacobian = np.empty((*theta.shape, len(target)), by_a.dtype)
             np.multiply(by_a[..., None, :], terms, out=jacobian[..., :3, :])
-            np.multiply((by_a * density)[..., None, :], terms, out=jacobian[..., 3:, :])
+            np.multiply(by_b[..., None, :], terms, out=jacobian[..., 3:, :])
             return density / LITRE, jacobian
 
-        # The stiffness falls to zero where the liquid branch ends.
-        return Evaluator(
-            lambda theta: solve(theta)[2] / LITRE,
-            with_jacobian,
-            lambda theta: 1 / gma.stiffness(*solve(theta)),
-        )
+        def barrier(theta: Array) -> Array:
+            # The stiffness falls to zero where the liquid branch ends.
+            a, b, density = solve(theta)
+            return 1 / gma.stiffness(a, b, density)
+
+        return Evaluator(value, with_jacobian, barrier)
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """The equation is linear in its constants once the measured densities are put into it."""
+        """A linear fit: with the measured densities in it, the equation is linear in all six."""
         temperature, pressure, density = starting_densities(observations, self.fluid)
         density = density * LITRE
-        terms = gma.temperature_terms(temperature)
+        a_terms = gma.temperature_terms(temperature)
+        b_terms = a_terms * density
         target = gma.linear_form(temperature, pressure / ATMOSPHERE, density)
-        return linear_fit(self.names, np.vstack([terms, terms * density]), target, held)
+        return linear_fit(self.names, np.vstack([a_terms, b_terms]), target, held)
 
     def procedures(self) -> Mapping[str, Procedure]:
+        """The two-stage method of Sharafi and Mousavi."""
         return {"two-stage": self._two_stage}
 
-    def _two_stage(self, observations: Sequence[Observations], held: Values) -> Values:
-        """A straight line for each isotherm, then the constants from the lines' intercepts and slopes."""
-        lines = study.isotherm_lines(observations, self.options.isotherm_tolerance)
-        needed = max(
-            sum(name not in held for name in names) for names in (self.names[:3], self.names[3:])
-        )
-        if len(lines) < max(needed, 1):
-            raise InputError(
-                f"The two-stage method needs {max(needed, 1)} isotherms with three or more densities each, and the "
-                f"data have {len(lines)}. Raise isotherm_tolerance under [model] (now "
-                f'{self.options.isotherm_tolerance:g} K), or use method = "auto", which needs no isotherms.'
-            )
-        terms = gma.temperature_terms(np.array([line.temperature for line in lines]))
-        return {
-            **linear_fit(self.names[:3], terms, np.array([line.a for line in lines]), held),
-            **linear_fit(self.names[3:], terms, np.array([line.b for line in lines]), held),
-        }
-
     def constants(self) -> Mapping[str, str]:
+        """R in the units of the six constants, and the molar mass."""
         return {"R": f"{gma.R} L atm/(mol K)", **molar_mass_constant(self.fluid)}
 
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
+        """For a study: the straight isotherms, and where the isotherms of α and of κ meet."""
         if not self.options.study:
             return ()
-        lines = study.isotherm_lines(fitted.observations, self.options.isotherm_tolerance)
-        return [*study.line_exhibits(lines), *study.crossing_exhibits(self, fitted, lines)]
+        lines = isotherm_lines(fitted.observations, self.options.isotherm_tolerance)
+        temperatures = np.array([line.temperature for line in lines])
+        return [*line_exhibits(lines), *intersection_exhibits(self, fitted, temperatures)]
+
+    def _two_stage(self, observations: Sequence[Observations], held: Values) -> Values:
+        """A straight line for each isotherm, then the constants from the intercepts and slopes."""
+        tolerance = self.options.isotherm_tolerance
+        lines = isotherm_lines(observations, tolerance)
+        free_in_a = set(_A_NAMES) - set(held)
+        free_in_b = set(_B_NAMES) - set(held)
+        needed = max(len(free_in_a), len(free_in_b), 1)
+        if len(lines) < needed:
+            raise InputError(
+                f"The two-stage method needs {needed} isotherms with three or more densities "
+                f"each, and the data have {len(lines)}.",
+                key=["model.isotherm_tolerance", "optimizer.method"],
+                hint=f"Raise isotherm_tolerance under [model] (now {tolerance:g} K), "
+                'or use method = "auto", which needs no isotherms.',
+            )
+        terms = gma.temperature_terms(np.array([line.temperature for line in lines]))
+        intercepts = np.array([line.a for line in lines])
+        slopes = np.array([line.b for line in lines])
+        a_values = linear_fit(_A_NAMES, terms, intercepts, held)
+        b_values = linear_fit(_B_NAMES, terms, slopes, held)
+        return a_values | b_values

@@ -4,12 +4,22 @@ from collections.abc import Mapping
 
 from fitkit.core.arrays import Array, State
 from fitkit.models.base import Model
-from fitkit.models.liquids._shared import liquid_outputs
+from fitkit.models.liquids._shared import critical_constants, liquid_outputs
 from fitkit.physics import peng_robinson
 from fitkit.physics.constants import GAS_CONSTANT, MEGAPASCAL
 
 
 class PengRobinson(Model):
+    """The liquid root of the equation of Peng and Robinson (1976), with no volume shift.
+
+        p = RT/(V − b) − a/(V² + 2bV − b²)
+        a = 0.45724 (R Tc)²/pc [1 + m (1 − √(T/Tc))]²
+        b = 0.07780 R Tc/pc
+        m = 0.37464 + 1.54226 ω − 0.26992 ω²
+
+    Everything is in molar SI. There are no parameters: Tc, pc and ω are the fluid's.
+    """
+
     name = "peng-robinson"
     summary = "Liquid density from the critical point and acentric factor alone; nothing is fitted."
     reference = "Peng and Robinson (1976)"
@@ -27,26 +37,27 @@ class PengRobinson(Model):
     )
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
-        results = peng_robinson.liquid(
-            state["temperature"], state["pressure"], *self._critical_constants()
-        )
-        return results[("density", "expansivity", "compressibility").index(output)]
-
-    def constants(self) -> Mapping[str, str]:
-        fluid, known = self.fluid, {"R": f"{GAS_CONSTANT:.10g} J/(mol K)"}
-        if (
-            fluid.critical_temperature
-            and fluid.critical_pressure
-            and fluid.acentric_factor is not None
-        ):
-            known["Tc"] = f"{fluid.critical_temperature:.7g} K"
-            known["pc"] = f"{fluid.critical_pressure / MEGAPASCAL:.7g} MPa"
-            known["ω"] = f"{fluid.acentric_factor:.7g}"
-        return known
-
-    def _critical_constants(self) -> tuple[float, float, float]:
-        temperature, pressure = (
+        """The density in mol/m³, the expansivity in 1/K or the compressibility in 1/Pa."""
+        density, expansivity, compressibility = peng_robinson.liquid(
+            state["temperature"],
+            state["pressure"],
             self.constant("critical_temperature"),
             self.constant("critical_pressure"),
+            self.constant("acentric_factor"),
         )
-        return temperature, pressure, self.constant("acentric_factor")
+        if output == "density":
+            return density
+        if output == "expansivity":
+            return expansivity
+        return compressibility
+
+    def constants(self) -> Mapping[str, str]:
+        """R, and the fluid's Tc, pc and ω."""
+        constants = {"R": f"{GAS_CONSTANT:.10g} J/(mol K)"}
+        critical = critical_constants(self.fluid)
+        if critical:
+            temperature, pressure, acentric_factor = critical
+            constants["Tc"] = f"{temperature:.7g} K"
+            constants["pc"] = f"{pressure / MEGAPASCAL:.7g} MPa"
+            constants["ω"] = f"{acentric_factor:.7g}"
+        return constants

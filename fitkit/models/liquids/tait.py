@@ -7,40 +7,56 @@ import numpy as np
 from fitkit.core.arrays import Array, State
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
-from fitkit.models._linear_fits import linear_fit
+from fitkit.models._linear_fits import linear_fit, powers_of
 from fitkit.models.base import Limit, Model, Output, Parameter, Values
-from fitkit.models.liquids._shared import STATE, liquid_outputs, starting_densities
+from fitkit.models.liquids._shared import INPUTS, liquid_outputs, starting_densities
 from fitkit.physics import tait
 from fitkit.physics.constants import LITRE, MEGAPASCAL
 from fitkit.physics.numerics import horner, positive
 
-_DENSITY, _B = ("rho0", "rho1", "rho2"), ("b0", "b1", "b2")
-# C is near this value for most liquids.
-_USUAL_C = 0.0894
+_RHO_NAMES = ("rho0", "rho1", "rho2")
+_B_NAMES = ("b0", "b1", "b2")
+_USUAL_C = 0.0894  # C is near this value for most liquids
 _USUAL_B = 50.0  # MPa
+
+_REFERENCE_DENSITY = Quantity("reference_density", "ρ_ref", "mol/m^3", "mol/L", LITRE)
+_TAIT_PRESSURE = Quantity("tait_pressure", "B", "Pa", "MPa", 1 / MEGAPASCAL)
+
+
+def _rho_coefficient(power: int, unit: str) -> Parameter:
+    description = f"coefficient of T^{power} in ρ0(T), the density at p0"
+    return Parameter(f"rho{power}", unit, description=description, symbol=f"ρ_{power}")
+
+
+def _b_coefficient(power: int, unit: str) -> Parameter:
+    description = f"coefficient of T^{power} in B(T)"
+    return Parameter(f"b{power}", unit, description=description, symbol=f"b_{power}")
 
 
 class Tait(Model):
+    """The density of a compressed liquid, by the Tammann–Tait equation.
+
+        ρ  = ρ0(T) / [1 − C ln((B(T) + p)/(B(T) + p0))]
+        ρ0 = rho0 + rho1 T + rho2 T²
+        B  = b0 + b1 T + b2 T²
+
+    T is in K, ρ0 in mol/L and B in MPa. C has no unit, and p0 = 0.1 MPa.
+    """
+
     name = "tait"
     summary = "Liquid density from the Tammann–Tait equation, with quadratic ρ0(T) and B(T)."
     reference = "The Tammann–Tait equation, with p0 = 0.1 MPa"
-    remedy = "Give densities on at least three isotherms over a wide range of pressures, or hold C at 0.0894."
+    remedy = (
+        "Give densities on at least three isotherms over a wide range of pressures, "
+        "or hold C at 0.0894."
+    )
     parameters = (
-        *(
-            Parameter(
-                name,
-                unit,
-                description=f"coefficient of T^{i} in ρ0(T), the density at p0",
-                symbol=f"ρ_{i}",
-            )
-            for i, (name, unit) in enumerate(
-                zip(_DENSITY, ("mol/L", "mol/(L K)", "mol/(L K^2)"), strict=True)
-            )
-        ),
-        *(
-            Parameter(name, unit, description=f"coefficient of T^{i} in B(T)", symbol=f"b_{i}")
-            for i, (name, unit) in enumerate(zip(_B, ("MPa", "MPa/K", "MPa/K^2"), strict=True))
-        ),
+        _rho_coefficient(0, "mol/L"),
+        _rho_coefficient(1, "mol/(L K)"),
+        _rho_coefficient(2, "mol/(L K^2)"),
+        _b_coefficient(0, "MPa"),
+        _b_coefficient(1, "MPa/K"),
+        _b_coefficient(2, "MPa/K^2"),
         Parameter("C", description="the Tait constant, near 0.09", symbol="C"),
     )
     equations = (
@@ -49,58 +65,81 @@ class Tait(Model):
     )
     latex = (
         r"\rho = \frac{\rho_\mathrm{ref}(T)}{1 - C\ln\left[(B(T) + p)/(B(T) + p_0)\right]}",
-        r"\rho_\mathrm{ref}(T) = \rho_0 + \rho_1 T + \rho_2 T^2,\quad B(T) = b_0 + b_1 T + b_2 T^2",
+        r"\rho_\mathrm{ref}(T) = \rho_0 + \rho_1 T + \rho_2 T^2,\quad "
+        r"B(T) = b_0 + b_1 T + b_2 T^2",
     )
 
     def setup(self) -> None:
-        def function(quantity: Quantity) -> Output:
-            return Output(("temperature",), quantity, fittable=False)
-
+        """Declare the liquid's properties, and ρ0(T) and B(T)."""
         self.outputs = {
             **liquid_outputs(poor_aad=2.0, tolerance=0.5),
-            "reference_density": function(
-                Quantity("reference_density", "ρ_ref", "mol/m^3", "mol/L", LITRE)
-            ),
-            "tait_pressure": function(Quantity("tait_pressure", "B", "Pa", "MPa", 1 / MEGAPASCAL)),
+            "reference_density": Output(("temperature",), _REFERENCE_DENSITY, fittable=False),
+            "tait_pressure": Output(("temperature",), _TAIT_PRESSURE, fittable=False),
         }
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
-        temperature, c = state["temperature"], values["C"]
-        rho, b = (
-            [values[name] / LITRE for name in _DENSITY],
-            [values[name] * MEGAPASCAL for name in _B],
-        )
-        reference, offset = positive(horner(rho, temperature)), horner(b, temperature)
-        if output in ("reference_density", "tait_pressure"):
-            return reference if output == "reference_density" else offset
+        """ρ0, B, the density or one of its slopes, in molar SI."""
+        temperature = state["temperature"]
+        rho_coefficients = [values[name] / LITRE for name in _RHO_NAMES]
+        b_coefficients = [values[name] * MEGAPASCAL for name in _B_NAMES]
+        reference_density = positive(horner(rho_coefficients, temperature))
+        b = horner(b_coefficients, temperature)
+        if output == "reference_density":
+            return reference_density
+        if output == "tait_pressure":
+            return b
+
+        pressure = state["pressure"]
+        c = values["C"]
         if output == "density":
-            return np.asarray(reference / tait.volume_ratio(offset, c, state["pressure"]))
+            return np.asarray(reference_density / tait.volume_ratio(b, c, pressure))
         if output == "compressibility":
-            return tait.compressibility(offset, c, state["pressure"])
-        rho_slope, b_slope = (terms[1] + 2 * terms[2] * temperature for terms in (rho, b))
-        return tait.expansivity(-rho_slope / reference, offset, b_slope, c, state["pressure"])
+            return tait.compressibility(b, c, pressure)
+        reference_expansivity = -_quadratic_slope(rho_coefficients, temperature) / reference_density
+        b_slope = _quadratic_slope(b_coefficients, temperature)
+        return tait.expansivity(reference_expansivity, b, b_slope, c, pressure)
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """ρ0(T) through the densities, a constant B, and the usual C."""
+        """ρ0(T) through the densities, a B as constant as its held terms allow, and the usual C."""
         temperature, _, density = starting_densities(observations, self.fluid)
-        powers = temperature ** np.arange(3)[:, None]
-        offset = dict(zip(_B, (_USUAL_B, 0.0, 0.0), strict=True))
-        if any(held.get(name) for name in _B):
-            offset = linear_fit(_B, powers, np.full(len(density), _USUAL_B), held)
-        return {**linear_fit(_DENSITY, powers, density * LITRE, held), **offset, "C": _USUAL_C}
+        powers = powers_of(temperature, 3)
+        rho_start = linear_fit(_RHO_NAMES, powers, density * LITRE, held)
+        if any(held.get(name) for name in _B_NAMES):
+            b_start = linear_fit(_B_NAMES, powers, np.full(len(density), _USUAL_B), held)
+        else:
+            b_start = {"b0": _USUAL_B, "b1": 0.0, "b2": 0.0}
+        return {**rho_start, **b_start, "C": _USUAL_C}
 
     def scan_ranges(
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
+        """The range of a constant B, in MPa."""
         return {"b0": (0.3, 1000.0)}
 
     def limits(self) -> Sequence[Limit]:
+        """The compressibility must be positive."""
+
         def compressibility(values: Mapping[str, Array], state: State) -> Array:
             return self.predict("compressibility", values, state) * MEGAPASCAL
 
-        reason = "what a stable liquid has"
-        advice = "Check the sign of C, and that the densities rise with the pressure."
-        return [Limit("κ", "1/MPa", 0, np.inf, compressibility, reason, advice, ("C",), STATE)]
+        stability = Limit(
+            label="κ",
+            unit="1/MPa",
+            low=0,
+            high=np.inf,
+            value=compressibility,
+            reason="what a stable liquid has",
+            advice="Check the sign of C, and that the densities rise with the pressure.",
+            parameters=("C",),
+            inputs=INPUTS,
+        )
+        return [stability]
 
     def constants(self) -> Mapping[str, str]:
+        """The reference pressure."""
         return {"p0": f"{tait.REFERENCE_PRESSURE / MEGAPASCAL:g} MPa"}
+
+
+def _quadratic_slope(coefficients: Sequence[Array], temperature: Array) -> Array:
+    """The derivative of c0 + c1 T + c2 T²."""
+    return np.asarray(coefficients[1] + 2 * coefficients[2] * temperature)

@@ -1,0 +1,82 @@
+"""The choice of collision integral in the conductivity models, and what follows from it."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from pydantic import Field
+
+from fitkit.config.section import Section
+from fitkit.core.errors import listed
+from fitkit.models.base import Limit, value_of
+from fitkit.models.gases._limits import reduced_temperature_limit
+from fitkit.physics import potentials, transport
+from fitkit.physics.collisions import HIGHEST, LOWEST
+
+
+class CollisionOptions(Section):
+    """Where Ω22* comes from: the correlation of Najafi et al., or a potential."""
+
+    collision_integral: Literal["correlation", "lennard-jones", "mie", "hfd-b"] = Field(
+        "correlation",
+        description="Ω22* from the correlation of Najafi et al., or by quadrature for a potential.",
+    )
+    mie_exponent: float = Field(12.0, ge=7, le=50, description="The n of the Mie n-6 potential.")
+
+
+def chosen_collisions(options: CollisionOptions) -> transport.Collisions:
+    """Ω22* and the functions of T* that follow from it. They are computed once in a process."""
+    match options.collision_integral:
+        case "correlation":
+            return transport.collisions_of(None)
+        case "lennard-jones":
+            return transport.collisions_of(potentials.lennard_jones)
+        case "mie":
+            return transport.collisions_of(potentials.mie(options.mie_exponent))
+        case "hfd-b":
+            return transport.collisions_of(potentials.hfd_b)
+
+
+def potential_name(options: CollisionOptions) -> str:
+    """The potential that σ and ε/k belong to."""
+    match options.collision_integral:
+        case "correlation":
+            return "Aziz-type"
+        case "lennard-jones":
+            return "Lennard-Jones"
+        case "mie":
+            if options.mie_exponent == 12:
+                return "Lennard-Jones"
+            return f"Mie {options.mie_exponent:g}-6"
+        case "hfd-b":
+            return "HFD-B"
+
+
+def describe_omega22(options: CollisionOptions) -> str:
+    """How a reader can compute the same Ω22*."""
+    if options.collision_integral == "correlation":
+        return f"exp Σ c_i (ln T*)^i with c_0.. = {listed(transport.CORRELATION)} (Najafi et al.)"
+    if options.collision_integral == "mie":
+        return f"quadrature, Mie {options.mie_exponent:g}-6"
+    return f"quadrature, {options.collision_integral}"
+
+
+def lowest_scanned_t_star(options: CollisionOptions) -> float:
+    """The lowest T* to which a search for ε/k may take the data."""
+    if options.collision_integral == "correlation":
+        # The correlation has no meaning at the lowest T*, where it offers a false optimum.
+        return 0.35
+    return 1.1 * LOWEST
+
+
+def omega22_limit(options: CollisionOptions, outputs: Sequence[str]) -> Limit:
+    """The range of T* in which Ω22* holds, for outputs of T and the parameter "epsilon"."""
+    epsilon = value_of("epsilon")
+    if options.collision_integral != "correlation":
+        return reduced_temperature_limit(epsilon, (LOWEST, HIGHEST), "Ω22*", outputs)
+    return reduced_temperature_limit(
+        epsilon,
+        transport.CORRELATION_RANGE,
+        "the correlation for Ω22*",
+        outputs,
+        advice='To compute it, set collision_integral = "hfd-b" under [model].',
+    )
