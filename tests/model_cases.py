@@ -1,4 +1,4 @@
-"""A synthetic fit with a known answer for every built-in model, and ways to call a model directly."""
+"""A synthetic fit with a known answer for every built-in model, and ways to call a model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,17 +29,23 @@ HEADERS = {
 
 
 @dataclass(frozen=True)
-class Case:
-    """`truth` holds the values of the free parameters; `config` has no dataset, and gives no start it can do without.
+class ModelCase:
+    """A fit whose answer is known.
 
-    `exact` gives the columns at states drawn from `ranges`, the fitted one last. `check` is a state in SI, an output
-    and its value there at `truth`, from a published table or worked out apart from fitkit.
+    Attributes:
+        config: Has no dataset, and gives no start that it can do without.
+        truth: The values of the free parameters.
+        ranges: The range of each input, in SI.
+        exact: Gives the columns at states drawn from `ranges`, the fitted one last.
+        check: A state in SI, an output, and its value there at `truth`, from a published table or
+            worked out apart from fitkit.
+        relative_noise: Whether the model's residuals are relative by default.
     """
 
     config: dict
     truth: dict[str, float]
     ranges: dict[str, tuple[float, float]]
-    exact: Callable[["Case", Columns], Columns]
+    exact: Callable[["ModelCase", Columns], Columns]
     check: tuple[dict[str, float], str, float]
     relative_noise: bool = True
 
@@ -49,13 +55,24 @@ class Case:
         return {name: value for name, value in given.items() if name not in self.truth}
 
     def states(self, n: int) -> Columns:
-        """The first input is evenly spaced, and a second fills its range by the golden ratio. No seed moves them."""
-        fractions = np.linspace(0, 1, n), np.arange(n) * (np.sqrt(5) - 1) / 2 % 1
-        pairs = zip(self.ranges.items(), fractions, strict=False)
-        return {name: low + (high - low) * fraction for (name, (low, high)), fraction in pairs}
+        """States that no seed moves.
+
+        The first input is evenly spaced, and a second fills its range by the golden ratio.
+        """
+        even = np.linspace(0, 1, n)
+        golden = np.arange(n) * (np.sqrt(5) - 1) / 2 % 1
+        states = {}
+        for name, fraction in zip(self.ranges, (even, golden), strict=False):
+            low, high = self.ranges[name]
+            states[name] = low + (high - low) * fraction
+        return states
 
     def frame(self, n: int, noise: float, seed: int) -> pd.DataFrame:
-        """`noise` is a standard deviation: of each value, or of their rms where residuals are absolute by default."""
+        """A table of n points.
+
+        `noise` is a standard deviation, as a fraction of each value, or of their rms where
+        residuals are absolute by default.
+        """
         columns = self.exact(self, self.states(n))
         name, exact = list(columns.items())[-1]
         size = exact if self.relative_noise else np.sqrt(np.mean(exact**2))
@@ -63,15 +80,18 @@ class Case:
         return pd.DataFrame(columns)
 
 
-def _by_model(output: str, fluid: Fluid | None = None) -> Callable[[Case, Columns], Columns]:
-    def exact(case: Case, state: Columns) -> Columns:
+def _by_model(output: str, fluid: Fluid | None = None) -> Callable[[ModelCase, Columns], Columns]:
+    """The `exact` of a case whose own model computes the output."""
+
+    def exact(case: ModelCase, state: Columns) -> Columns:
         options = dict(case.config["model"])
         model = builtin_models()[options.pop("name")](options, fluid)
         result = evaluate(model, output, case.held | case.truth, **state)
-        return {
-            HEADERS[name][0]: column / HEADERS[name][1]
-            for name, column in {**state, output: result}.items()
-        }
+        columns = {}
+        for name, values in {**state, output: result}.items():
+            header, unit_size = HEADERS[name]
+            columns[header] = values / unit_size
+        return columns
 
     return exact
 
@@ -86,10 +106,11 @@ _R152A_INTERNAL = {
     "a4": 1.332e-11,
 }
 _R152A_AT_300_K = 4.995969e-3 + sum(a * 300.0**i for i, a in enumerate(_R152A_INTERNAL.values()))
+_B_LAMBDA_AT_300_K = -1.5 + 6 * 334 / 300 - 3 * (334 / 300) ** 2
 _LIQUID = {"temperature": (250.0, 380.0), "pressure": (2e6, 50e6)}
 
 CASES = {
-    "gma": Case(
+    "gma": ModelCase(
         {"fluid": "R245fa", "model": {"name": "gma"}},
         {
             "A0": 0.69793,
@@ -103,7 +124,7 @@ CASES = {
         _by_model("density"),
         ({"temperature": 300.0, "pressure": 100 * 101325.0}, "density", 10145.445),
     ),
-    "tait": Case(
+    "tait": ModelCase(
         {"fluid": "R245fa", "model": {"name": "tait"}},
         {
             "rho0": 13.0,
@@ -122,7 +143,7 @@ CASES = {
             10000 / (1 - 0.085 * np.log(53.5 / 43.6)),
         ),
     ),
-    "peng-robinson": Case(
+    "peng-robinson": ModelCase(
         {
             "fluid": {
                 "critical_temperature": "427.01 K",
@@ -136,14 +157,14 @@ CASES = {
         _by_model("density", Fluid("", None, 427.01, 3.651e6, None, 0.3776)),
         ({"temperature": 300.0, "pressure": 10e6}, "density", 10497.804),
     ),
-    "lambda-int": Case(
+    "lambda-int": ModelCase(
         {"fluid": _R152A, "model": {"name": "lambda-int"}, "parameters": _R152A_POTENTIAL},
         _R152A_INTERNAL,
         {"temperature": (240.0, 450.0)},
         _by_model("conductivity", Fluid(molar_mass=0.066051)),
         ({"temperature": 300.0}, "conductivity", _R152A_AT_300_K),
     ),
-    "b-lambda": Case(
+    "b-lambda": ModelCase(
         {
             "fluid": _R152A,
             "model": {"name": "b-lambda"},
@@ -155,14 +176,10 @@ CASES = {
         (
             {"temperature": 300.0, "density": 100.0},
             "conductivity",
-            _R152A_AT_300_K
-            * (
-                1
-                + 6.02214076e23 * 4.674e-10**3 * 100 * (-1.5 + 6 * 334 / 300 - 3 * (334 / 300) ** 2)
-            ),
+            _R152A_AT_300_K * (1 + 6.02214076e23 * 4.674e-10**3 * 100 * _B_LAMBDA_AT_300_K),
         ),
     ),
-    "lennard-jones": Case(
+    "lennard-jones": ModelCase(
         {"fluid": "argon", "model": {"name": "lennard-jones"}},
         {"sigma0": 3.4, "epsilon0": 120.0},
         {"temperature": (100.0, 700.0)},
@@ -174,7 +191,7 @@ CASES = {
         ),
         relative_noise=False,
     ),
-    "sutherland": Case(
+    "sutherland": ModelCase(
         {"fluid": "argon", "model": {"name": "sutherland"}},
         {"sigma0": 3.1, "epsilon0": 250.0},
         {"temperature": (250.0, 700.0), "density": (500.0, 25000.0)},
@@ -185,7 +202,7 @@ CASES = {
             2.319565,
         ),
     ),
-    "polynomial": Case(
+    "polynomial": ModelCase(
         {"model": {"name": "polynomial", "input": "x", "output": "y", "degree": 2}},
         {"c0": 1.0, "c1": -2.0, "c2": 0.5},
         {"x": (1.0, 9.0)},
@@ -193,7 +210,7 @@ CASES = {
         ({"x": 6.0}, "y", 7.0),
         relative_noise=False,
     ),
-    "expression": Case(
+    "expression": ModelCase(
         {
             "model": {"name": "expression", "formula": "a * exp(-b * x)", "output": "y"},
             "parameters": {"a": 1, "b": 1},
@@ -210,36 +227,38 @@ CASES = {
 def observed(quantity: str, measured, **state) -> Observations:
     """Points in SI, for calling a model directly."""
     measured, *inputs = np.broadcast_arrays(np.atleast_1d(measured), *state.values())
-    labels, lines = np.full(len(measured), "test"), np.arange(len(measured))
+    labels = np.full(len(measured), "test")
+    lines = np.arange(len(measured))
     columns = {name: values.astype(float) for name, values in zip(state, inputs, strict=True)}
-    return Observations(
-        quantity, measured, columns, {}, labels, labels, lines, np.zeros(len(measured), bool)
-    )
+    excluded = np.zeros(len(measured), bool)
+    return Observations(quantity, measured, columns, {}, labels, labels, lines, excluded)
 
 
 def vector(model: Model, values: dict[str, float]) -> np.ndarray:
-    """The parameter vector, with the model's own value for whatever is not given."""
-    return np.array(
-        [values.get(parameter.name, parameter.value) for parameter in model.parameters], dtype=float
-    )
+    """Theta, with the model's own value for whatever is not given."""
+    theta = [values.get(parameter.name, parameter.value) for parameter in model.parameters]
+    return np.array(theta, dtype=float)
 
 
 def evaluate(model: Model, output: str, values: dict[str, float], **state) -> np.ndarray:
-    columns = np.broadcast_arrays(
-        *(np.atleast_1d(np.asarray(x, dtype=float)) for x in state.values())
-    )
-    return model.bind(output, dict(zip(state, columns, strict=True))).value(vector(model, values))
+    """An output in SI, at inputs that may be numbers or lists."""
+    inputs = [np.atleast_1d(np.asarray(x, dtype=float)) for x in state.values()]
+    columns = dict(zip(state, np.broadcast_arrays(*inputs), strict=True))
+    return model.bind(output, columns).value(vector(model, values))
 
 
 def finished(model: Model, values: dict[str, float], *observations: Observations) -> Fitted:
     """What a model is shown of a fit that has no uncertainty."""
     every = dict(zip(model.names, vector(model, values).tolist(), strict=True))
-    return Fitted(
-        every, observations, lambda output, state: (evaluate(model, output, every, **state), None)
-    )
+
+    def band(output, state):
+        return evaluate(model, output, every, **state), None
+
+    return Fitted(every, observations, band)
 
 
 def published(name: str) -> dict[str, float]:
+    """The values of a shipped parameter set."""
     return {key: entry.value for key, entry in shipped_sets()[name].parameters.items()}
 
 
@@ -250,14 +269,13 @@ def notices_of(model, values, *data):
 
 
 def fitted_values(model, data, held, names):
-    """The named parameters after a fit with no start, in which all of them but `held` are free."""
-    values = [
-        held.get(item.name, np.nan if item.name in names else item.value)
-        for item in model.parameters
-    ]
+    """The named parameters after a fit with no start, in which all but `held` are free."""
+    no_starts = dict.fromkeys(names, np.nan)
+    values = vector(model, no_starts | held)
     vary = np.isnan(values)
-    infinite, no_prior = np.full(len(vary), np.inf), np.full(len(vary), np.nan)
-    settings = Settings(np.array(values), vary, -infinite, infinite, no_prior, no_prior)
+    infinite = np.full(len(vary), np.inf)
+    no_prior = np.full(len(vary), np.nan)
+    settings = Settings(values, vary, -infinite, infinite, no_prior, no_prior)
     fit = estimate(Problem.build(model, data, settings, "auto"), Plan())
     assert not fit.solution.failure
     return {name: fit.theta[model.names.index(name)] for name in names}

@@ -61,17 +61,13 @@ def test_powers_must_be_distinct_and_agree_with_the_degree():
 
 
 def test_viscosity_fixes_the_potential():
-    model, truth = (
-        LambdaInt({"degree": 1}, ARGON),
-        {"a0": 1e-3, "a1": 1e-5, "sigma": 3.35, "epsilon": 143.0},
-    )
+    model = LambdaInt({"degree": 1}, ARGON)
+    truth = {"a0": 1e-3, "a1": 1e-5, "sigma": 3.35, "epsilon": 143.0}
     temperature = np.linspace(150, 700, 20)
-    data = [
-        observed(
-            name, evaluate(model, name, truth, temperature=temperature), temperature=temperature
-        )
-        for name in ("conductivity", "viscosity")
-    ]
+    data = []
+    for name in ("conductivity", "viscosity"):
+        exact = evaluate(model, name, truth, temperature=temperature)
+        data.append(observed(name, exact, temperature=temperature))
     assert fitted_values(model, data, {}, truth) == pytest.approx(truth, rel=1e-6)
     assert model.start(data, {"sigma": 3.35, "epsilon": 143.0}) == pytest.approx(truth)
 
@@ -94,10 +90,8 @@ def test_an_estimated_potential_is_declared():
 def test_the_correlation_warns_outside_its_range():
     values = {"a0": 0, "sigma": 5, "epsilon": 400}
     assert codes(LambdaInt({"degree": 0}), values, temperature=150.0) == ["model-range"]
-    assert (
-        codes(LambdaInt({"degree": 0, "collision_integral": "hfd-b"}), values, temperature=150.0)
-        == []
-    )
+    by_quadrature = LambdaInt({"degree": 0, "collision_integral": "hfd-b"})
+    assert codes(by_quadrature, values, temperature=150.0) == []
 
 
 def test_a_polyatomic_gas_needs_an_internal_conductivity():

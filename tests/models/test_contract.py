@@ -9,6 +9,7 @@ from matplotlib.mathtext import MathTextParser
 from model_cases import CASES, vector
 
 from fitkit.config.parameter_set import shipped_sets
+from fitkit.core.errors import InputError
 from fitkit.core.fluids import Fluid
 from fitkit.models import builtin_models
 
@@ -33,13 +34,13 @@ OWN_INPUTS = {
 
 @pytest.mark.parametrize(("name", "options"), VARIANTS)
 def test_outputs_broadcast_and_their_derivatives_match_differences(name, options):
-    model, case = builtin_models()[name](options, FLUID), CASES[name]
+    model = builtin_models()[name](options, FLUID)
+    case = CASES[name]
+    states = case.states(7) | OWN_INPUTS
     theta = vector(model, case.held | case.truth | SLOPES)
     steps = np.diag(1e-7 * theta)
     for output, declared in model.outputs.items():
-        evaluator = model.bind(
-            output, {key: (case.states(7) | OWN_INPUTS)[key] for key in declared.inputs}
-        )
+        evaluator = model.bind(output, {key: states[key] for key in declared.inputs})
         value = evaluator.value(theta)
         assert value.shape == ((7,) if declared.inputs else (1,)), output
         assert np.isfinite(value).all(), output
@@ -47,7 +48,8 @@ def test_outputs_broadcast_and_their_derivatives_match_differences(name, options
         np.testing.assert_allclose(
             up[-1], evaluator.value(theta + steps[-1]), rtol=1e-11, err_msg=output
         )
-        differences, size = (up - down) / 2e-7, np.abs(value).max()
+        differences = (up - down) / 2e-7
+        size = np.abs(value).max()
         by_complex_step = evaluator.value(theta + 1e-23j * steps).imag / 1e-30
         np.testing.assert_allclose(
             by_complex_step, differences, rtol=1e-5, atol=1e-5 * size, err_msg=output
@@ -64,9 +66,8 @@ def test_outputs_broadcast_and_their_derivatives_match_differences(name, options
 @pytest.mark.parametrize("name", sorted(set(CASES) - {"polynomial", "expression"}))
 def test_a_model_describes_itself_without_a_fluid(name):
     model = builtin_models()[name]()
-    assert all(
-        [model.summary, model.reference, model.equations, len(model.latex) == len(model.equations)]
-    )
+    assert all([model.summary, model.reference, model.equations])
+    assert len(model.latex) == len(model.equations)
     assert all(parameter.description and parameter.symbol for parameter in model.parameters)
     assert all(field.description for field in model.Options.model_fields.values())
     for line in model.latex:
@@ -86,9 +87,11 @@ def test_the_models_import_no_slow_library():
         "import sys; from fitkit.models import builtin_models; builtin_models();"
         "print(*{'scipy', 'pandas', 'CoolProp'} & set(sys.modules))"
     )
-    assert (
-        subprocess.run(
-            [sys.executable, "-c", code], capture_output=True, text=True, check=True
-        ).stdout.strip()
-        == ""
-    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == ""
+
+
+def test_a_missing_constant_names_the_keys_that_would_give_it():
+    with pytest.raises(InputError, match="needs the fluid's molar mass") as raised:
+        builtin_models()["lennard-jones"]().constant("molar_mass")
+    assert raised.value.keys == ("fluid", "fluid.molar_mass")

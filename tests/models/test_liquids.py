@@ -14,19 +14,45 @@ TRUTH = CASES["gma"].truth
 
 # Sharafi and Mousavi's straight lines: T in K, −100 A and 1000 B.
 LINES = {
-    "r236ea": "260 5.231130 5.07003 295 4.142224 4.26199 315 3.576604 3.81894 340 2.961347 3.32626 360 2.531041 "
-    "2.97430 380 2.146138 2.65360 400 1.797467 2.35073 410 1.635899 2.21872",
-    "r245ca": "240 5.718595 4.97424 270 4.575559 4.14326 300 3.691952 3.49102 330 3.018939 2.99273 360 2.422689 "
-    "2.53135 390 1.966845 2.18226 410 1.687460 1.96103 420 1.538568 1.83292 430 1.417313 1.73495 440 1.304418 1.64453",
-    "r245fa": "240 6.488053 5.79152 270 5.012226 4.67635 300 3.987523 3.90362 330 3.183352 3.28629 360 2.524713 "
-    "2.76766 390 1.975091 2.32285 400 1.800870 2.17512 410 1.634732 2.03202 425 1.437004 1.87418",
+    "r236ea": [
+        (260, 5.231130, 5.07003),
+        (295, 4.142224, 4.26199),
+        (315, 3.576604, 3.81894),
+        (340, 2.961347, 3.32626),
+        (360, 2.531041, 2.97430),
+        (380, 2.146138, 2.65360),
+        (400, 1.797467, 2.35073),
+        (410, 1.635899, 2.21872),
+    ],
+    "r245ca": [
+        (240, 5.718595, 4.97424),
+        (270, 4.575559, 4.14326),
+        (300, 3.691952, 3.49102),
+        (330, 3.018939, 2.99273),
+        (360, 2.422689, 2.53135),
+        (390, 1.966845, 2.18226),
+        (410, 1.687460, 1.96103),
+        (420, 1.538568, 1.83292),
+        (430, 1.417313, 1.73495),
+        (440, 1.304418, 1.64453),
+    ],
+    "r245fa": [
+        (240, 6.488053, 5.79152),
+        (270, 5.012226, 4.67635),
+        (300, 3.987523, 3.90362),
+        (330, 3.183352, 3.28629),
+        (360, 2.524713, 2.76766),
+        (390, 1.975091, 2.32285),
+        (400, 1.800870, 2.17512),
+        (410, 1.634732, 2.03202),
+        (425, 1.437004, 1.87418),
+    ],
 }
 
 
 def on_isotherms(temperatures, quantity="density", jitter=0.0):
-    temperature, pressure = (
-        each.ravel() for each in np.meshgrid(temperatures, np.linspace(5e6, 55e6, 6))
-    )
+    temperature = np.tile(temperatures, 6)
+    pressure = np.repeat(np.linspace(5e6, 55e6, 6), len(temperatures))
     state = {
         "temperature": temperature + jitter * np.cos(np.arange(len(pressure))),
         "pressure": pressure,
@@ -54,7 +80,7 @@ def test_gma_check_values(output, unit, expected, last_digit):
     ("fluid", "tolerance"), [("r236ea", 0.012), ("r245ca", 0.012), ("r245fa", 0.06)]
 )
 def test_published_constants_give_back_the_published_lines(fluid, tolerance):
-    temperature, a, b = np.array(LINES[fluid].split(), dtype=float).reshape(-1, 3).T
+    temperature, a, b = np.transpose(LINES[fluid])
     values = published(f"gma-{fluid}")
     assert evaluate(Gma(), "A", values, temperature=temperature) * -1e11 == pytest.approx(
         a, rel=tolerance
@@ -66,22 +92,19 @@ def test_published_constants_give_back_the_published_lines(fluid, tolerance):
 
 @pytest.mark.parametrize("kind", [Gma, Tait, PengRobinson])
 def test_expansivity_and_compressibility_are_the_slopes_of_the_density(kind):
-    model, values = kind(fluid=R245FA), CASES[kind.name].truth
+    model = kind(fluid=R245FA)
+    values = CASES[kind.name].truth
     state = {"temperature": np.array([260.0, 370.0]), "pressure": np.array([3e6, 40e6])}
 
     def slope(name, step):
-        up, down = (
-            evaluate(model, "density", values, **{**state, name: state[name] + h})
-            for h in (step, -step)
-        )
+        up = evaluate(model, "density", values, **{**state, name: state[name] + step})
+        down = evaluate(model, "density", values, **{**state, name: state[name] - step})
         return np.log(up / down) / (2 * step)
 
-    assert evaluate(model, "expansivity", values, **state) == pytest.approx(
-        -slope("temperature", 1e-3), rel=1e-7
-    )
-    assert evaluate(model, "compressibility", values, **state) / slope(
-        "pressure", 1e3
-    ) == pytest.approx(1, rel=1e-7)
+    expansivity = evaluate(model, "expansivity", values, **state)
+    compressibility = evaluate(model, "compressibility", values, **state)
+    assert expansivity == pytest.approx(-slope("temperature", 1e-3), rel=1e-7)
+    assert compressibility / slope("pressure", 1e3) == pytest.approx(1, rel=1e-7)
 
 
 @pytest.mark.parametrize("held", [{}, {"B2": TRUTH["B2"]}, {"A0": TRUTH["A0"], "B1": TRUTH["B1"]}])
@@ -108,16 +131,13 @@ def test_without_densities_the_start_needs_the_fluid():
 
 def study_of(*data):
     model = Gma({"study": True})
-    return {
-        (each.name, type(each).__name__): each
-        for each in model.exhibits(finished(model, TRUTH, *data))
-    }
+    exhibits = model.exhibits(finished(model, TRUTH, *data))
+    return {(each.name, type(each).__name__): each for each in exhibits}
 
 
 def test_nearly_equal_temperatures_form_one_line():
-    rows = study_of(on_isotherms([270, 300, 330], jitter=0.002))[
-        "isotherm-lines", "ReportTable"
-    ].rows
+    study = study_of(on_isotherms([270, 300, 330], jitter=0.002))
+    rows = study["isotherm-lines", "ReportTable"].rows
     assert len(rows) == 3
     assert rows[1] == pytest.approx([300, 6, -0.03939293, 0.003864017, 1], rel=1e-3)
 

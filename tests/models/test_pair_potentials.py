@@ -7,9 +7,11 @@ from fitkit.core.fluids import Fluid
 from fitkit.models.gases.lennard_jones import LennardJones
 from fitkit.models.gases.sutherland import Sutherland
 
-AVOGADRO, R = 6.02214076e23, 8.314462618
+AVOGADRO = 6.02214076e23
+R = 8.314462618
 QUARTICS = {"sigma_degree": 4, "epsilon_degree": 4}
-ARGON, ARGON_PAIR = Fluid("argon", 0.039948), {"sigma0": 3.4, "epsilon0": 120.0}
+ARGON = Fluid("argon", 0.039948)
+ARGON_PAIR = {"sigma0": 3.4, "epsilon0": 120.0}
 
 
 def b0(sigma):
@@ -60,10 +62,8 @@ def test_estimates_from_the_critical_point_are_outputs():
     ("hottest", "expected"), [(700, [3.417928 * 100 / (1 - 0.3417928)]), (400, [])]
 )
 def test_a_varying_well_depth_gives_a_boyle_temperature_only_among_the_data(hottest, expected):
-    model, data = (
-        LennardJones({"epsilon_degree": 1}),
-        observed("second_virial", [0, 0], temperature=[200, hottest]),
-    )
+    model = LennardJones({"epsilon_degree": 1})
+    data = observed("second_virial", [0, 0], temperature=[200, hottest])
     tables = model.exhibits(
         finished(model, {"sigma0": 3.4, "epsilon0": 100, "epsilon1": 0.1}, data)
     )
@@ -84,7 +84,9 @@ def test_a_blend_follows_lorentz_and_berthelot():
     blend = LennardJones().blend(LennardJones({"sigma_degree": 1}))
     # At 200 K the like pairs have T* = 2 and 0.5, and the unlike pair has T* = 1 and σ = 4 Å.
     values = dict(zip(blend.names, [3.0, 100.0, 3.0, 0.01, 400.0], strict=True))
-    b11, b12, b22 = -0.627625288 * b0(3), -2.538081336 * b0(4), -8.720205423 * b0(5)
+    b11 = -0.627625288 * b0(3)
+    b12 = -2.538081336 * b0(4)
+    b22 = -8.720205423 * b0(5)
     assert evaluate(blend, "cross_second_virial", values, temperature=200) == pytest.approx(b12)
     mixed = evaluate(
         blend, "second_virial", values, temperature=200, mole_fraction=[1, 0.25, 0, 1.5]
@@ -109,7 +111,8 @@ def test_a_blend_follows_lorentz_and_berthelot():
 def test_the_search_finds_the_potential_for_any_gas_and_any_properties(
     kind, outputs, held, sigma, epsilon
 ):
-    model, truth = kind(fluid=ARGON), {"sigma0": sigma, "epsilon0": epsilon}
+    model = kind(fluid=ARGON)
+    truth = {"sigma0": sigma, "epsilon0": epsilon}
     state = {
         "temperature": epsilon * np.linspace(0.9, 5, 30),
         "density": np.tile([0.2, 0.8, 1.4], 10) / b0(sigma),
@@ -121,7 +124,8 @@ def test_the_search_finds_the_potential_for_any_gas_and_any_properties(
 
 
 def test_sutherland_outputs_carry_their_units():
-    model, values = Sutherland(), {"sigma0": 3.0, "epsilon0": 100.0}
+    model = Sutherland()
+    values = {"sigma0": 3.0, "epsilon0": 100.0}
     state = {"temperature": 200, "density": 0.5 / (AVOGADRO * 3e-10**3)}
     expected = {
         "helmholtz_energy": 0.806639 * R * 200,
@@ -154,7 +158,8 @@ def test_the_effective_parameters_come_from_the_slope_of_z():
 
 
 def test_sutherland_says_where_its_parts_disagree_or_fail():
-    model, values = Sutherland(), {"sigma0": 3.0, "epsilon0": 200.0}
+    model = Sutherland()
+    values = {"sigma0": 3.0, "epsilon0": 200.0}
 
     def notices(packing, temperature):
         z = observed("compressibility_factor", 1.0, temperature=300, density=4 * packing / b0(3))
@@ -172,9 +177,8 @@ def test_each_vector_of_a_block_may_have_its_own_exponent():
         {"temperature": np.full(2, 300.0), "density": np.array([5e3, 2e4])},
     )
     block = np.array([vector(model, {**ARGON_PAIR, "gamma": gamma}) for gamma in (4.0, 6.0, 9.0)])
-    for together, apart in zip(
-        evaluator.with_jacobian(block),
-        zip(*map(evaluator.with_jacobian, block), strict=True),
-        strict=True,
-    ):
-        np.testing.assert_allclose(together, apart, rtol=1e-9)
+    values, jacobians = evaluator.with_jacobian(block)
+    for row, theta in enumerate(block):
+        value, jacobian = evaluator.with_jacobian(theta)
+        np.testing.assert_allclose(values[row], value, rtol=1e-9)
+        np.testing.assert_allclose(jacobians[row], jacobian, rtol=1e-9)

@@ -35,7 +35,8 @@ def test_the_script_writes_the_shipped_datasets(tmp_path):
     assert [path.name for path in shipped] == sorted(path.name for path in tmp_path.iterdir())
     for path in shipped:
         assert "Computed by CoolProp" in path.read_text("utf-8")
-        ours, theirs = (pd.read_csv(each, comment="#") for each in (path, tmp_path / path.name))
+        ours = pd.read_csv(path, comment="#")
+        theirs = pd.read_csv(tmp_path / path.name, comment="#")
         # A tolerance lets another version of CoolProp pass.
         pd.testing.assert_frame_equal(ours, theirs, rtol=1e-3, check_dtype=False, obj=path.name)
 
@@ -99,22 +100,19 @@ def test_b_is_well_determined_and_two_functions_are_not(fluid, published):
 
 
 def test_viscosity_narrows_the_band_of_sigma():
-    alone, joint = (
-        fitkit.fit(config(f"lennard-jones-argon-{name}")) for name in ("b-alone", "joint")
-    )
-    wide, narrow = (
-        run.predict(temperature=np.linspace(150, 700, 12))["sigma_stderr"] for run in (alone, joint)
-    )
+    alone = fitkit.fit(config("lennard-jones-argon-b-alone"))
+    joint = fitkit.fit(config("lennard-jones-argon-joint"))
+    temperature = np.linspace(150, 700, 12)
+    wide = alone.predict(temperature=temperature)["sigma_stderr"]
+    narrow = joint.predict(temperature=temperature)["sigma_stderr"]
     assert (wide > 5 * narrow).all()
     assert (undetermined(alone), undetermined(joint)) == (True, False)
 
 
 def test_sutherland_on_argon():
     runs = fitkit.fit_all(config("sutherland-argon-variants"))
-    found = [
-        aad(runs[name], "compressibility_factor")
-        for name in ("published-sigma", "constants", "quadratics")
-    ]
+    names = ("published-sigma", "constants", "quadratics")
+    found = [aad(runs[name], "compressibility_factor") for name in names]
     assert found == pytest.approx([40, 6, 1], rel=0.4)
 
 
@@ -125,13 +123,11 @@ def test_quadratics_on_xenon_do_not_stall():
 def test_the_exponent_can_be_fitted():
     given = {"model": {"name": "sutherland"}, "report": {"figures": False}}
     truth = {"sigma0": 3.2, "epsilon0": 220.0, "gamma": 8.5}
-    temperature, density = (
-        each.ravel() for each in np.meshgrid([200.0, 300, 500], np.linspace(1e3, 24e3, 8))
-    )
+    temperature = np.tile([200.0, 300, 500], 8)
+    density = np.repeat(np.linspace(1e3, 24e3, 8), 3)
     z = fitkit.fit(given | {"parameters": truth}).predict(temperature=temperature, density=density)
     data = pd.DataFrame(
         {"T/K": temperature, "rho/(mol/m3)": density, "Z": z["compressibility_factor"]}
     )
-    assert fitkit.fit(
-        given | {"parameters": {"gamma": {"vary": True}}}, data
-    ).values == pytest.approx(truth, rel=1e-7)
+    run = fitkit.fit(given | {"parameters": {"gamma": {"vary": True}}}, data)
+    assert run.values == pytest.approx(truth, rel=1e-7)
