@@ -1,4 +1,7 @@
-"""500 GMA fits with a 1,000-replicate bootstrap each: serially, with two jobs, and on a local dask cluster."""
+"""500 GMA fits with a 1,000-replicate bootstrap each.
+
+They run serially, with two jobs, and on a local dask cluster.
+"""
 
 import json
 import subprocess

@@ -1,4 +1,6 @@
-"""How often nominal 95 % intervals cover the truth, on synthetic data. Takes about half an hour on two cores.
+"""How often nominal 95 % intervals cover the truth, on synthetic data.
+
+Takes about half an hour on two cores.
 
 python benchmarks/calibration.py [DATASETS]
 """
@@ -60,7 +62,10 @@ def methods_of(design: Design, model: str) -> tuple[str, ...]:
 
 
 def covered(label: str, model: str, seed: int) -> list[list[bool]]:
-    """For each method and parameter, whether the interval holds the truth. A missing interval is a miss."""
+    """For each method and parameter, whether the interval holds the truth.
+
+    A missing interval is a miss.
+    """
     design, case = DESIGNS[label], FIVE[model]
     random = np.random.default_rng([seed, list(DESIGNS).index(label), list(FIVE).index(model)])
     count = design.each * design.sources or design.spare + len(case.truth)

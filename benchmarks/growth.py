@@ -42,7 +42,8 @@ def measure(folder: Path, variant: dict[str, object]) -> str:
             [sys.executable, "-c", LAUNCHER, *run], check=True, capture_output=True
         ).stdout
     )
-    return f"{time.perf_counter() - began:.1f} s, {peak / 2 ** (20 if os.uname().sysname == 'Darwin' else 10):.0f} MiB"
+    units_per_mib = 2**20 if os.uname().sysname == "Darwin" else 2**10
+    return f"{time.perf_counter() - began:.1f} s, {peak / units_per_mib:.0f} MiB"
 
 
 def main() -> None:

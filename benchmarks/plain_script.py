@@ -1,4 +1,6 @@
-"""What a competent author writes for one paper: vectorised numpy residuals, lmfit's defaults, a good start.
+"""What a competent author writes for one paper.
+
+It has vectorised numpy residuals, lmfit's defaults and a good start.
 
 python plain_script.py MODEL DATA.csv START_JSON [FIGURE_FOLDER]
 """
@@ -90,7 +92,8 @@ def lennard_jones(temperature: Array, virial: Array) -> Residual:
 
 
 def sutherland(temperature: Array, density: Array, factor: Array) -> Residual:
-    # The perturbation theory is too long to write twice, so the script borrows fitkit's numpy function for it.
+    # The perturbation theory is too long to write twice, so the script borrows fitkit's numpy
+    # function for it.
     from fitkit.physics.sutherland import compressibility_factor
 
     def residual(p: lmfit.Parameters) -> Array:

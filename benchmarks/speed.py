@@ -1,4 +1,7 @@
-"""fitkit beside a plain lmfit script, at 300 points, on one core. Each figure is the best of several tries."""
+"""fitkit beside a plain lmfit script, at 300 points, on one core.
+
+Each figure is the best of several tries.
+"""
 
 import contextlib
 import io
@@ -137,7 +140,7 @@ def measure(name: str, folder: Path) -> Iterator[tuple[float, str]]:
 
 
 def wrapper_rate(residual: Any, result: Any) -> tuple[float, Any]:
-    """lmfit's emcee wrapper at its best: the noise known, and the walkers started on the posterior."""
+    """lmfit's emcee wrapper at its best: known noise, and walkers started on the posterior."""
     walkers, steps, noise = 32, 1500, np.sqrt(result.redchi)
     centre = [item.value for item in result.params.values()]
     start = (

@@ -1,4 +1,7 @@
-"""How often `compare` calls two equally good candidates different. It should be at most 5 % of the time."""
+"""How often `compare` calls two equally good candidates different.
+
+It should be at most 5 % of the time.
+"""
 
 import sys
 

@@ -26,7 +26,10 @@ NEARLY_EMPTY = 1e-3  # mol/m³
 # A temperature, and a second input as CoolProp names it, in SI.
 Point = tuple[float, str, float]
 
-STRAIGHT = "CoolProp's dilute conductivity of this fluid is a straight line in T, so a quartic fits it almost exactly."
+STRAIGHT = (
+    "CoolProp's dilute conductivity of this fluid is a straight line in T, "
+    "so a quartic fits it almost exactly."
+)
 CONDUCTIVITY = {
     "R123": (200, 400, STRAIGHT),
     "R142b": (
@@ -100,7 +103,8 @@ def write(
     if any_outside:
         limits = f"{lowest:g} to {highest:g} K and up to {most_pressure / 1e6:g} MPa"
         comments.append(
-            f"Its equation of state holds from {limits}; rows beyond that are marked as extrapolated."
+            f"Its equation of state holds from {limits}; "
+            "rows beyond that are marked as extrapolated."
         )
     lines = [
         *(f"# {comment}" for comment in comments if comment),

@@ -1,4 +1,4 @@
-"""Write fitkit/data/fluid_table.json from CoolProp, so that naming a fluid does not need to import it."""
+"""Write fluid_table.json from CoolProp, so that naming a fluid does not need to import it."""
 
 import json
 import re
@@ -44,10 +44,14 @@ MORE_NAMES = {
     "R245fa": "1,1,1,3,3-pentafluoropropane",
     "R365mfc": "1,1,1,3,3-pentafluorobutane",
     "RC318": "octafluorocyclobutane",
-    "R1233zd(E)": "(E)-1-chloro-3,3,3-trifluoro-1-propene; trans-1-chloro-3,3,3-trifluoro-1-propene",
-    "R1234yf": "2,3,3,3-tetrafluoropropene; 2,3,3,3-tetrafluoro-1-propene; 2,3,3,3-tetrafluoroprop-1-ene",
-    "R1234ze(E)": "(E)-1,3,3,3-tetrafluoro-1-propene; trans-1,3,3,3-tetrafluoropropene; (E)-1,3,3,3-tetrafluoropropene",
-    "R1234ze(Z)": "(Z)-1,3,3,3-tetrafluoro-1-propene; cis-1,3,3,3-tetrafluoropropene; (Z)-1,3,3,3-tetrafluoropropene",
+    "R1233zd(E)": "(E)-1-chloro-3,3,3-trifluoro-1-propene; "
+    "trans-1-chloro-3,3,3-trifluoro-1-propene",
+    "R1234yf": "2,3,3,3-tetrafluoropropene; 2,3,3,3-tetrafluoro-1-propene; "
+    "2,3,3,3-tetrafluoroprop-1-ene",
+    "R1234ze(E)": "(E)-1,3,3,3-tetrafluoro-1-propene; trans-1,3,3,3-tetrafluoropropene; "
+    "(E)-1,3,3,3-tetrafluoropropene",
+    "R1234ze(Z)": "(Z)-1,3,3,3-tetrafluoro-1-propene; cis-1,3,3,3-tetrafluoropropene; "
+    "(Z)-1,3,3,3-tetrafluoropropene",
     "R1243zf": "3,3,3-trifluoropropene; 3,3,3-trifluoro-1-propene",
     "ethylene": "ethene; C2H4",
     "propylene": "propene",
@@ -113,7 +117,8 @@ def record(name: str) -> dict[str, object]:
         "acentric_factor": float(f"{state.acentric_factor():.6g}"),
         "triple_temperature": float(f"{lowest:.7g}"),
         "triple_density": float(f"{saturation[0][2]:.5g}"),
-        # At even steps of temperature from the triple point, stopping one step short of the critical point.
+        # At even steps of temperature from the triple point, stopping one step short of the
+        # critical point.
         "vapour_pressures": [float(f"{pressure:.4g}") for _, pressure, _ in saturation],
     }
 

@@ -1,4 +1,7 @@
-"""Writes one small run of each model for a new format number. Released folders are never rewritten."""
+"""Writes one small run of each model for a new format number.
+
+Released folders are never rewritten.
+"""
 
 import sys
 from pathlib import Path
