@@ -25,6 +25,29 @@ class GridSpec(Section):
 
 
 class DatasetSpec(Section):
+    """One dataset: where its points come from, how they are read, and how they count in the fit.
+
+    Attributes:
+        path: A file, a glob pattern or a list of them, relative to the config.
+        coolprop: A grid to compute, in place of `path`.
+        source: The paper or laboratory, as it is labelled in tables.
+        origin: How the values came about.
+        sheet: A workbook's sheet, by name or counted from 1.
+        separator: The mark between cells; " " is any run of spaces.
+        decimal: The decimal mark.
+        compound: Which to take, where the file has several.
+        properties: Which of the model's properties to take; by default all that are there.
+        columns: For a quantity, the header of its column, or its position from 1.
+        units: For a quantity, the unit that replaces the header's.
+        uncertainty: For a quantity, its standard random uncertainty.
+        coverage: The coverage factor k of the file's uncertainties.
+        systematic: For a quantity, the standard uncertainty that a source's points share.
+        where: For a quantity or a column, the value, range or list of values to take.
+        exclude: Lines of the file that are reported but not fitted.
+        weight: A factor on the squared residuals.
+        fit: False to report the deviations without fitting.
+    """
+
     path: str | list[str] | None = None
     coolprop: GridSpec | None = None
     source: str | None = None
@@ -46,11 +69,14 @@ class DatasetSpec(Section):
 
     @property
     def paths(self) -> list[str]:
-        return [self.path] if isinstance(self.path, str) else self.path or []
+        """`path` as a list, which is empty if there is none."""
+        if isinstance(self.path, str):
+            return [self.path]
+        return self.path or []
 
 
 def reading_spec(sheet: str | None, decimal: str | None) -> DatasetSpec:
-    """The settings that decide how a file is cut into a table, from the text of command-line options."""
+    """A dataset with only the options --sheet and --decimal, which decide how a file is read."""
     if decimal not in (None, ".", ","):
-        raise InputError(f'--decimal is "{decimal}"; it must be "." or ",".')
+        raise InputError(f'--decimal is "{decimal}"; it must be "." or ",".', key="decimal")
     return DatasetSpec.model_validate({"sheet": sheet, "decimal": decimal})

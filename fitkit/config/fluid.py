@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from fitkit.config.section import Amount, Section
-from fitkit.core.errors import InputError, suggest
+from fitkit.core.errors import InputError, did_you_mean
 from fitkit.core.fluids import Fluid, known_fluid, known_names, name_key
 from fitkit.core.units import convert, parse_amount
 
@@ -36,46 +36,58 @@ class FluidSpec(Section):
 def resolve_fluid(spec: str | FluidSpec) -> Fluid:
     """The fluid that a config names or describes. Bare numbers are in g/mol, K, MPa and mol/L."""
     if isinstance(spec, str):
-        if fluid := known_fluid(spec):
-            return fluid
-        names = known_names()
-        isomers = [
-            f'"{name}"' for name in names if name_key(name.partition("(")[0]) == name_key(spec)
-        ]
-        hint = f"Did you mean {' or '.join(isomers)}?" if isomers else suggest(spec, names)
-        raise InputError(
-            f'The fluid "{spec[:80]}" is not known. {hint + " " if hint.startswith("Did") else ""}'
-            "Any fluid can be described in a [fluid] table, by its name and molar_mass."
-        )
+        named = known_fluid(spec)
+        if named is None:
+            raise _unknown_fluid(spec)
+        return named
     fluid = known_fluid(spec.name) or Fluid(spec.name)
-    for name, (bare, inside) in _UNITS.items():
-        if (given := getattr(spec, name)) is None:
+    for name in _UNITS:
+        given = getattr(spec, name)
+        if given is None:
             continue
         try:
-            value = parse_amount(
-                given, bare, molar_mass=fluid.molar_mass if name == "critical_density" else None
-            )
+            fluid = _with_constant(fluid, name, given)
         except InputError as error:
-            raise InputError(f"fluid.{name}: {error}") from None
-        least = 1 if name == "molar_mass" else 1e-6
-        if not least <= value <= 1e7:
-            raise InputError(
-                f"fluid.{name}: no fluid has {value:g} {bare}. A bare number is in {bare}."
-            )
-        constant: dict[str, Any] = {name: float(convert(value, bare, inside))}
-        fluid = replace(fluid, **constant)
-    return (
-        fluid
-        if spec.acentric_factor is None
-        else replace(fluid, acentric_factor=spec.acentric_factor)
-    )
+            raise error.under(f"fluid.{name}") from None
+    if spec.acentric_factor is not None:
+        fluid = replace(fluid, acentric_factor=spec.acentric_factor)
+    return fluid
+
+
+def _unknown_fluid(name: str) -> InputError:
+    known = known_names()
+    isomers = []
+    for candidate in known:
+        without_isomer = candidate.partition("(")[0]  # R1234ze(E) is an R1234ze
+        if name_key(without_isomer) == name_key(name):
+            isomers.append(f'"{candidate}"')
+    guess = f"Did you mean {' or '.join(isomers)}?" if isomers else did_you_mean(name, known)
+    hint = "Any fluid can be described in a [fluid] table, by its name and molar_mass."
+    if guess:
+        hint = f"{guess} {hint}"
+    problem = f'The fluid "{name[:80]}" is not known.'
+    return InputError(problem, key=["fluid", "fluid.molar_mass"], hint=hint)
+
+
+def _with_constant(fluid: Fluid, name: str, given: Amount) -> Fluid:
+    """The fluid, with the constant `name` as the user has given it."""
+    bare_unit, inside_unit = _UNITS[name]
+    molar_mass = fluid.molar_mass if name == "critical_density" else None
+    value = parse_amount(given, bare_unit, molar_mass=molar_mass)
+    least = 1 if name == "molar_mass" else 1e-6
+    if not least <= value <= 1e7:
+        hint = f"A bare number is in {bare_unit}."
+        raise InputError(f"no fluid has {value:g} {bare_unit}.", hint=hint)
+    constant: dict[str, Any] = {name: float(convert(value, bare_unit, inside_unit))}
+    return replace(fluid, **constant)
 
 
 def fluid_spec(fluid: Fluid) -> FluidSpec:
     """The table, in bare numbers, that resolves to this fluid."""
-    constants = {
-        name: float(f"{convert(value, inside, bare):.15g}")
-        for name, (bare, inside) in _UNITS.items()
-        if (value := getattr(fluid, name)) is not None
-    }
+    constants = {}
+    for name, (bare_unit, inside_unit) in _UNITS.items():
+        value = getattr(fluid, name)
+        if value is not None:
+            # 15 digits hide the round-off of the conversion.
+            constants[name] = float(f"{convert(value, inside_unit, bare_unit):.15g}")
     return FluidSpec(name=fluid.name, acentric_factor=fluid.acentric_factor, **constants)

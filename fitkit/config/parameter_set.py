@@ -13,7 +13,12 @@ from fitkit.core.shipped import shipped_folder
 
 
 class ModelSpec(Section):
-    """Any other key is an option of the model."""
+    """The `[model]` table. Any other key is an option of the model.
+
+    Attributes:
+        name: As `fitkit models` lists it, or as the user's file gives it.
+        file: A Python file with a model of the user's own.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -22,6 +27,7 @@ class ModelSpec(Section):
 
     @property
     def options(self) -> dict[str, Any]:
+        """The keys other than `name` and `file`."""
         return dict(self.model_extra or {})
 
     @property
@@ -31,11 +37,23 @@ class ModelSpec(Section):
 
 
 class PriorSpec(Section):
+    """A Gaussian prior on a parameter, by its mean and standard deviation."""
+
     mean: Amount
     sd: Amount
 
 
 class ParameterSpec(Section):
+    """One of `[parameters]`. Bare numbers are in the unit that the model lists for it.
+
+    Attributes:
+        value: The start, or the held value.
+        vary: False holds the parameter; True frees one that the model or `hold_from` holds.
+        min: Its lower bound.
+        max: Its upper bound.
+        prior: What is known of it beforehand.
+    """
+
     value: Amount | None = None
     vary: bool | None = None
     min: Amount | None = None
@@ -45,16 +63,27 @@ class ParameterSpec(Section):
 
 def as_table(entry: Any) -> Any:
     """A bare value is short for {value = ...}."""
-    return entry if isinstance(entry, dict | ParameterSpec) else {"value": entry}
+    if isinstance(entry, dict | ParameterSpec):
+        return entry
+    return {"value": entry}
 
 
 ParameterEntry = Annotated[ParameterSpec, BeforeValidator(as_table)]
 
 
 class ParameterSet(Section):
-    """`covariance_factor` gives each parameter its row of a matrix L, where L Lᵀ is the covariance.
+    """A model with values, as a set file holds it.
 
-    `units` are those in which a polynomial or a formula takes its columns.
+    Attributes:
+        authors: Who made it.
+        description: From what it was made.
+        notes: Remarks, such as known misprints, for those who use the values as they stand.
+        fluid: A name, a CAS number or a table of constants.
+        model: The model and its options.
+        range: For an input, the lowest and highest value at which the set holds.
+        units: Those in which a polynomial or a formula takes its columns.
+        parameters: The entry of each parameter, by name.
+        covariance_factor: Each parameter's row of a matrix L, where L Lᵀ is the covariance.
     """
 
     authors: str = ""
@@ -70,18 +99,22 @@ class ParameterSet(Section):
     covariance_factor: dict[str, list[float]] = Field(default_factory=dict)
 
     def resolved_fluid(self) -> Fluid | None:
-        return None if self.fluid is None else resolve_fluid(self.fluid)
+        """The fluid with its constants in SI, or None if the set names none."""
+        if self.fluid is None:
+            return None
+        return resolve_fluid(self.fluid)
 
 
 def shipped_set_files() -> dict[str, Path]:
-    return {
-        path.stem: path
-        for path in sorted((shipped_folder("datasets") / "published").glob("*.toml"))
-    }
+    """The file of each published set that comes with fitkit, by the set's name."""
+    folder = shipped_folder("datasets") / "published"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
 def shipped_sets() -> dict[str, ParameterSet]:
-    return {
-        name: ParameterSet.model_validate(tomllib.loads(path.read_text("utf-8")))
-        for name, path in shipped_set_files().items()
-    }
+    """The published sets that come with fitkit, by name."""
+    sets = {}
+    for name, path in shipped_set_files().items():
+        table = tomllib.loads(path.read_text("utf-8"))
+        sets[name] = ParameterSet.model_validate(table)
+    return sets

@@ -11,6 +11,7 @@ Toml = dict[str, Any]
 
 
 def parse_toml(file: InputFile) -> Toml:
+    """The table in a TOML file, in any encoding that `decode` knows."""
     text = decode(file)
     try:
         return tomllib.loads(text)
@@ -20,10 +21,11 @@ def parse_toml(file: InputFile) -> Toml:
         hint = 'Lines look like name = "text"; write a path with / and text in straight quotes.'
         if not file.name.lower().endswith(".toml"):
             hint = "If this is a data file, `fitkit init` writes a config for it."
-        raise InputError(f"{file.name} is not valid TOML: {error}. {hint}") from None
+        raise InputError(f"{file.name} is not valid TOML: {error}.", hint=hint) from None
 
 
 def to_toml(table: Mapping[str, Any]) -> bytes:
+    """The content of a TOML file that holds `table`."""
     import tomli_w
 
     return tomli_w.dumps(table).encode()

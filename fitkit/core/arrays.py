@@ -20,6 +20,7 @@ def rows_by_label(labels: Array) -> dict[Any, Array]:
 
 
 def rms(values: Array) -> float:
+    """The root mean square."""
     return float(np.sqrt(np.mean(np.square(values))))
 
 
@@ -37,10 +38,19 @@ def evenly(count: int, most: int) -> Array:
 
 
 def isotherms(temperature: Array, tolerance: float) -> list[Array]:
-    """The indices of each group of points that lie within `tolerance` of its coldest, by rising temperature."""
+    """Group points by temperature.
+
+    Args:
+        temperature: Of each point, in K.
+        tolerance: How far a point may lie above the coldest of its group, in K.
+
+    Returns:
+        The indices of each group, by rising temperature.
+    """
     order = np.argsort(temperature, kind="stable")
     rising = temperature[order]
-    groups, first = [], 0
+    groups = []
+    first = 0
     while first < len(order):
         end = int(np.searchsorted(rising, rising[first] + tolerance, side="right"))
         groups.append(order[first:end])

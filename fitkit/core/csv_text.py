@@ -8,21 +8,24 @@ from functools import lru_cache
 
 from fitkit.core.exhibits import Cell
 
-_ACTIVE = ("=", "+", "-", "@", "\t", "\r", "'")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 @lru_cache(maxsize=4096)
 def guard(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula; a leading apostrophe stops it."""
-    return f"'{text}" if text.lstrip(" ").startswith(_ACTIVE) else text
+    """The text, behind an apostrophe if a spreadsheet would run it as a formula."""
+    if text.lstrip(" ").startswith(_FORMULA_STARTS):
+        return f"'{text}"
+    return text
 
 
 def unguard(text: str) -> str:
+    """The text as it was before `guard`."""
     return text.removeprefix("'")
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
-    """Guards the header; the caller guards text in the rows. The byte-order mark tells Excel that this is UTF-8."""
+    """The content of a CSV file. The header is guarded here; the caller guards text in the rows."""
     buffer = io.BytesIO()
     text = io.TextIOWrapper(buffer, "utf-8", newline="")
     writer = csv.writer(text, lineterminator="\n")
@@ -30,4 +33,6 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
     writer.writerows(rows)
     text.flush()
     content = buffer.getvalue()
-    return content if content.isascii() else codecs.BOM_UTF8 + content
+    if content.isascii():
+        return content
+    return codecs.BOM_UTF8 + content  # the byte-order mark tells Excel that this is UTF-8

@@ -57,16 +57,27 @@ class InputError(ValueError):
         return error
 
 
+def did_you_mean(found: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to the one `found`, or "" if none is near."""
+    by_lower_case = {name.lower(): name for name in known}
+    near = get_close_matches(found.lower()[:100], by_lower_case, n=1)
+    if not near:
+        return ""
+    return f'Did you mean "{by_lower_case[near[0]]}"?'
+
+
 def suggest(found: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists the names where none is near."""
-    by_lower_case = {name.lower(): name for name in known}
-    if near := get_close_matches(found.lower()[:100], by_lower_case, n=1):
-        return f'Did you mean "{by_lower_case[near[0]]}"?'
-    return f"Choose from: {listed(by_lower_case.values(), 20)}." if by_lower_case else ""
+    names = {name.lower(): name for name in known}.values()
+    if not names:
+        return ""
+    return did_you_mean(found, names) or f"Choose from: {listed(names, 20)}."
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:
     """Items joined by commas, cut short after `most`."""
     texts = [str(item) for item in items]
-    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
+    joined = ", ".join(texts[:most])
+    if len(texts) > most:
+        joined += f" and {len(texts) - most} more"
+    return joined

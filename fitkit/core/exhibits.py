@@ -13,8 +13,10 @@ Cell = str | float | int | None
 class Label:
     """A column heading or an axis title, such as ρ/(mol·L⁻¹).
 
-    `text` is taken literally unless `symbol` is set; then it is set in italics, and `_word` is a subscript.
-    `unit` is written as in `Quantity`: "W/(m K)", "cm^3/mol", "%"; "" and "1" mean none.
+    Attributes:
+        text: What stands before the unit. It is taken literally, unless it is a `symbol`.
+        unit: Written as in `Quantity`: "W/(m K)", "cm^3/mol", "%". "" and "1" mean none.
+        symbol: Whether the text is set in italics, with `_word` as a subscript.
     """
 
     text: str
@@ -23,14 +25,18 @@ class Label:
 
     @classmethod
     def of(cls, quantity: Quantity) -> "Label":
+        """The label of a quantity, in the unit in which people see it."""
         return cls(quantity.symbol, quantity.shown_unit, symbol=quantity.symbol != quantity.name)
 
 
 @dataclass(frozen=True)
 class ReportColumn:
-    """`digits` is a format such as ".3f" for a column of numbers, and None for a column of text.
+    """A column of a `ReportTable`.
 
-    In a column of numbers, a string is a number that is already rounded, and None is a missing one.
+    Attributes:
+        label: Its heading.
+        digits: A format such as ".3f" for a column of numbers, and None for a column of text.
+            Among numbers, a string is one that is already rounded, and None is a missing one.
     """
 
     label: Label
@@ -39,7 +45,15 @@ class ReportColumn:
 
 @dataclass(frozen=True)
 class ReportTable:
-    """`name` is a file stem; `title` is the caption."""
+    """A table for a report.
+
+    Attributes:
+        name: The stem of its files.
+        title: Its caption.
+        columns: The heading and format of each column.
+        rows: For each row, one cell for each column.
+        notes: Sentences that are set below it.
+    """
 
     name: str
     title: str
@@ -50,9 +64,14 @@ class ReportTable:
 
 @dataclass(frozen=True)
 class PlotSeries:
-    """Points, or a line. `spread` is the half-width of a line's band or of the points' error bars.
+    """Points, or a line, in a `Plot`.
 
-    Series with one label share a colour and a legend entry. An empty label makes no entry.
+    Attributes:
+        label: Series with one label share a colour and a legend entry. "" makes no entry.
+        x: Values in the unit of the plot's x axis.
+        y: Values in the unit of its y axis.
+        style: How they are drawn.
+        spread: The half-width of a line's band or of the points' error bars.
     """
 
     label: str
@@ -64,7 +83,16 @@ class PlotSeries:
 
 @dataclass(frozen=True)
 class Plot:
-    """`name` is a file stem; `title` is the caption."""
+    """A figure for a report.
+
+    Attributes:
+        name: The stem of its files.
+        title: Its caption.
+        x: The title of the horizontal axis.
+        y: The title of the vertical axis.
+        series: What is drawn.
+        zero_line: Whether y = 0 is marked.
+    """
 
     name: str
     title: str

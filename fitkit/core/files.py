@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fitkit.core import size_limits
-from fitkit.core.errors import InputError, suggest
+from fitkit.core.errors import InputError, did_you_mean
 from fitkit.core.writing import note_input
 
 if TYPE_CHECKING:
@@ -16,9 +16,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class InputFile:
-    """Data travel as bytes, so that a run stores exactly what it read and a worker needs no disk.
+    """A file that has been read.
 
-    Where the user gave a DataFrame, `frame` is what is read, and `content` is its stored copy.
+    Data travel as bytes, so that a run stores exactly what it read and a worker needs no disk.
+
+    Attributes:
+        name: The file's name, without its folder.
+        content: Its bytes.
+        frame: The DataFrame, if the user gave one. It is what is read, and `content` is then the
+            copy that a saved run stores.
     """
 
     name: str
@@ -27,88 +33,113 @@ class InputFile:
 
 
 def gather(path: str | list[str], base: Path) -> list[InputFile]:
-    """The files that names or glob patterns, relative to `base`, stand for. Each is read once."""
+    """Read the files of a dataset, each once.
+
+    Args:
+        path: A name or a glob pattern, or a list of them.
+        base: The folder to which they are relative.
+    """
+    patterns = [path] if isinstance(path, str) else path
     found: dict[Path, Path] = {}
-    for pattern in [path] if isinstance(path, str) else path:
+    for pattern in patterns:
         try:
-            found |= {match.resolve(): match for match in _matches(pattern, base)}
+            for match in _matching_paths(pattern, base):
+                found[match.resolve()] = match
         except InputError:
             raise
         except (OSError, ValueError, RuntimeError) as error:
-            raise InputError(f'"{pattern[:200]}" cannot be used as a path: {error}.') from None
+            problem = f'"{pattern[:200]}" cannot be used as a path: {error}.'
+            raise InputError(problem, key="path") from None
     if not found:
-        raise InputError('The dataset\'s path is an empty list. Name a file: path = "density.csv".')
+        hint = 'Name a file: path = "density.csv".'
+        raise InputError("The dataset's path is an empty list.", key="path", hint=hint)
     if len(found) > size_limits.FILES:
-        raise InputError(
-            f"{path} matches {len(found):,} files; the limit is {size_limits.FILES:,}."
-        )
+        problem = f"{path} matches {len(found):,} files; the limit is {size_limits.FILES:,}."
+        raise InputError(problem, key="path")
     return [read_file(match) for match in found.values()]
 
 
-def _matches(pattern: str, base: Path) -> list[Path]:
-    literal = base / Path(pattern).expanduser()
-    if literal.exists() or not any(mark in pattern for mark in "*?["):
+def _matching_paths(pattern: str, base: Path) -> list[Path]:
+    expanded = Path(pattern).expanduser()
+    literal = base / expanded
+    has_wildcard = any(mark in pattern for mark in "*?[")
+    if literal.exists() or not has_wildcard:
         return [literal]
-    names = glob.glob(str(Path(pattern).expanduser()), root_dir=base, recursive=True)  # noqa: PTH207
-    if matches := [base / name for name in sorted(names) if (base / name).is_file()]:
-        return matches
-    raise InputError(f'No file matches "{pattern}" in {base}.')
+    # Path.glob refuses absolute patterns.
+    names = glob.glob(str(expanded), root_dir=base, recursive=True)  # noqa: PTH207
+    matches = [base / name for name in sorted(names) if (base / name).is_file()]
+    if not matches:
+        raise InputError(f'No file matches "{pattern}" in {base}.', key="path")
+    return matches
 
 
 def read_file(path: Path) -> InputFile:
+    """Read one file, which the present command may then not overwrite."""
     note_input(path)
     try:
-        if path.is_dir():
-            raise InputError(
-                f'{path} is a folder. Name a file, or a pattern such as "{path.name}/*.csv".'
-            )
-        if not path.exists():
-            beside = sorted(other.name for other in path.parent.glob("*") if other.is_file())[:2000]
-            hint = suggest(path.name, beside)
-            raise InputError(
-                f"The file {path} does not exist. {hint if hint.startswith('Did') else ''}".strip()
-            )
-        if not path.is_file():
-            raise InputError(f"{path} is not an ordinary file.")
-        if (size := path.stat().st_size) > size_limits.FILE_BYTES:
-            raise InputError(
-                f"{path} has {size / 2**20:,.0f} MiB; the limit is {size_limits.FILE_BYTES // 2**20} MiB."
-            )
+        _check_readable(path)
         return InputFile(path.name, path.read_bytes())
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
+def _check_readable(path: Path) -> None:
+    if path.is_dir():
+        hint = f'Name a file, or a pattern such as "{path.name}/*.csv".'
+        raise InputError(f"{path} is a folder.", hint=hint)
+    if not path.exists():
+        beside = sorted(other.name for other in path.parent.glob("*") if other.is_file())
+        hint = did_you_mean(path.name, beside[:2000])
+        raise InputError(f"The file {path} does not exist.", hint=hint)
+    if not path.is_file():
+        raise InputError(f"{path} is not an ordinary file.")
+    size = path.stat().st_size
+    if size > size_limits.FILE_BYTES:
+        limit = size_limits.FILE_BYTES // size_limits.MIB
+        raise InputError(f"{path} has {size / size_limits.MIB:,.0f} MiB; the limit is {limit} MiB.")
+
+
 def decode(file: InputFile) -> str:
-    """The text, by its byte-order mark or else as UTF-16, UTF-8 or Windows-1252, with "\\n" ending each line."""
-    content = file.content
-    marked = _wide_encoding(content)
+    """The text of a file, with a line feed alone ending each line.
+
+    The encoding is that of its byte-order mark, or else UTF-16, UTF-8 or Windows-1252.
+    """
+    wide_encoding = _wide_encoding(file.content)
     try:
-        text = content.decode(marked or "utf-8")
+        text = file.content.decode(wide_encoding or "utf-8")
     except UnicodeDecodeError:
-        if marked:
-            raise InputError(
-                f"{file.name} is not text, or is damaged {marked.upper()}. Save it as UTF-8."
-            ) from None
-        text = content.decode("utf-8", errors="replace")
-        # More good characters than bad ones beyond ASCII show UTF-8 with a stray byte.
-        if len(text) - len(text.encode("ascii", errors="ignore")) <= 2 * text.count("\ufffd"):
-            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if wide_encoding:
+            problem = f"{file.name} is not text, or is damaged {wide_encoding.upper()}."
+            raise InputError(problem, hint="Save it as UTF-8.") from None
+        text = _decode_invalid_utf8(file.content)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(
-            f"{file.name} is not a text file. fitkit reads delimited text, .xlsx and ThermoML."
-        )
+        hint = "fitkit reads delimited text, .xlsx and ThermoML."
+        raise InputError(f"{file.name} is not a text file.", hint=hint)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _decode_invalid_utf8(content: bytes) -> str:
+    """More good characters than bad ones beyond ASCII show UTF-8 with a stray byte."""
+    text = content.decode("utf-8", errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    bad = text.count("\ufffd")
+    good = beyond_ascii - bad
+    if good > bad:
+        return text
+    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
 def _wide_encoding(content: bytes) -> str | None:
+    """The kind of UTF-16 or UTF-32 that the content is in, if any."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
+    # Without a mark, UTF-16 shows by the zero in every second byte of ASCII characters.
     head = content[:400]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
+    even_zeros = head[::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(head) / 4 > 4 * min(even_zeros, odd_zeros):
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return None

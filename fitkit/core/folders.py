@@ -10,39 +10,64 @@ from fitkit.core.errors import InputError
 from fitkit.core.writing import check_folder
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # on Windows
+_MARKER_FILES = ("result.json", "comparison.json")  # they make a folder a run or a comparison
+_STEM_BYTES = 80
 
 
 def file_stem(text: str) -> str:
     """Users' text as a name that is safe on every system."""
-    stem = re.sub(r"[\W_]+", "-", text).strip("-").encode()[:80].decode(errors="ignore").strip("-")
-    return f"{stem}-file" if _RESERVED.fullmatch(stem) else stem or "run"
+    hyphenated = re.sub(r"[\W_]+", "-", text).strip("-")
+    stem = hyphenated.encode()[:_STEM_BYTES].decode(errors="ignore").strip("-")
+    if _RESERVED.fullmatch(stem):
+        return f"{stem}-file"
+    return stem or "run"
 
 
 def write_folder(files: Mapping[str, bytes], parent: Path, name: str) -> Path:
-    """Fills a hidden folder and renames it to the first free `name-NNN`. A rename cannot replace a full folder."""
-    stem, partial = file_stem(name).lower(), parent / f".partial-{uuid.uuid4().hex}"
+    """Fill a hidden folder, and rename it to the next free NAME-NNN.
+
+    Args:
+        files: The content of each file, by its path within the folder.
+        parent: Where the folder is made.
+        name: Any text; `file_stem` makes it safe.
+
+    Returns:
+        The new folder.
+    """
+    partial = parent / f".partial-{uuid.uuid4().hex}"
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        # What marks a folder as a run is written last, in case a kill leaves the hidden one behind.
-        for path in sorted(files, key=lambda path: path in ("result.json", "comparison.json")):
+        # The marker is written last, in case a kill leaves the hidden folder behind.
+        for path in sorted(files, key=lambda path: path in _MARKER_FILES):
             (partial / path).parent.mkdir(parents=True, exist_ok=True)
             (partial / path).write_bytes(files[path])
-        taken = (
-            re.fullmatch(rf"{re.escape(stem)}-([0-9]+)", entry.name) for entry in parent.iterdir()
-        )
-        number = max((int(match[1]) for match in taken if match), default=0)
-        while True:
-            number += 1
-            target = parent / f"{stem}-{number:03d}"
-            try:
-                return partial.rename(target)
-            except OSError:
-                if not target.exists():
-                    raise
+        return _rename_to_next_number(partial, file_stem(name).lower())
     except OSError as error:
         raise _cannot_write(parent, error) from None
     finally:
         shutil.rmtree(partial, ignore_errors=True)
+
+
+def _rename_to_next_number(folder: Path, stem: str) -> Path:
+    number = _highest_number(folder.parent, stem)
+    while True:
+        number += 1
+        target = folder.parent / f"{stem}-{number:03d}"
+        try:
+            return folder.rename(target)
+        except OSError:
+            # A rename cannot replace a full folder, so one that another process just made is safe.
+            if not target.exists():
+                raise
+
+
+def _highest_number(parent: Path, stem: str) -> int:
+    highest = 0
+    for entry in parent.iterdir():
+        numbered = re.fullmatch(rf"{re.escape(stem)}-([0-9]+)", entry.name)
+        if numbered:
+            highest = max(highest, int(numbered[1]))
+    return highest
 
 
 def check_parent(parent: Path) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 EDITED = "edited-run"
 
-# Warnings that cast doubt on the coefficients themselves, and so follow them wherever they are used.
+# Warnings that cast doubt on the coefficients, and so follow them wherever they are used.
 SERIOUS = (
     "unidentifiable",
     "at-bound",
@@ -20,7 +20,13 @@ SERIOUS = (
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning about a result or, where `warning` is false, a note on how it was reached."""
+    """A warning about a result, or a note on how it was reached.
+
+    Attributes:
+        code: Its kind, such as "rows-skipped", by which programs tell notices apart.
+        message: Whole sentences for the user.
+        warning: False for a note.
+    """
 
     code: str
     message: str
@@ -31,7 +37,6 @@ def as_sections(notices: Iterable[Notice]) -> dict[str, list[dict[str, str]]]:
     """The `warnings` and `notes` of a result."""
     sections: dict[str, list[dict[str, str]]] = {"warnings": [], "notes": []}
     for notice in notices:
-        sections["warnings" if notice.warning else "notes"].append(
-            {"code": notice.code, "message": notice.message}
-        )
+        section = "warnings" if notice.warning else "notes"
+        sections[section].append({"code": notice.code, "message": notice.message})
     return sections

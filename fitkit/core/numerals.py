@@ -2,112 +2,143 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 
-FULL_WIDTH = {
-    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
-}  # as East Asian keyboards type ASCII
-_MARKS = FULL_WIDTH | str.maketrans("−–‐‑﹣⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "------+0123456789")
-_SUPERSCRIPT = re.compile("10(?=[⁻⁺⁰¹²³⁴-⁹])")
-_GROUPING = re.compile(r"(?<=\d)[\u00a0\u2009\u202f'’](?=\d{3}(?!\d))")
-_DIGITS = r"(?:\d+(?:\.\d*)?|\.\d+)"
-_POWER = r"(?:[eEdD]([+-]?\d+)|\s*[x×*·]\s*10(?:\^|\*\*|(?=-))([+-]?\d+))?"
-_NUMBER = re.compile(rf"([+-]?{_DIGITS})(?:\(({_DIGITS})\))?{_POWER}", re.ASCII)
-_PLUS_MINUS = re.compile(r"±|\+/-|\+-")
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
-_LONGEST = 400
+# A table for `str.translate`, from the forms in which East Asian keyboards type ASCII.
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+LONGEST_NUMBER = 400  # characters
 
-# What people write for "no value".
-MISSING = frozenset(
-    {
-        "",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "−",
-        "...",
-        "…",
-        "?",
-        "na",
-        "n/a",
-        "n.a.",
-        "#n/a",
-        "nd",
-        "n.d.",
-        "null",
-        "none",
-    }
-    | {"nan", "-nan", "inf", "+inf", "-inf", "infinity", "-infinity", "infinite", "undefined"}
+# What people write for "no value", in lower case.
+_MISSING_MARKS = ("", "-", "--", "---", "–", "—", "−", "...", "…", "?")
+_MISSING_WORDS = ("na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "null", "none", "undefined")
+_NOT_FINITE = ("nan", "-nan", "inf", "+inf", "-inf", "infinity", "-infinity", "infinite")
+MISSING = frozenset(_MISSING_MARKS + _MISSING_WORDS + _NOT_FINITE)
+
+_TO_ASCII = FULL_WIDTH | str.maketrans("−–‐‑﹣⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "------+0123456789")
+_TEN_BEFORE_SUPERSCRIPT = re.compile("10(?=[⁻⁺⁰¹²³⁴-⁹])")
+_SPACE_BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\u00a0\u2009\u202f'’](?=\d{3}(?!\d))")
+_PLUS_MINUS = re.compile(r"±|\+/-|\+-")
+_DIGITS = r"(?:\d+(?:\.\d*)?|\.\d+)"
+_NUMBER = re.compile(
+    rf"(?P<digits>[+-]?{_DIGITS})"
+    rf"(?:\((?P<uncertainty>{_DIGITS})\))?"
+    r"(?:[eEdD](?P<exponent>[+-]?\d+)|\s*[x×*·]\s*10(?:\^|\*\*|(?=-))(?P<decades>[+-]?\d+))?",
+    re.ASCII,
 )
+# The commonest form, which needs no parsing to be known as a finite number.
+_ORDINARY = re.compile(r"\s*[+-]?\d{1,99}(?:[.,]\d*)?(?:[eE][+-]?\d\d?)?\s*", re.ASCII)
+# For each mark, the whole numbers whose thousands it groups, such as 1,234,567.
+_GROUPED_BY = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 
 
 def parse_number(text: str, decimal: str = ".") -> tuple[float, float] | None:
-    """A finite value and the uncertainty written with it (NaN if none), or None for anything else.
+    """Read the number in a cell.
+
+    Args:
+        text: The cell.
+        decimal: The decimal mark, "." or ",".
+
+    Returns:
+        A finite value and the uncertainty written with it (NaN if none). None for anything else.
 
     >>> parse_number("1234.5(6)"), parse_number("−1,5D2 ± 3", decimal=",")
     ((1234.5, 0.6), (-150.0, 3.0))
     """
-    if len(text) > _LONGEST:
+    if len(text) > LONGEST_NUMBER:
         return None
     if not text.isascii():
-        if re.search("[⁰¹²³⁴-⁹]", text) and not re.search("[x×*·]\\s*10[⁻⁺⁰¹²³⁴-⁹]", text):
-            return None  # a footnote mark, not a digit
-        text = _GROUPING.sub("", _SUPERSCRIPT.sub("10^", text).translate(_MARKS))
-    first, *others = (_plain(part.strip(), decimal) for part in _PLUS_MINUS.split(text))
-    if not others or first is None:
-        return first
-    second = others[0]
-    if (
-        len(others) > 1
-        or second is None
-        or second[0] < 0
-        or not (math.isnan(first[1]) and math.isnan(second[1]))
-    ):
-        return None
-    before, after = (bool(re.search("[eEdDx×*·]", part)) for part in _PLUS_MINUS.split(text))
-    # In "1.5 ± 0.2e-3" the power of ten may be meant for both numbers.
-    return None if after and not before and re.search("[x×*·]", text) else (first[0], second[0])
-
-
-def _plain(text: str, decimal: str) -> tuple[float, float] | None:
-    other = "," if decimal == "." else "."
-    if other in text:
-        whole, mark, rest = text.partition(decimal)
-        if not (mark and _GROUPED[other].fullmatch(whole)) or other in rest:
+        if _has_footnote_mark(text):
             return None
-        text = whole.replace(other, "") + mark + rest
-    if not (match := _NUMBER.fullmatch(text.replace(",", "."))):
+        text = _TEN_BEFORE_SUPERSCRIPT.sub("10^", text).translate(_TO_ASCII)
+        text = _SPACE_BETWEEN_THOUSANDS.sub("", text)
+    parts = _PLUS_MINUS.split(text)
+    if len(parts) == 1:
+        return _parse_single(text, decimal)
+    if len(parts) == 2:
+        return _parse_plus_minus(parts[0], parts[1], decimal)
+    return None
+
+
+def _has_footnote_mark(text: str) -> bool:
+    """Whether there is a superscript digit, but no power of ten."""
+    if not re.search("[⁰¹²³⁴-⁹]", text):
+        return False
+    return not re.search(r"[x×*·]\s*10[⁻⁺⁰¹²³⁴-⁹]", text)
+
+
+def _parse_plus_minus(left: str, right: str, decimal: str) -> tuple[float, float] | None:
+    """The numbers on the two sides of a ±."""
+    first = _parse_single(left, decimal)
+    second = _parse_single(right, decimal)
+    if first is None or second is None:
         return None
-    digits, bracket, power = match[1], match[2], int(match[3] or match[4] or 0)
-    value, spread = float(f"{digits}e{power}"), math.nan
+    value, left_bracket = first
+    uncertainty, right_bracket = second
+    if uncertainty < 0 or not math.isnan(left_bracket) or not math.isnan(right_bracket):
+        return None
+    # In "1.5 ± 0.2×10^-3" the power of ten may be meant for both numbers.
+    if re.search("[x×*·]", right) and not re.search("[eEdDx×*·]", left):
+        return None
+    return value, uncertainty
+
+
+def _parse_single(text: str, decimal: str) -> tuple[float, float] | None:
+    """A number without ±, and the uncertainty in its brackets or else NaN."""
+    text = text.strip()
+    thousands = "," if decimal == "." else "."
+    if thousands in text:
+        whole, mark, fraction = text.partition(decimal)
+        if not mark or not _GROUPED_BY[thousands].fullmatch(whole) or thousands in fraction:
+            return None
+        text = whole.replace(thousands, "") + mark + fraction
+    number = _NUMBER.fullmatch(text.replace(",", "."))
+    if not number:
+        return None
+    digits, bracket, exponent, decades = number.groups()
+    power = int(exponent or decades or 0)
+    value = float(f"{digits}e{power}")
+    uncertainty = math.nan
     if bracket:
-        places = 0 if "." in bracket else len(digits.partition(".")[2])
-        spread = float(f"{bracket}e{power - places}")
-    return None if math.isinf(value) or math.isinf(spread) else (value, spread)
-
-
-_ORDINARY = re.compile(r"\s*[+-]?\d{1,99}(?:[.,]\d*)?(?:[eE][+-]?\d\d?)?\s*", re.ASCII).fullmatch
+        if "." not in bracket:  # 1.234(5) counts in the last decimal place; 12.3(1.5) does not
+            power -= len(digits.partition(".")[2])
+        uncertainty = float(f"{bracket}e{power}")
+    if math.isinf(value) or math.isinf(uncertainty):
+        return None
+    return value, uncertainty
 
 
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
-    return bool(
-        _ORDINARY(text)
-        or (re.search(r"\d", text) and (parse_number(text) or parse_number(text, ",")))
-    )
+    if _ORDINARY.fullmatch(text):
+        return True
+    if not re.search(r"\d", text):
+        return False
+    return parse_number(text, ".") is not None or parse_number(text, ",") is not None
 
 
 def decimal_mark(cells: Iterable[str], separator: str = "") -> str | None:
-    """The mark that most cells prove to be decimal, or None where every comma might as well group thousands."""
-    proof, doubt = {".": 0, ",": 0}, {".": 0, ",": 0}
+    """The mark that most cells prove to be decimal.
+
+    Args:
+        cells: Cells from the columns of numbers.
+        separator: The mark between them in the file. Semicolons go with decimal commas.
+
+    Returns:
+        "." or ",", or None where every comma might as well group thousands.
+    """
+    proven: Counter[str] = Counter()
+    doubtful: Counter[str] = Counter()
     for cell in cells:
-        mark = "," if cell.rfind(",") > cell.rfind(".") else "."
-        if mark in cell and is_number(cell):
-            (doubt if _GROUPED[mark].fullmatch(cell.strip()) else proof)[mark] += 1
-    if proof[","] or proof["."]:
-        return "," if proof[","] > proof["."] else "."
-    if doubt[","] and not doubt["."]:
+        last_mark = "," if cell.rfind(",") > cell.rfind(".") else "."
+        if last_mark not in cell or not is_number(cell):
+            continue
+        if _GROUPED_BY[last_mark].fullmatch(cell.strip()):
+            doubtful[last_mark] += 1
+        else:
+            proven[last_mark] += 1
+    if proven:
+        return "," if proven[","] > proven["."] else "."
+    if doubtful[","] and not doubtful["."]:
         return "," if separator == ";" else None
     return "."

@@ -13,7 +13,15 @@ bar_allowed = ContextVar("bar_allowed", default=True)
 
 @contextmanager
 def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
-    """Gives a function that takes the amount done so far. Of nested bars only the outermost is shown."""
+    """Show a bar once the work has taken QUIET_SECONDS. Of nested bars only the outermost is shown.
+
+    Args:
+        description: The text beside the bar.
+        total: The amount of work, such as a number of fits.
+
+    Yields:
+        A function to call with the amount done so far.
+    """
     if not (bar_allowed.get() and sys.stderr.isatty()):
         yield lambda done: None
         return
@@ -28,15 +36,13 @@ def progress(description: str, total: float) -> Iterator[Callable[[float], None]
     began = time.monotonic()
     with ExitStack() as stack:
         if total > 1:
-            stack.callback(bar_allowed.reset, bar_allowed.set(False))
+            token = bar_allowed.set(False)
+            stack.callback(bar_allowed.reset, token)
 
         def update(done: float) -> None:
             bar.update(task, completed=done)
-            if (
-                not bar.live.is_started
-                and done < total
-                and time.monotonic() - began > QUIET_SECONDS
-            ):
+            is_slow = time.monotonic() - began > QUIET_SECONDS
+            if is_slow and done < total and not bar.live.is_started:
                 stack.enter_context(bar)
 
         yield update

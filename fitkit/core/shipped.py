@@ -4,6 +4,9 @@ from pathlib import Path
 
 
 def shipped_folder(name: str) -> Path:
-    """`configs` or `datasets`: inside the package when it came from a wheel, and beside it in a checkout."""
+    """The folder "configs" or "datasets": in the package of a wheel, beside it in a checkout."""
     package = Path(__file__).parents[1]
-    return (package / "_shipped" if (package / "_shipped").is_dir() else package.parent) / name
+    in_wheel = package / "_shipped"
+    if in_wheel.is_dir():
+        return in_wheel / name
+    return package.parent / name

@@ -1,24 +1,38 @@
-"""Conversion between units. A unit's text is read in the way that gives the dimension it must have."""
+"""Conversion between units.
+
+A unit's text is read in the way that gives the dimension it must have.
+"""
 
 import math
 import re
+from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.numerals import parse_number
-from fitkit.core.unit_readings import Unit, readings, tidy
+from fitkit.core.unit_readings import readings, tidy
+from fitkit.core.unit_symbols import VISCOSITY, Unit
 
-_PER_MOLE = readings("kg/mol")[0]
-_VISCOSITY = readings("Pa s")[0].dimension
-_AMOUNT = re.compile(r"\s*([+\-−]?(?:\d+\.?\d*|\.\d+)(?:[eE][+\-−]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_MOLAR_MASS = readings("kg/mol")[0]
+_AMOUNT = re.compile(
+    r"\s*(?P<number>[+\-−]?(?:\d+\.?\d*|\.\d+)(?:[eE][+\-−]?\d+)?)\s*(?P<unit>.*?)\s*", re.DOTALL
+)
 
 
 class NeedsMolarMass(InputError):
     """A conversion between mass and amount, for a fluid whose molar mass is not known."""
+
+
+class _Conversion(NamedTuple):
+    """Readings of two units that agree once the first is divided by (kg/mol)^`mass_power`."""
+
+    source: Unit
+    target: Unit
+    mass_power: int
 
 
 def convert(
@@ -29,35 +43,66 @@ def convert(
     difference: bool = False,
     molar_mass: float | None = None,
 ) -> Array:
-    """Values in another unit. A `difference` of 1 °C is 1 K. `molar_mass`, in kg/mol, links mass and amount."""
+    """Values in another unit.
+
+    Args:
+        values: A number or an array, in `from_unit`.
+        from_unit: In any usual spelling, such as "kg m-3".
+        to_unit: The unit of the result.
+        difference: Whether the values are differences, so that 1 °C is 1 K.
+        molar_mass: In kg/mol. It links units of mass with units of amount.
+
+    Raises:
+        NeedsMolarMass: If the units differ by a molar mass, and none is given.
+        InputError: If a unit is unknown, or the dimensions differ.
+    """
     array = np.asarray(values, dtype=float)
     if from_unit == to_unit:
         return array
-    if not (match := _match(from_unit, to_unit, False) or _match(from_unit, to_unit, True)):
-        raise InputError(_mismatch(from_unit, to_unit))
-    source, target, masses = match
-    if masses and molar_mass is None:
+    conversion = _find_conversion(from_unit, to_unit, rare=False)
+    if conversion is None:
+        conversion = _find_conversion(from_unit, to_unit, rare=True)
+    if conversion is None:
+        raise _mismatch(from_unit, to_unit)
+    source, target, mass_power = conversion
+    if mass_power and molar_mass is None:
         raise NeedsMolarMass(
-            f"To convert {from_unit} to {to_unit}, fitkit needs the molar mass. "
-            'Name a known fluid (fluid = "R134a"), or give molar_mass in a [fluid] table.'
+            f"To convert {from_unit} to {to_unit}, fitkit needs the molar mass.",
+            key=["fluid", "fluid.molar_mass"],
+            hint='Name a known fluid (fluid = "R134a"), or give molar_mass in a [fluid] table.',
         )
     ratio = source.factor / target.factor
     if not 1e-300 < ratio < 1e300:
-        raise InputError(_mismatch(from_unit, to_unit))
+        raise _mismatch(from_unit, to_unit)
     with np.errstate(over="ignore"):
         if not difference:
             array = array + source.offset
+        array = _scale(array, ratio)
+        if mass_power and molar_mass:
+            array = array / molar_mass**mass_power
+    if not difference:
+        array = array - target.offset
+    return np.asarray(array)
+
+
+def _scale(values: Array, ratio: Fraction) -> Array:
+    if ratio.numerator == 1:
         # Dividing by 1000 rounds once; multiplying by 0.001 rounds twice.
-        array = array / float(ratio.denominator) if ratio.numerator == 1 else array * float(ratio)
-        if masses and molar_mass:
-            array = array / molar_mass**masses
-    return np.asarray(array if difference else array - target.offset)
+        return values / float(ratio.denominator)
+    return values * float(ratio)
 
 
 def parse_amount(
     value: float | str, unit: str, *, difference: bool = False, molar_mass: float | None = None
 ) -> float:
-    """A number, which is in `unit` already, or text such as "0.587 nm", converted to `unit`."""
+    """An amount from a config or the command line, as a finite number in `unit`.
+
+    Args:
+        value: A bare number, which is in `unit` already, or text such as "0.587 nm".
+        unit: The unit of the result.
+        difference: As for `convert`.
+        molar_mass: As for `convert`, in kg/mol.
+    """
     number, written = split_amount(value)
     if written:
         number = float(convert(number, written, unit, difference=difference, molar_mass=molar_mass))
@@ -67,25 +112,41 @@ def parse_amount(
 
 
 def split_amount(value: float | str) -> tuple[float, str]:
-    """The finite number and the unit, "" if there is none, of an amount."""
+    """The finite number and the unit, "" if there is none, of an amount such as "1.5 MPa"."""
     text = str(value)
-    if whole := parse_number(text):
-        if math.isnan(whole[1]):
-            return whole[0], ""
-    elif (
-        len(text) < 200
-        and (match := _AMOUNT.fullmatch(text))
-        and (number := parse_number(match[1]))
-    ):
-        unit = match[2].lstrip("x×*· ") if re.match(r"[x×*·]\s*10", match[2]) else match[2]
-        if not re.match(r"[,.]|\d+(?:\s|$)", unit) or unit == "1":  # not "1,5 K" or "1 000 Pa"
-            return number[0], unit
+    bare = parse_number(text)
+    if bare is None:
+        with_unit = _split_number_and_unit(text)
+        if with_unit:
+            return with_unit
+    else:
+        number, uncertainty = bare
+        if math.isnan(uncertainty):
+            return number, ""
     raise InputError(f'"{text[:60]}" is not a finite number, or one with a unit such as "1.5 MPa".')
+
+
+def _split_number_and_unit(text: str) -> tuple[float, str] | None:
+    if len(text) >= 200:
+        return None
+    amount = _AMOUNT.fullmatch(text)
+    if not amount:
+        return None
+    parsed = parse_number(amount["number"])
+    if parsed is None:
+        return None
+    unit = amount["unit"]
+    if re.match(r"[x×*·]\s*10", unit):  # in "1.5 × 10^3 Pa", the unit is "10^3 Pa"
+        unit = unit.lstrip("x×*· ")
+    continues_number = re.match(r"[,.]|\d+(?:\s|$)", unit)  # as in "1,5 K" or "1 000 Pa"
+    if continues_number and unit != "1":
+        return None
+    return parsed[0], unit
 
 
 def fits(unit: str, like: str) -> bool:
     """Whether an everyday unit measures the same thing as `like`, by mass or by amount."""
-    return _match(unit, like, False) is not None
+    return _find_conversion(unit, like, rare=False) is not None
 
 
 def is_unit(text: str) -> bool:
@@ -94,29 +155,34 @@ def is_unit(text: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _match(from_unit: str, to_unit: str, rare: bool) -> tuple[Unit, Unit, int] | None:
-    """Readings of both units with one dimension, after dividing by some power of the molar mass."""
-    for masses in (0, 1, -1, 2, -2):
+def _find_conversion(from_unit: str, to_unit: str, rare: bool) -> _Conversion | None:
+    """The likeliest readings of both units that agree in dimension. `rare` is as for `readings`."""
+    for mass_power in (0, 1, -1, 2, -2):
         for target in readings(to_unit, rare):
-            if masses and not any(target.dimension):
+            # The molar mass does not turn a plain number into a dimensional one, or back.
+            if mass_power and not any(target.dimension):
                 continue
-            for source in readings(_cased(from_unit, target), rare):
-                if any(source.dimension) >= bool(masses) and (
-                    source.times(_PER_MOLE, -masses).dimension == target.dimension
-                ):
-                    return source, target, masses
+            for source in readings(_restore_case(from_unit, target), rare):
+                if mass_power and not any(source.dimension):
+                    continue
+                if source.times(_MOLAR_MASS, -mass_power).dimension == target.dimension:
+                    return _Conversion(source, target, mass_power)
     return None
 
 
-def _cased(unit: str, target: Unit) -> str:
+def _restore_case(unit: str, target: Unit) -> str:
     """Where case was lost, "mpa" is MPa in a pressure and mPa in a viscosity."""
-    return re.sub("mpa|MPA|Mpa", "mPa", unit) if target.dimension == _VISCOSITY else unit
+    if target.dimension == VISCOSITY:
+        return re.sub("mpa|MPA|Mpa", "mPa", unit)
+    return unit
 
 
-def _mismatch(from_unit: str, to_unit: str) -> str:
-    wanted = f"a unit like {to_unit}" if tidy(to_unit) not in ("", "1") else "a plain number"
+def _mismatch(from_unit: str, to_unit: str) -> InputError:
+    """The error that says why one unit cannot be converted to the other."""
     if re.fullmatch(r"(?i)(psi|bar|[km]pa)\s*\(?g\)?", from_unit):
-        return f'"{from_unit}" is a gauge pressure. Add the pressure of the atmosphere, and give the absolute unit.'
+        hint = "Add the pressure of the atmosphere, and give the absolute unit."
+        return InputError(f'"{from_unit}" is a gauge pressure.', hint=hint)
+    wanted = "a plain number" if tidy(to_unit) in ("", "1") else f"a unit like {to_unit}"
     if not readings(from_unit, True):
-        return f'"{from_unit[:80]}" is not a unit that fitkit knows; it needs {wanted}.'
-    return f'The unit "{from_unit}" has the wrong dimension; fitkit needs {wanted}.'
+        return InputError(f'"{from_unit[:80]}" is not a unit that fitkit knows; it needs {wanted}.')
+    return InputError(f'The unit "{from_unit}" has the wrong dimension; fitkit needs {wanted}.')

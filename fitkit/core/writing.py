@@ -56,13 +56,14 @@ def check_output(path: Path | None, replace: bool = True) -> None:
     if path is None:
         return
     if not replace and os.path.lexists(path):
-        raise InputError(f"{path} exists already. Remove it, or give another name with --out.")
+        hint = "Remove it, or give another name with --out."
+        raise InputError(f"{path} exists already.", hint=hint)
     try:
         reason = _objection(path)
     except OSError as error:
         raise _cannot_write(path, error) from None
     if reason:
-        raise InputError(f"Cannot write {path}: {reason}. Give another file name.")
+        raise InputError(f"Cannot write {path}: {reason}.", hint="Give another file name.")
 
 
 def check_folder(folder: Path) -> None:
@@ -130,13 +131,18 @@ def _objection(path: Path) -> str:
             if given == path:
                 return "it is an input of this command"
             return f"it is {given}, an input of this command"
+    return _objection_to_replacing(path, found.st_mode)
+
+
+def _objection_to_replacing(path: Path, mode: int) -> str:
+    """Why the kind of thing that is at `path` cannot be written to, or ""."""
     if _is_stream(path):
         return ""
-    if stat.S_ISDIR(found.st_mode):
+    if stat.S_ISDIR(mode):
         return "it is a folder"
-    if not stat.S_ISREG(found.st_mode):
+    if not stat.S_ISREG(mode):
         return "it is not an ordinary file"
-    check_folder(target.parent)
+    check_folder(Path(os.path.realpath(path)).parent)
     return ""
 
 
