@@ -6,9 +6,11 @@ import zipfile
 import openpyxl
 import pytest
 
+from fitkit.config.dataset import DatasetSpec
 from fitkit.core import size_limits
 from fitkit.core.errors import InputError
-from fitkit.core.files import gather
+from fitkit.core.files import InputFile, gather
+from fitkit.data import readers
 
 CLEAN = (
     "T/K,p/MPa,rho/(mol/L)\n300.5,1.5,12.25\n300.5,2.5,12.5\n310.5,1.5,11.75\n310.5,2.5,12.125\n"
@@ -39,7 +41,8 @@ FORMS = {
     "comma within a header": CLEAN.replace("p/MPa", "p (l, MPa)"),
     "full width": CLEAN.replace("(", "（").replace(")", "）").replace("12.25", "１２．２５"),
     "stray byte": CLEAN.replace("rho/(mol/L)", "ρ/(mol·dm⁻³)").encode() + b"\nM\xfcller",
-    "title and footnote": f"Table 2, by Lab A, 2004\n\n{CLEAN}\na Uncertainties: u(T) = 0.01 K, u(p) = 1 kPa\n",
+    "title and footnote": f"Table 2, by Lab A, 2004\n\n{CLEAN}\n"
+    "a Uncertainties: u(T) = 0.01 K, u(p) = 1 kPa\n",
     "padded title": f"Densities,,\nMolar mass,40,\n,,\n{CLEAN},,\nMeasured twice,,\n",
     "blank rows and comments": CLEAN.replace("\n310", "\n\n# 1,2,3\n310"),
     "repeated header": CLEAN.replace("\n310.5,1", f"\n{HEADER}\n310.5,1"),
@@ -57,9 +60,10 @@ FORMS = {
     "spaces, units row": "Table 1\nT p rho\nK MPa mol/L\n-----------\n" + BODY.replace(",", "  "),
     "fortran": CLEAN.replace("12.25", "1.225D+01"),
     "temperature once": f"{HEADER}\n300.5,1.5,12.25\n,2.5,12.5\n310.5,1.5,11.75\n,2.5,12.125\n",
-    "temperature once, aligned": "T/K    p/MPa  rho/(mol/L)\n300.5  1.5    12.25\n       2.5    12.5\n"
-    "310.5  1.5    11.75\n       2.5    12.125\n",
-    "isotherm titles": "p/MPa rho/(mol/L)\nT = 300.5 K\n1.5 12.25\n2.5 12.5\nT/K = 310.5\n1.5 11.75\n2.5 12.125\n",
+    "temperature once, aligned": "T/K    p/MPa  rho/(mol/L)\n300.5  1.5    12.25\n"
+    "       2.5    12.5\n310.5  1.5    11.75\n       2.5    12.125\n",
+    "isotherm titles": "p/MPa rho/(mol/L)\nT = 300.5 K\n1.5 12.25\n2.5 12.5\n"
+    "T/K = 310.5\n1.5 11.75\n2.5 12.125\n",
 }
 
 
@@ -173,7 +177,8 @@ from fitkit.core.observations import Needs
 from fitkit.data.extract.datasets import load
 from fitkit.config.fluid import resolve_fluid
 needs = Needs({{"density": ("temperature", "pressure")}}, regimes={{"density": "liquid"}})
-load(DatasetSpec(where={{"phase": "liquid"}}), [InputFile("a", {CLEAN.encode()})], needs, resolve_fluid("R134a"))
+spec = DatasetSpec(where={{"phase": "liquid"}})
+load(spec, [InputFile("a", {CLEAN.encode()})], needs, resolve_fluid("R134a"))
 print({{"pandas", "pint", "CoolProp", "scipy", "openpyxl"}} & set(sys.modules))
 """
     assert (
@@ -251,3 +256,14 @@ def test_gather(tmp_path, monkeypatch):
     monkeypatch.setattr(size_limits, "FILE_BYTES", 10)
     with pytest.raises(InputError, match="the limit"):
         gather("a.csv", tmp_path)
+
+
+def test_a_new_format_is_one_new_file(tmp_path, monkeypatch):
+    # By its name alone, it would come after the text reader, which claims every file.
+    (tmp_path / "zzz.py").write_text(
+        "def claims(file): return file.name.endswith('.zzz')\ndef read(file, spec): return []\n"
+    )
+    monkeypatch.setattr(readers, "__path__", [*readers.__path__, str(tmp_path)])
+    monkeypatch.setattr(readers, "_readers", readers._readers.__wrapped__)  # without its cache
+    assert readers.read_tables(InputFile("a.zzz", CLEAN.encode()), DatasetSpec()) == []
+    assert len(readers.read_tables(InputFile("a.csv", CLEAN.encode()), DatasetSpec())) == 1

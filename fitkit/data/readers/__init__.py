@@ -1,7 +1,13 @@
-"""One module for each file format, found by looking in this folder.
+"""One module for each format, found by looking in this folder: a new format is one new file.
 
-A reader has `claims(file) -> bool`, which should be quick, and `read(file, spec) -> list[Table]`. A file that no
-reader claims is read as text.
+A reader has:
+
+- `claims(file) -> bool`, which says quickly whether the file is of its format;
+- `read(file, spec) -> list[Table]`;
+- optionally `PRIORITY`, a whole number that is otherwise 0. Of the readers that claim a file, the
+  one with the highest reads it. Text claims every file, and has the lowest.
+
+A module whose name starts with an underscore is not a reader.
 """
 
 import importlib
@@ -17,23 +23,39 @@ from fitkit.data.tables.table import Table
 
 
 class Reader(Protocol):
-    def claims(self, file: InputFile) -> bool: ...
+    """The functions of a module in this folder."""
 
-    def read(self, file: InputFile, spec: DatasetSpec) -> list[Table]: ...
+    def claims(self, file: InputFile) -> bool:
+        """Whether the file is of this reader's format."""
+
+    def read(self, file: InputFile, spec: DatasetSpec) -> list[Table]:
+        """The tables in a file that it claims."""
+
+
+def read_tables(file: InputFile, spec: DatasetSpec) -> list[Table]:
+    """The tables in a file of any format: one for text, and one for each sheet or block.
+
+    Args:
+        file: Its content decides the format.
+        spec: The dataset, for keys such as `sheet`, `separator` and `decimal`.
+    """
+    if len(file.content) > size_limits.FILE_BYTES:
+        limit = size_limits.FILE_BYTES // size_limits.MIB
+        raise InputError(f"{file.name} passes the limit of {limit} MiB.")
+    if not file.content.strip():
+        raise InputError(f"{file.name} is empty.")
+    for reader in _readers():
+        if reader.claims(file):
+            return reader.read(file, spec)
+    raise AssertionError("The text reader claims every file.")
 
 
 @cache
 def _readers() -> list[Reader]:
-    names = [
-        module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")
-    ]
-    names.sort(key=lambda name: name == "text")
-    return [cast(Reader, importlib.import_module(f"{__name__}.{name}")) for name in names]
-
-
-def read_tables(file: InputFile, spec: DatasetSpec) -> list[Table]:
-    if len(file.content) > size_limits.FILE_BYTES:
-        raise InputError(f"{file.name} passes the limit of {size_limits.FILE_BYTES // 2**20} MiB.")
-    if not file.content.strip():
-        raise InputError(f"{file.name} is empty.")
-    return next(reader for reader in _readers() if reader.claims(file)).read(file, spec)
+    """By falling priority, and then by name."""
+    modules = []
+    for found in pkgutil.iter_modules(__path__):
+        if not found.name.startswith("_"):
+            modules.append(importlib.import_module(f"{__name__}.{found.name}"))
+    modules.sort(key=lambda module: getattr(module, "PRIORITY", 0), reverse=True)
+    return cast(list[Reader], modules)

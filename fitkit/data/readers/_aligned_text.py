@@ -4,169 +4,223 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.units import is_unit
+from fitkit.data.tables.conditions import parse_condition
 from fitkit.data.tables.headings import parse_header
-from fitkit.data.tables.top_rows import Row, condition, is_comment
+from fitkit.data.tables.rows import NumberedRow, is_comment, is_word
 
-Cell = tuple[str, int, int]  # its text, start and end
-_GAP = r"[ \t\u00a0]"
 _WORD = r"[^ \t\u00a0]+"
+# Quoted text, or a word with what belongs to a number: "± 0.2", "× 10^3" and "%".
 _TOKEN = re.compile(
-    rf'"[^"]+"|{_WORD}(?: ?(?:±|\+/-) ?{_WORD}|(?<=±) {_WORD}| [x×] 10[⁻⁺⁰¹²³⁴-⁹^−-]\S*| %(?!\S))*'
+    rf'"[^"]+"|{_WORD}'
+    rf"(?: ?(?:±|\+/-) ?{_WORD}|(?<=±) {_WORD}| [x×] 10[⁻⁺⁰¹²³⁴-⁹^−-]\S*| %(?!\S))*"
 )
 _WIDE_GAP = re.compile(r"  +")
-_SPLIT = re.compile(
-    r'[\d.)] \S|[\t\u00a0"±]'
-).search  # what may cut a cell that wide gaps leave whole
-_ONLY_NUMBERS = re.compile(r"[\d.,eE+\- \t]*").fullmatch
+_HEADER_GAP = re.compile(r"[ \t\u00a0]{2,}|\t")
+_MAY_CUT_CELL = re.compile(r'[\d.)] \S|[\t\u00a0"±]')  # where wide gaps leave it whole
+_ONLY_NUMBERS = re.compile(r"[\d.,eE+\- \t]*")
+_YEAR = re.compile(r"(?:18|19|20)\d\d")
+_POWER_OF_TEN = re.compile(r"10(?:[⁻⁺⁰¹²³⁴-⁹]+|\^\S+|0+)")
 
 
-def aligned_rows(lines: Sequence[str], sample: Sequence[str]) -> Iterator[Row]:
-    width = _width(sample)
-    full = ""
+class _AlignedCell(NamedTuple):
+    """A cell, and where in its line it starts and ends."""
+
+    text: str
+    start: int
+    end: int
+
+
+def aligned_rows(lines: Sequence[str], sample: Sequence[str]) -> Iterator[NumberedRow]:
+    """The cells of each line.
+
+    Args:
+        lines: The whole text.
+        sample: Its first lines that are not blank, which show how many columns there are.
+    """
+    width = _count_columns(sample)
+    last_full_line = ""
     for number, line in enumerate(lines, 1):
-        if len(words := _plain_cells(line)) == width:
-            full = line
-            yield number, words
-        elif condition([line]):
+        texts = _plain_cells(line)
+        if len(texts) == width:
+            last_full_line = line
+            yield number, texts
+            continue
+        if parse_condition([line]):
             yield number, [line]
-        elif not _has_data(cells := _cells(line)) or is_comment(line.split()):
-            yield number, _header(line, width)
-        elif len(cells) < width and (placed := _placed(cells, _cells(full))):
-            yield number, placed
-        else:
-            full = line if len(cells) == width else full
-            yield number, [text for text, _, _ in cells]
+            continue
+        cells = _cut_line(line)
+        if not _has_data(cells) or is_comment(line.split()):
+            yield number, _header_cells(line, width)
+            continue
+        texts = [cell.text for cell in cells]
+        if len(cells) == width:
+            last_full_line = line
+        elif len(cells) < width:
+            texts = _with_gaps(cells, _cut_line(last_full_line)) or texts
+        yield number, texts
 
 
 def _plain_cells(line: str) -> list[str]:
     """The cells of an ordinary row of data, quickly; none for any other line."""
-    if _ONLY_NUMBERS(line):
+    if _ONLY_NUMBERS.fullmatch(line):
         return line.split()
     cells = _WIDE_GAP.split(line.strip())
-    return cells if is_number(cells[0]) and not _SPLIT(line) else []
+    if is_number(cells[0]) and not _MAY_CUT_CELL.search(line):
+        return cells
+    return []
 
 
-def _width(sample: Sequence[str]) -> int:
-    """The columns of the largest run of data. Its first row is full even if the others leave out a temperature."""
-    rows = [
-        _cells(line)
-        for line in sample
-        if not line.lstrip().startswith("#") and not condition([line])
-    ]
+def _count_columns(sample: Sequence[str]) -> int:
+    """The number of columns in the largest run of data."""
+    rows = []
+    for line in sample:
+        if not line.lstrip().startswith("#") and not parse_condition([line]):
+            rows.append(_cut_line(line))
     runs = [list(run) for is_data, run in itertools.groupby(rows, _has_data) if is_data]
     if not runs:
         return 1
-    run = max(reversed(runs), key=_size)
-    usual = Counter(map(len, run)).most_common(1)[0][0]
-    return (
-        len(run[0])
-        if len(run[0]) > usual and is_number(run[0][0][0]) and is_number(run[0][1][0])
-        else usual
-    )
+    largest = max(reversed(runs), key=_weigh_run)
+    usual, _ = Counter(map(len, largest)).most_common(1)[0]
+    # The first row is full even if the others leave out a temperature.
+    first = largest[0]
+    if len(first) > usual and is_number(first[0].text) and is_number(first[1].text):
+        return len(first)
+    return usual
 
 
-def _size(run: Sequence[Sequence[Cell]]) -> int:
+def _weigh_run(run: Sequence[Sequence[_AlignedCell]]) -> int:
     """Numbers count for a run, and words, as in the lines of a preamble, against it."""
-    return sum(2 if is_number(text) else -1 for cells in run for text, _, _ in cells)
+    weight = 0
+    for cell in itertools.chain.from_iterable(run):
+        weight += 2 if is_number(cell.text) else -1
+    return weight
 
 
-def _cells(line: str) -> list[Cell]:
-    """Numbers are cells of their own; words one space apart, and a year after them, are one cell."""
+def _cut_line(line: str) -> list[_AlignedCell]:
+    """Numbers are cells of their own. Words one space apart are one, with a year after them."""
     line = line.expandtabs()
-    cells: list[Cell] = []
-    in_words = False
+    cells: list[_AlignedCell] = []
+    after_word = False
     for token in _TOKEN.finditer(line):
-        word = (
-            not is_number(token[0].rstrip(" %"))
-            and token[0].lower() not in MISSING
-            and token[0][0] != '"'
-        )
-        year = (
-            re.fullmatch(r"(?:18|19|20)\d\d", token[0])
-            and line[token.end() : token.end() + 2].strip() == ""
-        )
-        if in_words and (word or year) and token.start() - cells[-1][2] == 1:
-            cells[-1] = (f"{cells[-1][0]} {token[0]}", cells[-1][1], token.end())
+        text = token[0]
+        start, end = token.span()
+        is_bare_word = _is_bare_word(text)
+        joins_last = after_word and start - cells[-1].end == 1
+        if joins_last and (is_bare_word or _is_closing_year(token)):
+            last = cells.pop()
+            cells.append(_AlignedCell(f"{last.text} {text}", last.start, end))
         else:
-            cells.append((token[0].strip('"') or '"', token.start(), token.end()))
-        in_words = word
+            unquoted = text.strip('"') or '"'  # a lone quote is a ditto mark
+            cells.append(_AlignedCell(unquoted, start, end))
+        after_word = is_bare_word
     return cells
 
 
-def _has_data(cells: Sequence[Cell]) -> bool:
-    numbers = sum(is_number(text) for text, _, _ in cells)
-    words = sum(
-        len(text.split())
-        for text, _, _ in cells
-        if not is_number(text) and text.lower() not in MISSING
-    )
-    return numbers > 0 and (is_number(cells[0][0]) or 2 * numbers >= words)
+def _is_bare_word(text: str) -> bool:
+    """Whether a token is not a number, a percentage, a mark for "no value" or quoted text."""
+    if is_number(text.rstrip(" %")):
+        return False
+    return text.lower() not in MISSING and not text.startswith('"')
 
 
-def _placed(cells: Sequence[Cell], above: Sequence[Cell]) -> list[str] | None:
-    """A short row with its gaps, if each cell lines up with one of the last full row."""
-    row = [""] * len(above)
-    for text, start, end in cells:
-        under = [
-            index
-            for index, (other, left, right) in enumerate(above)
-            if start == left
-            or end == right
-            or ("." in text and start + text.find(".") == left + other.find("."))
-        ]
-        if len(under) != 1 or row[under[0]]:
-            return None
-        row[under[0]] = text
+def _is_closing_year(token: re.Match[str]) -> bool:
+    """Whether a token is a year before a wide gap or the end of the line."""
+    following = token.string[token.end() : token.end() + 2]
+    return bool(_YEAR.fullmatch(token[0])) and not following.strip()
+
+
+def _has_data(cells: Sequence[_AlignedCell]) -> bool:
+    """Whether a line starts with a number, or has at least one for every two words."""
+    texts = [cell.text for cell in cells]
+    numbers = sum(map(is_number, texts))
+    if numbers == 0:
+        return False
+    words = sum(len(text.split()) for text in texts if is_word(text))
+    return is_number(texts[0]) or 2 * numbers >= words
+
+
+def _with_gaps(cells: Sequence[_AlignedCell], full_row: Sequence[_AlignedCell]) -> list[str] | None:
+    """A short row with its blank cells, if each of its cells lines up with one of a full row."""
     # A row that is not indented, and only single-spaced, lines up by chance.
-    spaced = cells[0][1] > 0 or any(
-        right[1] - left[2] > 1 for left, right in itertools.pairwise(cells)
-    )
-    return row if spaced else None
+    is_indented = cells[0].start > 0
+    has_wide_gap = any(right.start - left.end > 1 for left, right in itertools.pairwise(cells))
+    if not is_indented and not has_wide_gap:
+        return None
+    row = [""] * len(full_row)
+    for cell in cells:
+        columns = [index for index, above in enumerate(full_row) if _lines_up(cell, above)]
+        if len(columns) != 1 or row[columns[0]]:
+            return None
+        row[columns[0]] = cell.text
+    return row
 
 
-def _header(line: str, width: int) -> list[str]:
+def _lines_up(cell: _AlignedCell, above: _AlignedCell) -> bool:
+    """Whether two cells share their start, their end or their decimal point."""
+    if cell.start == above.start or cell.end == above.end:
+        return True
+    if "." not in cell.text:
+        return False
+    return cell.start + cell.text.find(".") == above.start + above.text.find(".")
+
+
+def _header_cells(line: str, width: int) -> list[str]:
     """A line of words as `width` cells if it can be cut so, and otherwise whole."""
-    text = re.sub(r"^\s*(?:#+|\w+:\s)", "", line).strip()
-    wide = re.split(rf"{_GAP}{{2,}}|\t", text)
-    if len(wide) == width:
-        return _commented(wide, line)
-    words: list[str] = []
+    text = re.sub(r"^\s*(?:#+|\w+:\s)", "", line).strip()  # without "#" or "Columns: "
+    cells = _HEADER_GAP.split(text)
+    if len(cells) != width:
+        cells = _names_with_units(text)
+    if len(cells) > width:
+        cells = _join_phrases(cells)
+    if len(cells) != width:
+        return [line.strip()]
+    # A comment's words can be as many as the columns by chance, so it stays marked as one.
+    if line.lstrip().startswith("#"):
+        cells[0] = "#" + cells[0]
+    return cells
+
+
+def _names_with_units(text: str) -> list[str]:
+    """Cut a header at single spaces, except within "T (K)", "p / MPa" or "10^3 λ"."""
+    cells: list[str] = []
     for word in re.findall(r'"[^"]+"|\S+', text):
-        last = words[-1] if words else ""
-        unclosed = last.count("(") + last.count("[") > last.count(")") + last.count("]")
-        multiplier = re.fullmatch(r"10(?:[⁻⁺⁰¹²³⁴-⁹]+|\^\S+|0+)", last)
-        belongs = word[0] in "/([" and last[:1] not in "(["
-        if last and (unclosed or multiplier or belongs or last.endswith("/")):
-            words[-1] += f" {word}"
+        if cells and _continues_heading(cells[-1], word):
+            cells[-1] += f" {word}"
         else:
-            words.append(word.strip('"'))
-    if len(words) > width:
-        words = _with_phrases(words)
-    # Words of a title can be as many as the columns by chance, but a comment or a sentence is no header.
-    return _commented(words, line) if len(words) == width else [line.strip()]
+            cells.append(word.strip('"'))
+    return cells
 
 
-def _commented(cells: list[str], line: str) -> list[str]:
-    return ["#" + cells[0], *cells[1:]] if line.lstrip().startswith("#") else cells
+def _continues_heading(heading: str, word: str) -> bool:
+    if not heading:
+        return False
+    opened = heading.count("(") + heading.count("[")
+    closed = heading.count(")") + heading.count("]")
+    if opened > closed or heading.endswith("/") or _POWER_OF_TEN.fullmatch(heading):
+        return True
+    # In a row of units, "(K) (MPa)" are two cells.
+    return word.startswith(("/", "(", "[")) and not heading.startswith(("(", "["))
 
 
-def _with_phrases(words: Sequence[str]) -> list[str]:
-    """Join "Thermal", "conductivity" and "ρ/kg", "m-3"."""
+def _join_phrases(words: Sequence[str]) -> list[str]:
+    """Join "Thermal" with "conductivity", and "ρ/kg" with "m-3"."""
     joined: list[str] = []
     for word in words:
-        both = parse_header(f"{joined[-1]} {word}") if joined else None
-        own = parse_header(word)
-        goes_on = (
-            both
-            and both.quantity
-            and (is_unit(word) or re.search(r"-\d|⁻", word))
-            and not own.quantity
-        )
-        if goes_on or (both and both.quantity and not parse_header(joined[-1]).quantity):
+        if joined and _completes_phrase(joined[-1], word):
             joined[-1] += f" {word}"
         else:
             joined.append(word)
     return joined
+
+
+def _completes_phrase(phrase: str, word: str) -> bool:
+    if not parse_header(f"{phrase} {word}").quantity:
+        return False
+    if not parse_header(phrase).quantity:
+        return True
+    is_like_unit = is_unit(word) or bool(re.search(r"-\d|⁻", word))
+    return is_like_unit and not parse_header(word).quantity

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,69 +12,116 @@ from fitkit.core.numerals import parse_number
 from fitkit.data.tables.headings import Heading, with_unit
 from fitkit.data.tables.table import Column, repeated
 
-Piece = tuple[
-    Array, Array | None, Array | None
-]  # the values, texts and spread of some rows of a column
+_AS_ABOVE = ("", '"', "〃", "''")  # a blank, and ditto marks
 
 
-def parse_cells(cells: Sequence[str], decimal: str) -> Piece:
-    joined = "".join(cells)
-    if joined.isascii() and "_" not in joined and ("," if decimal == "." else ".") not in joined:
-        try:
-            plain = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
-            values = np.fromiter(map(float, plain), float, len(cells))
-            if np.isfinite(values).all():
-                return values, None, None
-        except ValueError:
-            pass
+class ColumnPiece(NamedTuple):
+    """Some rows of a column. The fields are those of `Column`."""
+
+    values: Array
+    texts: Array | None = None
+    spread: Array | None = None
+
+
+def parse_cells(cells: Sequence[str], decimal: str) -> ColumnPiece:
+    """The numbers, words and uncertainties in cells whose decimal mark is `decimal`."""
+    plain = _parse_plain_numbers(cells, decimal)
+    if plain is not None:
+        return ColumnPiece(plain)
+
+    # Labels repeat, so each distinct cell is parsed once.
     distinct = {cell: index for index, cell in enumerate(set(cells))}
-    parsed = [parse_number(cell.strip(), decimal) for cell in distinct]
-    index = np.fromiter(map(distinct.__getitem__, cells), int, len(cells))
-    values, spread = np.array([pair or (math.nan, math.nan) for pair in parsed]).T
-    words = [
-        "" if pair else " ".join(cell.split()) for cell, pair in zip(distinct, parsed, strict=True)
-    ]
-    return (
-        values[index],
-        None if all(parsed) else np.array(words, dtype=object)[index],
-        None if np.isnan(spread).all() else spread[index],
-    )
+    values = np.full(len(distinct), math.nan)
+    spread = np.full(len(distinct), math.nan)
+    texts = repeated("", len(distinct))
+    for cell, index in distinct.items():
+        number = parse_number(cell.strip(), decimal)
+        if number is None:
+            texts[index] = " ".join(cell.split())
+        else:
+            values[index], spread[index] = number
+    indices = np.fromiter(map(distinct.__getitem__, cells), int, len(cells))
+    piece = ColumnPiece(values[indices])
+    if np.isnan(values).any():
+        piece = piece._replace(texts=texts[indices])
+    if not np.isnan(spread).all():
+        piece = piece._replace(spread=spread[indices])
+    return piece
 
 
-def join_pieces(position: int, heading: Heading, pieces: Sequence[Piece], decimal: str) -> Column:
-    values = np.concatenate([piece[0] for piece in pieces])
-    texts = spread = None
-    if any(piece[1] is not None for piece in pieces):
-        texts = np.concatenate(
-            [repeated("", len(part)) if text is None else text for part, text, _ in pieces]
-        )
-    if any(piece[2] is not None for piece in pieces):
-        spread = np.concatenate(
-            [np.full(len(part), np.nan) if own is None else own for part, _, own in pieces]
-        )
-    if (
-        texts is not None
-        and np.isnan(values).all()
-        and {text[-1] for text in set(texts) if text} == {"%"}
-    ):
-        heading = (
-            heading
-            if heading.unit == "%"
-            else replace(with_unit(heading, "%"), text=heading.text, unit="%")
-        )
-        return Column(
-            position, heading, *parse_cells([text.rstrip("%") for text in texts], decimal)
-        )
+def _parse_plain_numbers(cells: Sequence[str], decimal: str) -> Array | None:
+    """The values, quickly, if `float` reads every cell as `parse_number` would; otherwise None."""
+    joined = "".join(cells)
+    thousands = "," if decimal == "." else "."
+    if not joined.isascii() or "_" in joined or thousands in joined:
+        return None
+    if decimal == ",":
+        cells = [cell.replace(",", ".") for cell in cells]
+    try:
+        values = np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
+def join_pieces(
+    position: int, heading: Heading, pieces: Sequence[ColumnPiece], decimal: str
+) -> Column:
+    """One column from its pieces. If every cell is like "0.5 %", its unit becomes percent.
+
+    Args:
+        position: The column's place in the file, from 1.
+        heading: What its header says.
+        pieces: From top to bottom.
+        decimal: The table's decimal mark.
+    """
+    values = np.concatenate([piece.values for piece in pieces])
+    texts = None
+    if any(piece.texts is not None for piece in pieces):
+        texts = np.concatenate([_texts_or_blanks(piece) for piece in pieces])
+    spread = None
+    if any(piece.spread is not None for piece in pieces):
+        spread = np.concatenate([_spread_or_nan(piece) for piece in pieces])
+
+    if texts is not None and np.isnan(values).all() and _are_percentages(texts):
+        if heading.unit != "%":
+            heading = replace(with_unit(heading, "%"), text=heading.text, unit="%")
+        values, texts, spread = parse_cells([text.rstrip("%") for text in texts], decimal)
     return Column(position, heading, values, texts, spread)
 
 
+def _texts_or_blanks(piece: ColumnPiece) -> Array:
+    if piece.texts is None:
+        return repeated("", len(piece.values))
+    return piece.texts
+
+
+def _spread_or_nan(piece: ColumnPiece) -> Array:
+    if piece.spread is None:
+        return np.full(len(piece.values), np.nan)
+    return piece.spread
+
+
+def _are_percentages(texts: Array) -> bool:
+    last_characters = {text[-1] for text in set(texts) if text}
+    return last_characters == {"%"}
+
+
 def fill_down(column: Column) -> Column | None:
-    """The column with its blanks filled from above, if it gives each value once, at the head of a group of rows."""
+    """The column with its blanks filled from above.
+
+    Returns:
+        None unless the column gives each value once, at the head of a group of rows.
+    """
     if column.texts is None:
         return None
-    blank = np.isnan(column.values) & np.isin(column.texts, ("", '"', "〃", "''"))
-    heads = column.labels()[~blank]
-    # A value that is written twice in a row shows that a blank means "missing", not "as above".
-    if blank[0] or blank.sum() < max(2, len(blank) / 2) or (heads[1:] == heads[:-1]).any():
+    blank = np.isnan(column.values) & np.isin(column.texts, _AS_ABOVE)
+    if blank[0] or blank.sum() < max(2, len(blank) / 2):
         return None
-    return column.take(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank)))))
+    # A value that is written twice in a row shows that a blank means "missing", not "as above".
+    written = column.labels()[~blank]
+    if (written[1:] == written[:-1]).any():
+        return None
+    own_row = np.where(blank, 0, np.arange(len(blank)))
+    last_written_row = np.maximum.accumulate(own_row)
+    return column.take(last_written_row)

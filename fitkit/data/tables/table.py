@@ -13,9 +13,15 @@ from fitkit.data.tables.headings import Heading
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`values` is NaN wherever a cell is not a number, and `texts` (None if all are numbers) then holds the cell.
+    """One column of a table, in the file's own unit.
 
-    `spread` holds standard uncertainties given with the values. A `condition` was set, not measured.
+    Attributes:
+        position: Its place in the file, from 1; 0 if the file only implies it.
+        heading: What its header says.
+        values: The numbers, with NaN wherever a cell is not one.
+        texts: The cells that are not numbers, and "" for the others. None if all are numbers.
+        spread: Standard uncertainties that are given with the values, if any.
+        condition: Whether the values were set, not measured.
     """
 
     position: int
@@ -27,14 +33,22 @@ class Column:
 
     @classmethod
     def of_label(cls, label: str, text: str, rows: int) -> Self:
-        """A column that the file implies but does not hold."""
-        return cls(
-            0, Heading(label, label, quantity=label), np.full(rows, np.nan), repeated(text, rows)
-        )
+        """A column that the file implies but does not hold.
+
+        Args:
+            label: What it says, such as "source" or "phase".
+            text: Its value in every row.
+            rows: Its length.
+        """
+        heading = Heading(label, label, quantity=label)
+        return cls(0, heading, np.full(rows, np.nan), repeated(text, rows))
 
     @property
     def title(self) -> str:
-        return f'"{self.heading.text}"' if self.heading.text else str(self.position)
+        """Its header in quotes, or else its position, for a message."""
+        if self.heading.text:
+            return f'"{self.heading.text}"'
+        return str(self.position)
 
     @property
     def numeric(self) -> bool:
@@ -45,19 +59,36 @@ class Column:
     def labels(self) -> Array:
         """Every cell as text."""
         labels = repeated("", len(self.values)) if self.texts is None else self.texts.copy()
-        numbers = ~np.isnan(self.values)
-        distinct, index = np.unique(self.values[numbers], return_inverse=True)
-        labels[numbers] = np.array([f"{value:.15g}" for value in distinct], dtype=object)[index]
+        is_number = ~np.isnan(self.values)
+        distinct, indices = np.unique(self.values[is_number], return_inverse=True)
+        written = np.array([f"{value:.15g}" for value in distinct], dtype=object)
+        labels[is_number] = written[indices]
         return labels
 
     def take(self, rows: Array) -> Self:
-        texts, spread = (None if part is None else part[rows] for part in (self.texts, self.spread))
+        """The column with only these rows, given as indices or as a mask."""
+        texts = None if self.texts is None else self.texts[rows]
+        spread = None if self.spread is None else self.spread[rows]
         return replace(self, values=self.values[rows], texts=texts, spread=spread)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A text file, a sheet, or a block of ThermoML; `part` says which. `problem` says why it cannot be used at all."""
+    """The cells of a text file, a DataFrame, a sheet, or a block of ThermoML.
+
+    Attributes:
+        file: The file's name.
+        columns: All of one length.
+        lines: The line of the file on which each row stands, from 1.
+        part: Which sheet or block this is, for messages; "" if the file has only one.
+        sheet: The sheet's name, in a workbook.
+        decimal: The decimal mark with which the numbers were read.
+        compound: The fluid, where the file names it.
+        citation: The paper, where the file names it.
+        origin: Such as "computed", where the file shows it.
+        problem: Why the table cannot be used at all, or None.
+        notices: Warnings and notes on how it was read.
+    """
 
     file: str
     columns: list[Column] = field(default_factory=list)
@@ -76,21 +107,29 @@ class Table:
 
     @property
     def place(self) -> str:
-        return f"{self.file}, {self.part}" if self.part else self.file
+        """The file, with the sheet or block, for a message."""
+        if self.part:
+            return f"{self.file}, {self.part}"
+        return self.file
 
     def at(self, row: int, column: Column | None = None) -> str:
-        """Where a cell is, for a message."""
-        return f"{self.place}, line {self.lines[row]}" + (
-            f", column {column.title}" if column else ""
-        )
+        """Where the row with this index, or one cell of it, is in the file, for a message."""
+        place = f"{self.place}, line {self.lines[row]}"
+        if column:
+            place += f", column {column.title}"
+        return place
 
     def labelled(self, label: str) -> Column | None:
-        return next((column for column in self.columns if column.heading.quantity == label), None)
+        """The first column that holds this label or quantity, such as "source", if any."""
+        for column in self.columns:
+            if column.heading.quantity == label:
+                return column
+        return None
 
     def take(self, rows: Array) -> Self:
-        return replace(
-            self, columns=[column.take(rows) for column in self.columns], lines=self.lines[rows]
-        )
+        """The table with only these rows, given as indices or as a mask."""
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[rows])
 
 
 def repeated(text: str, rows: int) -> Array:
