@@ -5,17 +5,19 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 from fitkit.core.arrays import Array, State
-from fitkit.core.quantities import Quantity
+from fitkit.core.quantities import QUANTITIES, Quantity
 
 Regime = Literal["liquid", "dilute", "gas"]
 
 
 @dataclass(frozen=True)
 class Needs:
-    """The properties that a model can be fitted to, each with the inputs that it depends on.
+    """What a model asks of a dataset.
 
-    `quantities` describes each of those names. One that `is_column` keeps the file's unit, except that temperatures
-    are in kelvin. The others are in SI. `regimes` says where a property's model holds.
+    Attributes:
+        properties: The properties that it can be fitted to, each with the inputs it depends on.
+        quantities: What those properties and inputs are. A name of `QUANTITIES` may be left out.
+        regimes: Where the model holds, for each property that has such a limit.
     """
 
     properties: Mapping[str, tuple[str, ...]]
@@ -27,15 +29,44 @@ class Needs:
         """Whether the names are columns of the user's files, and not physical quantities."""
         return any(quantity.is_column for quantity in self.quantities.values())
 
+    def read_as(self, name: str) -> Quantity:
+        """What a name of the model or the config means in a file.
+
+        Returns:
+            One of `QUANTITIES`, which is found under any of its names and converted to SI. Or else
+            a quantity that `is_column`, which is found by its header and keeps the file's unit,
+            except that temperatures become kelvin.
+        """
+        is_column = self.of_columns
+        if name in self.quantities:
+            is_column = self.quantities[name].is_column
+        if is_column or name not in QUANTITIES:
+            return Quantity.of_column(name)
+        return QUANTITIES[name]
+
 
 @dataclass(frozen=True)
 class Observations:
-    """One property of one dataset. Every array has one entry a point, and values are finite float64.
+    """One property of one dataset. Every array has one entry a point; values are finite float64.
 
-    `uncertainty` and `systematic` hold absolute standard uncertainties by name, for the property and its inputs.
-    A name is absent, or an entry is NaN, where none is stated. `state` holds the inputs, and the temperature,
-    pressure and density of the points wherever the file gives them all. `read_by_mass` says, for each quantity
-    that may be given by mass or by amount, which the file did.
+    Attributes:
+        quantity: The name of the property.
+        measured: Its values.
+        state: The inputs, and the temperature, pressure and density if the file gives them for
+            every point.
+        units: The unit of the property and of each entry of `state`.
+        source: The paper or laboratory of each point.
+        file: The file of each point.
+        line: Its line in that file, counted from 1.
+        excluded: True for the points that are reported but not fitted.
+        uncertainty: Absolute standard uncertainties of the property and its inputs, by name. A name
+            is absent, or an entry is NaN, where none is stated.
+        systematic: Likewise, the errors that the points of one source share.
+        origin: "measured", "computed", "synthetic" or "unstated".
+        weight: Multiplies the squared residuals.
+        fit: False if the whole block is reported but not fitted.
+        read_by_mass: For each quantity of the file that has a `mass_unit`, whether the file gave it
+            by mass and not by amount.
     """
 
     quantity: str
@@ -58,18 +89,18 @@ class Observations:
 
     def take(self, rows: Array) -> Self:
         """The points at an index array or a mask."""
-
-        def each(columns: State) -> State:
-            return {name: values[rows] for name, values in columns.items()}
-
         return replace(
             self,
             measured=self.measured[rows],
-            state=each(self.state),
+            state=_at_rows(self.state, rows),
             source=self.source[rows],
             file=self.file[rows],
             line=self.line[rows],
             excluded=self.excluded[rows],
-            uncertainty=each(self.uncertainty),
-            systematic=each(self.systematic),
+            uncertainty=_at_rows(self.uncertainty, rows),
+            systematic=_at_rows(self.systematic, rows),
         )
+
+
+def _at_rows(columns: State, rows: Array) -> State:
+    return {name: values[rows] for name, values in columns.items()}

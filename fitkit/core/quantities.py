@@ -1,6 +1,6 @@
-"""The physical quantities that fitkit knows by name."""
+"""The physical quantities that fitkit knows by name. To add one, add an entry to `_CATALOGUE`."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
@@ -10,9 +10,34 @@ from fitkit.core.arrays import Array
 
 @dataclass(frozen=True)
 class Quantity:
-    """`unit` is used inside and by `predict --json`; people see value × `shown_factor`, in `shown_unit`.
+    """Everything that is known of a quantity.
 
-    `relative` says that the quantity is always positive, so that its deviations are given in percent.
+    A header's name is compared in lower case, and without spaces, dots, hyphens or underscores.
+    So "Therm. Cond." is spelt "thermcond" here.
+
+    Attributes:
+        name: Its name in models, configs and results. A header may always use it.
+        symbol: Its symbol in tables and figures.
+        unit: The molar SI unit that is used inside, and by `predict --json`.
+        shown_unit: The unit that people see.
+        shown_factor: A value in `unit` times this is in `shown_unit`.
+        relative: Whether measured values are positive, so that deviations are given in percent.
+        input_sign: The values that it may have as an input of a model.
+        mass_unit: The unit that is shown if the file gives it by mass and not by amount.
+        is_column: Whether it is a column of the user's file, with no physical meaning here.
+        header_names: Regular expressions for the names and symbols that headers give it.
+        shared_symbols: Those of `header_names` that often mean something else, as t means time.
+            They do not count if the header's unit disagrees.
+        symbols_with_unit: Further symbols, which count only if the header has a unit that agrees.
+        takes_phase: Whether a header may attach a phase to the name, as in "rho_liq".
+        thermoml_names: Its names in ThermoML, without the unit.
+        coolprop_methods: The method of CoolProp's `AbstractState` that gives it in `unit`, or
+            several whose product does. Empty if CoolProp does not compute it.
+        of_dilute_gas: Whether CoolProp is to give it from the temperature alone, at zero density.
+        possible_range: Limits, in `unit`, that are wide enough for any fluid of the table of
+            constants. Data outside them draw a warning.
+        usual_units: The units that this warning offers, if they would make the data possible.
+        example_uncertainty: What `fitkit init` writes as an example of an uncertainty.
     """
 
     name: str
@@ -21,9 +46,25 @@ class Quantity:
     shown_unit: str
     shown_factor: float = 1.0
     relative: bool = False
+    _: KW_ONLY
     input_sign: Literal["any", "non-negative", "positive"] = "any"
     mass_unit: str = ""
     is_column: bool = False
+    header_names: tuple[str, ...] = ()
+    shared_symbols: tuple[str, ...] = ()
+    symbols_with_unit: tuple[str, ...] = ()
+    takes_phase: bool = False
+    thermoml_names: tuple[str, ...] = ()
+    coolprop_methods: tuple[str, ...] = ()
+    of_dilute_gas: bool = False
+    possible_range: tuple[float, float] | None = None
+    usual_units: tuple[str, ...] = ()
+    example_uncertainty: str = "0.1 %"
+
+    @classmethod
+    def plain(cls, name: str, unit: str = "", symbol: str = "") -> "Quantity":
+        """A quantity that is shown in the unit it is computed in."""
+        return cls(name, symbol or name, unit, unit)
 
     @classmethod
     def of_column(cls, name: str, unit: str = "") -> "Quantity":
@@ -31,42 +72,199 @@ class Quantity:
         return cls(name, name, unit, unit, is_column=True)
 
     def allows(self, values: Array, measured: bool = False) -> Array:
-        """Which values it can have, as an input of a model or as the `measured` property."""
+        """A mask of the values it can have, as an input of a model or as a `measured` property."""
         if self.input_sign == "positive" or (measured and self.relative):
             return np.asarray(values > 0)
         if self.input_sign == "non-negative":
             return np.asarray(values >= 0)
         return np.asarray(np.isfinite(values))
 
-    @classmethod
-    def plain(cls, name: str, unit: str = "", symbol: str = "") -> "Quantity":
-        """A quantity that is shown in the unit it is computed in."""
-        return cls(name, symbol or name, unit, unit)
 
-
-QUANTITIES = {
-    quantity.name: quantity
-    for quantity in (
-        Quantity("temperature", "T", "K", "K", relative=True, input_sign="positive"),
-        Quantity("pressure", "p", "Pa", "MPa", 1e-6, relative=True),
-        Quantity(
-            "density",
-            "ρ",
-            "mol/m^3",
-            "mol/L",
-            1e-3,
-            relative=True,
-            input_sign="non-negative",
-            mass_unit="kg/m^3",
+_CATALOGUE = (
+    Quantity(
+        "temperature",
+        symbol="T",
+        unit="K",
+        shown_unit="K",
+        relative=True,
+        input_sign="positive",
+        header_names=("t(90|68)?", "temp", "temp[eé]ratur[ea]?"),
+        shared_symbols=("t",),
+        thermoml_names=("Temperature", "Boiling temperature at pressure P"),
+        usual_units=("K", "°C"),
+    ),
+    Quantity(
+        "pressure",
+        symbol="p",
+        unit="Pa",
+        shown_unit="MPa",
+        shown_factor=1e-6,
+        relative=True,
+        input_sign="any",  # a liquid may be under tension
+        header_names=("p", "press?", "(vapou?r)?pressure", "press(ion|ão)", "presi[oó]n", "druck"),
+        thermoml_names=("Pressure", "Vapor or sublimation pressure"),
+        coolprop_methods=("p",),
+        possible_range=(-2e8, 2e10),
+        usual_units=("MPa", "kPa", "bar", "Pa"),
+    ),
+    Quantity(
+        "density",
+        symbol="ρ",
+        unit="mol/m^3",
+        shown_unit="mol/L",
+        shown_factor=1e-3,
+        relative=True,
+        input_sign="non-negative",
+        mass_unit="kg/m^3",
+        header_names=(
+            "(rho|ρ|ϱ)(m|n|mass|molar)?",
+            "(mass|molar|amount)?dens(ity)?",
+            "densidade?",
+            "densité",
+            "dichte",
         ),
-        Quantity("conductivity", "λ", "W/(m K)", "mW/(m K)", 1e3, relative=True),
-        Quantity("viscosity", "η", "Pa s", "µPa s", 1e6, relative=True),
-        Quantity("second_virial", "B", "m^3/mol", "cm^3/mol", 1e6),
-        Quantity("third_virial", "C", "m^6/mol^2", "cm^6/mol^2", 1e12),
-        Quantity("compressibility_factor", "Z", "1", "1", relative=True),
-        Quantity("internal_energy", "U", "J/mol", "J/mol"),
-        Quantity("expansivity", "α", "1/K", "1/K", relative=True),
-        Quantity("compressibility", "κ", "1/Pa", "1/MPa", 1e6, relative=True),
-        Quantity("internal_pressure", "p_int", "Pa", "MPa", 1e-6, relative=True),
-    )
-}
+        symbols_with_unit=("d",),
+        takes_phase=True,
+        thermoml_names=("Mass density", "Amount density"),
+        coolprop_methods=("rhomolar",),
+        usual_units=("kg/m3", "mol/m3", "mol/L", "g/cm3"),
+    ),
+    Quantity(
+        "conductivity",
+        symbol="λ",
+        unit="W/(m K)",
+        shown_unit="mW/(m K)",
+        shown_factor=1e3,
+        relative=True,
+        input_sign="positive",
+        header_names=("lambda", "λ", "(therm(al)?)?cond(uctivity)?"),
+        symbols_with_unit=("k", "kappa", "κ", "tc"),
+        takes_phase=True,
+        thermoml_names=("Thermal conductivity",),
+        coolprop_methods=("conductivity",),
+        of_dilute_gas=True,
+        possible_range=(1e-3, 3),
+        usual_units=("W/(m K)", "mW/(m K)"),
+    ),
+    Quantity(
+        "viscosity",
+        symbol="η",
+        unit="Pa s",
+        shown_unit="µPa s",
+        shown_factor=1e6,
+        relative=True,
+        input_sign="positive",
+        header_names=("eta", "η", "(dyn(amic)?|shear)?visc(osity)?"),
+        symbols_with_unit=("mu", "μ"),
+        takes_phase=True,
+        thermoml_names=("Viscosity",),
+        coolprop_methods=("viscosity",),
+        of_dilute_gas=True,
+        possible_range=(3e-7, 10),
+        usual_units=("Pa s", "mPa s", "µPa s"),
+    ),
+    Quantity(
+        "second_virial",
+        symbol="B",
+        unit="m^3/mol",
+        shown_unit="cm^3/mol",
+        shown_factor=1e6,
+        header_names=("b2?", "(second|2nd)virial(coeff?(icient)?)?"),
+        thermoml_names=("2nd virial coefficient",),
+        coolprop_methods=("Bvirial",),
+        of_dilute_gas=True,
+        possible_range=(-0.2, 1e-3),
+        usual_units=("cm3/mol", "L/mol", "m3/mol"),
+        example_uncertainty="1 cm3/mol",
+    ),
+    Quantity(
+        "third_virial",
+        symbol="C",
+        unit="m^6/mol^2",
+        shown_unit="cm^6/mol^2",
+        shown_factor=1e12,
+        header_names=("c", "b3", "(third|3rd)virial(coeff?(icient)?)?"),
+        shared_symbols=("c",),  # also the speed of sound
+        takes_phase=False,  # "cv" is no third virial coefficient of a vapour
+        thermoml_names=("3rd virial coefficient",),
+        coolprop_methods=("Cvirial",),
+        of_dilute_gas=True,
+    ),
+    Quantity(
+        "compressibility_factor",
+        symbol="Z",
+        unit="1",
+        shown_unit="1",
+        relative=True,
+        input_sign="positive",
+        header_names=("z", "comp(ressibility|ression)?factor"),
+        shared_symbols=("z",),
+        thermoml_names=("Compressibility factor",),
+        coolprop_methods=("compressibility_factor",),
+    ),
+    Quantity(
+        "internal_energy",  # its residual part
+        symbol="U",
+        unit="J/mol",
+        shown_unit="J/mol",
+        header_names=("ures", "residualinternalenergy"),
+        symbols_with_unit=("u",),
+        coolprop_methods=("gas_constant", "T_reducing", "dalphar_dTau"),
+    ),
+    Quantity(
+        "expansivity",
+        symbol="α",
+        unit="1/K",
+        shown_unit="1/K",
+        relative=True,
+        input_sign="positive",
+        header_names=(
+            "(alpha|α)p?",
+            "(isobaric|thermal)*expansivity",
+            "(isobaric|thermal)+expansion(coefficient)?",
+        ),
+        shared_symbols=("alpha", "α"),
+        thermoml_names=("Isobaric coefficient of expansion",),
+        coolprop_methods=("isobaric_expansion_coefficient",),
+    ),
+    Quantity(
+        "compressibility",
+        symbol="κ",
+        unit="1/Pa",
+        shown_unit="1/MPa",
+        shown_factor=1e6,
+        relative=True,
+        input_sign="positive",
+        header_names=("(kappa|κ)t?", "(isothermal)?compressibility"),
+        shared_symbols=("kappa", "κ"),
+        thermoml_names=("Isothermal compressibility",),
+        coolprop_methods=("isothermal_compressibility",),
+    ),
+    Quantity(
+        "internal_pressure",
+        symbol="p_int",
+        unit="Pa",
+        shown_unit="MPa",
+        shown_factor=1e-6,
+        relative=True,
+        input_sign="positive",
+        header_names=("pint", "internalpressure"),
+    ),
+)
+QUANTITIES = {quantity.name: quantity for quantity in _CATALOGUE}
+
+# A file may give a molar or specific volume. It is read as the density, so no model asks for it.
+VOLUME = Quantity(
+    "volume",
+    symbol="v",
+    unit="m^3/mol",
+    shown_unit="m^3/mol",
+    header_names=("vm?", "(molar|specific)?vol(ume)?"),
+    shared_symbols=("v",),
+    thermoml_names=("Specific volume", "Molar volume"),
+)
+
+
+def quantities_in_files() -> dict[str, Quantity]:
+    """What a column of a file may hold, by name: any of `QUANTITIES`, or a volume."""
+    return {**QUANTITIES, VOLUME.name: VOLUME}

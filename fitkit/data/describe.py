@@ -1,98 +1,118 @@
 """How a file is read, as text for a person."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError, listed
 from fitkit.core.numerals import MISSING
-from fitkit.core.quantities import QUANTITIES
-from fitkit.data.extract.columns import Ambiguous, View
-from fitkit.data.tables.headings import VOLUME
+from fitkit.core.quantities import QUANTITIES, VOLUME
+from fitkit.data.extract.columns import AmbiguousColumns, TableView
+from fitkit.data.extract.values import read_values
 from fitkit.data.tables.table import Column, Table
 
 
 def describe(tables: Sequence[Table]) -> str:
-    """Each sheet or block, with its columns, their units and ranges, and what a config must still settle."""
-    return "\n\n".join("\n".join(_lines(table)) for table in tables)
+    """Each sheet or block, with its columns, units and ranges, and what a config must settle."""
+    return "\n\n".join(map(_table_text, tables))
 
 
-def _lines(table: Table) -> Iterator[str]:
+def _table_text(table: Table) -> str:
     if table.problem:
-        yield f"{table.place}: not usable: {table.problem}" + (
-            f" ({len(table)} points)" if len(table) else ""
-        )
-        return
-    yield f"{table.place}: {len(table):,} rows, lines {table.lines[0]} to {table.lines[-1]}"
-    if compound := table.compound:
-        mass = f", {compound.molar_mass * 1e3:.7g} g/mol" if compound.molar_mass else ""
-        yield f"  compound: {compound.name}{mass}"
-    facts = {
-        "source": table.citation,
-        "origin": table.origin,
-        "decimal mark": "comma" if table.decimal == "," else "",
-    }
-    yield from (f"  {name}: {value}" for name, value in facts.items() if value)
+        text = f"{table.place}: not usable: {table.problem}"
+        if len(table):
+            text += f" ({len(table)} points)"
+        return text
+    lines = [f"{table.place}: {len(table):,} rows, lines {table.lines[0]} to {table.lines[-1]}"]
+    lines += _facts(table)
+    lines += _column_lines(table)
+    for doubt in _doubts(table):
+        lines.append(f"to settle: {doubt.removeprefix(table.place).lstrip(',: ')}")
+    return "\n  ".join(lines)
+
+
+def _facts(table: Table) -> list[str]:
+    facts = []
+    if table.compound:
+        compound = table.compound.name
+        if table.compound.molar_mass:
+            compound += f", {table.compound.molar_mass * 1e3:.7g} g/mol"
+        facts.append(f"compound: {compound}")
+    if table.citation:
+        facts.append(f"source: {table.citation}")
+    if table.origin:
+        facts.append(f"origin: {table.origin}")
+    if table.decimal == ",":
+        facts.append("decimal mark: comma")
+    return facts
+
+
+def _column_lines(table: Table) -> list[str]:
+    """A line for each column, below a header and aligned."""
     rows = [("#", "header", "read as", "unit", "values")]
     for column in table.columns:
-        heading = column.heading
-        rows.append(
-            (
-                str(column.position or ""),
-                heading.text[:48],
-                _meaning(column),
-                heading.unit,
-                _values(column),
-            )
-        )
+        position = str(column.position or "")
+        header = column.heading.text[:48]
+        rows.append((position, header, _meaning(column), column.heading.unit, _contents(column)))
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    yield from ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    yield from (
-        f"  to settle: {doubt.removeprefix(table.place).lstrip(',: ')}" for doubt in _doubts(table)
-    )
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def _meaning(column: Column) -> str:
     heading = column.heading
     if heading.uncertainty_of is not None:
-        factor = heading.coverage or (2 if heading.expanded else 1)
-        kind = f"expanded (k = {factor:g})" if factor != 1 else "standard"
+        coverage = heading.coverage or (2 if heading.expanded else 1)
+        kind = "standard" if coverage == 1 else f"expanded (k = {coverage:g})"
         return f"{kind} uncertainty of {heading.uncertainty_of or 'the column before'}"
-    meaning = "density, as a volume" if heading.quantity == VOLUME else heading.quantity or "-"
-    meaning += f" ({heading.phase})" if heading.phase and heading.quantity else ""
-    return meaning + (
-        ", with uncertainty"
-        if column.spread is not None and not np.isnan(column.spread).all()
-        else ""
-    )
+    meaning = heading.quantity or "-"
+    if heading.quantity == VOLUME.name:
+        meaning = "density, as a volume"
+    if heading.quantity and heading.phase:
+        meaning += f" ({heading.phase})"
+    if column.spread is not None and not np.isnan(column.spread).all():
+        meaning += ", with uncertainty"
+    return meaning
 
 
-def _values(column: Column) -> str:
+def _contents(column: Column) -> str:
+    """The first few labels, or the range of the numbers and a count of the other cells."""
     if not column.numeric:
-        return (
-            listed((label[:30] for label in dict.fromkeys(column.labels()) if label), 4) or "blank"
-        )
-    numbers = column.values[~np.isnan(column.values)]
-    low, high = numbers.min(), numbers.max()
-    texts: list[str] = (
-        [] if column.texts is None else column.texts[np.isnan(column.values)].tolist()
-    )
+        labels = [label[:30] for label in dict.fromkeys(column.labels()) if label]
+        return listed(labels, 4) or "blank"
+    is_number = ~np.isnan(column.values)
+    low, high = column.values[is_number].min(), column.values[is_number].max()
+    contents = f"{low:.7g}"
+    if high != low:
+        contents += f" to {high:.7g}"
+    if column.texts is None:
+        return contents
+    texts = column.texts[~is_number].tolist()
     words = [text[:20] for text in texts if text.lower() not in MISSING]
-    blank = f"; {len(texts) - len(words)} blank" if len(texts) > len(words) else ""
-    other = f"; {len(words)} not numbers: {listed(dict.fromkeys(words), 3)}" if words else ""
-    return (f"{low:.7g}" if low == high else f"{low:.7g} to {high:.7g}") + blank + other
+    if len(texts) > len(words):
+        contents += f"; {len(texts) - len(words)} blank"
+    if words:
+        contents += f"; {len(words)} not numbers: {listed(dict.fromkeys(words), 3)}"
+    return contents
 
 
-def _doubts(table: Table) -> Iterator[str]:
+def _doubts(table: Table) -> list[str]:
+    """What would stop a model that needs any of the table's quantities."""
+    doubts = []
     if not any(column.heading.text for column in table.columns):
-        yield 'there is no header. Give, for example, columns = { temperature = 1 } and units = { temperature = "K" }.'
-    view = View(table, DatasetSpec(), molar_mass=1)
+        doubts.append(
+            "there is no header. Give, for example, columns = { temperature = 1 } "
+            'and units = { temperature = "K" }.'
+        )
+    view = TableView(table, DatasetSpec(), molar_mass=1)
     for name in QUANTITIES:
         try:
-            view.series(name)
-        except Ambiguous as error:
-            if len({column.heading.phase for column in error.columns}) < len(error.columns):
-                yield str(error)
+            read_values(view, name)
+        except AmbiguousColumns as error:
+            # One column for each phase is no doubt: such a table is split by phase.
+            phases = {column.heading.phase for column in error.columns}
+            if len(phases) < len(error.columns):
+                doubts.append(str(error))
         except InputError as error:
-            yield str(error)
+            doubts.append(str(error))
+    return doubts

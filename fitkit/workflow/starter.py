@@ -1,28 +1,28 @@
-"""A first config for a data file. The data are read as the run will read them, so the config needs no editing."""
+"""A first config for a data file. The data are read as a run reads them, so it needs no editing."""
 
-import json
-import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
-from fitkit.config.fluid import FluidSpec, fluid_spec, resolve_fluid
+from fitkit.config.fluid import FluidSpec, resolve_fluid
 from fitkit.config.section import problems
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile, gather
 from fitkit.core.fluids import Fluid
 from fitkit.core.notices import Notice
-from fitkit.core.observations import Needs
 from fitkit.core.writing import check_output, write_file
-from fitkit.data.extract.columns import View, key
+from fitkit.data.extract.columns import TableView, columns_in_words
+from fitkit.data.extract.dataset_tables import readable
 from fitkit.data.extract.datasets import Loaded, load
+from fitkit.data.extract.regimes import REGIMES
 from fitkit.data.readers import read_tables
 from fitkit.models import model_class
 from fitkit.models.base import Model
 from fitkit.models.formula import Formula
+from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
 
 _FLAGS = {
     "columns =": "--column NAME=POSITION",
@@ -35,18 +35,18 @@ _FLAGS = {
     "fluid =": "--fluid NAME",
     "molar_mass": "--molar-mass VALUE",
 }
-_SELECTIONS: dict[str, dict[str, Any]] = {
-    "liquid": {"phase": "liquid"},
-    "gas": {"phase": "gas"},
-    "dilute": {"density": ["0 mol/L", "0.5 mol/L"]},
-}
+_COLUMN_OPTIONS = ("input", "output")
 
 
 def named_values(flag: str, items: Sequence[str] | None) -> dict[str, str]:
-    pairs = [item.partition("=") for item in items or ()]
-    if bad := ["".join(pair) for pair in pairs if not (pair[0] and pair[1])]:
-        raise InputError(f'{flag} takes NAME=VALUE, not "{bad[0]}".')
-    return {name.strip(): value.strip() for name, _, value in pairs}
+    """The values by name, from the NAME=VALUE `items` of a repeated command-line `flag`."""
+    values = {}
+    for item in items or ():
+        name, equals, value = item.partition("=")
+        if not name or not equals:
+            raise InputError(f'{flag} takes NAME=VALUE, not "{item}".')
+        values[name.strip()] = value.strip()
+    return values
 
 
 def write_starter(
@@ -57,213 +57,197 @@ def write_starter(
     molar_mass: str | None,
     out: Path,
 ) -> tuple[str, list[Notice]]:
-    """Write the config, and give a summary of its data with the notices of reading them."""
+    """Write a commented config that fits a model to a dataset.
+
+    Args:
+        spec: The dataset, with its path from the working folder.
+        name: The model's name.
+        options: Those of the model's options that the user gave.
+        fluid_name: The fluid, if the user named it.
+        molar_mass: Its molar mass, if the user gave it. A bare number is in g/mol.
+        out: The file to write, which must not exist yet.
+
+    Returns:
+        A summary of the data, and the notices from reading them.
+    """
     check_output(out, replace=False)
     try:
         files = gather(spec.paths, Path())
-        described = (
-            FluidSpec(name=fluid_name or "", molar_mass=molar_mass) if molar_mass else fluid_name
-        )
-        fluid = resolve_fluid(described) if described else None
-        model = _model(name, options, spec, files, fluid)
-        spec, loaded = _within_regime(spec, files, model, fluid)
+        fluid = _given_fluid(fluid_name, molar_mass)
+        model = _set_up_model(name, options, spec, files, fluid)
+        spec, loaded = _load_within_regime(spec, files, model, fluid)
         _try_model(model, loaded)
     except InputError as error:
         flags = [flag for setting, flag in _FLAGS.items() if setting in str(error)]
-        raise InputError(
-            f"{error}\nWith init: {', '.join(flags)}" if flags else str(error)
-        ) from None
-    summary = " and ".join(
-        f"{len(points)} points of {points.quantity}" for points in loaded.observations
-    )
-    lines = [
-        *_fluid_lines(fluid, loaded, bool(molar_mass)),
-        *_model_lines(model),
-        *_dataset_lines(spec, loaded, out),
-    ]
-    text = "\n".join([f"# {model.name}, fitted to {summary}.", "", *lines, *_FURTHER, ""])
+        if not flags:
+            raise
+        raise InputError(f"{error}\nWith init: {', '.join(flags)}", key=error.keys) from None
+    text = config_text(model, spec, loaded, fluid, with_molar_mass=bool(molar_mass), out=out)
     write_file(text.encode(errors="replace"), out, replace=False)
-    selected = f", selected by where = {_toml(spec.where)}" if spec.where else ""
-    return summary + selected, loaded.notices
+    summary = points_in_words(loaded)
+    if spec.where:
+        summary += f", selected by where = {toml_value(spec.where)}"
+    return summary, loaded.notices
 
 
-def _model(
+def _given_fluid(name: str | None, molar_mass: str | None) -> Fluid | None:
+    if molar_mass:
+        return resolve_fluid(FluidSpec(name=name or "", molar_mass=molar_mass))
+    return resolve_fluid(name) if name else None
+
+
+def _set_up_model(
     name: str,
     given: Mapping[str, Any],
     spec: DatasetSpec,
     files: Sequence[InputFile],
     fluid: Fluid | None,
 ) -> Model:
-    """The model, with the options of a polynomial or a formula filled in where the file leaves one choice."""
+    """The model. A polynomial or a formula gets the options for which the file leaves no choice."""
     kind = model_class(name)
-    options, fields = dict(given), kind.Options.model_fields
-    declared: list[str] = []
-    if kind.any_columns and (
-        tables := [table for table in read_tables(files[0], spec) if not table.problem]
-    ):
-        view = View(tables[0], spec, any_columns=True)
-        headings = [
-            each.heading
-            for each in tables[0].columns
-            if each.numeric and each.heading.uncertainty_of is None
-        ]
-        names = [each for each in spec.columns if not each.startswith("u_")] or [
-            each.name for each in headings
-        ]
-        if "formula" in options:
-            symbols = Formula(options["formula"]).names
-            declared = [symbol for symbol in symbols if not _is_column(view, symbol)]
-            used = [view.find(symbol) for symbol in symbols if symbol not in declared]
-        else:
-            used = [view.find(options[each]) for each in ("input", "output") if each in options]
-        free = [each for each in names if each and view.find(each) not in used]
-        if {"x", "y"} == set(free):
-            free.sort()
-        if len(free) == len(
-            unset := [
-                each for each in ("input", "output") if each in fields.keys() - options.keys()
-            ]
-        ):
-            options |= zip(unset, free, strict=True)
-        if "degree" in fields:
-            options.setdefault("degree", max(1, min(2, len(tables[0]) - 2)))
-        if missing := [
-            f"--{each}"
-            for each, field in fields.items()
-            if field.is_required() and each not in options
-        ]:
-            hint = "" if any(names) else " Name them: columns = { x = 1, y = 2 }."
-            raise InputError(
-                f"The model {name} needs {' and '.join(missing)}. The file has {view.describe()}.{hint}"
-            )
-    if found := problems(kind.Options, options):
-        raise InputError(f"The options of {name}: {' '.join(found)}")
-    return kind(options, fluid, declared)
+    options = dict(given)
+    parameters: list[str] = []
+    tables = readable(read_tables(files[0], spec)) if _takes_columns(kind) else []
+    if tables:
+        view = TableView(tables[0], spec)
+        parameters, columns_in_use = _parameters_and_columns(view, options)
+        options |= _evident_options(kind, options, view, columns_in_use)
+        _refuse_missing_options(kind, options, view)
+    found = problems(kind.Options, options)
+    if found:
+        raise InputError(f"The options of {name}: {' '.join(found)}", key="model")
+    return kind(options, fluid, parameters)
 
 
-def _is_column(view: View, symbol: str) -> bool:
-    """In "a + b / T", T may be the column "t/°C", but b is not the column "B"."""
-    if not (column := view.find(symbol)):
+def _takes_columns(kind: type[Model]) -> bool:
+    """Whether it fits columns of the file. The options are not known yet, so examples stand in."""
+    examples = kind.example_options()
+    if problems(kind.Options, dict(examples)):
         return False
-    loosely = len(symbol) == 1 and symbol not in (column.heading.name, *view.spec.columns)
-    return not loosely or symbol in "TtPp"
+    return kind(examples).needs().of_columns
 
 
-def _within_regime(
+def _parameters_and_columns(
+    view: TableView, options: Mapping[str, Any]
+) -> tuple[list[str], list[str]]:
+    """The names in the options that are parameters, and those that are columns."""
+    if "formula" not in options:
+        return [], [options[option] for option in _COLUMN_OPTIONS if option in options]
+    parameters = []
+    columns = []
+    for symbol in Formula(options["formula"]).names:
+        if _is_column(view, symbol):
+            columns.append(symbol)
+        else:
+            parameters.append(symbol)
+    return parameters, columns
+
+
+def _is_column(view: TableView, symbol: str) -> bool:
+    """In "a + b / T", T may be the column "t/°C", but b is not the column "B"."""
+    column = view.find_by_header(symbol)
+    if not column:
+        return False
+    is_exact = symbol == column.heading.name or symbol in view.spec.columns
+    return is_exact or len(symbol) > 1 or symbol in ("T", "t", "P", "p")
+
+
+def _column_names(view: TableView) -> list[str]:
+    """The names that the user gave to columns of values, or else those in their headers."""
+    given = [name for name in view.spec.columns if not name.startswith("u_")]
+    if given:
+        return given
+    names = []
+    for column in view.table.columns:
+        if column.numeric and column.heading.uncertainty_of is None:
+            names.append(column.heading.name)
+    return names
+
+
+def _evident_options(
+    kind: type[Model], options: Mapping[str, Any], view: TableView, columns_in_use: list[str]
+) -> dict[str, Any]:
+    """The input and the output, if just enough columns are left for them, and a low degree."""
+    unset = kind.Options.model_fields.keys() - options.keys()
+    taken = [view.find_by_header(name) for name in columns_in_use]
+    free = []
+    for name in _column_names(view):
+        if name and view.find_by_header(name) not in taken:
+            free.append(name)
+    if set(free) == {"x", "y"}:
+        free.sort()
+    open_options = [option for option in _COLUMN_OPTIONS if option in unset]
+    evident: dict[str, Any] = {}
+    if len(free) == len(open_options):
+        evident.update(zip(open_options, free, strict=True))
+    if "degree" in unset:
+        evident["degree"] = max(1, min(2, len(view.table) - 2))
+    return evident
+
+
+def _refuse_missing_options(kind: type[Model], options: Mapping[str, Any], view: TableView) -> None:
+    missing = []
+    for name, field in kind.Options.model_fields.items():
+        if field.is_required() and name not in options:
+            missing.append(f"--{name}")
+    if not missing:
+        return
+    problem = (
+        f"The model {kind.name} needs {' and '.join(missing)}. "
+        f"The file has {columns_in_words(view.table)}."
+    )
+    if any(_column_names(view)):
+        raise InputError(problem)
+    raise InputError(problem, key="columns", hint="Name them: columns = { x = 1, y = 2 }.")
+
+
+def _load_within_regime(
     spec: DatasetSpec, files: Sequence[InputFile], model: Model, fluid: Fluid | None
 ) -> tuple[DatasetSpec, Loaded]:
     """Select the points where the model holds, if the file has others too and enough are left."""
-    needs: Needs = model.needs()
+    needs = model.needs()
     loaded = load(spec, files, needs, fluid)
-    codes = {notice.code for notice in loaded.notices}
-    regimes = {needs.regimes.get(points.quantity) for points in loaded.observations} - {None}
-    if "outside-regime" not in codes or len(regimes) != 1:
+    properties = [block.quantity for block in loaded.observations]
+    regimes = {needs.regimes[name] for name in properties if name in needs.regimes}
+    if not _warns(loaded, "outside-regime") or len(regimes) != 1:
         return spec, loaded
-    narrowed = spec.model_copy(update={"where": _SELECTIONS[str(regimes.pop())] | spec.where})
+    where = {**REGIMES[regimes.pop()].where, **spec.where}
+    narrowed = spec.model_copy(update={"where": where})
     try:
         fewer = load(narrowed, files, needs, fluid)
     except InputError:
         return spec, loaded  # its warning says what is wrong
     # Selecting must not hide a wrong unit.
-    hidden = "impossible-values" in codes - {notice.code for notice in fewer.notices}
-    return (spec, loaded) if hidden or _too_few(model, fewer) else (narrowed, fewer)
+    hides_a_slip = _warns(loaded, "impossible-values") and not _warns(fewer, "impossible-values")
+    if hides_a_slip or _has_too_few_points(model, fewer):
+        return spec, loaded
+    return narrowed, fewer
 
 
-def _too_few(model: Model, loaded: Loaded) -> bool:
-    return sum(map(len, loaded.observations)) < sum(
-        parameter.vary for parameter in model.parameters
-    )
+def _warns(loaded: Loaded, code: str) -> bool:
+    return any(notice.code == code for notice in loaded.notices)
+
+
+def _count_points(loaded: Loaded) -> int:
+    return sum(map(len, loaded.observations))
+
+
+def _has_too_few_points(model: Model, loaded: Loaded) -> bool:
+    return _count_points(loaded) < sum(parameter.vary for parameter in model.parameters)
 
 
 def _try_model(model: Model, loaded: Loaded) -> None:
     """Raise now what the run would raise: too few points, or a constant that the fluid lacks."""
     model = type(model)(model.options.model_dump(), loaded.fluid, model.declared)
-    if _too_few(model, loaded):
+    if _has_too_few_points(model, loaded):
         free = listed(parameter.name for parameter in model.parameters if parameter.vary)
-        raise InputError(f"{sum(map(len, loaded.observations))} points are too few to fit {free}.")
-    held = {
-        each.name: each.value
-        for each in model.parameters
-        if not each.vary and each.value is not None
-    }
+        raise InputError(f"{_count_points(loaded)} points are too few to fit {free}.")
+    held = {}
+    for parameter in model.parameters:
+        if not parameter.vary and parameter.value is not None:
+            held[parameter.name] = parameter.value
     values = {**model.start(loaded.observations, held), **held}
     theta = np.array([values.get(name, 1.0) for name in model.names])
     with np.errstate(all="ignore"):
         for block in loaded.observations:
             model.bind(block.quantity, block.state).value(theta)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return (
-            "{ " + ", ".join(f"{key(name)} = {_toml(each)}" for name, each in value.items()) + " }"
-        )
-    return json.dumps(value, ensure_ascii=False)
-
-
-def _line(name: str, value: Any, comment: str = "", on: bool = True) -> str:
-    line = f"{'' if on else '# '}{key(name)} = {_toml(value)}"
-    return f"{line:<42}  # {' '.join(comment.split())}" if comment else line
-
-
-def _fluid_lines(given: Fluid | None, loaded: Loaded, with_mass: bool) -> Iterator[str]:
-    if given and with_mass:
-        yield _line(
-            "fluid", {"name": given.name, "molar_mass": f"{fluid_spec(given).molar_mass} g/mol"}
-        )
-    elif given:
-        yield _line("fluid", given.name)
-    elif loaded.fluid:
-        yield f"# The data file names the fluid: {loaded.fluid.name}."
-    else:
-        yield _line(
-            "fluid", "argon", "with a fluid, the values are checked for wrong units", on=False
-        )
-
-
-def _model_lines(model: Model) -> Iterator[str]:
-    yield from (
-        "",
-        "[model]",
-        _line("name", model.name, f"`fitkit models {model.name}` explains it"),
-    )
-    for name, field in model.Options.model_fields.items():
-        given, value = name in model.options.model_fields_set, getattr(model.options, name)
-        if given or name.endswith("degree"):
-            yield _line(name, value, field.description or "", on=given)
-    if model.declared:
-        yield from (
-            "",
-            f"{'[parameters]':<42}  # starting values",
-            *(_line(name, 1.0) for name in model.declared),
-        )
-
-
-def _dataset_lines(spec: DatasetSpec, loaded: Loaded, out: Path) -> Iterator[str]:
-    first = loaded.observations[0]
-    path = Path(str(spec.path)).expanduser().absolute()
-    try:
-        path = Path(os.path.relpath(path.parent.resolve() / path.name, out.parent.resolve()))
-    except ValueError:
-        path = path.absolute()  # on another drive
-    yield from ("", "[[dataset]]", _line("path", path.as_posix(), "relative to this file"))
-    for name, value in spec.model_dump(exclude_defaults=True, exclude={"path"}).items():
-        yield _line(name, value, "the rows to take" * (name == "where"))
-    if len(set(first.source)) == 1:
-        yield _line("source", str(first.source[0]), "the label in tables", on=False)
-    stated = (
-        "replaces the file's" if first.quantity in first.uncertainty else "the file states none"
-    )
-    example = "1 cm3/mol" if first.quantity == "second_virial" else "0.1 %"
-    if not spec.uncertainty:
-        yield _line("uncertainty", {first.quantity: example}, f"standard; {stated}", on=False)
-    yield _line(
-        "exclude", [int(first.line[0])], "lines of the file to leave out of the fit", on=False
-    )
-
-
-_FURTHER = (
-    "",
-    "[uncertainty]",
-    _line("methods", ["covariance"], 'also "bootstrap", "mcmc", "profile"'),
-)

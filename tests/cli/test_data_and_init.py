@@ -45,7 +45,8 @@ def test_init_says_which_flags_settle_a_file(folder):
     refused = cli("init", "b.txt", "--model", "lennard-jones")
     assert refused.status == 2
     assert "--column" in refused.err
-    flags = "--column temperature=1 --column second_virial=2 --unit temperature=K --unit second_virial=cm3/mol"
+    flags = "--column temperature=1 --column second_virial=2"
+    flags += " --unit temperature=K --unit second_virial=cm3/mol"
     assert cli("init", "b.txt", "--model", "lennard-jones", *flags.split()).status == 0
     assert fitted(folder / "fit.toml")["statistics"]["second_virial"]["n"] == 4
 

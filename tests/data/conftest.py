@@ -26,7 +26,7 @@ NEEDS = {
 
 @pytest.fixture(scope="session")
 def read():
-    """Loads text, bytes or a list of files for a kind of model; other keywords are keys of the dataset."""
+    """Loads text, bytes or a list of files for a kind of model. Other keywords are dataset keys."""
 
     def read(content, needs="density", fluid=None, name="data.csv", wanted_units=None, **keys):
         if not isinstance(content, list):

@@ -288,7 +288,7 @@ def test_bad_grids(read, grid, cause):
         read([], fluid="water", coolprop=grid)
 
 
-def test_any_columns_keep_their_units_but_for_temperature(read, said):
+def test_plain_columns_keep_their_units_but_for_temperature(read, said):
     needs = column_needs({"rho": ("T",)})
     loaded = read(WATER, needs, uncertainty={"rho": 0.02})
     (points,) = loaded.observations
@@ -302,7 +302,7 @@ def test_any_columns_keep_their_units_but_for_temperature(read, said):
     assert read(WATER, needs, wanted_units={"rho": "g/cm3"}).observations[0].measured[0] == 0.998
 
 
-def test_any_columns_match_case_first(read):
+def test_plain_columns_match_case_first(read):
     (points,) = read("X,x,y,u_y\n9,1,2.9,0.1\n9,2,-5.2,0.2\n", "xy").observations
     assert (points.state["x"].tolist(), points.uncertainty["y"].tolist()) == ([1, 2], [0.1, 0.2])
     (points,) = read("x,r,u_r\n1,5,0.1\n", column_needs({"r": ("x",)})).observations
@@ -339,3 +339,24 @@ def test_states_for_prediction():
     assert {name: values.tolist() for name, values in states.items()} == {
         "temperature": [273.15, 373.15]
     }
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "expected"),
+    [
+        ("T/K,T/°C,p/MPa,rho/(mol/L)\n300,27,1,10\n", {}, "columns"),
+        ("T/K,p/MPa,other\n300,1,10\n", {}, "columns"),
+        ("T/K,p,rho/(mol/L)\n300,1,10\n", {}, "units"),
+        ("T/K,p/kg,rho/(mol/L)\n300,1,10\n", {}, "units"),
+        ("T/K,p/MPa,rho/(mol/L)\n-3,1,10\n", {}, "units"),
+        ("T/K,p/MPa,rho/(mol/L),u(rho)/K\n300,1,10,1\n", {}, "units"),
+        ("T/K,p/MPa,rho/(mol/L),u(rho)\n300,1,10,0\n", {}, "uncertainty"),
+        ("T/K,p/MPa,rho/(mol/L),x1\n300,1,10,0\n300,1,11,1\n", {}, "where"),
+        ("Fluid,T/K,p/MPa,rho/(mol/L)\nAr,300,1,10\nKr,300,1,10\n", {}, "compound"),
+        ("T/K,p/MPa,rho/(mol/L)\n300,1,10\n", {"compound": "argon"}, "fluid"),
+    ],
+)
+def test_an_error_carries_the_key_that_it_advises(read, text, keys, expected):
+    with pytest.raises(InputError, match=f"{expected} = ") as caught:
+        read(text, **keys)
+    assert expected in caught.value.keys

@@ -1,4 +1,4 @@
-"""Third-party files as they were published. The expected fits were computed independently of fitkit."""
+"""Third-party files as they were published. The expected fits were computed without fitkit."""
 
 import numpy as np
 import pytest
@@ -167,7 +167,7 @@ def test_methanes_table_by_source_exposes_the_bad_rows(tmp_path):
         tmp_path, {"fluid": "methane", "model": {"name": "gma"}, "dataset": dataset}
     ).result
     sources = result["statistics"]["density"]["sources"]
-    # By CoolProp's equation, these three sources have rows that are over 5 % off, and Cheng's has none.
+    # By CoolProp's equation, these three sources have rows over 5 % off, and Cheng's has none.
     assert {name for name, each in sources.items() if each["max"] > 5} == sources.keys() - {
         "Cheng-1972"
     }

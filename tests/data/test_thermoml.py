@@ -43,9 +43,8 @@ def block(
     )
     point += xml(PropertyValue=xml(nPropNumber=1) + value)
     components = "".join(xml(Component=xml(nCompIndex=index)) for index in compounds)
-    return xml(
-        PureOrMixtureData=f"{components}{xml(Property=prop + described)}{state}\n{xml(NumValues=point)}"
-    )
+    definitions = components + xml(Property=prop + described) + state
+    return xml(PureOrMixtureData=f"{definitions}\n{xml(NumValues=point)}")
 
 
 def document(*blocks):
@@ -54,7 +53,8 @@ def document(*blocks):
         Compound=xml(nCompIndex=1, RegNum=xml(nCASRNum=74986), sCommonName="dimethylmethane")
     )
     head += xml(Compound=xml(nCompIndex=2, sCommonName="2-butanol", sFormulaMolec="C4H10O"))
-    return f'<?xml version="1.0"?>\n<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">{head}{"".join(blocks)}</DataReport>'
+    root = '<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">'
+    return f'<?xml version="1.0"?>\n{root}{head}{"".join(blocks)}</DataReport>'
 
 
 PROPANE = 0.04409562

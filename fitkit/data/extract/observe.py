@@ -4,52 +4,57 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitkit.core.arrays import Array
+from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError
 from fitkit.core.observations import Observations
-from fitkit.core.quantities import QUANTITIES
+from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.core.units import NeedsMolarMass, convert
-from fitkit.data.extract.columns import ColumnValues, key
-from fitkit.data.extract.rows import Rows
+from fitkit.data.extract.columns import toml_key
+from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import source_labels
+from fitkit.data.extract.stated import UncertaintyKind, stated_uncertainty
+from fitkit.data.extract.values import ColumnValues
 from fitkit.data.tables.table import repeated
 
+_MOST_LINES_LISTED = 30
 
-def observe(rows: Rows, quantity: str, inputs: Sequence[str], default_source: str) -> Observations:
-    table, spec = rows.view.table, rows.view.spec
-    keep = rows.keep
-    for name in (quantity, *inputs):
-        keep = rows.usable(name, keep, as_input=name != quantity)
-    for name in (*inputs, quantity):
-        keep = refuse_impossible(rows, name, keep, measured=name == quantity)
-    _refuse_mixture(rows, keep)
-    errors: dict[str, dict[str, Array]] = {"uncertainty": {}, "systematic": {}}
-    for setting, found in errors.items():
-        for name in (quantity, *inputs):
-            if (values := rows.uncertainty(name, setting, keep)) is not None:
-                is_weight = name == quantity and setting == "uncertainty"
-                values = _checked(rows, name, values, keep, zero_allowed=not is_weight)[keep]
-                if not np.isnan(values).all():
-                    found[name] = values
-    state = {name: rows.series(name).values[keep] for name in inputs}
-    units = {name: rows.series(name).unit for name in (quantity, *inputs)}
-    for name, values in () if rows.view.any_columns else rows.state.items():
-        if name not in units and np.isfinite(values[keep]).all():
-            state[name], units[name] = values[keep], QUANTITIES[name].unit
+
+def observe(
+    rows: TableRows, quantity: str, inputs: Sequence[str], default_source: str
+) -> Observations:
+    """The block of one property, from the selected rows that have it and all its inputs.
+
+    Args:
+        rows: The rows of one table.
+        quantity: The name of the property.
+        inputs: The names of its inputs.
+        default_source: The source of the rows that name none.
+    """
+    table = rows.view.table
+    spec = rows.view.spec
+    keep = _usable_rows(rows, quantity, inputs)
+    uncertainty = _uncertainties(rows, quantity, inputs, "uncertainty", keep)
+    systematic = _uncertainties(rows, quantity, inputs, "systematic", keep)
+    state = {name: rows.read(name).values[keep] for name in inputs}
+    units = {name: rows.read(name).unit for name in (quantity, *inputs)}
     read_by_mass = {}
-    if not rows.view.any_columns and "density" in rows.state:
-        read_by_mass["density"] = _is_by_mass(rows.series("density"))
+    if not rows.view.needs.of_columns:
+        for name, values in rows.state.items():
+            if name not in units and np.isfinite(values[keep]).all():
+                state[name] = values[keep]
+                units[name] = QUANTITIES[name].unit
+        read_by_mass = _read_by_mass(rows)
     return Observations(
         quantity=quantity,
-        measured=rows.series(quantity).values[keep],
+        measured=rows.read(quantity).values[keep],
         state=state,
         units=units,
         source=source_labels(rows, default_source)[keep],
         file=repeated(table.file, int(keep.sum())),
         line=table.lines[keep],
         excluded=rows.excluded[keep],
-        uncertainty=errors["uncertainty"],
-        systematic=errors["systematic"],
+        uncertainty=uncertainty,
+        systematic=systematic,
         origin=spec.origin or table.origin or "unstated",
         weight=spec.weight,
         fit=spec.fit,
@@ -57,112 +62,135 @@ def observe(rows: Rows, quantity: str, inputs: Sequence[str], default_source: st
     )
 
 
-def _is_by_mass(density: ColumnValues) -> bool:
-    unit = "m^3/mol" if density.inverse else "mol/m^3"
+def _usable_rows(rows: TableRows, quantity: str, inputs: Sequence[str]) -> Array:
+    keep = rows.keep
+    for name in (quantity, *inputs):
+        keep = rows.with_value(name, keep, as_input=name != quantity)
+    for name in (*inputs, quantity):
+        keep = rows.with_allowed_value(name, keep, measured=name == quantity)
+    if not rows.view.needs.of_columns:
+        _refuse_mixtures(rows, keep)
+    return keep
+
+
+def _refuse_mixtures(rows: TableRows, keep: Array) -> None:
+    column = rows.view.table.labelled("composition")
+    if not column:
+        return
+    fractions = np.unique(column.values[keep & ~np.isnan(column.values)])
+    if len(fractions) > 1 and fractions[0] >= 0 and fractions[-1] <= 1:
+        setting = f"where = {{ {toml_key(column.heading.name)} = {fractions[0]:.15g} }}"
+        raise InputError(
+            f"column {column.title} shows mixtures of {len(fractions)} compositions, "
+            "and the model is for one fluid.",
+            place=rows.view.table.place,
+            key="where",
+            hint=f"To fit one of them: {setting}.",
+        )
+
+
+def _read_by_mass(rows: TableRows) -> dict[str, bool]:
+    by_mass = {}
+    for name, quantity in QUANTITIES.items():
+        found = rows.read_if_clear(name) if quantity.mass_unit else None
+        if found:
+            by_mass[name] = _is_by_mass(found)
+    return by_mass
+
+
+def _is_by_mass(found: ColumnValues) -> bool:
+    molar_unit = VOLUME.unit if found.from_volume else found.unit
     try:
-        convert(1, density.file_unit, unit)
+        convert(1, found.file_unit, molar_unit)
     except NeedsMolarMass:
         return True
     return False
 
 
-def refuse_impossible(rows: Rows, name: str, keep: Array, measured: bool) -> Array:
-    """An input density may be zero, and a liquid may be at a negative pressure."""
-    series = rows.series(name)
-    if rows.view.any_columns:
-        positive = (
-            series.unit == "K"
-            and series.column is not None
-            and series.column.heading.quantity == "temperature"
-        )
+def _uncertainties(
+    rows: TableRows, quantity: str, inputs: Sequence[str], kind: UncertaintyKind, keep: Array
+) -> dict[str, Array]:
+    """Those of the property and its inputs that are stated for any row of `keep`."""
+    found = {}
+    for name in (quantity, *inputs):
+        values = stated_uncertainty(rows, name, kind, keep)
+        if values is None:
+            continue
+        bad = (values < 0) | np.isinf(values)
+        if name == quantity and kind == "uncertainty":  # it sets the weight
+            bad |= values == 0
+        refused = np.flatnonzero(keep & bad & ~rows.excluded)
+        if rows.view.spec.fit and refused.size:
+            raise _bad_uncertainty(rows, name, values, refused)
+        values = np.where(bad, np.nan, values)[keep]
+        if not np.isnan(values).all():
+            found[name] = values
+    return found
+
+
+def _bad_uncertainty(rows: TableRows, name: str, values: Array, refused: Array) -> InputError:
+    table = rows.view.table
+    first = refused[0]
+    if np.isinf(values[first]):
+        fault = "infinite"
+    elif values[first] == 0:
+        fault = "zero, which would give the point infinite weight"
     else:
-        positive = (
-            name in QUANTITIES and QUANTITIES[name].relative and (measured or name != "pressure")
-        )
-    if not positive:
-        return keep
-    bad = series.values < 0 if name == "density" and not measured else series.values <= 0
-    if (found := np.flatnonzero(keep & bad & ~rows.excluded)).size:
-        row, table = found[0], rows.view.table
-        value = f"{(series.column.values if series.column else series.values)[row]:g} {series.file_unit}".strip()
-        unit = (
-            'If the column is in °C, add units = { temperature = "°C" }. '
-            if series.file_unit == "K"
-            else ""
-        )
-        raise InputError(
-            f"{table.at(row, series.column)}: a {name.replace('_', ' ')} of {value} is impossible; it must be above "
-            f"{'absolute ' if series.unit == 'K' else ''}zero. {unit}"
-            f"To leave the row out: exclude = [{table.lines[row]}]."
-        )
-    return rows.skip(keep, bad, f"the {name} is not above zero")
+        fault = "negative"
+    if refused.size > 1:
+        fault += f" ({refused.size} rows are like this)"
+    lines = ", ".join(map(str, table.lines[refused[:_MOST_LINES_LISTED]]))
+    if refused.size > _MOST_LINES_LISTED:
+        lines += ", ..."
+    return InputError(
+        f"the uncertainty of {name} is {fault}.",
+        place=table.at(first),
+        key=["uncertainty", "exclude"],
+        hint=f'Override it with uncertainty = {{ {toml_key(name)} = "1 %" }} or "none", '
+        f"or add exclude = [{lines}].",
+    )
 
 
-def _refuse_mixture(rows: Rows, keep: Array) -> None:
-    if rows.view.any_columns or not (column := rows.view.table.labelled("composition")):
-        return
-    shares = np.unique(column.values[keep & ~np.isnan(column.values)])
-    if len(shares) > 1 and shares[0] >= 0 and shares[-1] <= 1:
-        raise InputError(
-            f"{rows.view.table.place}: column {column.title} shows mixtures of {len(shares)} compositions, and the "
-            f"model is for one fluid. To fit one of them: where = {{ {key(column.heading.name)} = {shares[0]:.15g} }}."
-        )
-
-
-def _checked(rows: Rows, name: str, values: Array, keep: Array, zero_allowed: bool) -> Array:
-    bad = (values < 0 if zero_allowed else values <= 0) | np.isinf(values)
-    if rows.view.spec.fit and (found := np.flatnonzero(keep & bad & ~rows.excluded)).size:
-        table = rows.view.table
-        kind = (
-            "zero, which would give the point infinite weight"
-            if values[found[0]] == 0
-            else "negative"
-        )
-        kind = "infinite" if np.isinf(values[found[0]]) else kind
-        others = f" ({found.size} rows are like this)" if found.size > 1 else ""
-        lines = ", ".join(map(str, table.lines[found[:30]])) + (", ..." if found.size > 30 else "")
-        raise InputError(
-            f"{table.at(found[0])}: the uncertainty of {name} is {kind}{others}. Override it with "
-            f'uncertainty = {{ {key(name)} = "1 %" }} or "none", or add exclude = [{lines}].'
-        )
-    return np.where(bad, np.nan, values)
-
-
-def joined(parts: Sequence[Observations]) -> Observations:
-    """One set of observations from those of several tables."""
-    first = parts[0]
-    if len(parts) == 1:
+def join_blocks(blocks: Sequence[Observations]) -> Observations:
+    """One block from those of several tables, which have one property and one dataset."""
+    first = blocks[0]
+    if len(blocks) == 1:
         return first
-
-    def whole(field: str) -> Array:
-        return np.concatenate([getattr(part, field) for part in parts])
-
-    def padded(field: str) -> dict[str, Array]:
-        names = dict.fromkeys(name for part in parts for name in getattr(part, field))
-        return {
-            name: np.concatenate(
-                [getattr(part, field).get(name, np.full(len(part), np.nan)) for part in parts]
-            )
-            for name in names
-        }
-
-    state = {name: values for name, values in padded("state").items() if not np.isnan(values).any()}
-    units = {name: unit for part in reversed(parts) for name, unit in part.units.items()}
+    sizes = [len(block) for block in blocks]
+    state = _join_columns([block.state for block in blocks], sizes)
+    state = {name: values for name, values in state.items() if not np.isnan(values).any()}
+    units: dict[str, str] = {}
+    read_by_mass: dict[str, bool] = {}
+    for block in reversed(blocks):  # so that the first block decides
+        units.update(block.units)
+        read_by_mass.update(block.read_by_mass)
+    same_origin = all(block.origin == first.origin for block in blocks)
     return Observations(
-        first.quantity,
-        whole("measured"),
-        state,
-        {name: unit for name, unit in units.items() if name in (*state, first.quantity)},
-        source=whole("source"),
-        file=whole("file"),
-        line=whole("line"),
-        excluded=whole("excluded"),
-        uncertainty=padded("uncertainty"),
-        systematic=padded("systematic"),
-        origin=first.origin if len({part.origin for part in parts}) == 1 else "unstated",
+        quantity=first.quantity,
+        measured=np.concatenate([block.measured for block in blocks]),
+        state=state,
+        units={name: unit for name, unit in units.items() if name in (*state, first.quantity)},
+        source=np.concatenate([block.source for block in blocks]),
+        file=np.concatenate([block.file for block in blocks]),
+        line=np.concatenate([block.line for block in blocks]),
+        excluded=np.concatenate([block.excluded for block in blocks]),
+        uncertainty=_join_columns([block.uncertainty for block in blocks], sizes),
+        systematic=_join_columns([block.systematic for block in blocks], sizes),
+        origin=first.origin if same_origin else "unstated",
         weight=first.weight,
         fit=first.fit,
-        read_by_mass={
-            name: by_mass for part in reversed(parts) for name, by_mass in part.read_by_mass.items()
-        },
+        read_by_mass=read_by_mass,
     )
+
+
+def _join_columns(parts: Sequence[State], sizes: Sequence[int]) -> dict[str, Array]:
+    """The parts end to end, by name, with NaN where a part lacks a name."""
+    joined: dict[str, Array] = {}
+    start = 0
+    for part, size in zip(parts, sizes, strict=True):
+        for name, values in part.items():
+            if name not in joined:
+                joined[name] = np.full(sum(sizes), np.nan)
+            joined[name][start : start + size] = values
+        start += size
+    return joined

@@ -10,168 +10,221 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import Fluid, fluid_record
 from fitkit.core.numerals import MISSING, is_number
+from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data import coolprop
-from fitkit.data.extract import stated
-from fitkit.data.extract.columns import ColumnValues, View
+from fitkit.data.extract.columns import TableView
+from fitkit.data.extract.values import ColumnValues, read_values
 from fitkit.data.reshape.phases import phase_name, phases_at
 from fitkit.data.tables.table import Column, repeated
+from fitkit.physics.constants import GAS_CONSTANT
 
-GAS_CONSTANT = 8.31446261815324
-STATE = ("temperature", "pressure", "density")
 _Z = "compressibility_factor"
 _NO_VALUE = MISSING | {"only a limit"}
+_BEYOND_ANY_LINE = 2**62  # larger numbers would not fit into an array of integers
 
 
 @dataclass
-class Rows:
-    """`keep` shrinks as rows are selected or skipped. `names` are all that the model uses."""
+class TableRows:
+    """The rows of a table, on their way to becoming observations.
 
-    view: View
+    Attributes:
+        view: The table, as its dataset sees it.
+        fluid: The fluid, if it is known.
+        names_in_use: The properties and inputs that the model takes from this table.
+        keep: A mask of the rows. It shrinks as rows are selected or skipped.
+    """
+
+    view: TableView
     fluid: Fluid | None
-    names: Collection[str]
+    names_in_use: Collection[str] = ()
     keep: Array = field(init=False)
-    _read: dict[str, ColumnValues | None] = field(default_factory=dict)
+    _values: dict[str, ColumnValues] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         self.keep = np.ones(len(self.view.table), dtype=bool)
 
     @cached_property
     def excluded(self) -> Array:
-        return np.isin(
-            self.view.table.lines, [line for line in self.view.spec.exclude if line < 2**62]
-        )
+        """A mask of the rows that the config's `exclude` names."""
+        lines = [line for line in self.view.spec.exclude if line < _BEYOND_ANY_LINE]
+        return np.isin(self.view.table.lines, lines)
 
-    def sources_of(self, name: str, as_input: bool) -> tuple[str, ...] | None:
-        """The columns that give a quantity, or None if the table cannot give it."""
+    def columns_for(self, name: str, as_input: bool) -> tuple[str, ...]:
+        """The names of the columns that give a quantity; none, if the table cannot give it.
+
+        Args:
+            name: The quantity.
+            as_input: Whether it is an input of the model. Only then may CoolProp supply a density.
+        """
         if self.view.find(name):
             return (name,)
-        if self.view.any_columns:
-            return None
-        ways: list[tuple[str, ...]] = (
-            [STATE] if name == _Z else [(*STATE[:2], _Z)] if name == "density" else []
-        )
-        if name == "density" and as_input and self.fluid and fluid_record(self.fluid.name):
-            ways.append(("temperature", "pressure"))
-        return next((way for way in ways if all(map(self.view.find, way))), None)
+        if self.view.needs.read_as(name).is_column:
+            return ()
+        choices: list[tuple[str, ...]] = []
+        if name == _Z:
+            choices.append(("temperature", "pressure", "density"))
+        if name == "density":
+            choices.append(("temperature", "pressure", _Z))
+            if as_input and self.fluid and fluid_record(self.fluid.name):
+                choices.append(("temperature", "pressure"))
+        for names in choices:
+            if all(map(self.view.find, names)):
+                return names
+        return ()
 
-    def series(self, name: str) -> ColumnValues:
-        """A quantity that `sources_of` has vouched for."""
-        if name not in self._read:
-            self._read[name] = self.view.series(name)
-        if not (series := self._read[name]):
-            series = self._read[name] = self._derived(name)
-        return series
+    def read(self, name: str) -> ColumnValues:
+        """The values of a quantity for which `columns_for` has found columns."""
+        if name not in self._values:
+            self._values[name] = read_values(self.view, name) or self._derive(name)
+        return self._values[name]
 
-    def _derived(self, name: str) -> ColumnValues:
-        temperature, pressure = (self.series(each).values for each in STATE[:2])
-        other = "density" if name == _Z else _Z
+    def _derive(self, name: str) -> ColumnValues:
+        """Z from p, ρ and T; or ρ from p and T, with Z or else with CoolProp."""
+        temperature = self.read("temperature").values
+        pressure = self.read("pressure").values
+        if name == _Z:
+            other, equation = "density", "Z = p/(ρRT)"
+        else:
+            other, equation = _Z, "ρ = p/(ZRT)"
         if self.view.find(other):
-            equation = "Z = p/(ρRT)" if name == _Z else "ρ = p/(ZRT)"
             self.view.note("derived", f"the {name.replace('_', ' ')} is computed as {equation}.")
             with np.errstate(all="ignore"):
-                values = pressure / (self.series(other).values * GAS_CONSTANT * temperature)
+                values = pressure / (self.read(other).values * GAS_CONSTANT * temperature)
         else:
-            self.view.note(
-                "derived", f"the density is computed from T and p with {coolprop.version()}."
-            )
+            text = f"the density is computed from T and p with {coolprop.version()}."
+            self.view.note("derived", text)
             state = {"temperature": np.where(self.keep, temperature, np.nan), "pressure": pressure}
             values = coolprop.compute(self.fluid, [name], state, self.stated_phases)[name]
-        return ColumnValues(values, "1" if name == _Z else "mol/m^3")
+        return ColumnValues(values, QUANTITIES[name].unit)
+
+    def read_if_clear(self, name: str) -> ColumnValues | None:
+        """A physical quantity, needed or not, if a column gives it beyond doubt."""
+        view = TableView(self.view.table, self.view.spec, molar_mass=self.view.molar_mass)
+        try:
+            return read_values(view, name)
+        except InputError:
+            return None  # it is raised again if the model needs this column
 
     @cached_property
     def state(self) -> dict[str, Array]:
-        """Whichever of T, p and ρ the table gives beyond doubt, needed or not."""
-        found = {}
-        view = View(self.view.table, self.view.spec, molar_mass=self.view.molar_mass)
-        for name in STATE:
-            try:
-                if series := view.series(name):
-                    found[name] = series.values
-            except InputError:
-                continue  # it is raised again if the model needs this column
-        return found
+        """Whichever of T, p and ρ the table gives beyond doubt, in SI."""
+        state = {}
+        for name in ("temperature", "pressure", "density"):
+            found = self.read_if_clear(name)
+            if found:
+                state[name] = found.values
+        return state
 
     @cached_property
     def stated_phases(self) -> Array | None:
-        if not (column := self.view.find("phase")):
+        """Each row's phase as the file gives it, or None if it has no such column."""
+        column = self.view.find("phase")
+        if not column:
             return None
         labels = column.labels()
         names = {label: phase_name(label) for label in set(labels)}
         return np.array([names[label] for label in labels], dtype=object)
 
     def phases(self) -> Array:
-        """Each row's phase, or "" where it cannot be told."""
-        given, computed = self.stated_phases, phases_at(self.fluid, self.state)
+        """Each row's phase, from the file or else from the fluid; "" where it cannot be told."""
+        stated = self.stated_phases
+        computed = phases_at(self.fluid, self.state)
         if computed is None:
-            return repeated("", len(self.keep)) if given is None else given
-        return computed if given is None else np.where(given == "", computed, given)
+            computed = repeated("", len(self.keep))
+        if stated is None:
+            return computed
+        return np.where(stated == "", computed, stated)
 
-    def uncertainty(self, name: str, setting: str, keep: Array) -> Array | None:
-        """The standard `uncertainty` or `systematic` error of a quantity, NaN where none is stated."""
-        series = self.series(name)
-        if (given := stated.from_config(self.view, setting, name, series)) is not None:
-            return given
-        if series.column:
-            if setting == "systematic":
-                return None
-            values, column = stated.from_file(self.view, name, series, self.names)
-            if column:
-                self.refuse_text(column, keep)
-            return values
-        parts = self.sources_of(name, as_input=False)
-        # A density that comes from the measured Z has no error apart from Z's own.
-        if not parts or (name == "density" and _Z in self.names):
-            return None
-        with np.errstate(all="ignore"):
-            errors = [
-                (self.uncertainty(part, setting, keep), self.series(part).values) for part in parts
-            ]
-            if not (
-                shares := np.array(
-                    [error / values for error, values in errors if error is not None]
-                )
-            ).size:
-                return None
-            total = np.abs(series.values) * np.sqrt(np.nansum(shares**2, axis=0))
-        return np.where(
-            np.isnan(shares).all(axis=0), np.nan, np.where((shares < 0).any(axis=0), -total, total)
-        )
+    def with_value(self, name: str, keep: Array, as_input: bool) -> Array:
+        """The rows of `keep` that have a value of a quantity. Blanks are reported; text is refused.
 
-    def usable(self, name: str, keep: Array, as_input: bool) -> Array:
-        """The rows of `keep` that have a value of a quantity. The others are reported; text is refused."""
-        for part in self.sources_of(name, as_input) or ():
-            series = self.series(part)
-            assert series.column
-            self.refuse_text(series.column, keep)
-            blank = np.isnan(series.column.values)
-            labels = series.column.texts[keep & blank] if series.column.texts is not None else ()
-            found = f" ({listed(sorted(words), 3)})" if (words := set(labels) - {""}) else ""
-            keep = self.skip(keep, blank, f"no value in column {series.column.title}{found}")
-        return self.skip(
-            keep, ~np.isfinite(self.series(name).values), f"no finite {name} can be computed"
+        Args:
+            name: The quantity.
+            keep: A mask of the rows to look at.
+            as_input: As for `columns_for`.
+        """
+        for part in self.columns_for(name, as_input):
+            column = self.read(part).column
+            assert column
+            self.refuse_text(column, keep)
+            blank = np.isnan(column.values)
+            reason = f"no value in column {column.title}"
+            if column.texts is not None:
+                words = set(column.texts[keep & blank]) - {""}
+                if words:
+                    reason += f" ({listed(sorted(words), 3)})"
+            keep = self.skip(keep, blank, reason)
+        not_finite = ~np.isfinite(self.read(name).values)
+        return self.skip(keep, not_finite, f"no finite {name} can be computed")
+
+    def with_allowed_value(self, name: str, keep: Array, measured: bool) -> Array:
+        """The rows of `keep` whose value the quantity allows. Others must be excluded rows.
+
+        Args:
+            name: The quantity.
+            keep: A mask of rows that have a value of it.
+            measured: Whether it is the fitted property, and not an input.
+        """
+        impossible = ~self._quantity_held(name).allows(self.read(name).values, measured)
+        refused = np.flatnonzero(keep & impossible & ~self.excluded)
+        if refused.size:
+            raise self._impossible_value(name, refused[0])
+        return self.skip(keep, impossible, f"the {name} is not above zero")
+
+    def _quantity_held(self, name: str) -> Quantity:
+        """Even a model of plain columns has no temperature below absolute zero."""
+        found = self.read(name)
+        is_temperature = found.column and found.column.heading.quantity == "temperature"
+        if self.view.needs.of_columns and is_temperature and found.unit == "K":
+            return QUANTITIES["temperature"]
+        return self.view.needs.read_as(name)
+
+    def _impossible_value(self, name: str, row: int) -> InputError:
+        table = self.view.table
+        found = self.read(name)
+        value = f"{found.as_written[row]:g} {found.file_unit}".strip()
+        zero = "absolute zero" if found.unit == "K" else "zero"
+        hint = f"To leave the row out: exclude = [{table.lines[row]}]."
+        keys = ["exclude"]
+        if found.file_unit == "K":
+            hint = 'If the column is in °C, add units = { temperature = "°C" }. ' + hint
+            keys = ["units", "exclude"]
+        return InputError(
+            f"a {name.replace('_', ' ')} of {value} is impossible; it must be above {zero}.",
+            place=table.at(row, found.column),
+            key=keys,
+            hint=hint,
         )
 
     def skip(self, keep: Array, bad: Array, reason: str) -> Array:
-        if (lines := self.view.table.lines[keep & bad]).size:
+        """The mask `keep` without the `bad` rows, which are listed in a warning."""
+        lines = self.view.table.lines[keep & bad]
+        if lines.size:
             count = f"{lines.size} rows, at lines" if lines.size > 1 else "line"
-            self.view.note(
-                "rows-skipped", f"skipped {count} {listed(lines)}: {reason}.", warning=True
-            )
+            text = f"skipped {count} {listed(lines)}: {reason}."
+            self.view.note("rows-skipped", text, warning=True)
         return np.asarray(keep & ~bad)
 
     def refuse_text(self, column: Column, keep: Array) -> None:
+        """Refuse a cell, in the rows of `keep`, that is neither a number nor a sign for none."""
         if column.texts is None:
             return
-        table = self.view.table
         for row in np.flatnonzero(keep & ~self.excluded & (column.texts != "")).tolist():
-            if (text := column.texts[row]).lower() in _NO_VALUE:
-                continue
-            cause = "is not a number."
-            if text.startswith("="):
-                cause = "is a formula with no stored value. Open the workbook in a spreadsheet program and save it."
-            elif is_number(text):
-                cause = f"is not a number in a file that writes decimals as 1{table.decimal}5."
-            hint = f"Mend it, or leave the row out with exclude = [{table.lines[row]}]."
-            raise InputError(
-                f'{table.at(row, column)}: "{text[:60]}" {cause} {"" if text[0] == "=" else hint}'.strip()
+            text = column.texts[row]
+            if text.lower() not in _NO_VALUE:
+                raise self._not_a_number(column, row, text)
+
+    def _not_a_number(self, column: Column, row: int, text: str) -> InputError:
+        table = self.view.table
+        place = table.at(row, column)
+        if text.startswith("="):
+            return InputError(
+                f'"{text[:60]}" is a formula with no stored value.',
+                place=place,
+                hint="Open the workbook in a spreadsheet program and save it.",
             )
+        problem = f'"{text[:60]}" is not a number'
+        if is_number(text):
+            problem += f" in a file that writes decimals as 1{table.decimal}5"
+        hint = f"Mend it, or leave the row out with exclude = [{table.lines[row]}]."
+        return InputError(f"{problem}.", place=place, key="exclude", hint=hint)

@@ -7,58 +7,67 @@ import numpy as np
 from fitkit.config.section import Amount
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
-from fitkit.data.extract.rows import Rows
+from fitkit.data.extract.rows import TableRows
+from fitkit.data.extract.values import read_amount
 from fitkit.data.reshape.phases import PHASES, phase_name, phases_at
-from fitkit.data.tables.headings import LABELS
+from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.table import repeated
 
+# What `where` can select by even if no column gives it.
+IMPLIED_LABELS = ("phase", "source", "compound")
 _ROUND_OFF = 1e-12  # so that 26.85 °C is not outside a range that ends at 300 K
 
 
 def as_list(wanted: Amount | list[Amount]) -> list[Amount]:
+    """An entry of `where` as a list, even if it is one value."""
     return wanted if isinstance(wanted, list) else [wanted]
 
 
 def label_key(value: Amount) -> str:
-    return " ".join(value.split()).casefold() if isinstance(value, str) else f"{value:.15g}"
+    """What the spellings of one label share, whatever their case and spacing."""
+    if isinstance(value, str):
+        return " ".join(value.split()).casefold()
+    return f"{value:.15g}"
 
 
-def source_labels(rows: Rows, default: str) -> Array:
-    column = None if rows.view.spec.source else rows.view.find("source")
+def source_labels(rows: TableRows, default: str) -> Array:
+    """Each row's source: the config's, else that in the file's column, else `default`."""
+    if rows.view.spec.source:
+        return repeated(rows.view.spec.source, len(rows.keep))
+    column = rows.view.find("source")
     if not column:
-        return repeated(rows.view.spec.source or default, len(rows.keep))
+        return repeated(default, len(rows.keep))
     labels = column.labels()
     labels[labels == ""] = default
     return labels
 
 
-def can_select(rows: Rows, name: str) -> bool:
-    return (
-        name in ("phase", "source", "compound") or rows.sources_of(name, as_input=True) is not None
-    )
+def can_select(rows: TableRows, name: str) -> bool:
+    """Whether the table gives what a key of `where` selects by."""
+    return name in IMPLIED_LABELS or bool(rows.columns_for(name, as_input=True))
 
 
-def select(rows: Rows, default_source: str, seen: dict[str, set[str]]) -> None:
-    """Narrow `rows.keep`. `seen` collects the labels, or the range, that each key of `where` had to choose from."""
+def select(rows: TableRows, default_source: str, seen: dict[str, set[str]]) -> None:
+    """Narrow `rows.keep` to the rows that `where` asks for.
+
+    Args:
+        rows: The rows of one table.
+        default_source: The source of the rows that name none.
+        seen: Collects the labels, or the range, that each key of `where` had to choose from.
+    """
     where = rows.view.spec.where
-    labels = {name: _labels(rows, name, default_source) for name in where}
-    for name in sorted(
-        where, key=lambda name: labels[name] is None
-    ):  # labels first: they may rule out bad cells
-        wanted, found = as_list(where[name]), labels[name]
-        if found is None:
-            rows.keep = rows.usable(name, rows.keep, as_input=True)
-            rows.keep = rows.keep & _in_range(rows, name, wanted, seen.setdefault(name, set()))
-            continue
-        keys = {phase_name(str(each)) if name == "phase" else label_key(each) for each in wanted}
-        if name == "phase":
-            _check_phases(rows, found, keys)
-        seen.setdefault(name, set()).update(distinct := set(found))
-        chosen = {label for label in distinct if label_key(label) in keys}
-        rows.keep = rows.keep & np.fromiter((label in chosen for label in found), bool, len(found))
+    labels_by_name = {name: _labels(rows, name, default_source) for name in where}
+    # Labels come first: they may rule out rows with bad cells.
+    for name, labels in labels_by_name.items():
+        if labels is not None:
+            _select_labels(rows, name, labels)
+            seen.setdefault(name, set()).update(labels)
+    for name, labels in labels_by_name.items():
+        if labels is None:
+            _select_numbers(rows, name, seen.setdefault(name, set()))
 
 
-def _labels(rows: Rows, name: str, default_source: str) -> Array | None:
+def _labels(rows: TableRows, name: str, default_source: str) -> Array | None:
     """The labels that a key of `where` selects among, or None if it selects among numbers."""
     column = rows.view.find(name)
     if name == "phase" and not (column and column.numeric):
@@ -66,51 +75,72 @@ def _labels(rows: Rows, name: str, default_source: str) -> Array | None:
     if name == "source" and not column:
         return source_labels(rows, default_source)
     if name == "compound" and not column:
-        return repeated(
-            rows.view.table.compound.name if rows.view.table.compound else "", len(rows.keep)
-        )
-    return column.labels() if column and (name in LABELS or not column.numeric) else None
+        compound = rows.view.table.compound
+        return repeated(compound.name if compound else "", len(rows.keep))
+    if column and (name in LABELS or not column.numeric):
+        return column.labels()
+    return None
 
 
-def _check_phases(rows: Rows, phases: Array, wanted: set[str]) -> None:
-    if rows.stated_phases is None and (unknown := sorted(wanted - set(PHASES))):
-        raise InputError(
-            f'where.phase: "{unknown[0]}" is not a phase. Choose from: {", ".join(PHASES)}.'
-        )
+def _select_labels(rows: TableRows, name: str, labels: Array) -> None:
+    wanted = as_list(rows.view.spec.where[name])
+    if name == "phase":
+        keys = {phase_name(str(phase)) for phase in wanted}
+        _check_phases(rows, labels, keys)
+        reason = "T, p and ρ are missing, or disagree about the phase"
+        rows.keep = rows.skip(rows.keep, labels == "", reason)
+    else:
+        keys = set(map(label_key, wanted))
+    chosen = {label for label in set(labels) if label_key(label) in keys}
+    rows.keep = rows.keep & np.array([label in chosen for label in labels], dtype=bool)
+
+
+def _check_phases(rows: TableRows, phases: Array, wanted: set[str]) -> None:
+    """Refuse an unknown phase, or a table whose phases cannot be told."""
+    unknown = sorted(wanted - set(PHASES))
+    if rows.stated_phases is None and unknown:
+        hint = f"Choose from: {', '.join(PHASES)}."
+        raise InputError(f'"{unknown[0]}" is not a phase.', hint=hint).under("where.phase")
     if (phases == "").all() and (len(rows.state) < 3 or phases_at(rows.fluid, rows.state) is None):
         raise InputError(
-            f"{rows.view.table.place} has no phase column. For where.phase to work, fitkit needs a known fluid, "
-            "and the temperature with the pressure or the density."
+            f"{rows.view.table.place} has no phase column.",
+            key="where.phase",
+            hint="For where.phase to work, fitkit needs a known fluid, "
+            "and the temperature with the pressure or the density.",
         )
     if rows.stated_phases is None:
-        rows.view.note(
-            "derived",
-            "the phases are worked out from the fluid's critical point and vapour pressure.",
-        )
-    rows.keep = rows.skip(
-        rows.keep, phases == "", "T, p and ρ are missing, or disagree about the phase"
-    )
+        text = "the phases are worked out from the fluid's critical point and vapour pressure."
+        rows.view.note("derived", text)
 
 
-def _in_range(rows: Rows, name: str, wanted: Sequence[Amount], seen: set[str]) -> Array:
-    series = rows.series(name)
-    values = series.values
-    if (shown := (series.column.values if series.column else values)[rows.keep]).size:
-        seen.add(
-            f"{shown.min():g} to {shown.max():g} {series.file_unit if series.column else series.unit}".strip()
-        )
-    bounds = [
-        np.nan if each == "" else rows.view.amount(f"where.{name}", each, series) for each in wanted
-    ]
-    if len(bounds) == 2 and bounds[0] > bounds[1]:
-        raise InputError(
-            f"where.{name}: the range {wanted[0]} to {wanted[1]} runs backwards. Put the lower end first."
-        )
-    chosen = np.zeros(len(values), dtype=bool)
-    for low, high in (
-        [bounds] if len(bounds) == 2 else [(each, each) for each in bounds if not np.isnan(each)]
-    ):
-        chosen |= ~(values < low - _ROUND_OFF * abs(low)) & ~(
-            values > high + _ROUND_OFF * abs(high)
-        )
-    return chosen
+def _select_numbers(rows: TableRows, name: str, seen: set[str]) -> None:
+    rows.keep = rows.with_value(name, rows.keep, as_input=True)
+    found = rows.read(name)
+    written = found.as_written[rows.keep]
+    if written.size:
+        unit = found.file_unit if found.column else found.unit
+        seen.add(f"{written.min():g} to {written.max():g} {unit}".strip())
+    chosen = np.zeros(len(found.values), dtype=bool)
+    for low, high in _ranges(rows, name, as_list(rows.view.spec.where[name])):
+        below = found.values < low - _ROUND_OFF * abs(low)
+        above = found.values > high + _ROUND_OFF * abs(high)
+        chosen |= ~below & ~above
+    rows.keep = rows.keep & chosen
+
+
+def _ranges(rows: TableRows, name: str, wanted: Sequence[Amount]) -> list[tuple[float, float]]:
+    """Two amounts are one range, with NaN for an open end. Otherwise each stands for itself."""
+    setting = f"where.{name}"
+    ends = []
+    for amount in wanted:
+        if amount == "":
+            ends.append(np.nan)
+        else:
+            ends.append(read_amount(rows.view, setting, amount, rows.read(name)))
+    if len(ends) != 2:
+        return [(value, value) for value in ends if not np.isnan(value)]
+    low, high = ends
+    if low > high:
+        problem = f"the range {wanted[0]} to {wanted[1]} runs backwards."
+        raise InputError(problem, hint="Put the lower end first.").under(setting)
+    return [(low, high)]

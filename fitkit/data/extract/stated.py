@@ -1,161 +1,171 @@
-"""The uncertainties that a file or a config states."""
+"""The uncertainties that a file or a config states, as absolute standard uncertainties."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 
 from fitkit.config.section import Amount
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
+from fitkit.core.quantities import VOLUME
 from fitkit.core.units import convert, fits, is_unit, split_amount
-from fitkit.data.extract.columns import Ambiguous, ColumnValues, View, key
-from fitkit.data.tables.headings import LABELS
+from fitkit.data.extract.columns import TableView, toml_key
+from fitkit.data.extract.rows import TableRows
+from fitkit.data.extract.uncertainty_columns import columns_named, means, uncertainty_column
+from fitkit.data.extract.values import ColumnValues, column_place, read_amount
 from fitkit.data.tables.table import Column
 
+# The two tables of a dataset that state uncertainties: random ones, and those a source shares.
+UncertaintyKind = Literal["uncertainty", "systematic"]
+UNCERTAINTY_KINDS: tuple[UncertaintyKind, ...] = ("uncertainty", "systematic")
 
-def from_config(view: View, setting: str, name: str, series: ColumnValues) -> Array | None:
-    """What `uncertainty` or `systematic` gives for a name: NaN for "none", and None if it says nothing."""
-    table: Mapping[str, Amount] = getattr(view.spec, setting)
-    names = [
-        each
-        for each in table
-        if each == name or (series.column and _same(view, each, series.column))
-    ]
-    if not names:
+
+def stated_uncertainty(
+    rows: TableRows, name: str, kind: UncertaintyKind, keep: Array
+) -> Array | None:
+    """A quantity's uncertainty at each row, with NaN where none is stated; None if none is at all.
+
+    The config comes before the file. A derived quantity inherits from those it is derived from.
+
+    Args:
+        rows: The rows of one table.
+        name: The quantity.
+        kind: Random or systematic. A file states only the first.
+        keep: A mask of the rows in which text in place of a number is refused.
+    """
+    values = rows.read(name)
+    given = from_config(rows.view, kind, name, values)
+    if given is not None:
+        return given
+    if not values.column:
+        return _propagated(rows, name, kind, keep)
+    if kind == "systematic":
         return None
-    given = table[names[0]]
-    view.applied.add(f"{setting}.{names[0]}")
+    column = uncertainty_column(rows.view, name, values.column, rows.names_in_use)
+    if column:
+        uncertainty = _from_column(rows.view, name, column, values)
+        rows.refuse_text(column, keep)
+        return uncertainty
+    if values.column.spread is None:
+        return None
+    return _in_unit_of(values, values.column.spread, values.file_unit, rows.view.molar_mass)
+
+
+def from_config(
+    view: TableView, kind: UncertaintyKind, name: str, values: ColumnValues
+) -> Array | None:
+    """The config's uncertainty of each of the `values`: NaN for "none", None if it says nothing."""
+    entries: Mapping[str, Amount] = getattr(view.spec, kind)
+    keys = [key for key in entries if key == name or means(view, key, values.column)]
+    if not keys:
+        return None
+    given = entries[keys[0]]
+    setting = f"{kind}.{keys[0]}"
+    view.applied.add(setting)
     if str(given).strip().lower() == "none":
-        return np.full(len(series.values), np.nan)
-    place = f"{setting}.{names[0]}"
+        return np.full(len(values.values), np.nan)
     try:
         number, unit = split_amount(given)
     except InputError as error:
-        raise InputError(f'{place}: {error} Write, for example, "0.1 %" or "none".') from None
+        hint = 'Write, for example, "0.1 %" or "none".'
+        raise InputError(error, hint=hint).under(setting) from None
     if number < 0:
-        raise InputError(f"{place} is {given}, but an uncertainty cannot be negative.")
+        raise InputError(
+            f"{setting} is {given}, but an uncertainty cannot be negative.", key=setting
+        )
     if unit and fits(unit, "1"):
-        return np.abs(series.values) * float(convert(number, unit, "1"))
-    return np.full(len(series.values), view.amount(place, given, series, difference=True))
+        return np.abs(values.values) * float(convert(number, unit, "1"))
+    amount = read_amount(view, setting, given, values, difference=True)
+    return np.full(len(values.values), amount)
 
 
-def _same(view: View, name: str, column: Column) -> bool:
-    try:
-        return view.find(name) is column
-    except Ambiguous:
-        return False
+def _propagated(rows: TableRows, name: str, kind: UncertaintyKind, keep: Array) -> Array | None:
+    """In Z = p/(ρRT), relative uncertainties add in quadrature (JCGM 100:2008, section 5.1.6)."""
+    parts = rows.columns_for(name, as_input=False)
+    # A density that comes from the measured Z has no error apart from Z's own.
+    if name == "density" and "compressibility_factor" in rows.names_in_use:
+        return None
+    with np.errstate(all="ignore"):
+        relative = []
+        for part in parts:
+            uncertainty = stated_uncertainty(rows, part, kind, keep)
+            if uncertainty is not None:
+                relative.append(uncertainty / rows.read(part).values)
+        shares = np.array(relative)
+        if not shares.size:
+            return None
+        total = np.abs(rows.read(name).values) * np.sqrt(np.nansum(shares**2, axis=0))
+    # A negative uncertainty keeps its sign, so that it is refused later.
+    total = np.where((shares < 0).any(axis=0), -total, total)
+    return np.where(np.isnan(shares).all(axis=0), np.nan, total)
 
 
-def from_file(
-    view: View, name: str, series: ColumnValues, in_use: Collection[str]
-) -> tuple[Array | None, Column | None]:
-    """Standard uncertainties in the unit of the series, and the column of their own that they came from."""
-    if not series.column:
-        return None, None
-    column = _own_column(view, name, series.column, in_use)
-    if not column:
-        spread = series.column.spread
-        return (None if spread is None else _absolute(view, spread, series.file_unit, series)), None
+def _from_column(view: TableView, name: str, column: Column, values: ColumnValues) -> Array:
+    """The uncertainties of the `values` of a quantity, from a `column` of their own."""
     heading = column.heading
-    unit = view.given_unit(f"u_{name}", column) or heading.unit
-    if not unit and heading.uncertainty_of and not _target(view, heading.uncertainty_of):
-        unit = heading.uncertainty_of if is_unit(heading.uncertainty_of) else ""  # "u (K)"
-    values = column.values / _coverage(view, column)
+    unit = _unit_of_column(view, name, column)
+    standard = column.values / _coverage_factor(view, column)
     try:
-        if unit.startswith("10^") and " " not in unit and not heading.relative and series.file_unit:
+        is_only_power = unit.startswith("10^") and " " not in unit
+        if is_only_power and not heading.relative and values.file_unit:
             raise InputError("its header has a power of ten but no unit.")
-        if (heading.relative and not unit) or (
-            unit and fits(unit, "1") and _is_share(unit, heading.relative, series)
-        ):
-            return np.abs(series.values) * convert(values, unit, "1"), column
-        return _absolute(view, values, unit or series.file_unit, series), column
+        if _is_relative(unit, heading.relative, values.file_unit):
+            return np.asarray(np.abs(values.values) * convert(standard, unit, "1"))
+        return _in_unit_of(values, standard, unit or values.file_unit, view.molar_mass)
     except InputError as error:
-        hint = f'To give its unit: units = {{ {key(f"u_{name}")} = "%" }}.'
-        raise InputError(f"{view.table.place}, column {column.title}: {error} {hint}") from None
+        raise InputError(
+            error,
+            place=column_place(view, column),
+            key=["units", *error.keys],
+            hint=f'To give its unit: units = {{ {toml_key(f"u_{name}")} = "%" }}.',
+        ) from None
 
 
-def _is_share(unit: str, relative: bool, series: ColumnValues) -> bool:
-    """Whether a number without dimension is a share of the value, and not in the value's own unit."""
-    return relative or (
-        unit != series.file_unit and not unit.startswith("10^") and unit not in ("1", "-")
-    )
+def _unit_of_column(view: TableView, name: str, column: Column) -> str:
+    unit = view.given_unit(f"u_{name}", column) or column.heading.unit
+    if unit:
+        return unit
+    in_brackets = column.heading.uncertainty_of
+    if in_brackets and not columns_named(view, in_brackets) and is_unit(in_brackets):
+        return in_brackets  # "u (K)"
+    return ""
 
 
-def _absolute(view: View, values: Array, unit: str, series: ColumnValues) -> Array:
-    if series.inverse and fits(unit, "m^3/mol"):
-        return np.asarray(
-            convert(values, unit, "m^3/mol", molar_mass=view.molar_mass) * series.values**2
-        )
-    return convert(values, unit, series.unit, difference=True, molar_mass=view.molar_mass)
-
-
-def _coverage(view: View, column: Column) -> float:
-    heading = column.heading
-    factor = view.spec.coverage or heading.coverage
-    if not factor and heading.expanded:
-        headers = "".join(each.heading.text for each in view.table.columns)
-        if headers.isupper() and len(headers) > 2 * len(view.table.columns):
-            raise InputError(
-                f"{view.table.place}, column {column.title}: in a header of capitals, U may be a standard or an "
-                "expanded uncertainty. Add coverage = 1 or coverage = 2 to the dataset."
-            )
-        view.note(
-            "uncertainty-read",
-            f"column {column.title} is read as expanded, k = 2; coverage sets another k.",
-        )
-    return factor or (2 if heading.expanded else 1)
-
-
-def _target(view: View, name: str) -> list[Column]:
-    """The columns that the name within "u(...)" may mean."""
-    plain = View(view.table, view.spec, any_columns=True)
-    try:
-        return [found] if (found := plain.find(name)) else []
-    except Ambiguous as error:
-        return error.columns
-
-
-def _own_column(view: View, name: str, of: Column, in_use: Collection[str]) -> Column | None:
-    if f"u_{name}" in view.spec.columns:
-        return view.find(f"u_{name}")
-    named, beside = [], []
-    for column in view.table.columns:
-        if column.heading.name == f"u_{of.heading.name}" and not column.heading.uncertainty_of:
-            # Beside a column "r" or "c", "u_r" is not relative and "u_c" not combined.
-            return replace(column, heading=replace(column.heading, relative=False))
-    before: Column | None = None
-    for column in view.table.columns:
-        target = column.heading.uncertainty_of
-        if target is None or any(_same(view, other, column) for other in in_use):
-            before = column if column.heading.quantity not in LABELS else before
-        elif target and (targets := _target(view, target)):
-            if of in targets and (len(targets) == 1 or before is of or before not in targets):
-                named.append(column)
-        elif before is of and _could_belong(column, of):
-            beside.append(column)
-        elif before is of and target:
-            hint = f"If it belongs to {of.title}: columns = {{ {key(f'u_{name}')} = {column.position} }}."
-            view.note(
-                "uncertainty-unused",
-                f'column {column.title} is not used: no column is "{target}". {hint}',
-                True,
-            )
-    found = named or beside
-    if len(found) > 1:
-        raise Ambiguous.among(view.table, f"u_{name}", found)
-    if beside and not named:
-        view.note(
-            "uncertainty-read",
-            f"column {beside[0].title} is read as the uncertainty of {of.title}.",
-        )
-    return found[0] if found else None
-
-
-def _could_belong(column: Column, of: Column) -> bool:
-    """Whether an uncertainty that names no column suits the one before it. "u/(m/s)" is a speed."""
-    heading = column.heading
-    if heading.uncertainty_of and not is_unit(heading.uncertainty_of):
+def _is_relative(unit: str, header_says_so: bool, unit_of_values: str) -> bool:
+    """Whether an uncertainty in this unit is a share of the value, and not in the value's unit."""
+    if not unit:
+        return header_says_so
+    if not fits(unit, "1"):
         return False
-    unit = heading.unit or heading.uncertainty_of or ""
-    return fits(unit, "1") or fits(unit, of.heading.unit)
+    if header_says_so:
+        return True
+    return unit not in (unit_of_values, "1", "-") and not unit.startswith("10^")
+
+
+def _in_unit_of(
+    values: ColumnValues, uncertainty: Array, unit: str, molar_mass: float | None
+) -> Array:
+    if values.from_volume and fits(unit, VOLUME.unit):
+        of_volume = convert(uncertainty, unit, VOLUME.unit, molar_mass=molar_mass)
+        return np.asarray(of_volume * values.values**2)  # u(ρ) = ρ² u(v)
+    return convert(uncertainty, unit, values.unit, difference=True, molar_mass=molar_mass)
+
+
+def _coverage_factor(view: TableView, column: Column) -> float:
+    stated = view.spec.coverage or column.heading.coverage
+    if stated:
+        return stated
+    if not column.heading.expanded:
+        return 1
+    headers = "".join(other.heading.text for other in view.table.columns)
+    if headers.isupper() and len(headers) > 2 * len(view.table.columns):
+        raise InputError(
+            "in a header of capitals, U may be a standard or an expanded uncertainty.",
+            place=column_place(view, column),
+            key="coverage",
+            hint="Add coverage = 1 or coverage = 2 to the dataset.",
+        )
+    text = f"column {column.title} is read as expanded, k = 2; coverage sets another k."
+    view.note("uncertainty-read", text)
+    return 2

@@ -1,0 +1,128 @@
+"""Collecting the blocks of one dataset, table by table."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.errors import InputError
+from fitkit.core.fluids import Fluid
+from fitkit.core.notices import Notice
+from fitkit.core.observations import Needs, Observations
+from fitkit.data.extract.columns import TableView
+from fitkit.data.extract.observe import join_blocks, observe
+from fitkit.data.extract.regimes import lines_outside_regime, regime_notice
+from fitkit.data.extract.rows import TableRows
+from fitkit.data.extract.selection import select
+from fitkit.data.extract.stated import UNCERTAINTY_KINDS, from_config
+from fitkit.data.extract.supplies import B_FROM_ISOTHERMS, Supply
+from fitkit.data.extract.value_checks import impossible_value_notices
+from fitkit.data.extract.values import ColumnValues
+from fitkit.data.reshape.virials import second_virials
+from fitkit.data.tables.table import Table
+
+
+@dataclass
+class BlockCollector:
+    """What the tables of one dataset have given so far.
+
+    Attributes:
+        spec: The dataset's settings.
+        needs: What the model asks for.
+        fluid: The fluid, if it is known.
+        units: The units of the columns that have no physical meaning. The first table to give one
+            sets it for the later ones.
+        notices: The warnings and notes.
+        seen: The labels, or the ranges, that each key of `where` had to choose from.
+        applied: The config's uncertainties that were used, as in "uncertainty.density".
+        blocks: For each property, a block from each table that has it.
+        isotherms: The blocks of Z from which B is to be derived.
+        lines_outside: For each property, the lines of the points outside the model's regime.
+    """
+
+    spec: DatasetSpec
+    needs: Needs
+    fluid: Fluid | None
+    units: dict[str, str]
+    notices: list[Notice]
+    seen: dict[str, set[str]] = field(default_factory=dict)
+    applied: set[str] = field(default_factory=set)
+    blocks: dict[str, list[Observations]] = field(default_factory=dict)
+    isotherms: list[Observations] = field(default_factory=list)
+    lines_outside: dict[str, list[int]] = field(default_factory=dict)
+
+    def add_table(self, table: Table, supplies: Sequence[Supply], default_source: str) -> None:
+        """Select a table's rows, and take from them each property that it `supplies`."""
+        molar_mass = self.fluid.molar_mass if self.fluid else None
+        view = TableView(table, self.spec, self.needs, molar_mass, self.units, applied=self.applied)
+        names_in_use: set[str] = set()
+        for supply in supplies:
+            names_in_use.update([supply.read, *supply.inputs])
+        rows = TableRows(view, self.fluid, names_in_use)
+        select(rows, default_source, self.seen)
+        if rows.keep.any():
+            for supply in supplies:
+                self._add_block(rows, supply, default_source)
+            self.notices += table.notices
+        self.notices += view.notices
+
+    def _add_block(self, rows: TableRows, supply: Supply, default_source: str) -> None:
+        block = observe(rows, supply.read, supply.inputs, default_source)
+        if self.needs.of_columns:
+            self.units.update(block.units)
+        else:
+            rows.view.notices += impossible_value_notices(rows, block)
+        if supply == B_FROM_ISOTHERMS:
+            self.isotherms.append(block)
+        elif len(block):
+            self.blocks.setdefault(supply.name, []).append(block)
+            regime = self.needs.regimes.get(supply.name)
+            if regime:
+                lines = lines_outside_regime(rows, block, regime)
+                self.lines_outside.setdefault(supply.name, []).extend(lines.tolist())
+
+    def derive_second_virials(self, first_table: Table) -> None:
+        """Add a block of B from the isotherms, if there are any. Messages name `first_table`."""
+        if not self.isotherms:
+            return
+        block = second_virials(join_blocks(self.isotherms), self.fluid, self.notices)
+        name = block.quantity
+        view = TableView(first_table, self.spec, applied=self.applied)
+        values = ColumnValues(block.measured, block.units[name])
+        stated = {"uncertainty": block.uncertainty, "systematic": block.systematic}
+        for kind in UNCERTAINTY_KINDS:
+            given = from_config(view, kind, name, values)
+            if given is None:
+                continue
+            if kind == "uncertainty" and (given == 0).any():
+                raise InputError(
+                    f"uncertainty.{name} is zero, which would give infinite weight.",
+                    key=f"uncertainty.{name}",
+                    hint='Write "none" instead.',
+                )
+            stated[kind] = {} if np.isnan(given).all() else {name: given}
+        block = replace(block, uncertainty=stated["uncertainty"], systematic=stated["systematic"])
+        self.blocks.setdefault(name, []).append(block)
+
+    def joined(self, properties: Iterable[str]) -> list[Observations]:
+        """One block for each of these properties that has any points, in their order."""
+        return [join_blocks(self.blocks[name]) for name in properties if name in self.blocks]
+
+    def warn_of_unused_uncertainties(self, file: str) -> None:
+        """Add a warning, under this file's name, for each uncertainty that no table has used."""
+        for kind in UNCERTAINTY_KINDS:
+            for name in getattr(self.spec, kind):
+                if f"{kind}.{name}" not in self.applied:
+                    message = (
+                        f"{file}: {kind}.{name} has no effect: "
+                        "the fit takes no such values from this dataset."
+                    )
+                    self.notices.append(Notice("uncertainty-unused", message))
+
+    def warn_of_regimes(self, joined: Sequence[Observations]) -> None:
+        """Add a warning for each fitted block that has points outside the model's regime."""
+        for block in joined:
+            lines = self.lines_outside.get(block.quantity)
+            if lines and self.spec.fit:
+                self.notices.append(regime_notice(block, self.needs.regimes[block.quantity], lines))

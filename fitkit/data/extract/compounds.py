@@ -1,0 +1,96 @@
+"""Choosing the compound to fit, and matching it with the config's fluid."""
+
+import math
+from collections.abc import Sequence
+
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.errors import InputError, listed
+from fitkit.core.fluids import Fluid, known_fluid, name_key
+from fitkit.core.notices import Notice
+from fitkit.data.extract.columns import files_in_words
+from fitkit.data.tables.table import Table
+
+_MOLAR_MASS_TOLERANCE = 0.005
+
+
+def choose_compound(
+    tables: Sequence[Table], spec: DatasetSpec, fluid: Fluid | None, notices: list[Notice]
+) -> tuple[Fluid | None, list[Table]]:
+    """The fluid to fit, and the tables that are about it or do not say.
+
+    Args:
+        tables: The tables that could be used.
+        spec: The dataset's settings.
+        fluid: The config's fluid. What it lacks is taken from the file's compound.
+        notices: Gets a warning if the two are only assumed to be the same.
+    """
+    compounds = {}
+    for table in tables:
+        if table.compound:
+            compounds[name_key(table.compound.name)] = table.compound
+    if not compounds:
+        if spec.compound and not fluid:
+            raise InputError(
+                f'compound = "{spec.compound}": the data name no compounds.',
+                key=["compound", "fluid"],
+                hint='Use fluid = "..." instead.',
+            )
+        return fluid, list(tables)
+    place = files_in_words(table for table in tables if table.compound)
+    chosen = _pick(list(compounds.values()), spec, fluid, place)
+    its_tables = []
+    for table in tables:
+        if not table.compound or _is_name_of(table.compound.name, chosen):
+            its_tables.append(table)
+    if not fluid:
+        return chosen, its_tables
+    if not _is_name_of(fluid.name, chosen):
+        mismatch = f'{place} has data for "{chosen.name}", but the fluid is '
+        mismatch += f'"{fluid.name or "unnamed"}"'
+        _refuse_other_substance(fluid, chosen, mismatch)
+        if fluid.name and not spec.compound:
+            advice = f'They are taken to be the same; confirm it with compound = "{chosen.name}".'
+            notices.append(Notice("fluid-assumed", f"{mismatch}. {advice}"))
+    return fluid.filled_from(chosen), its_tables
+
+
+def _is_name_of(name: str, compound: Fluid) -> bool:
+    known = known_fluid(name)
+    if known:
+        name = known.name
+    return name_key(name) == name_key(compound.name)
+
+
+def _pick(compounds: list[Fluid], spec: DatasetSpec, fluid: Fluid | None, place: str) -> Fluid:
+    """The compound that the config names, or else the only one."""
+    wanted = spec.compound or (fluid.name if fluid else "")
+    for compound in compounds:
+        if _is_name_of(wanted, compound):
+            return compound
+    choices = listed([f'"{compound.name}"' for compound in compounds], 20)
+    if spec.compound:
+        raise InputError(
+            f'{place} has no usable data for the compound "{spec.compound}".',
+            key="compound",
+            hint=f"It has: {choices}.",
+        )
+    if len(compounds) > 1:
+        cause = f'and none is the fluid "{wanted}"' if wanted else "and a fit takes one"
+        raise InputError(
+            f"{place} has data for {choices}, {cause}.",
+            key="compound",
+            hint=f'Choose it: compound = "{compounds[0].name}".',
+        )
+    return compounds[0]
+
+
+def _refuse_other_substance(fluid: Fluid, compound: Fluid, mismatch: str) -> None:
+    """Their names differ, as `mismatch` says. Refuse them if they cannot be one substance."""
+    must_differ = bool(known_fluid(fluid.name) and known_fluid(compound.name))
+    if fluid.molar_mass and compound.molar_mass:
+        mismatch += f" ({compound.molar_mass * 1e3:.6g} and {fluid.molar_mass * 1e3:.6g} g/mol)"
+        if not math.isclose(fluid.molar_mass, compound.molar_mass, rel_tol=_MOLAR_MASS_TOLERANCE):
+            must_differ = True
+    if must_differ:
+        hint = "Correct the config's fluid, or remove it to take the file's."
+        raise InputError(f"{mismatch}.", key="fluid", hint=hint)

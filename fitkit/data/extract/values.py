@@ -1,0 +1,157 @@
+"""The values of a column, and the amounts in a config, in the unit that fitkit works in."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.config.section import Amount
+from fitkit.core.arrays import Array
+from fitkit.core.errors import InputError
+from fitkit.core.quantities import QUANTITIES, VOLUME, Quantity
+from fitkit.core.units import NeedsMolarMass, convert, fits, split_amount
+from fitkit.data.extract.columns import TableView, is_volume, toml_key
+from fitkit.data.tables.table import Column
+
+_NO_UNIT = r"(10\^-?\d+)?"  # nothing, or only a power of ten
+_NAME_OF_DIFFERENCE = r"(?i)[δΔ∆]|delta|d_?t$"
+# By themselves, these may as well be other units: C and F may be coulomb and farad.
+_NOT_ONLY_TEMPERATURES = ("C", "F", "R", "MK")
+
+
+@dataclass(frozen=True)
+class ColumnValues:
+    """One quantity at each row of a table.
+
+    Attributes:
+        values: The values, in `unit`.
+        unit: The unit that fitkit works in.
+        column: The column that they were read from; None if they are derived.
+        file_unit: The unit of that column.
+        from_volume: Whether they are densities, and the column holds volumes.
+    """
+
+    values: Array
+    unit: str
+    column: Column | None = None
+    file_unit: str = ""
+    from_volume: bool = False
+
+    @property
+    def as_written(self) -> Array:
+        """The numbers in the file, or the derived values."""
+        return self.column.values if self.column else self.values
+
+
+def read_values(view: TableView, name: str) -> ColumnValues | None:
+    """The values of the column that a name means, or None if the table has no such column."""
+    column = view.find(name)
+    if not column:
+        return None
+    file_unit = view.given_unit(name, column)
+    if file_unit is None:
+        file_unit = column.heading.unit
+    quantity = view.needs.read_as(name)
+    if quantity.is_column:
+        return _read_plain_column(view, name, column, file_unit)
+    return _read_quantity(view, quantity, column, file_unit)
+
+
+def read_amount(
+    view: TableView, setting: str, given: Amount, like: ColumnValues, difference: bool = False
+) -> float:
+    """An amount from the config, in the unit of some values.
+
+    Args:
+        view: The table that the values are from.
+        setting: The config key of the amount, such as "where.pressure".
+        given: The amount. A bare number is in the unit that the values have in the file.
+        like: The values.
+        difference: Whether the amount is a difference, so that 1 °C is 1 K.
+    """
+    try:
+        number, unit = split_amount(given)
+        if not unit and (like.from_volume or not like.column) and like.unit != "1":
+            raise InputError(
+                f'give the unit, as in "{number:g} {like.unit}": no column of the file sets one.'
+            )
+        unit = unit or like.file_unit
+        amount = convert(number, unit, like.unit, difference=difference, molar_mass=view.molar_mass)
+    except InputError as error:
+        place = f"{view.table.file}, {setting}"
+        raise InputError(error, place=place, key=[setting, *error.keys]) from None
+    return float(amount)
+
+
+def column_place(view: TableView, column: Column) -> str:
+    """Where a column is, for a message."""
+    return f"{view.table.place}, column {column.title}"
+
+
+def _read_quantity(
+    view: TableView, quantity: Quantity, column: Column, file_unit: str
+) -> ColumnValues:
+    name = quantity.name
+    if quantity.unit != "1" and re.fullmatch(_NO_UNIT, file_unit):
+        raise InputError(
+            f"the {name} has no unit.",
+            place=column_place(view, column),
+            key="units",
+            hint=f"Give it in the header, or like this: {_units_example(name, quantity.unit)}.",
+        )
+    if is_volume(name, file_unit):
+        with np.errstate(divide="ignore", over="ignore"):
+            values = 1 / _converted(view, name, column, file_unit, VOLUME.unit)
+        return ColumnValues(values, quantity.unit, column, file_unit, from_volume=True)
+    values = _converted(view, name, column, file_unit, quantity.unit)
+    return ColumnValues(values, quantity.unit, column, file_unit)
+
+
+def _read_plain_column(view: TableView, name: str, column: Column, file_unit: str) -> ColumnValues:
+    """It keeps its unit, unless it holds temperatures or another unit is wanted."""
+    unit = file_unit
+    wanted = view.wanted_units.get(name)
+    if wanted and file_unit:
+        unit = wanted
+    elif wanted:
+        text = f"column {column.title} has no unit, and is taken to be in {wanted}."
+        view.note("unit-assumed", text, warning=True)
+    elif _holds_temperatures(view, name, column, file_unit):
+        unit = "K"
+    values = _converted(view, name, column, file_unit, unit)
+    if not np.array_equal(values, column.values, equal_nan=True):
+        view.note("converted", f"column {column.title} is converted from {file_unit} to {unit}.")
+    return ColumnValues(values, unit, column, file_unit)
+
+
+def _holds_temperatures(view: TableView, name: str, column: Column, file_unit: str) -> bool:
+    if not fits(file_unit, "K"):
+        return False
+    if "temperature" in (name, column.heading.quantity) or name in view.spec.units:
+        return True
+    return file_unit.upper() not in _NOT_ONLY_TEMPERATURES
+
+
+def _converted(view: TableView, name: str, column: Column, file_unit: str, unit: str) -> Array:
+    difference = bool(re.match(_NAME_OF_DIFFERENCE, column.heading.name))
+    try:
+        return convert(
+            column.values, file_unit, unit, difference=difference, molar_mass=view.molar_mass
+        )
+    except NeedsMolarMass as error:
+        raise error.within(column_place(view, column)) from None
+    except InputError as error:
+        raise InputError(
+            error,
+            place=column_place(view, column),
+            key=["units", *error.keys],
+            hint=f"To give the unit of the {name}: {_units_example(name, unit)}.",
+        ) from None
+
+
+def _units_example(name: str, unit: str) -> str:
+    """A line of a config that gives a likely unit for a name; `unit`, if it is no quantity."""
+    if name in QUANTITIES:
+        quantity = QUANTITIES[name]
+        unit = quantity.mass_unit.replace("^", "") or quantity.shown_unit
+    return f'units = {{ {toml_key(name)} = "{unit}" }}'

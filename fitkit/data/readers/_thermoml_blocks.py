@@ -1,0 +1,172 @@
+"""From a block of ThermoML on one pure fluid to tables."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from fitkit.core.arrays import Array
+from fitkit.core.quantities import quantities_in_files
+from fitkit.data.readers._thermoml_numbers import BlockNumbers, has_combined_uncertainty
+from fitkit.data.readers._xml_tree import text_at
+from fitkit.data.tables.headings import Heading
+from fitkit.data.tables.table import Column, Table
+
+# The phases that can be fitted. With "", the phase is left to follow from the state.
+_PHASES = {
+    "Liquid": "liquid",
+    "Metastable liquid": "liquid",
+    "Gas": "gas",
+    "Ideal gas": "gas",
+    "Fluid (supercritical or subcritical phases)": "",
+    "": "",
+}
+
+
+@dataclass(frozen=True)
+class _PropertyGroup:
+    """The <Property> elements of one table. They have one phase, and different names."""
+
+    phase: str
+    properties: list[Element]
+
+
+def block_tables(block: Element, table: Table, coverage: float | None) -> list[Table]:
+    """A table for each phase of a block, and one with a `problem` for each unusable property.
+
+    Args:
+        block: A <PureOrMixtureData>.
+        table: What its tables share: the place, the lines, the compound and the citation.
+        coverage: The config's coverage factor, for expanded uncertainties that state none.
+    """
+    numbers = BlockNumbers(table, coverage)
+    points = block.findall("NumValues")
+    state = []
+    for constraint in block.findall("Constraint"):
+        state.append(_constraint_column(constraint, len(points), numbers))
+    for variable in block.findall("Variable"):
+        state.append(_column(variable, points, numbers))
+
+    tables = []
+    groups: list[_PropertyGroup] = []
+    properties = block.findall("Property")
+    for definition in properties:
+        name = _property_name(definition)
+        presentation = text_at(definition, "ePresentation")
+        phase = text_at(definition, "PropPhaseID/ePropPhase") or _only_phase(block)
+        if presentation and not presentation.startswith("Direct value"):
+            tables.append(replace(table, problem=f'{name} is given as "{presentation}"'))
+        elif phase not in _PHASES:
+            tables.append(replace(table, problem=f'{name} is for the phase "{phase}"'))
+        elif _heading(name).quantity in ("temperature", "pressure") and len(properties) > 1:
+            state.append(_column(definition, points, numbers))  # shared by both phases
+        else:
+            _add_to_group(groups, phase, definition)
+    for group in groups:
+        tables.append(_group_table(group, state, points, numbers))
+    return tables or [replace(table, columns=_numbered(state))]
+
+
+def _property_name(definition: Element) -> str:
+    return text_at(definition, ".//ePropName")
+
+
+def _heading(text: str) -> Heading:
+    """The heading for a name with its unit, such as "Mass density, kg/m3"."""
+    name, unit = text, ""
+    if ", " in text:
+        name, unit = text.rsplit(", ", 1)
+    for quantity in quantities_in_files().values():
+        if name in quantity.thermoml_names:
+            return Heading(text, name, unit, quantity.name)
+    return Heading(text, name, unit)
+
+
+def _only_phase(block: Element) -> str:
+    phases = block.findall("PhaseID/ePhase")
+    return text_at(phases[0], ".") if len(phases) == 1 else ""
+
+
+def _add_to_group(groups: list[_PropertyGroup], phase: str, definition: Element) -> None:
+    name = _property_name(definition)
+    for group in groups:
+        if group.phase == phase and name not in map(_property_name, group.properties):
+            group.properties.append(definition)
+            return
+    groups.append(_PropertyGroup(phase, [definition]))
+
+
+def _group_table(
+    group: _PropertyGroup, state: list[Column], points: list[Element], numbers: BlockNumbers
+) -> Table:
+    # A combined uncertainty already holds those of the variables.
+    combined = _has_combined_uncertainties(group, points)
+    columns = []
+    for column in state:
+        if column.spread is not None:
+            column = replace(column, spread=np.where(combined, np.nan, column.spread))
+        columns.append(column)
+    for definition in group.properties:
+        columns.append(_column(definition, points, numbers))
+    columns = _numbered(columns)
+    if _PHASES[group.phase]:
+        columns.append(Column.of_label("phase", _PHASES[group.phase], len(points)))
+    origin = "computed" if any(map(_is_computed, group.properties)) else "measured"
+    return replace(numbers.table, columns=columns, origin=origin)
+
+
+def _is_computed(definition: Element) -> bool:
+    predicted = definition.find(".//Prediction") is not None
+    return predicted or definition.find(".//CriticalEvaluation") is not None
+
+
+def _has_combined_uncertainties(group: _PropertyGroup, points: list[Element]) -> Array:
+    """A mask of the points that state a combined uncertainty with each known property they have."""
+    known = set()
+    for definition in group.properties:
+        if _heading(_property_name(definition)).quantity:
+            known.add(text_at(definition, "nPropNumber"))
+    combined = []
+    for point in points:
+        values = point.findall("PropertyValue")
+        values = [value for value in values if text_at(value, "nPropNumber") in known]
+        combined.append(bool(values) and all(map(has_combined_uncertainty, values)))
+    return np.array(combined, bool)
+
+
+def _constraint_column(constraint: Element, rows: int, numbers: BlockNumbers) -> Column:
+    """A value that holds for the whole block."""
+    value = numbers.number(constraint, "nConstraintValue")
+    uncertainty = numbers.uncertainty_of_constraint(constraint)
+    spread = None if math.isnan(uncertainty) else np.full(rows, uncertainty)
+    heading = _heading(text_at(constraint, "ConstraintID/ConstraintType/*"))
+    return Column(0, heading, np.full(rows, value), spread=spread, condition=True)
+
+
+def _column(definition: Element, points: Sequence[Element], numbers: BlockNumbers) -> Column:
+    """The values that the points have of a <Variable> or a <Property>."""
+    is_variable = definition.tag == "Variable"
+    if is_variable:
+        name = text_at(definition, "VariableID/VariableType/*")
+        number_tag, value_tag = "nVarNumber", "nVarValue"
+    else:
+        name = _property_name(definition)
+        number_tag, value_tag = "nPropNumber", "nPropValue"
+    own_number = text_at(definition, number_tag)
+    values = np.full(len(points), np.nan)
+    spread = np.full(len(points), np.nan)
+    texts = np.full(len(points), "", dtype=object)
+    for row, point in enumerate(points):
+        for cell in point.findall(f"{definition.tag}Value"):
+            if text_at(cell, number_tag) == own_number:
+                values[row] = numbers.number(cell, value_tag)
+                spread[row] = numbers.uncertainty_of_value(cell, definition)
+                texts[row] = "" if cell.find("PropLimit") is None else "only a limit"
+    stated_spread = None if np.isnan(spread).all() else spread
+    return Column(0, _heading(name), values, texts, stated_spread, condition=is_variable)
+
+
+def _numbered(columns: Sequence[Column]) -> list[Column]:
+    return [replace(column, position=position) for position, column in enumerate(columns, 1)]
