@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from line import fit_formula, message
 from pytest import approx
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, linprog
 from support import CASE_FILES, codes, on_case, run_config, values_of
 
 import fitkit
@@ -135,3 +135,63 @@ def test_a_blank_uncertainty_is_that_of_its_source(tmp_path, case, expected, lin
     assert result["parameters"]["b"]["stderr"] == approx(1.48e-4 * scatter, rel=0.005)
     assert codes(result) == {"blank-uncertainty"}
     assert lines in done.err
+
+
+LOG_WAGNER = "k + Tc/T*(a*(1-T/Tc) + b*(1-T/Tc)^1.5 + c*(1-T/Tc)^2.5 + d*(1-T/Tc)^5)"
+
+
+def wagner_terms(temperature, critical):
+    """The terms in which ln p is linear."""
+    reduced = (temperature / critical)[:, None]
+    return np.column_stack([temperature**0, (1 - reduced) ** [1, 1.5, 2.5, 5] / reduced])
+
+
+def wagner_data(seed):
+    temperature = np.linspace(200, 370, 15)
+    exact = wagner_terms(temperature, 374.2) @ [np.log(4059), -7.65, 1.8, -2.6, -3.3]
+    return temperature, exact + 0.002 * np.random.default_rng(seed).standard_normal(15)
+
+
+def least_sum_of_squares(terms, values):
+    return np.linalg.lstsq(terms, values)[1][0]
+
+
+def least_absolute_sum(terms, values):
+    count, size = terms.shape
+    return linprog(
+        np.r_[np.zeros(size), np.ones(2 * count)],
+        A_eq=np.hstack([terms, np.eye(count), -np.eye(count)]),
+        b_eq=values,
+        bounds=[(None, None)] * size + [(0, None)] * 2 * count,
+    ).fun
+
+
+def fit_log_wagner(temperature, values, objective):
+    parameters = {name: {} for name in ("k", "Tc", "a", "b", "c", "d")}
+    data = {"T": temperature, "y": values}
+    return fit_formula(LOG_WAGNER, parameters, data, optimizer={"objective": objective})
+
+
+@pytest.mark.parametrize(
+    "objective, power, least",
+    [("squares", 2, least_sum_of_squares), ("aad", 1, least_absolute_sum)],
+)
+@pytest.mark.parametrize("seed", [7, 11, 19])
+def test_the_best_point_on_the_edge_of_the_domain_is_reached(seed, objective, power, least):
+    temperature, values = wagner_data(seed)
+    grid = 370 + np.r_[0, np.geomspace(1e-3, 100, 30)]
+    profile = [least(wagner_terms(temperature, critical), values) for critical in grid]
+    assert np.argmin(profile) == 0
+    run = fit_log_wagner(temperature, values, objective)
+    assert run.values["Tc"] == approx(370, rel=1e-12)
+    assert np.sum(run.deviations["deviation"].abs() ** power) == approx(profile[0], rel=1e-6)
+    assert "line 16" in message(run, "at-bound")
+    assert "flat valley" not in message(run, "unidentifiable")
+
+
+@pytest.mark.parametrize("objective", ["squares", "aad"])
+def test_an_edge_that_two_parameters_set_is_a_failure(objective):
+    x = np.linspace(1, 10, 12)
+    data = {"x": x, "y": np.maximum(8 - x, 0) ** 1.5 + 0.01 * np.cos(9 * x)}
+    with pytest.raises(fitkit.FitError, match=r"no real value for data\.csv, line 13"):
+        fit_formula("(a - b*x)^1.5", {"a": 11, "b": 1}, data, optimizer={"objective": objective})

@@ -4,13 +4,14 @@ It is written here because a fit takes a millisecond and importing scipy.optimiz
 goes on where comparing sums of squares stops, at half the digits of a double.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.fitting.problem import Decomposition, Problem, row_lengths
 from fitkit.fitting.solvers.convergence import Local, bounded_move, examine
+from fitkit.fitting.solvers.domain import bounded_at_edge, points_at_edge
 
 CONVERGED = 1e-4  # standard errors from the minimum
 REFINED = 1e-10  # standard errors, below which the digits that a step would change are round-off's
@@ -25,6 +26,7 @@ class Descent:
     local: Local
     stalled: bool = False
     least_scatter: float = 0.0
+    edge: tuple[int, ...] = ()
 
     @property
     def converged(self) -> bool:
@@ -33,13 +35,42 @@ class Descent:
     @property
     def regular(self) -> bool:
         """Whether this is a minimum that fixes every parameter."""
-        return self.converged and not len(self.local.svd.null)
+        return self.converged and not self.edge and not len(self.local.svd.null)
 
 
 def descend(
     problem: Problem, x: Array, iterations: int = 1000, least_scatter: float = 0.0
 ) -> Descent | None:
     """None if the model has no answer at the start. Progress is judged against `least_scatter` if that is larger."""
+    descent = _descend_within_bounds(problem, x, iterations, least_scatter)
+    if descent is None or descent.converged:
+        return descent
+    return _along_domain_edge(problem, descent, iterations) or descent
+
+
+def _along_domain_edge(problem: Problem, stopped: Descent, iterations: int) -> Descent | None:
+    """Go on from where the edge of the domain has stopped a descent; None if that fails."""
+    bounded = problem
+    x = stopped.local.x
+    for _ in range(len(x)):  # one edge may lead to another
+        narrower = bounded_at_edge(bounded, x)
+        if narrower is None:
+            return None
+        bounded = narrower
+        x = np.clip(x, bounded.lower, bounded.upper)
+        descent = _descend_within_bounds(bounded, x, iterations, stopped.least_scatter)
+        if descent is None:
+            return None
+        x = descent.local.x
+        if descent.converged:
+            edge = points_at_edge(problem, bounded, x)
+            return None if edge is None else replace(descent, edge=edge)
+    return None
+
+
+def _descend_within_bounds(
+    problem: Problem, x: Array, iterations: int, least_scatter: float
+) -> Descent | None:
     local = examine(problem, x)
     if local is None:
         return None

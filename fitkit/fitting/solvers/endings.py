@@ -9,6 +9,7 @@ from fitkit.core.errors import listed
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.convergence import Local
 from fitkit.fitting.solvers.descent import Descent, descend
+from fitkit.fitting.solvers.domain import lost_nearby, names_at_edge
 
 NO_RISE = 0.01  # of the variance of one point
 CORNER_PRECISION = 1e-10  # relative
@@ -23,6 +24,7 @@ class Solution:
         failure: Why x is no minimum; empty if it is one.
         flat: Whether x lies in a valley along which the objective hardly changes.
         edge: The points for which the model would lose its solution if the fit went on.
+        edge_parameters: The parameters that stand at that edge, where each sets it alone.
         corner: The parameter in which χ² has a corner at x, if there is one.
         running: Which parameters run to zero or infinity along that valley, in words.
         local: The linearisation at x, where it is at hand.
@@ -32,6 +34,7 @@ class Solution:
     failure: str = ""
     flat: bool = False
     edge: tuple[int, ...] = ()
+    edge_parameters: tuple[str, ...] = ()
     corner: str = ""
     running: str = ""
     local: Local | None = field(default=None, repr=False)
@@ -49,12 +52,29 @@ def no_answer(problem: Problem, x: Array) -> str:
     )
 
 
+def on_edge(problem: Problem, x: Array, edge: tuple[int, ...]) -> Solution:
+    """The solution for the best x on the edge of the domain of these points, if there are any."""
+    if not edge:
+        return Solution(x)
+    return Solution(x, edge=edge, edge_parameters=names_at_edge(problem, x))
+
+
+def stopped_by_edge(problem: Problem, lost: Array) -> str:
+    """The reason for a failure where a closer fit would take the values of the `lost` points."""
+    return (
+        "there is no minimum: a closer fit would leave the model no real value for "
+        f"{problem.locations(lost, 6)}. Exclude such points, or hold or bound a parameter."
+    )
+
+
 def judge(problem: Problem, descent: Descent) -> Solution:
     """The solution that a descent amounts to, with the reason if it is a failure."""
     local = descent.local
     if descent.regular:
         return Solution(local.x, local=local if local.movable.all() else None)
-    level = descent.converged or _is_flat(descent)
+    if descent.edge:
+        return on_edge(problem, local.x, descent.edge)
+    level = descent.converged or (_is_flat(descent) and not _is_at_edge(problem, local))
     # Linear coefficients that grow while they cancel still leave a sound curve.
     suspects = ~problem.in_polynomial & ~(problem.linear & level)
     limits = _limits_approached(problem, local, suspects)
@@ -84,6 +104,17 @@ def _is_flat(descent: Descent) -> bool:
     slopes = (local.jacobian @ local.residuals)[local.movable] / local.svd.scale
     allowed = 0.01 * max(local.scatter, descent.least_scatter) + 100 * local.round_off
     return bool(descent.stalled and np.abs(slopes).max() < allowed)
+
+
+def _is_at_edge(problem: Problem, local: Local) -> bool:
+    """Against an edge the slopes can be as small as in a flat valley, though χ² still falls."""
+    return bool(len(_lost_ahead(problem, local)) and lost_nearby(problem, local.x).any())
+
+
+def _lost_ahead(problem: Problem, local: Local) -> Array:
+    """The points that lose their value a little way along the next step."""
+    just_beyond = np.clip(local.x + 1e-3 * local.step(), problem.lower, problem.upper)
+    return np.flatnonzero(~np.isfinite(problem.predict(just_beyond)))
 
 
 def _refit_others(problem: Problem, x: Array, index: int, value: float) -> tuple[Array, bool]:
@@ -196,13 +227,9 @@ def _slope_jumps(problem: Problem, x: Array, index: int, step: float) -> bool:
 
 
 def _why_stuck(problem: Problem, local: Local) -> str:
-    just_beyond = np.clip(local.x + 1e-3 * local.step(), problem.lower, problem.upper)
-    lost = np.flatnonzero(~np.isfinite(problem.predict(just_beyond)))
+    lost = _lost_ahead(problem, local)
     if 0 < len(lost) < problem.points:
-        return (
-            "there is no minimum: a closer fit would leave the model no real value for "
-            f"{problem.locations(lost, 6)}. Exclude such points, or hold or bound a parameter."
-        )
+        return stopped_by_edge(problem, lost)
     return (
         f"no start led to a minimum; the best point is about {local.remaining / local.scatter:.2g} "
         "standard errors from one. Give better starting values or bounds, or simplify the model."

@@ -4,34 +4,71 @@ import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.fitting.problem import Decomposition, Problem
-from fitkit.fitting.solvers.endings import Solution, no_answer
+from fitkit.fitting.solvers.domain import bounded_at_edge, lost_nearby, points_at_edge
+from fitkit.fitting.solvers.endings import Solution, no_answer, on_edge, stopped_by_edge
 
 CONVERGED = 1e-9  # the fraction of the objective that a further step promises to remove
+MOST_STEPS = 300
+NO_MINIMUM = 'the sum of absolute deviations did not reach a minimum. Try objective = "huber".'
 
 
 def solve_absolute(problem: Problem, x: Array) -> Solution:
+    """The least sum of absolute residuals near x, inside the model's domain or on its edge."""
+    bounded = problem
+    solution, lost = _descend_within_bounds(problem, x)
+    for _ in range(len(x)):  # one edge may lead to another
+        narrower = bounded_at_edge(bounded, solution.x) if len(lost) else None
+        if narrower is None:
+            break
+        bounded = narrower
+        start = np.clip(solution.x, bounded.lower, bounded.upper)
+        solution, lost = _descend_within_bounds(bounded, start)
+    if len(lost):
+        return Solution(solution.x, stopped_by_edge(problem, lost))
+    if solution.failure or bounded is problem:
+        return solution
+    edge = points_at_edge(problem, bounded, solution.x)
+    if edge is None:
+        return Solution(solution.x, NO_MINIMUM)
+    return on_edge(problem, solution.x, edge)
+
+
+def _descend_within_bounds(problem: Problem, x: Array) -> tuple[Solution, Array]:
+    """Where the steps end, and the points whose loss of a value has cut them short, if any."""
     reach = 1.0
-    for _ in range(300):
+    no_points = np.empty(0, int)
+    lost = no_points
+    for _ in range(MOST_STEPS):
         residuals, jacobian = problem.linearise(x)
         if not np.isfinite(residuals.sum() + jacobian.sum()):
-            return Solution(x, no_answer(problem, x))
+            return Solution(x, no_answer(problem, x)), lost
         total = np.abs(residuals).sum()
         floor = CONVERGED * total + 100 * problem.round_off(x, jacobian) * np.sqrt(len(residuals))
         if total <= floor:
-            return Solution(x)
+            return Solution(x), no_points
         step = _best_step(problem, x, residuals, jacobian, reach)
         if step is None:
             break
         promised = total - np.abs(residuals + step @ jacobian).sum()
         if promised <= floor:
-            return Solution(x)
+            # Steps that an edge has made short promise little, however far the minimum is.
+            return Solution(x), _lost_by_longer_step(problem, x, residuals, jacobian, reach, floor)
         trial = _within_bounds(problem, x + step, step)
         gain = total - np.abs(problem.residuals(trial)).sum()
-        x = trial if gain > 0 else x
+        if gain > 0:
+            x = trial
         reach = min(2 * reach, 1.0) if gain > 0.5 * promised else reach / 4
-    return Solution(
-        x, 'the sum of absolute deviations did not reach a minimum. Try objective = "huber".'
-    )
+    return Solution(x, NO_MINIMUM), np.flatnonzero(lost_nearby(problem, x).any(axis=(0, 1)))
+
+
+def _lost_by_longer_step(
+    problem: Problem, x: Array, residuals: Array, jacobian: Array, reach: float, floor: float
+) -> Array:
+    """The points that lose their value in a somewhat longer step, if that promises a gain."""
+    step = _best_step(problem, x, residuals, jacobian, 100 * reach) if reach < 0.01 else None
+    if step is None or np.abs(residuals).sum() - np.abs(residuals + step @ jacobian).sum() <= floor:
+        return np.empty(0, int)
+    return np.flatnonzero(~np.isfinite(problem.predict(_within_bounds(problem, x + step, step))))
 
 
 def _within_bounds(problem: Problem, x: Array, step: Array) -> Array:
