@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from line import fit_formula, message
 from pytest import approx
-from scipy.optimize import least_squares, linprog
+from scipy.optimize import least_squares, linprog, minimize_scalar
 from support import CASE_FILES, codes, on_case, run_config, values_of
 
 import fitkit
@@ -195,3 +195,27 @@ def test_an_edge_that_two_parameters_set_is_a_failure(objective):
     data = {"x": x, "y": np.maximum(8 - x, 0) ** 1.5 + 0.01 * np.cos(9 * x)}
     with pytest.raises(fitkit.FitError, match=r"no real value for data\.csv, line 13"):
         fit_formula("(a - b*x)^1.5", {"a": 11, "b": 1}, data, optimizer={"objective": objective})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_aad_follows_a_curved_valley(seed):
+    temperature = np.linspace(275, 640, 30)
+
+    def terms(exponent):
+        reduced = temperature / 640
+        return np.column_stack([reduced**0, 1 / reduced, np.log(reduced), reduced**exponent])
+
+    noise = 2e-4 * np.random.default_rng(seed).standard_normal(30)
+    values = terms(2) @ [26.5, -11.34, -7.3, 1.7] + noise
+    expected = minimize_scalar(
+        lambda exponent: least_absolute_sum(terms(exponent), 1e4 * values) / 1e4,
+        bounds=(1.5, 2.5),
+        options={"xatol": 1e-9},
+    )
+    parameters = {name: {} for name in "ABCDE"}
+    data = {"T": temperature, "y": values}
+    run = fit_formula(
+        "A + B/T + C*log(T) + D*T^E", parameters, data, optimizer={"objective": "aad"}
+    )
+    assert run.deviations["deviation"].abs().sum() == approx(expected.fun, rel=1e-6)
+    assert run.values["E"] == approx(expected.x, rel=1e-3)

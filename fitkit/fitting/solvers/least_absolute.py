@@ -9,6 +9,8 @@ from fitkit.fitting.solvers.endings import Solution, no_answer, on_edge, stopped
 
 CONVERGED = 1e-9  # the fraction of the objective that a further step promises to remove
 MOST_STEPS = 300
+MOST_BENDS = 4
+FLOOR_WEIGHT = 100.0
 NO_MINIMUM = 'the sum of absolute deviations did not reach a minimum. Try objective = "huber".'
 
 
@@ -55,10 +57,38 @@ def _descend_within_bounds(problem: Problem, x: Array) -> tuple[Solution, Array]
             return Solution(x), _lost_by_longer_step(problem, x, residuals, jacobian, reach, floor)
         trial = _within_bounds(problem, x + step, step)
         gain = total - np.abs(problem.residuals(trial)).sum()
+        if gain < 0.75 * promised:
+            trial = _bend(problem, trial, residuals + step @ jacobian)
+            gain = total - np.abs(problem.residuals(trial)).sum()
         if gain > 0:
             x = trial
         reach = min(2 * reach, 1.0) if gain > 0.5 * promised else reach / 4
     return Solution(x, NO_MINIMUM), np.flatnonzero(lost_nearby(problem, x).any(axis=(0, 1)))
+
+
+def _bend(problem: Problem, trial: Array, expected: Array) -> Array:
+    """Take a trial back to the floor of a curved valley, which a straight step leaves at once.
+
+    This is a second-order correction: Gauss–Newton steps towards the `expected` residuals. They
+    hold fast to those that the linear program has set to zero, since the floor runs where they are.
+    """
+    on_floor = np.abs(expected) < 1e-6 * np.abs(expected).mean()
+    weights = np.where(on_floor, FLOOR_WEIGHT, 1.0)
+    movable = (problem.lower < trial) & (trial < problem.upper)
+    best = trial
+    least = np.abs(problem.residuals(trial)).sum()
+    for _ in range(MOST_BENDS):
+        found, jacobian = problem.linearise(trial)
+        if not np.isfinite(found.sum() + jacobian.sum()) or not movable.any():
+            break
+        svd = Decomposition(jacobian[movable] * weights, problem.rank_tolerance)
+        trial = trial.copy()
+        trial[movable] += svd.step((found - expected) * weights)
+        trial = np.clip(trial, problem.lower, problem.upper)
+        total = np.abs(problem.residuals(trial)).sum()
+        if total < least:
+            best, least = trial, total
+    return best
 
 
 def _lost_by_longer_step(
