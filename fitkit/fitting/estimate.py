@@ -18,6 +18,7 @@ from fitkit.fitting.solvers.least_absolute import solve_absolute
 
 ROUNDS = 300
 SETTLED = 1e-7  # relative change of any point's sigma between rounds
+SAME_MINIMUM = 0.1  # standard errors
 FIRST_LEVEL = 0.01  # of the measured values
 
 Refit = Callable[[Problem, Array], Solution]
@@ -162,8 +163,12 @@ def _ranked(fits: list[Estimate]) -> list[Estimate]:
 
 
 def _same_minimum(best: Estimate, other: Estimate) -> bool:
-    jacobian = best.problem.linearise(best.x)[1]
-    return bool(np.linalg.norm((other.x - best.x) @ jacobian) < 0.1)
+    problem = best.problem
+    residuals, jacobian = problem.linearise(best.x)
+    if np.linalg.norm((other.x - best.x) @ jacobian) < SAME_MINIMUM:
+        return True
+    same_curve = np.linalg.norm(problem.residuals(other.x) - residuals) < SAME_MINIMUM
+    return bool(same_curve and auto.only_curve_counts(problem))
 
 
 def _rival(best: Estimate, other: Estimate) -> Rival:

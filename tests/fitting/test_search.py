@@ -219,3 +219,19 @@ def test_aad_follows_a_curved_valley(seed):
     )
     assert run.deviations["deviation"].abs().sum() == approx(expected.fun, rel=1e-6)
     assert run.values["E"] == approx(expected.x, rel=1e-3)
+
+
+def test_swapped_terms_are_no_rival_in_a_fit_with_a_prior():
+    data = pd.read_csv(CASE_FILES / "swapped-terms-with-prior/data.csv")
+    time, values, uncertainty = data.to_numpy().T
+
+    def residuals(x):
+        curve = x[0] * np.exp(-time / x[1]) + x[2] * np.exp(-time / x[3]) + x[4]
+        return np.append((curve - values) / uncertainty, (x[4] - 0.5) / 0.01)
+
+    prior = {"prior": {"mean": 0.5, "sd": 0.01}}
+    parameters = {"a": {}, "t1": {}, "b": {}, "t2": {}, "c": prior}
+    run = fit_formula("a*exp(-T/t1) + b*exp(-T/t2) + c", parameters, data)
+    expected = least_squares(residuals, [5, 20, 2, 130, 0.5])
+    assert run.result["chi_square"] == approx(2 * expected.cost, rel=1e-6)
+    assert not run.result["warnings"]

@@ -77,7 +77,7 @@ def solve(problem: Problem) -> Minima:
     stand_in = _lowest(problem, regular, starts, from_user) if best.failure else None
     if stand_in and _nearly_as_low(stand_in, problem.cost(best.x)):
         best, start, beyond = judge(problem, stand_in.descent), stand_in.start, best
-    others = _other_minima(problem, best.x, regular, starts)
+    others = _other_minima(problem, best.x, regular)
     return Minima(best, start, others, beyond, unsearched)
 
 
@@ -132,7 +132,7 @@ def _raised_paths(problem: Problem, starts: Starts) -> list[_Path]:
         lowest = found[0].descent.local.x
         regular = [path for path in found if path.descent.regular]
         floors = [lowest]
-        floors += [other.x for other in _other_minima(constants, lowest, regular, their_starts)]
+        floors += [other.x for other in _other_minima(constants, lowest, regular)]
     paths = []
     for floor in floors[:RAISED_VALLEYS]:
         first = start.copy()
@@ -200,22 +200,26 @@ def _nearly_as_low(path: _Path, lowest_cost: float) -> bool:
     return path.cost < max(2 * lowest_cost, lowest_cost + ABOUT_AS_WELL * variance)
 
 
-def _other_minima(
-    problem: Problem, best: Array, paths: list[_Path], starts: Starts
-) -> list[Solution]:
-    """The distinct minima besides the best, lowest first.
+def only_curve_counts(problem: Problem) -> bool:
+    """Whether two minima that give one curve, as by swapping two terms of a formula, are one.
 
-    Two that give one curve, as by swapping two terms of a formula, count as one. Parameters
-    with a declared range have a meaning, so there different values are different answers.
+    Parameters with a declared range have a meaning, so there different values are different
+    answers.
     """
-    has_meaning = any(name in starts.ranges for name in problem.names)
+    ranges = problem.model.scan_ranges(problem.blocks)
+    return not any(name in ranges for name in problem.names)
+
+
+def _other_minima(problem: Problem, best: Array, paths: list[_Path]) -> list[Solution]:
+    """The distinct minima besides the best, lowest first."""
     seen = [best]
     others = []
     for path in sorted(paths, key=lambda path: path.cost):
         local = path.descent.local
         if any(local.is_at(x) for x in seen):
             continue
-        if not has_meaning and any(local.has_residuals(problem.residuals(x)) for x in seen):
+        same_curve = any(local.has_residuals(problem.residuals(x)) for x in seen)
+        if same_curve and only_curve_counts(problem):
             continue
         seen.append(local.x)
         others.append(judge(problem, path.descent))
