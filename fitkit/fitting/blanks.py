@@ -11,6 +11,7 @@ from fitkit.core.observations import Observations
 
 # Files that state no uncertainty get a noise level of their own, if they have so many points.
 OWN_LEVEL_POINTS = 10
+ROUND_DIGITS = 3  # the most with which a percentage is written
 
 
 def fill_blanks(block: Observations) -> Observations:
@@ -43,13 +44,18 @@ def _filled(block: Observations, name: str) -> Array:
     if blank.all() or not blank.any():
         return stated
     sizes = np.abs(block.measured if name == block.quantity else block.state[name])
-    filled, cautious = stated.copy(), np.zeros(len(block))
+    filled = stated.copy()
+    cautious = np.zeros(len(block))
     for rows in rows_by_label(block.source).values():
         known = rows[~blank[rows]]
-        if len(known):
-            typical = _typical(stated[known], sizes[known], sizes)
-            filled[rows] = np.where(blank[rows], typical[rows], stated[rows])
-            cautious = np.maximum(cautious, typical)
+        if not len(known):
+            continue
+        typical = np.full(len(block), np.median(stated[known]))
+        if _is_share(stated, sizes, known):
+            share = np.median(stated[known] / sizes[known])
+            typical = np.where(sizes > 0, share * sizes, typical)
+        filled[rows] = np.where(blank[rows], typical[rows], stated[rows])
+        cautious = np.maximum(cautious, typical)
     unstated = np.isnan(filled)
     in_silent_file = unstated & ~np.isin(block.file, list(set(block.file[~blank])))
     if in_silent_file.sum() >= OWN_LEVEL_POINTS:
@@ -57,12 +63,37 @@ def _filled(block: Observations, name: str) -> Array:
     return np.where(unstated, cautious, filled)
 
 
-def _typical(stated: Array, their_sizes: Array, sizes: Array) -> Array:
-    """The median at each of `sizes`: as a share of the value, if that varies less than u itself."""
-    median = np.full(len(sizes), np.median(stated))
-    if not (their_sizes.all() and stated.all()):
-        return median
-    shares = stated / their_sizes
-    if np.std(np.log(shares)) >= np.std(np.log(stated)):
-        return median
-    return np.where(sizes > 0, np.median(shares) * sizes, median)
+def _is_share(stated: Array, sizes: Array, own_rows: Array) -> bool:
+    """Whether a source's u is a share of the value, and not an amount.
+
+    Its own rows decide, unless they are all at one value. All stated rows decide then.
+    """
+    if not (sizes[own_rows].all() and stated[own_rows].all()):
+        return False
+    if _differ(sizes[own_rows]):
+        return _share_varies_less(stated[own_rows], sizes[own_rows])
+    rows = np.flatnonzero((stated > 0) & (sizes > 0))
+    if _written_as_percentages(stated[rows], sizes[rows]):
+        return True
+    return _differ(sizes[rows]) and _share_varies_less(stated[rows], sizes[rows])
+
+
+def _differ(sizes: Array) -> bool:
+    return bool(sizes.min() < sizes.max())
+
+
+def _share_varies_less(stated: Array, sizes: Array) -> bool:
+    return bool(np.std(np.log(stated / sizes)) < np.std(np.log(stated)))
+
+
+def _written_as_percentages(stated: Array, sizes: Array) -> bool:
+    """Whether the shares are round numbers, with fewer digits than u itself has."""
+    share_digits = max(_significant_digits(share) for share in stated / sizes)
+    own_digits = max(_significant_digits(amount) for amount in stated)
+    return share_digits <= ROUND_DIGITS and share_digits < own_digits
+
+
+def _significant_digits(number: float) -> int:
+    """How many digits it takes to write a positive number, apart from round-off."""
+    mantissa = f"{number:.11e}".split("e")[0]
+    return len(mantissa.replace(".", "").rstrip("0"))

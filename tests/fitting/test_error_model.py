@@ -272,3 +272,22 @@ def test_huber_bootstrap_follows_a_stated_scale(stated):
     assert np.ptp(interval(run, "b", "bootstrap")) == approx(
         np.ptp(interval(run, "b", "covariance")), rel=0.35
     )
+
+
+@pytest.mark.parametrize(
+    "header, stated, shares, amounts",
+    [
+        ("u(y)/%", [1], [0.01] * 3, [0] * 3),
+        ("u(y)/%", [1, 1, 1], [0.01] * 3, [0] * 3),
+        ("u(y)/%", [1, 5, 0.2], [0.01, 0.05, 0.002], [0] * 3),
+        ("u(y)", [0.3], [0] * 3, [0.3] * 3),
+        ("u(y)", [0.3, 0.3, 0.3], [0] * 3, [0.3] * 3),
+    ],
+)
+def test_blanks_where_each_source_states_at_most_one_uncertainty(header, stated, shares, amounts):
+    x = np.linspace(1, 10, 24)
+    y = (1 + x**2) * (1 + 0.01 * np.random.default_rng(0).standard_normal(24))
+    column = np.r_[stated, np.full(24 - len(stated), np.nan)]
+    run = fit_formula(data={"x": x, "y": y, header: column, "source": list("ABC") * 8})
+    uncertainty = np.tile(shares, 8) * y + np.tile(amounts, 8)
+    assert list(run.values.values()) == approx(np.polyfit(x, y, 1, w=1 / uncertainty)[::-1])
