@@ -15,7 +15,7 @@ from fitkit.core.errors import listed
 from fitkit.core.observations import Observations
 from fitkit.fitting.derivatives import Differentiator, input_slope
 from fitkit.fitting.noise import FittedCurve, Noise, build_noise
-from fitkit.models.base import Model
+from fitkit.models.base import Model, Parameter
 
 # Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
 RANK_TOLERANCE = {True: 1e-13, False: 1e-8}  # by whether the derivatives are exact
@@ -90,6 +90,11 @@ class Problem:
     @property
     def names(self) -> list[str]:
         return [self.model.names[index] for index in self.free]
+
+    @property
+    def free_parameters(self) -> list[Parameter]:
+        """The free parameters, in the order of x."""
+        return [self.model.parameters[index] for index in self.free]
 
     @cached_property
     def lower(self) -> Array:

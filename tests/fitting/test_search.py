@@ -235,3 +235,31 @@ def test_swapped_terms_are_no_rival_in_a_fit_with_a_prior():
     expected = least_squares(residuals, [5, 20, 2, 130, 0.5])
     assert run.result["chi_square"] == approx(2 * expected.cost, rel=1e-6)
     assert not run.result["warnings"]
+
+
+def test_a_minimum_on_the_other_side_of_a_zero_exponent_is_reached(monkeypatch):
+    # With only the start's own valley, the exponent runs to zero and its factors run off.
+    monkeypatch.setattr("fitkit.fitting.solvers.auto.find_valleys", lambda *_: [])
+    x = np.linspace(1, 10, 20)
+    y = 5 - 3 * x**-0.4 + 0.003 * np.cos(9 * x)
+    expected = least_squares(lambda p: p[0] + p[1] * x ** p[2] - y, [5, -3, -0.4], xtol=1e-14)
+    run = fit_formula("a + b*x^n", {"a": 1, "b": 1, "n": 0.5}, {"x": x, "y": y})
+    assert list(run.values.values()) == approx(expected.x, rel=1e-5)
+    assert not run.result["warnings"]
+
+
+def test_a_small_parameter_is_not_said_to_run_to_infinity():
+    data = pd.read_csv(CASE_FILES / "exponent-near-zero/data.csv")
+    parameters = {name: {} for name in ("rc", "B", "Tc", "be", "A")}
+    formula = "rc + B*(1-T/Tc)^be + A*(1-T/Tc)"
+    with pytest.raises(fitkit.FitError, match="no minimum was found") as failure:
+        fit_formula(formula, parameters, data, optimizer={"residuals": "relative"})
+    assert abs(failure.value.run.values["be"]) < 1e-3
+    assert "infinity" not in str(failure.value)
+
+
+def test_a_negative_parameter_runs_to_minus_infinity():
+    x = np.arange(1.0, 7)
+    parameters = {"a": 1, "b": {"value": -1, "max": 0}}
+    with pytest.raises(fitkit.FitError, match="b runs to minus infinity"):
+        fit_formula("a*x/(x - b)", parameters, {"x": x, "y": 2 * x + 0.1 * x**2})

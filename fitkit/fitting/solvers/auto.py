@@ -11,7 +11,7 @@ from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.barrier import along_edge
 from fitkit.fitting.solvers.descent import Descent, descend
 from fitkit.fitting.solvers.endings import Solution, judge, no_answer
-from fitkit.fitting.solvers.search import Starts, find_valleys, preferred
+from fitkit.fitting.solvers.search import Starts, find_valleys, preferred, valleys_across_zero
 
 FIRST_STEPS = 100  # for each valley; only the lowest gets more
 MOST_STEPS = 3000
@@ -73,10 +73,13 @@ def solve(problem: Problem) -> Minima:
         return Minima(Solution(fallback[0], no_answer(problem, fallback[0])), fallback[0])
 
     best, start, beyond = judge(problem, _finished(problem, lowest.descent)), lowest.start, None
+    if best.failure and not unsearched:
+        paths += _minima_across_zero(problem, starts, best.x)
     regular = [path for path in paths if path.descent.regular]
     stand_in = _lowest(problem, regular, starts, from_user) if best.failure else None
     if stand_in and _nearly_as_low(stand_in, problem.cost(best.x)):
-        best, start, beyond = judge(problem, stand_in.descent), stand_in.start, best
+        beyond = best if problem.cost(best.x) < stand_in.cost else None
+        best, start = judge(problem, stand_in.descent), stand_in.start
     others = _other_minima(problem, best.x, regular)
     return Minima(best, start, others, beyond, unsearched)
 
@@ -112,13 +115,27 @@ def _searched_paths(problem: Problem, starts: Starts) -> tuple[list[_Path], str]
         if problem.raised.any():
             return _raised_paths(problem, starts), ""
         return _descents(problem, find_valleys(problem, starts), FIRST_STEPS), ""
-    except InputError:
-        raise
     except Exception as error:
-        # A user's model may raise at values far from any that its author had in mind.
-        if type(problem.model).__module__.startswith("fitkit.models"):
+        if not _may_raise(problem, error):
             raise
         return [], f"{type(error).__name__}: {error}"
+
+
+def _minima_across_zero(problem: Problem, starts: Starts, x: Array) -> list[_Path]:
+    """The paths that reach a minimum with one parameter of the other sign than in x."""
+    try:
+        paths = _descents(problem, valleys_across_zero(problem, starts, x), MOST_STEPS)
+    except Exception as error:
+        if not _may_raise(problem, error):
+            raise
+        return []
+    return [path for path in paths if path.descent.regular]
+
+
+def _may_raise(problem: Problem, error: Exception) -> bool:
+    """A user's model may raise at values far from any that its author had in mind."""
+    built_in = type(problem.model).__module__.startswith("fitkit.models")
+    return not built_in and not isinstance(error, InputError)
 
 
 def _raised_paths(problem: Problem, starts: Starts) -> list[_Path]:

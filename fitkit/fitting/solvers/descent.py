@@ -48,6 +48,20 @@ def descend(
     return _along_domain_edge(problem, descent, iterations) or descent
 
 
+def refit_others(problem: Problem, x: Array, index: int, value: float) -> tuple[Array, bool]:
+    """The best point with one parameter at a value, and whether the others reached a minimum."""
+    moved = x.copy()
+    moved[index] = value
+    others = np.arange(len(x)) != index
+    if not others.any():
+        return moved, True
+    descent = descend(problem.varying(others, moved), moved[others], 60)
+    if descent is None:
+        return moved, False
+    moved[others] = descent.local.x
+    return moved, descent.converged
+
+
 def _along_domain_edge(problem: Problem, stopped: Descent, iterations: int) -> Descent | None:
     """Go on from where the edge of the domain has stopped a descent; None if that fails."""
     bounded = problem

@@ -8,10 +8,11 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import listed
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.convergence import Local
-from fitkit.fitting.solvers.descent import Descent, descend
+from fitkit.fitting.solvers.descent import Descent, refit_others
 from fitkit.fitting.solvers.domain import lost_nearby, names_at_edge
+from fitkit.fitting.solvers.runaways import Runaway, describe_runaways, find_runaways
+from fitkit.models.base import Parameter
 
-NO_RISE = 0.01  # of the variance of one point
 CORNER_PRECISION = 1e-10  # relative
 
 
@@ -77,24 +78,31 @@ def judge(problem: Problem, descent: Descent) -> Solution:
     level = descent.converged or (_is_flat(descent) and not _is_at_edge(problem, local))
     # Linear coefficients that grow while they cancel still leave a sound curve.
     suspects = ~problem.in_polynomial & ~(problem.linear & level)
-    limits = _limits_approached(problem, local, suspects)
-    running = _describe_limits(problem, limits)
-    if limits and (not level or any(_has_meaning(problem, index) for index in limits)):
-        failure = (
-            f"there is no minimum: the objective keeps falling as {running}. "
-            "Hold or bound such a parameter, simplify the model, or add data over a wider range."
-        )
-        return Solution(local.x, failure)
+    runaways = find_runaways(problem, local, suspects)
+    running = describe_runaways(runaways)
+    has_meaning = any(_has_meaning(problem, runaway.parameter) for runaway in runaways)
+    if runaways and (has_meaning or not level):
+        return Solution(local.x, _why_running(runaways))
     if level:
         return Solution(local.x, flat=not descent.converged, running=running)
     return _corner(problem, local) or Solution(local.x, _why_stuck(problem, local))
 
 
-def _has_meaning(problem: Problem, index: int) -> bool:
+def _why_running(runaways: list[Runaway]) -> str:
+    advice = "Hold or bound such a parameter, simplify the model, or add data over a wider range."
+    running = describe_runaways(runaways)
+    if running:
+        return f"there is no minimum: the objective keeps falling as {running}. {advice}"
+    names = listed(runaway.parameter.name for runaway in runaways)
+    return (
+        f"no minimum was found: the objective hardly changes with {names} over orders of "
+        f"magnitude. {advice}"
+    )
+
+
+def _has_meaning(problem: Problem, parameter: Parameter) -> bool:
     """A model that is judged by its functions, as Tait's is by κ, needs only their curves."""
-    model = problem.model
-    parameter = model.parameters[problem.free[index]]
-    judged_by_functions = any(output.tolerance for output in model.outputs.values())
+    judged_by_functions = any(output.tolerance for output in problem.model.outputs.values())
     return bool(parameter.at_zero or parameter.at_infinity or not judged_by_functions)
 
 
@@ -117,77 +125,6 @@ def _lost_ahead(problem: Problem, local: Local) -> Array:
     return np.flatnonzero(~np.isfinite(problem.predict(just_beyond)))
 
 
-def _refit_others(problem: Problem, x: Array, index: int, value: float) -> tuple[Array, bool]:
-    """The best point with one parameter at a value, and whether the others reached a minimum."""
-    moved = x.copy()
-    moved[index] = value
-    others = np.arange(len(x)) != index
-    if not others.any():
-        return moved, True
-    descent = descend(problem.varying(others, moved), moved[others], 60)
-    if descent is None:
-        return moved, False
-    moved[others] = descent.local.x
-    return moved, descent.converged
-
-
-def _limits_approached(problem: Problem, local: Local, suspects: Array) -> dict[int, bool]:
-    """The parameters that run off, by index: True for infinity and False for zero.
-
-    Such a parameter can be pushed further that way at no cost, and not the other way.
-    """
-    limits = {}
-    for index in np.flatnonzero(suspects & local.movable & (local.x != 0)).tolist():
-        if _has_grown_without_limit(problem, local, index):
-            limits[index] = True
-        elif _has_vanished(problem, local, index):
-            limits[index] = False
-    return limits
-
-
-def _has_grown_without_limit(problem: Problem, local: Local, index: int) -> bool:
-    if _pushed(problem, local, index, [10, 10]) is None:
-        return False
-    return _pushed(problem, local, index, [0.1] * 4 + [1e-2] * 8) is None
-
-
-def _has_vanished(problem: Problem, local: Local, index: int) -> bool:
-    smaller = _pushed(problem, local, index, [0.1, 0.1])
-    if smaller is None:
-        return False
-    smaller[index] *= -1
-    if np.isfinite(problem.cost(smaller)):  # zero is then a value like any other
-        return False
-    return _pushed(problem, local, index, [10] * 4 + [1e2] * 20) is None
-
-
-def _pushed(problem: Problem, local: Local, index: int, factors: list[float]) -> Array | None:
-    """Multiply a parameter by each factor in turn, and refit the others; None once χ² rises."""
-    allowed = local.cost + NO_RISE * local.scatter**2 + (100 * local.round_off) ** 2
-    x = local.x
-    for factor in factors:
-        value = x[index] * factor
-        if not problem.lower[index] <= value <= problem.upper[index]:
-            return None
-        x, _ = _refit_others(problem, x, index, value)
-        if problem.cost(x) > allowed:
-            return None
-    return x
-
-
-def _describe_limits(problem: Problem, limits: dict[int, bool]) -> str:
-    clauses = []
-    for index, infinite in limits.items():
-        parameter = problem.model.parameters[problem.free[index]]
-        if infinite:
-            meaning = parameter.at_infinity or "the data show only the model's limiting form"
-            clauses.append(f"{parameter.name} runs to infinity, without limit ({meaning})")
-        else:
-            meaning = parameter.at_zero or "the data show nothing of its effect"
-            clauses.append(f"{parameter.name} runs to zero ({meaning})")
-    return listed(clauses)
-
-
 def _corner(problem: Problem, local: Local) -> Solution | None:
     """A minimum at which the slope jumps, as where the break of a formula lies on a data point."""
     for index in np.flatnonzero(~problem.linear & ~problem.in_polynomial & local.movable).tolist():
@@ -199,13 +136,13 @@ def _corner(problem: Problem, local: Local) -> Solution | None:
 
 def _lowest_along(problem: Problem, x: Array, index: int) -> Array | None:
     """Halve steps in one parameter until neither side gains; None unless that is a corner."""
-    x, settled = _refit_others(problem, x, index, x[index])
+    x, settled = refit_others(problem, x, index, x[index])
     size = abs(x[index]) or 1.0
     step = 1e-3 * size
     for _ in range(100):
         if not settled:
             return None
-        sides = [_refit_others(problem, x, index, x[index] + sign * step) for sign in (-1, 1)]
+        sides = [refit_others(problem, x, index, x[index] + sign * step) for sign in (-1, 1)]
         if step < CORNER_PRECISION * size:
             return x if _slope_jumps(problem, x, index, 1e3 * step) else None
         lower, lower_settled = min(sides, key=lambda side: problem.cost(side[0]))

@@ -29,6 +29,8 @@ PROBE_DRAWS, PROBES, PROBE_POINTS = 256, 16, 24
 RANKED_TRIALS = 500  # the best ones, among which valleys are told apart
 FOLLOWED_VALLEYS, FOLLOWING_STEPS = 48, 25
 POLISHED_VALLEYS = 5
+TRIALS_ACROSS_ZERO = 200  # for each parameter
+VALLEYS_ACROSS_ZERO = 2
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,10 @@ class Starts:
         """The same for only the parameters that a mask marks."""
         return type(self)(self.given[keep], self.own[keep], self.ranges)
 
+    def has_range(self, problem: Problem) -> Array:
+        """A mask of the free parameters for which the model declares a range."""
+        return np.array([name in self.ranges for name in problem.names], bool)
+
     def points(self, problem: Problem) -> list[Array]:
         """The user's start, if it differs from the model's, and then the model's."""
         own = first_finite(self.own, self.given, problem.settings.prior_mean[problem.free], 1.0)
@@ -68,7 +74,7 @@ def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
 
     A parameter for which the model has a start, and declares no range, is not scanned.
     """
-    declared = np.array([name in starts.ranges for name in problem.names], bool)
+    declared = starts.has_range(problem)
     unknown = declared | np.isnan(starts.own)
     if not (unknown & ~problem.linear).any():
         return []
@@ -78,15 +84,47 @@ def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
     count = counts[min(int(scanned.sum()), 3) - 1] if scanned.any() else 1
     sample = problem.sample(max(SCAN_BUDGET // count, FEWEST_POINTS))
 
-    neutral = np.where(part.factors, 1.0, 0.0)
-    base = np.clip(first_finite(starts.own, neutral), problem.lower, problem.upper)
-    points, places = _draw(problem, starts, base, scanned, count)
+    points, places = _draw(problem, starts, _base(problem, starts, part), scanned, count)
     points = solve_linear_part(sample, part, points)
     points = points[_valley_floors(places, sample.costs(points))]
     if len(points) > POLISHED_VALLEYS:
         points = _follow(sample, part, points)
         points = _distinct(sample, points, starts, by_curve=not declared[scanned].all())
     return list(points[:POLISHED_VALLEYS])
+
+
+def valleys_across_zero(problem: Problem, starts: Starts, x: Array) -> list[Array]:
+    """A point in each of the lowest few valleys in which a parameter has the other sign than in x.
+
+    As an exponent passes through zero, its factors pass through infinity. No descent can follow
+    that, although χ² may go on falling to a minimum on the other side.
+    """
+    unknown = np.isnan(starts.own) & ~starts.has_range(problem)
+    if not (unknown & ~problem.linear).any():
+        return []
+    part = _linear_part(problem.sample(PROBE_POINTS), starts, unknown)
+    sample = problem.sample(SCAN_BUDGET // TRIALS_ACROSS_ZERO // len(x))
+    floors = []
+    for index in np.flatnonzero(unknown & ~part.solved).tolist():
+        values = trial_values(problem, index, None, -x[index], TRIALS_ACROSS_ZERO)
+        values = values[values * x[index] < 0]
+        if not len(values):
+            continue
+        points = np.tile(np.where(part.solved, _base(problem, starts, part), x), (len(values), 1))
+        points[:, index] = values
+        points = solve_linear_part(sample, part, points)
+        costs = sample.costs(points)
+        if np.isfinite(costs.min()):
+            floors.append(points[costs.argmin()])
+    if not floors:
+        return []
+    return list(_follow(sample, part, np.array(floors))[:VALLEYS_ACROSS_ZERO])
+
+
+def _base(problem: Problem, starts: Starts, part: LinearPart) -> Array:
+    """The model's own start, with neutral values where it has none."""
+    neutral = np.where(part.factors, 1.0, 0.0)
+    return np.asarray(np.clip(first_finite(starts.own, neutral), problem.lower, problem.upper))
 
 
 def _draw(
