@@ -263,3 +263,15 @@ def test_a_negative_parameter_runs_to_minus_infinity():
     parameters = {"a": 1, "b": {"value": -1, "max": 0}}
     with pytest.raises(fitkit.FitError, match="b runs to minus infinity"):
         fit_formula("a*x/(x - b)", parameters, {"x": x, "y": 2 * x + 0.1 * x**2})
+
+
+def test_aad_does_not_stop_where_a_valley_curves_too_sharply():
+    data = pd.read_csv(CASE_FILES / "aad-sharp-valley/data.csv")
+    temperature, pressure = data.to_numpy().T
+    formula = f"pc*exp({LOG_WAGNER.removeprefix('k + ')})"
+    parameters = {name: {} for name in ("pc", "Tc", "a", "b", "c", "d")}
+    optimizer = {"objective": "aad", "residuals": "relative"}
+    run = fit_formula(formula, parameters, data, optimizer=optimizer)
+    # Deviations this small are those of the logarithms, to a part in a thousand.
+    least = least_absolute_sum(wagner_terms(temperature, run.values["Tc"]), np.log(pressure))
+    assert np.abs(run.deviations["deviation"] / pressure).sum() == approx(least, rel=2e-3)

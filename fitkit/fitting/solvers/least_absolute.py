@@ -1,32 +1,93 @@
 """Least absolute deviations, by a sequence of linear programs in a trust region."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.fitting.problem import Decomposition, Problem
+from fitkit.fitting.solvers.convergence import ROUND_OFF_MARGIN
 from fitkit.fitting.solvers.domain import bounded_at_edge, lost_nearby, points_at_edge
 from fitkit.fitting.solvers.endings import Solution, no_answer, on_edge, stopped_by_edge
 
 CONVERGED = 1e-9  # the fraction of the objective that a further step promises to remove
+NO_GAIN = 1e-3  # of the mean absolute residual
 MOST_STEPS = 300
+MOST_RESTARTS = 4
 MOST_BENDS = 4
-FLOOR_WEIGHT = 100.0
+FLOOR_WEIGHT = 100.0  # of a residual that is zero along a valley, against the others
 NO_MINIMUM = 'the sum of absolute deviations did not reach a minimum. Try objective = "huber".'
 
 
+@dataclass(frozen=True)
+class _Linearised:
+    """The problem linearised at x. A step's `reach` is a share of the sum of absolute residuals."""
+
+    problem: Problem
+    x: Array
+    residuals: Array
+    jacobian: Array
+
+    @classmethod
+    def at(cls, problem: Problem, x: Array) -> Self:
+        return cls(problem, x, *problem.linearise(x))
+
+    @property
+    def finite(self) -> bool:
+        return bool(np.isfinite(self.residuals.sum() + self.jacobian.sum()))
+
+    @property
+    def total(self) -> float:
+        return float(np.abs(self.residuals).sum())
+
+    @property
+    def least_gain(self) -> float:
+        """The gain below which a step is not worth taking."""
+        round_off = ROUND_OFF_MARGIN * self.problem.round_off(self.x, self.jacobian)
+        return float(CONVERGED * self.total + round_off * np.sqrt(len(self.residuals)))
+
+    @property
+    def notable_gain(self) -> float:
+        """The gain from which a point is clearly no minimum."""
+        return self.least_gain + NO_GAIN * self.total / len(self.residuals)
+
+    def expected(self, step: Array) -> Array:
+        return np.asarray(self.residuals + step @ self.jacobian)
+
+    def promised(self, step: Array) -> float:
+        return float(self.total - np.abs(self.expected(step)).sum())
+
+
 def solve_absolute(problem: Problem, x: Array) -> Solution:
-    """The least sum of absolute residuals near x, inside the model's domain or on its edge."""
+    """The least sum of absolute residuals near x, inside the model's domain or on its edge.
+
+    Steps can become short at a minimum, but also at an edge, at a corner or in a valley that is
+    sharply curved. So where a longer step still promises a gain, the fit is started again.
+    """
     bounded = problem
-    solution, lost = _descend_within_bounds(problem, x)
-    for _ in range(len(x)):  # one edge may lead to another
-        narrower = bounded_at_edge(bounded, solution.x) if len(lost) else None
-        if narrower is None:
-            break
-        bounded = narrower
-        start = np.clip(solution.x, bounded.lower, bounded.upper)
-        solution, lost = _descend_within_bounds(bounded, start)
-    if len(lost):
-        return Solution(solution.x, stopped_by_edge(problem, lost))
+    for _ in range(MOST_RESTARTS):
+        solution, hindered = _take_steps(bounded, x)
+        x = solution.x
+        if not hindered:
+            return _with_edge(problem, bounded, solution)
+        narrower = bounded_at_edge(bounded, x)
+        if narrower:
+            bounded = narrower
+            x = np.clip(x, bounded.lower, bounded.upper)
+            continue
+        lost = np.flatnonzero(lost_nearby(bounded, x).any(axis=(0, 1)))
+        if len(lost):
+            return Solution(x, stopped_by_edge(problem, lost))
+        lower = _lower_with_one_held(bounded, x)
+        if lower is None:
+            return _with_edge(problem, bounded, solution)
+        x = lower
+    return Solution(x, NO_MINIMUM)
+
+
+def _with_edge(problem: Problem, bounded: Problem, solution: Solution) -> Solution:
+    """A solution of the problem that is `bounded` at its edges, as one of the problem itself."""
     if solution.failure or bounded is problem:
         return solution
     edge = points_at_edge(problem, bounded, solution.x)
@@ -35,35 +96,62 @@ def solve_absolute(problem: Problem, x: Array) -> Solution:
     return on_edge(problem, solution.x, edge)
 
 
-def _descend_within_bounds(problem: Problem, x: Array) -> tuple[Solution, Array]:
-    """Where the steps end, and the points whose loss of a value has cut them short, if any."""
+def _lower_with_one_held(problem: Problem, x: Array) -> Array | None:
+    """A clearly lower point that is reached with one nonlinear parameter held, if there is one."""
+    if len(x) == 1:
+        return None
+    here = _Linearised.at(problem, x)
+    best = None
+    least = here.total - here.notable_gain
+    for index in np.flatnonzero(~problem.linear):
+        others = np.arange(len(x)) != index
+        solution, _ = _take_steps(problem.varying(others, x), x[others])
+        moved = x.copy()
+        moved[others] = solution.x
+        total = _total(problem, moved)
+        if total < least:
+            best = moved
+            least = total
+    return best
+
+
+def _take_steps(problem: Problem, x: Array) -> tuple[Solution, bool]:
+    """Where the steps end, and whether they were hindered while a gain was still in sight."""
     reach = 1.0
-    no_points = np.empty(0, int)
-    lost = no_points
     for _ in range(MOST_STEPS):
-        residuals, jacobian = problem.linearise(x)
-        if not np.isfinite(residuals.sum() + jacobian.sum()):
-            return Solution(x, no_answer(problem, x)), lost
-        total = np.abs(residuals).sum()
-        floor = CONVERGED * total + 100 * problem.round_off(x, jacobian) * np.sqrt(len(residuals))
-        if total <= floor:
-            return Solution(x), no_points
-        step = _best_step(problem, x, residuals, jacobian, reach)
+        here = _Linearised.at(problem, x)
+        if not here.finite:
+            return Solution(x, no_answer(problem, x)), False
+        if here.total <= here.least_gain:
+            return Solution(x), False
+        step = _best_step(here, reach)
         if step is None:
-            break
-        promised = total - np.abs(residuals + step @ jacobian).sum()
-        if promised <= floor:
-            # Steps that an edge has made short promise little, however far the minimum is.
-            return Solution(x), _lost_by_longer_step(problem, x, residuals, jacobian, reach, floor)
+            return Solution(x, NO_MINIMUM), False
+        promised = here.promised(step)
+        if promised <= here.least_gain:
+            return Solution(x), _longer_step_gains(here, reach)
         trial = _within_bounds(problem, x + step, step)
-        gain = total - np.abs(problem.residuals(trial)).sum()
+        gain = here.total - _total(problem, trial)
         if gain < 0.75 * promised:
-            trial = _bend(problem, trial, residuals + step @ jacobian)
-            gain = total - np.abs(problem.residuals(trial)).sum()
+            trial = _bend(problem, trial, here.expected(step))
+            gain = here.total - _total(problem, trial)
         if gain > 0:
             x = trial
         reach = min(2 * reach, 1.0) if gain > 0.5 * promised else reach / 4
-    return Solution(x, NO_MINIMUM), np.flatnonzero(lost_nearby(problem, x).any(axis=(0, 1)))
+    return Solution(x, NO_MINIMUM), _Linearised.at(problem, x).finite
+
+
+def _longer_step_gains(here: _Linearised, reach: float) -> bool:
+    """Whether a step of about one standard error, and longer than `reach`, promises a gain."""
+    standard_error = 1 / len(here.residuals)
+    if reach >= standard_error:
+        return False
+    step = _best_step(here, standard_error)
+    return step is not None and here.promised(step) > here.notable_gain
+
+
+def _total(problem: Problem, x: Array) -> float:
+    return float(np.abs(problem.residuals(x)).sum())
 
 
 def _bend(problem: Problem, trial: Array, expected: Array) -> Array:
@@ -76,29 +164,20 @@ def _bend(problem: Problem, trial: Array, expected: Array) -> Array:
     weights = np.where(on_floor, FLOOR_WEIGHT, 1.0)
     movable = (problem.lower < trial) & (trial < problem.upper)
     best = trial
-    least = np.abs(problem.residuals(trial)).sum()
+    least = _total(problem, trial)
     for _ in range(MOST_BENDS):
-        found, jacobian = problem.linearise(trial)
-        if not np.isfinite(found.sum() + jacobian.sum()) or not movable.any():
+        there = _Linearised.at(problem, trial)
+        if not there.finite or not movable.any():
             break
-        svd = Decomposition(jacobian[movable] * weights, problem.rank_tolerance)
+        svd = Decomposition(there.jacobian[movable] * weights, problem.rank_tolerance)
         trial = trial.copy()
-        trial[movable] += svd.step((found - expected) * weights)
+        trial[movable] += svd.step((there.residuals - expected) * weights)
         trial = np.clip(trial, problem.lower, problem.upper)
-        total = np.abs(problem.residuals(trial)).sum()
+        total = _total(problem, trial)
         if total < least:
-            best, least = trial, total
+            best = trial
+            least = total
     return best
-
-
-def _lost_by_longer_step(
-    problem: Problem, x: Array, residuals: Array, jacobian: Array, reach: float, floor: float
-) -> Array:
-    """The points that lose their value in a somewhat longer step, if that promises a gain."""
-    step = _best_step(problem, x, residuals, jacobian, 100 * reach) if reach < 0.01 else None
-    if step is None or np.abs(residuals).sum() - np.abs(residuals + step @ jacobian).sum() <= floor:
-        return np.empty(0, int)
-    return np.flatnonzero(~np.isfinite(problem.predict(_within_bounds(problem, x + step, step))))
 
 
 def _within_bounds(problem: Problem, x: Array, step: Array) -> Array:
@@ -108,29 +187,38 @@ def _within_bounds(problem: Problem, x: Array, step: Array) -> Array:
     return np.clip(x, problem.lower, problem.upper)
 
 
-def _best_step(
-    problem: Problem, x: Array, residuals: Array, jacobian: Array, reach: float
-) -> Array | None:
-    """Minimises Σ|r + Q z| subject to G z ≤ h, through the dual, which has only one equation for each parameter."""
+def _best_step(here: _Linearised, reach: float) -> Array | None:
+    """The step that promises most within the reach and the bounds; None if the program fails.
+
+    In coordinates z with an orthonormal Jacobian Q, it minimises Σ|r + Q z| subject to G z ≤ h.
+    The dual is solved, because that has only one equation for each parameter.
+    """
     from scipy.optimize import linprog
 
-    size = np.abs(residuals).mean()
-    svd = Decomposition(jacobian, problem.rank_tolerance)
+    problem = here.problem
+    count = len(here.residuals)
+    size = np.abs(here.residuals).mean()
+    svd = Decomposition(here.jacobian, problem.rank_tolerance)
     if not svd.rank:
-        return np.zeros(len(x))
+        return np.zeros(len(here.x))
     basis = svd.factor * size
     lengths = np.maximum(np.linalg.norm(basis, axis=1), np.finfo(float).tiny)
+
+    # The rows of G and h: the trust region and the bounds, from above and then from below.
     sides = np.vstack([np.eye(svd.rank), basis / lengths[:, None]])
-    box = np.full(svd.rank, reach * len(residuals))
-    limits = np.concatenate(
-        [box, (problem.upper - x) / lengths, box, (x - problem.lower) / lengths]
-    )
+    box = np.full(svd.rank, reach * count)
+    room_above = (problem.upper - here.x) / lengths
+    room_below = (here.x - problem.lower) / lengths
+    limits = np.concatenate([box, room_above, box, room_below])
     finite = np.isfinite(limits)
+
     dual = linprog(
-        np.concatenate([-residuals / size, limits[finite]]),
+        np.concatenate([-here.residuals / size, limits[finite]]),
         A_eq=np.hstack([svd.left.T, np.vstack([sides, -sides])[finite].T]),
         b_eq=np.zeros(svd.rank),
-        bounds=[(-1, 1)] * len(residuals) + [(0, None)] * int(finite.sum()),
-        method="highs-ipm" if len(residuals) > 5000 else "highs-ds",
+        bounds=[(-1, 1)] * count + [(0, None)] * int(finite.sum()),
+        method="highs-ipm" if count > 5000 else "highs-ds",
     )
-    return basis @ dual.eqlin.marginals if dual.success else None
+    if not dual.success:
+        return None
+    return np.asarray(basis @ dual.eqlin.marginals)
