@@ -1,202 +1,206 @@
-"""Results as plain text, to be read at a glance."""
+"""Results as plain text, to be read at a glance.
+
+`fitkit --help` imports this module, so it must load neither numpy nor pydantic.
+"""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+from fitkit.report import facts
+
+if TYPE_CHECKING:
+    from fitkit.results.ranking import Ranking
+    from fitkit.results.result import Coefficient, GroupScores, Result, Scores, SourceOffset
 
 MOST_SOURCES = 12
+_SCORE_HEADINGS = ("N", "AAD", "bias", "RMS", "max")
 
 
 def printable(text: str) -> str:
-    """Users' text must not be able to move the cursor or recolour a terminal."""
+    """The text with spaces for control characters, which could move the cursor or recolour."""
     return "".join(mark if mark.isprintable() or mark == "\n" else " " for mark in text)
 
 
 def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = ()) -> str:
-    """Columns two spaces apart; those in `right` are flush right, and empty ones are left out."""
+    """Set rows of cells in columns two spaces apart, leaving out the empty columns.
+
+    Args:
+        rows: The cells, as many in each row.
+        right: The indices of the columns that are flush right.
+    """
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = (
-        "  ".join(
-            (str.rjust if index in right else str.ljust)(row[index], width)
-            for index, width in enumerate(widths)
-            if width
-        )
-        for row in rows
-    )
-    return "\n".join(line.rstrip() for line in lines)
+    lines = []
+    for row in rows:
+        cells = []
+        for index, width in enumerate(widths):
+            if width and index in right:
+                cells.append(row[index].rjust(width))
+            elif width:
+                cells.append(row[index].ljust(width))
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(lines)
 
 
-def number(value: float | None, digits: int = 4) -> str:
-    return "-" if value is None else f"{value:.{digits}g}"
+def headline(result: Result) -> str:
+    """The AAD of each property, for a list of runs."""
+    parts = []
+    for name, scores in result.statistics.items():
+        text = f"{_number(scores.aad, '.3g')} {scores.unit}".strip()
+        if len(result.statistics) > 1:
+            text += f" ({name})"
+        parts.append(text)
+    return ", ".join(parts)
 
 
-def _interval(ends: Sequence[float | None] | None, stderr: float | None) -> str:
-    if ends is None:
-        return ""
-    size = max(abs(end or 0) for end in ends)
-    digits = min(max(3, 3 + int(math.log10(size / stderr))), 12) if stderr and size else 4
-    low, high = ("open" if end is None else number(end, digits) for end in ends)
-    return f"{low} to {high}"
+def run_summary(result: Result) -> str:
+    """A run's outcome, coefficients, deviations and error model."""
+    parts = [_outcome(result), _coefficient_table(result)]
+    if result.statistics:
+        parts.append(_deviation_table(result))
+    if result.error_model and result.error_model.offsets:
+        parts.append(_offset_table(result.error_model.offsets[:MOST_SOURCES]))
+    closing = _closing_lines(result)
+    if closing:
+        parts.append("\n".join(closing))
+    return printable("\n\n".join(parts))
 
 
-def _coefficients(result: Mapping[str, Any]) -> str:
-    parameters = result["parameters"]
-    methods = list(
-        dict.fromkeys(method for entry in parameters.values() for method in entry["intervals"])
-    )
-    methods = methods if methods != ["covariance"] else []
-    rows = [
-        [
-            "parameter",
-            "value",
-            "std. error",
-            "unit",
-            *(f"{100 * result['level']:g} % {method}" for method in methods),
-        ]
-    ]
-    for name, entry in parameters.items():
-        error = (
-            "held"
-            if not entry["vary"]
-            else "unknown"
-            if entry["stderr"] is None
-            else f"± {entry['stderr']:.2g}"
-        )
-        intervals = (
-            _interval(entry["intervals"].get(method), entry["stderr"]) for method in methods
-        )
-        rows.append(
-            [
-                name,
-                entry["printed"],
-                error,
-                entry["unit"].removeprefix("1") and entry["unit"],
-                *intervals,
-            ]
-        )
+def comparison_summary(ranking: Ranking) -> str:
+    """A comparison's candidates, best first, and its verdict."""
+    caption = f"Deviations of {ranking.quantity}"
+    if ranking.unit not in facts.NO_UNIT:
+        caption += f" in {ranking.unit}"
+    caption += f"; CV is cross-validated by {ranking.groups.kind}."
+
+    parts = [caption, _ranking_table(ranking)]
+    recommendation = facts.recommendation(ranking)
+    if recommendation:
+        parts.append(recommendation)
+    parts.append(ranking.verdict)
+    return printable("\n\n".join(parts))
+
+
+def _number(value: float | None, digits: str) -> str:
+    return "-" if value is None else format(value, digits)
+
+
+def _outcome(result: Result) -> str:
+    subject = result.model
+    if result.fluid:
+        subject += f" for {result.fluid}"
+    if not result.converged:
+        outcome = "NOT CONVERGED"
+    elif result.free_names:
+        outcome = "converged"
+    else:
+        outcome = "evaluated as given"
+    return f"{result.name}: {subject}, {outcome}"
+
+
+def _coefficient_table(result: Result) -> str:
+    methods = result.interval_methods
+    if methods == ["covariance"]:  # says no more than the standard error
+        methods = []
+    headings = ["parameter", "value", "std. error", "unit"]
+    headings += [f"{facts.percent(result.level)} {method}" for method in methods]
+
+    rows = [headings]
+    for name, coefficient in result.parameters.items():
+        unit = "" if coefficient.unit in facts.NO_UNIT else coefficient.unit
+        intervals = [_interval(coefficient, method) for method in methods]
+        rows.append([name, coefficient.printed, _standard_error(coefficient), unit, *intervals])
     return aligned(rows, right={1})
 
 
-def _scores(label: str, entry: Mapping[str, Any], unit: str) -> list[str]:
-    left_out = ", ".join(
-        f"{entry[key]} {word}"
-        for key, word in (("excluded", "excluded"), ("failed", "not computed"))
-        if entry[key]
-    )
-    size = entry["rms"] or 1
-    decimals = max(0, 3 - math.floor(math.log10(size)))
-    scores = [entry[key] for key in ("aad", "bias", "rms", "max")]
-    texts = [
-        "-" if value is None else f"{value:.{decimals}f}" if 1e-5 < size < 1e7 else f"{value:.3g}"
-        for value in scores
-    ]
-    return [label, str(entry["n"]), *texts, unit, left_out]
+def _standard_error(coefficient: Coefficient) -> str:
+    if not coefficient.vary:
+        return "held"
+    if coefficient.stderr is None:
+        return "unknown"
+    return f"± {coefficient.stderr:.2g}"
 
 
-def _statistics(result: Mapping[str, Any]) -> str:
-    rows = [["deviation", "N", "AAD", "bias", "RMS", "max", "unit", ""]]
-    any_fitted = any(entry["fitted"] for entry in result["statistics"].values())
-    for name, entry in result["statistics"].items():
-
-        def marked(label: str, own: Mapping[str, Any]) -> str:
-            return (
-                label
-                if own["fitted"] or not any_fitted
-                else label.removesuffix(" (not fitted)") + " (not fitted)"
-            )
-
-        rows.append(_scores(marked(name, entry), entry, entry["unit"]))
-        if 1 < len(entry["sources"]) <= MOST_SOURCES:
-            rows += [
-                _scores("  " + marked(source, own), own, "")
-                for source, own in entry["sources"].items()
-            ]
-        if before := result.get("previous", {}).get("statistics", {}).get(name):
-            rows.append(_scores(f"  before the refit ({result['previous']['name']})", before, ""))
-    return aligned(rows, right={1, 2, 3, 4, 5})
+def _interval(coefficient: Coefficient, method: str) -> str:
+    """Both ends, to about the third figure of the standard error."""
+    if method not in coefficient.intervals:
+        return ""
+    low, high = coefficient.intervals[method]
+    size = max(abs(low or 0), abs(high or 0))
+    figures = 4
+    if coefficient.stderr and size:
+        figures = 3 + int(math.log10(size / coefficient.stderr))
+        figures = min(max(3, figures), 12)
+    texts = ["open" if end is None else f"{end:.{figures}g}" for end in (low, high)]
+    return " to ".join(texts)
 
 
-def run_summary(result: Mapping[str, Any]) -> str:
-    free = any(entry["vary"] for entry in result["parameters"].values())
-    outcome = (
-        "NOT CONVERGED"
-        if not result["converged"]
-        else "converged"
-        if free
-        else "evaluated as given"
-    )
-    subject = result["model"] + (f" for {result['fluid']}" if result["fluid"] else "")
-    parts = [f"{result['name']}: {subject}, {outcome}", _coefficients(result)]
-    if result["statistics"]:
-        parts.append(_statistics(result))
-    errors = result.get("error_model", {})
-    if offsets := errors.get("offsets", [])[:MOST_SOURCES]:
-        rows = [
-            [
-                item["source"],
-                item["quantity"],
-                f"{item['value']:+.3g}",
-                f"± {item['stderr']:.2g}",
-                item["unit"],
-            ]
-            for item in offsets
-        ]
-        parts.append(aligned([["source", "of", "offset", "", ""], *rows], right={2}))
-    closing = [errors["description"]] if errors else []
-    if result["chi_square"] is not None and "stated" in errors.get("noise", {}):
-        closing.insert(0, f"χ² = {result['chi_square']:.7g} on {result['dof']} degrees of freedom.")
-    if "mcmc" in result:
-        closing.append(f"MCMC reached {result['mcmc']['effective_samples']} effective samples.")
-    return printable("\n\n".join([*parts, *(["\n".join(closing)] if closing else [])]))
+def _deviation_table(result: Result) -> str:
+    any_fitted = any(scores.fitted for scores in result.statistics.values())
+
+    def _marked(label: str, scores: GroupScores) -> str:
+        if any_fitted and not scores.fitted:
+            return label.removesuffix(facts.NOT_FITTED) + facts.NOT_FITTED
+        return label
+
+    rows = [["deviation", *_SCORE_HEADINGS, "unit", ""]]
+    previous = result.previous
+    for name, scores in result.statistics.items():
+        rows.append(_score_row(_marked(name, scores), scores, scores.unit))
+        if 1 < len(scores.sources) <= MOST_SOURCES:
+            for source, source_scores in scores.sources.items():
+                rows.append(_score_row("  " + _marked(source, source_scores), source_scores))
+        if previous and name in previous.statistics:
+            label = f"  before the refit ({previous.name})"
+            rows.append(_score_row(label, previous.statistics[name]))
+    return aligned(rows, right=range(1, 6))
 
 
-def comparison_summary(result: Mapping[str, Any]) -> str:
-    ranking = result["ranking"]
-    rows = [
-        [
-            "candidate",
-            "N",
-            "AAD",
-            "bias",
-            "RMS",
-            "max",
-            "",
-            "",
-            "values",
-            "free",
-            "CV AAD",
-            "ΔAICc",
-            "ΔBIC",
-        ]
-    ]
-    for entry in ranking:
-        criteria = (
-            "-"
-            if entry[key] is None
-            else f"{entry[key] - min(one[key] for one in ranking if one[key] is not None):.1f}"
-            for key in ("aicc", "bic")
-        )
-        values = "refitted" if entry["free"] else "as given"
-        held_out = number(entry["cross_validated_aad"])
-        rows.append(
-            [*_scores(entry["name"], entry, ""), values, str(entry["free"]), held_out, *criteria]
-        )
-    unit = f" in {result['unit']}" if result["unit"] not in ("", "1") else ""
-    parts = [
-        f"Deviations of {result['quantity']}{unit}; CV is cross-validated by {result['groups']['kind']}."
-    ]
-    parts.append(aligned(rows, right=range(1, 13)))
-    if result["recommended"] and len({entry["free"] for entry in ranking}) > 1:
-        parts.append(
-            f"Recommended: {result['recommended']}, the simplest candidate that no other clearly beats."
-        )
-    return printable("\n\n".join([*parts, result["verdict"]]))
+def _score_row(label: str, scores: Scores, unit: str = "") -> list[str]:
+    """The label, a cell for each of `_SCORE_HEADINGS`, the unit and the points left out."""
+    size = scores.rms or 1
+    digits = ".3g"
+    if 1e-5 < size < 1e7:
+        decimals = max(0, 3 - math.floor(math.log10(size)))
+        digits = f".{decimals}f"
+    values = (scores.aad, scores.bias, scores.rms, scores.max)
+    texts = [_number(value, digits) for value in values]
+    left_out = ", ".join(facts.left_out_phrases(scores))
+    return [label, str(scores.n), *texts, unit, left_out]
 
 
-def headline(result: Mapping[str, Any]) -> str:
-    """The AAD of each property, for a list of runs."""
-    entries = result["statistics"].items()
-    return ", ".join(
-        f"{number(entry['aad'], 3)} {entry['unit']}".strip() + f" ({name})" * (len(entries) > 1)
-        for name, entry in entries
-    )
+def _offset_table(offsets: Sequence[SourceOffset]) -> str:
+    rows = [["source", "of", "offset", "", ""]]
+    for offset in offsets:
+        value = _number(offset.value, "+.3g")
+        error = "± " + _number(offset.stderr, ".2g")
+        rows.append([offset.source, offset.quantity, value, error, offset.unit])
+    return aligned(rows, right={2})
+
+
+def _closing_lines(result: Result) -> list[str]:
+    lines = []
+    if facts.shows_chi_square(result):
+        lines.append(f"χ² = {result.chi_square:.7g} on {result.dof} degrees of freedom.")
+    if result.error_model:
+        lines.append(result.error_model.description)
+    if result.mcmc:
+        lines.append(f"MCMC reached {result.mcmc.effective_samples} effective samples.")
+    return lines
+
+
+def _ranking_table(ranking: Ranking) -> str:
+    criteria = facts.criteria_differences(ranking)
+    headings = ["candidate", *_SCORE_HEADINGS, "", "", "values", "free", "CV AAD", *criteria]
+    rows = [headings]
+    for rank, candidate in enumerate(ranking.ranking):
+        row = _score_row(candidate.name, candidate)
+        row.append(facts.refitted_or_given(candidate))
+        row.append(str(candidate.free))
+        row.append(_number(candidate.cross_validated_aad, ".4g"))
+        for differences in criteria.values():
+            row.append(_number(differences[rank], ".1f"))
+        rows.append(row)
+    return aligned(rows, right=range(1, len(headings)))

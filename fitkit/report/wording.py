@@ -1,18 +1,19 @@
 """The words that tables, captions and the page share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import PurePath
-from typing import Any
 
 from fitkit.core.errors import listed
 from fitkit.core.exhibits import Label
-from fitkit.core.quantities import Quantity
-from fitkit.report.numbers import typeset
-from fitkit.report.text import Rich, Span, amount, joined, name_of, rich
+from fitkit.report import facts
+from fitkit.report.labels import name_of, with_unit
+from fitkit.report.numbers import typeset_number
+from fitkit.report.text import Rich, Span, joined, rich, symbol
+from fitkit.results.ranking import RankedCandidate, Ranking
 from fitkit.results.record import Record
+from fitkit.results.result import Result, StoredNotice
 
-Result = Mapping[str, Any]
-_PROPERTIES = {
+_FULL_NAMES = {
     "conductivity": "thermal conductivity",
     "second_virial": "second virial coefficient",
     "third_virial": "third virial coefficient",
@@ -20,133 +21,144 @@ _PROPERTIES = {
 }
 
 
-def label_of(result: Result, name: str) -> Label:
-    return Label.of(Quantity(**result["quantities"][name]))
+def label_of(result: Result | Ranking, quantity: str) -> Label:
+    """The symbol and the shown unit of a quantity."""
+    return Label.of(result.quantities[quantity].as_quantity())
 
 
-def in_words(result: Result, name: str) -> str:
+def in_words(result: Result | Ranking, quantity: str) -> str:
     """A quantity within a sentence. A user's column keeps its name."""
-    return _PROPERTIES.get(name, name.replace("_", " ")) if label_of(result, name).symbol else name
+    if not label_of(result, quantity).symbol:
+        return quantity
+    return _FULL_NAMES.get(quantity, quantity.replace("_", " "))
+
+
+def parameter_name(result: Result, name: str) -> Rich:
+    """A parameter's symbol where a format has styles, and elsewhere the name in a config."""
+    coefficient = result.parameters.get(name)  # MCMC also draws variables that are no parameters
+    if coefficient and coefficient.symbol:
+        return rich(symbol(coefficient.symbol), plain=name)
+    return rich(name)
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
+    """A count with its noun: "1 point", "1,200 points"."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}s"
 
 
-def percent(level: float) -> str:
-    return f"{100 * level:g} %"
+def subject(fit: Result | RankedCandidate) -> str:
+    """What was fitted, such as "the gma model for R245fa"."""
+    text = f"the {fit.model} model"
+    if fit.fluid:
+        text += f" for {fit.fluid}"
+    return text
 
 
-def is_fitted(result: Result) -> bool:
-    return any(entry["vary"] for entry in result["parameters"].values())
+def tells_apart(names: Sequence[str]) -> bool:
+    """Whether no name is empty and no two are the same."""
+    return all(names) and len(set(names)) == len(names)
 
 
-def subject(result: Result) -> str:
-    return f"the {result['model']} model" + (f" for {result['fluid']}" if result["fluid"] else "")
+def named_runs(records: Sequence[Record]) -> dict[str, Record]:
+    """The runs by names that tell them apart: their own, or their folders', or numbered."""
+    own_names = [record.result.name for record in records]
+    folder_names = [PurePath(record.job.label).name for record in records]
+    if tells_apart(own_names):
+        names = own_names
+    elif tells_apart(folder_names):
+        names = folder_names
+    else:
+        names = [f"{name} ({number})" for number, name in enumerate(own_names, 1)]
+    return dict(zip(names, records, strict=True))
 
 
-def run_names(records: Sequence[Record]) -> list[str]:
-    """Names that tell the runs apart: their own, or their folders', or numbered."""
-    own = [record.result["name"] for record in records]
-    folders = [PurePath(record.job.label).name for record in records]
-    numbered = [f"{name} ({number})" for number, name in enumerate(own, 1)]
-    return next(
-        names for names in (own, folders, numbered) if all(names) and len(set(names)) == len(names)
-    )
-
-
-def failure_note(result: Result, name: str = "") -> str:
+def failure_note(result: Result, run: str = "") -> str:
+    """Why a fit did not converge. `run` names it among others that are shown with it."""
+    opening = "NOT CONVERGED"
+    if run:
+        opening += f" ({run})"
     return (
-        f"NOT CONVERGED{f' ({name})' if name else ''}: {result['failure']} "
-        "The numbers are where the search stopped, and are not a fit."
+        f"{opening}: {result.failure} The numbers are where the search stopped, and are not a fit."
     )
 
 
-def verdict(result: Result) -> Rich:
+def run_verdict(result: Result) -> Rich:
     """The outcome of a run in a sentence."""
-    if not result["converged"]:
+    if not result.converged:
         return rich(failure_note(result))
-    scores = [
-        rich(
-            amount(typeset(entry["aad"], "#.3g"), entry["unit"]),
-            f" in {in_words(result, name)} (",
-            counted(entry["n"], "point"),
-            ", not fitted" * (is_fitted(result) and not entry["fitted"]),
-            f"; {entry['failed']} more not computed" * bool(entry["failed"]),
-            ")",
-        )
-        for name, entry in result["statistics"].items()
-        if entry["n"]
-    ]
-    outcome = (
-        f"The fit of {subject(result)} converged"
-        if is_fitted(result)
-        else f"Nothing was fitted: the given values of {subject(result)} were used"
-    )
-    return rich(outcome, ", with an AAD of " * bool(scores), joined("; ", scores), ".")
+    if result.free_names:
+        outcome = f"The fit of {subject(result)} converged"
+    else:
+        outcome = f"Nothing was fitted: the given values of {subject(result)} were used"
+    aads = [_aad_phrase(result, name) for name, scores in result.statistics.items() if scores.n]
+    if not aads:
+        return rich(outcome, ".")
+    return rich(outcome, ", with an AAD of ", joined("; ", aads), ".")
 
 
-def deviation(result: Result, name: str, unit: str) -> Rich:
-    """The definition of a deviation, with its sign."""
-    label = label_of(result, name)
-    value = {
-        word: rich(name_of(label), Span(word, "sub")) if label.symbol else word
-        for word in ("calc", "exp")
-    }
-    first, second = (value[word] for word in result["deviation"].split("-"))
-    return (
-        rich("100 (", first, " − ", second, ")/", value["exp"])
-        if unit == "%"
-        else rich(first, " − ", second)
-    )
+def _aad_phrase(result: Result, quantity: str) -> Rich:
+    scores = result.statistics[quantity]
+    points = counted(scores.n, "point")
+    if result.free_names and not scores.fitted:
+        points += ", not fitted"
+    if scores.failed:
+        points += f"; {scores.failed} more not computed"
+    aad = with_unit(typeset_number(scores.aad, "#.3g"), scores.unit)
+    return rich(aad, f" in {in_words(result, quantity)} ({points})")
 
 
-def deviation_note(result: Result, name: str, unit: str) -> Rich:
-    d, n = Span("d", "italic"), Span("N", "italic")
-    return rich(
-        *(
-            "Deviation ",
-            d,
-            " = ",
-            deviation(result, name, unit),
-            ". Over the ",
-            n,
-            " points, AAD is the mean of |",
-            d,
-        ),
-        *(
-            "|, bias the mean of ",
-            d,
-            ", RMS the root mean square of ",
-            d,
-            ", and max the largest |",
-            d,
-            "|.",
-        ),
-    )
+def further_warnings(result: Result) -> list[StoredNotice]:
+    """The warnings but that of a failed fit, which the verdict already gives."""
+    return [warning for warning in result.warnings if warning.code != "not-converged"]
 
 
-def origins(result: Result) -> dict[str, list[str]]:
+def comparison_verdict(ranking: Ranking) -> str:
+    """The outcome of a comparison, with the recommended candidate."""
+    recommendation = facts.recommendation(ranking)
+    if recommendation:
+        return f"{ranking.verdict} {recommendation}"
+    return ranking.verdict
+
+
+def deviation_formula(result: Result | Ranking, quantity: str, unit: str) -> Rich:
+    """The definition of a deviation, with its sign. It is relative if `unit` is "%"."""
+    label = label_of(result, quantity)
+    calculated = "calc"
+    measured = "exp"
+    if label.symbol:
+        calculated = rich(name_of(label), Span("calc", "sub"))
+        measured = rich(name_of(label), Span("exp", "sub"))
+
+    if result.deviation == "calc-exp":
+        difference = rich(calculated, " − ", measured)
+    else:
+        difference = rich(measured, " − ", calculated)
+    if unit == "%":
+        return rich("100 (", difference, ")/", measured)
+    return difference
+
+
+def sources_by_origin(result: Result) -> dict[str, list[str]]:
     """The sources of each origin: measured, computed, synthetic or unstated."""
-    found: dict[str, dict[str, None]] = {}
-    for entry in result["statistics"].values():
-        for source, own in entry["sources"].items():
-            for origin in own["origin"].split(", "):
-                found.setdefault(origin, {})[source.removesuffix(" (not fitted)")] = None
-    return {origin: list(sources) for origin, sources in found.items()}
+    by_origin: dict[str, list[str]] = {}
+    for scores in result.statistics.values():
+        for label, source_scores in scores.sources.items():
+            source = label.removesuffix(facts.NOT_FITTED)
+            for origin in source_scores.origin.split(", "):
+                by_origin.setdefault(origin, []).append(source)
+    return {origin: list(dict.fromkeys(sources)) for origin, sources in by_origin.items()}
 
 
-def computed_notes(results: Sequence[Result]) -> list[str]:
-    each = list(map(origins, results))
-    return [
-        f"The values from {listed(sources)} are {origin}, not measured."
-        for origin in ("computed", "synthetic")
-        if (sources := dict.fromkeys(source for found in each for source in found.get(origin, ())))
-    ]
-
-
-def comparison_verdict(result: Result) -> str:
-    verdict = str(result["verdict"])
-    if result["recommended"] and len({entry["free"] for entry in result["ranking"]}) > 1:
-        verdict += f" Recommended: {result['recommended']}, the simplest candidate that no other clearly beats."
-    return verdict
+def origin_notes(results: Sequence[Result]) -> list[str]:
+    """Notes that name the sources whose values were not measured."""
+    notes = []
+    for origin in ("computed", "synthetic"):
+        sources: list[str] = []
+        for result in results:
+            sources += sources_by_origin(result).get(origin, [])
+        if sources:
+            names = listed(dict.fromkeys(sources))
+            notes.append(f"The values from {names} are {origin}, not measured.")
+    return notes

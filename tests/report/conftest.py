@@ -3,11 +3,14 @@
 import csv
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 from support import cli, write_config
 
+from fitkit.core.later import ready
 from fitkit.results.reading import read_run
+from fitkit.results.result import Result
 
 NAMES = [
     "=Lab_A & <b>B</b> 50%",
@@ -26,7 +29,7 @@ def names():
 
 @pytest.fixture(scope="session")
 def make_run(tmp_path_factory):
-    """Fits rows of (T, y, source) and gives the run's folder. The model is a constant unless the config says."""
+    """Fits rows of (T, y, source) and gives the run's folder. By default, to a constant."""
 
     def make(
         rows, config=None, dataset=None, figures=False, header=("T/K", "y/kPa", "source"), status=0
@@ -80,6 +83,17 @@ def awkward(make_run):
 @pytest.fixture(scope="session")
 def awkward_record(awkward):
     return read_run(awkward)
+
+
+@pytest.fixture(scope="session")
+def with_result():
+    """Gives a record whose result has some other values, and is still a valid result."""
+
+    def change(record, **values):
+        result = Result(**dict(record.result) | values)
+        return replace(record, findings=result, later_result=ready(result))
+
+    return change
 
 
 @pytest.fixture

@@ -11,9 +11,9 @@ from support import ROOT, cli
 from fitkit import fit, table
 from fitkit.core.exhibits import Label, ReportColumn, ReportTable
 from fitkit.report.formats import render
+from fitkit.report.labels import heading
 from fitkit.report.numbers import formatted
 from fitkit.report.tables.kinds import tables_of
-from fitkit.report.text import heading
 
 AS_SHOWN = {"two\nlines\x1b[31m": "two lines [31m"}
 
@@ -104,7 +104,7 @@ def test_word_file_converts(awkward, program, tmp_path):
 
 @pytest.fixture
 def compiled(program, tmp_path):
-    """Compiles with no packages but those that the first line names, and gives the log and the text of the PDF."""
+    """Compiles with only the packages that the first line names. Gives the log and the text."""
 
     def run(source):
         (tmp_path / "table.tex").write_text(source, "ascii")

@@ -10,15 +10,19 @@ import pytest
 from support import ROOT, cli
 
 import fitkit
+from fitkit.core.later import ready
 from fitkit.report.documents import run_documents
 from fitkit.report.equations import typeset_equations
 from fitkit.report.page import run_page
 from fitkit.results.reading import read_run
 
-# Stands in for the clipboard, which a headless browser cannot read back, and presses the second button.
+# Stands in for the clipboard, which a headless browser cannot read back, and presses the second
+# button.
 PROBE = """<script>
-Object.defineProperty(navigator, "clipboard", {value: {writeText: async text => { probe.textContent = text; }}});
-const probe = document.body.appendChild(Object.assign(document.createElement("pre"), {hidden: true, id: "probe"}));
+const probe = Object.assign(document.createElement("pre"), {hidden: true, id: "probe"});
+document.body.appendChild(probe);
+const clipboard = {writeText: async text => { probe.textContent = text; }};
+Object.defineProperty(navigator, "clipboard", {value: clipboard});
 addEventListener("load", () => {
   document.querySelectorAll("button")[1].click();
   probe.dataset.images = [...document.images].filter(image => image.naturalWidth).length;
@@ -85,41 +89,36 @@ def test_documents_are_the_same_bytes_every_time(awkward, awkward_record):
     assert again == run_documents(read_run(awkward))
 
 
-def test_a_failed_fit_with_no_values_renders_and_says_so_first(awkward_record):
-    result, blank = awkward_record.result, np.full(len(awkward_record.points), np.nan)
-    nothing = {"n": 0, "failed": 24} | dict.fromkeys(("aad", "bias", "rms", "max"))
-    entry = result["statistics"]["y"]
-    result = {
-        key: value
-        for key, value in result.items()
-        if key not in ("mcmc", "bootstrap", "correlation", "error_model")
-    } | {
-        "converged": False,
-        "failure": "It ran away.",
-        "parameters": {
-            name: one | {"value": None, "stderr": None, "intervals": {}}
-            for name, one in result["parameters"].items()
-        },
-        "statistics": {
-            "y": entry
-            | nothing
-            | {"sources": {name: one | nothing for name, one in entry["sources"].items()}}
-        },
-    }
-    points = replace(awkward_record.points, calculated=blank, deviation=blank)
-    files = run_documents(
-        replace(awkward_record, result=result, points=points, exhibits=(), samples={})
+def test_a_failed_fit_with_no_values_renders_and_says_so_first(awkward_record, with_result):
+    result = awkward_record.result
+    no_value = {"value": None, "stderr": None, "intervals": {}}
+    parameters = {name: one.model_copy(update=no_value) for name, one in result.parameters.items()}
+    no_scores = {"n": 0, "failed": 24} | dict.fromkeys(("aad", "bias", "rms", "max"))
+    scores = result.statistics["y"]
+    sources = {name: one.model_copy(update=no_scores) for name, one in scores.sources.items()}
+    failed = with_result(
+        awkward_record,
+        converged=False,
+        failure="It ran away.",
+        parameters=parameters,
+        statistics={"y": scores.model_copy(update=no_scores | {"sources": sources})},
+        mcmc=None,
+        bootstrap=None,
+        correlation=None,
+        error_model=None,
     )
+    blank = np.full(len(failed.points), np.nan)
+    points = replace(failed.points, calculated=blank, deviation=blank)
+    files = run_documents(replace(failed, points=points, later_exhibits=ready(()), samples={}))
     assert text_of(files["report.html"].decode()).startswith(
-        f"{result['name']} NOT CONVERGED: It ran away."
+        f"{result.name} NOT CONVERGED: It ran away."
     )
     assert files["report.md"].decode().split("\n\n")[1].startswith("NOT CONVERGED")
     assert "could not compute 24 points" in files["report.md"].decode()
 
 
-def test_an_equation_that_cannot_be_typeset_is_shown_as_text(known):
-    record = read_run(known)
-    page = run_page(replace(record, result=record.result | {"latex": [r"\begin{cases}"]}), [])
+def test_an_equation_that_cannot_be_typeset_is_shown_as_text(known, with_result):
+    page = run_page(with_result(read_run(known), latex=[r"\begin{cases}"]), [])
     assert "<svg" not in page and "y = Σ c_i T^i" in text_of(page)
 
 
@@ -156,7 +155,8 @@ def test_a_run_without_figures_imports_no_heavy_library(known, tmp_path):
     script = (
         "import sys\nfrom fitkit.cli import main\n"
         "try:\n    main(sys.argv[1:])\n"
-        "finally:\n    print('heavy:', *{'matplotlib', 'jinja2', 'pandas', 'docx'} & set(sys.modules))"
+        "finally:\n"
+        "    print('heavy:', *{'matplotlib', 'jinja2', 'pandas', 'docx'} & set(sys.modules))"
     )
     command = [
         sys.executable,

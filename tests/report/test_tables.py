@@ -3,7 +3,6 @@ import io
 import json
 import math
 import shutil
-from dataclasses import replace
 
 import pytest
 from support import ROOT, cli
@@ -119,9 +118,8 @@ def test_coefficients_come_with_what_a_reader_needs(known):
 
 @pytest.mark.parametrize("kind", ["aad", "coefficients"])
 @pytest.mark.parametrize("by", ["source", "fluid"])
-def test_a_failed_run_is_not_passed_off_as_a_fit(known, kind, by):
-    record = read_run(known)
-    failed = replace(record, result=record.result | {"converged": False, "failure": "It ran away."})
+def test_a_failed_run_is_not_passed_off_as_a_fit(known, with_result, kind, by):
+    failed = with_result(read_run(known), converged=False, failure="It ran away.")
     text = render(tables_of([failed], kind, by), "md").decode()
     assert "not converge" in text.lower()
     assert "Check values" not in text and (by == "source" or "1.60" not in text)

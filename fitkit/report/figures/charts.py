@@ -5,23 +5,33 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fitkit.core.arrays import Array, rows_by_label
+from fitkit.core.arrays import Array
 from fitkit.core.exhibits import Label, Plot, PlotSeries
-from fitkit.report import wording
-from fitkit.report.figures import looks
-from fitkit.report.figures.looks import Look
-from fitkit.report.text import prose, rich, subscripted
-from fitkit.report.wording import Result, counted, label_of
-from fitkit.results.points import EXCLUDED, FITTED, Points
+from fitkit.report import facts, wording
+from fitkit.report.figures.clouds import STATED_LABEL, PointCloud, candidate_cloud, source_clouds
+from fitkit.report.figures.looks import MODEL, Look, ordered_look
+from fitkit.report.labels import subscripted
+from fitkit.report.text import prose, rich
+from fitkit.results.points import Points
+from fitkit.results.ranking import Ranking
 from fitkit.results.record import ComparisonRecord, Record
+from fitkit.results.result import Result
 
-MOST_POINTS, MOST_PANELS = 4000, 3
-_EXCLUDED, _STATED, _OTHERS = "excluded points", "± stated uncertainty", "other sources"
+MOST_PANELS = 3
+_PARITY_LABEL = "calc = exp"
+_UNIFORM_WITHIN = 0.02  # uncertainties that differ by less than this share are drawn as one
 
 
 @dataclass(frozen=True)
 class Chart:
-    """One figure. `looks` holds those of the series whose look is not the next in turn."""
+    """One figure.
+
+    Attributes:
+        name: The stem of its files.
+        caption: The text below it.
+        panels: Its plots.
+        looks: Those of the series whose look is not the next in turn, by label.
+    """
 
     name: str
     caption: str
@@ -29,215 +39,140 @@ class Chart:
     looks: Mapping[str, Look] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class _Cloud:
-    """Points of one property, and the rows of each legend entry."""
-
-    points: Points
-    groups: Mapping[str, Array]
-    looks: Mapping[str, Look]
-
-    def series(self, x: Array, y: Array, spread: Array | None = None) -> list[PlotSeries]:
-        """An excluded point far outside the others is left out, since it would flatten them."""
-        shown = np.isfinite(x) & np.isfinite(y)
-        if (kept := shown & (self.points.status != EXCLUDED)).any():
-            for values in (x, y):
-                reach = np.ptp(values[kept]) or np.inf
-                shown &= (values >= values[kept].min() - reach) & (
-                    values <= values[kept].max() + reach
-                )
-        groups = {
-            label: rows[shown[rows]] for label, rows in self.groups.items() if shown[rows].any()
-        }
-        return [
-            PlotSeries(
-                label,
-                x[rows].tolist(),
-                y[rows].tolist(),
-                spread=None if spread is None else spread[rows].tolist(),
-            )
-            for label, rows in _thinned(groups, x, y).items()
-        ]
-
-    def remarks(self, drawn: Sequence[PlotSeries]) -> str:
-        """On the points that a panel does not show."""
-        failed = int(np.sum((self.points.status != EXCLUDED) & np.isnan(self.points.deviation)))
-        marks = {one.label: len(one.x) for one in drawn if one.style == "points"}
-        text = f" The model could not compute {counted(failed, 'point')}." * bool(failed)
-        if len(self.points) > MOST_POINTS:
-            count = f"{sum(marks.values()):,} of {len(self.points):,}"
-            return f"{text} Points that would overlap are thinned, keeping the extremes: {count} are drawn."
-        hidden = len(self.groups.get(_EXCLUDED, ())) - marks.get(_EXCLUDED, 0)
-        return text + f" Off the scale: {counted(hidden, 'excluded point')}." * bool(hidden)
-
-
-def _thinned(groups: Mapping[str, Array], x: Array, y: Array) -> Mapping[str, Array]:
-    """One point of a group in each cell of a grid, and its extremes: crowds go, and every lone point stays."""
-    if sum(map(len, groups.values())) <= MOST_POINTS:
-        return groups
-    every = np.concatenate(list(groups.values()))
-    across, up = (
-        (values - values[every].min()) / (np.ptp(values[every]) or 1) for values in (x, y)
-    )
-    for cells in (110, 70, 45, 30, 20):
-        kept = {}
-        for label, rows in groups.items():
-            cell = (across[rows] * cells).astype(int) * (cells + 1) + (up[rows] * cells).astype(int)
-            ends = [pick(values[rows]) for values in (x, y) for pick in (np.argmin, np.argmax)]
-            kept[label] = rows[np.union1d(np.unique(cell, return_index=True)[1], ends)]
-        if sum(map(len, kept.values())) <= MOST_POINTS:
-            break
-    return kept
-
-
-def _clouds(points: Points) -> Iterator[tuple[str, _Cloud]]:
-    """A source's look goes by its place in the whole run, and so is the same in every figure."""
-    places = {source: place for place, source in enumerate(dict.fromkeys(points.source.tolist()))}
-    any_fitted = FITTED in points.status
-    for name, members in rows_by_label(points.quantity).items():
-        own, styles = (
-            points.take(members),
-            {_EXCLUDED: looks.LEFT_OUT, _OTHERS: looks.OTHERS, _STATED: looks.GUIDE},
-        )
-        excluded, groups, others = own.status == EXCLUDED, {}, []
-        for source, rows in rows_by_label(own.source).items():
-            rows = rows[~excluded[rows]]
-            fitted = own.status[rows] == FITTED
-            if places[source] >= looks.MOST_MARKERS:
-                others.append(rows)
-                continue
-            label = source + (
-                ""
-                if fitted.all() or not any_fitted
-                else " (partly fitted)"
-                if fitted.any()
-                else " (not fitted)"
-            )
-            groups[label], styles[label] = rows, looks.look(places[source])
-        groups |= {_OTHERS: np.concatenate(others)} if others else {}
-        yield (
-            name,
-            _Cloud(
-                own,
-                groups | ({_EXCLUDED: np.flatnonzero(excluded)} if excluded.any() else {}),
-                styles,
-            ),
-        )
-
-
-def _abscissas(result: Result, inputs: Sequence[str], points: Points) -> dict[Label, Array]:
-    """The inputs that vary; beside temperature alone, the pressure or density if the data give it."""
-
-    def varies(name: str) -> bool:
-        values = points.state.get(name, np.empty(0))
-        return bool(len(values) and np.isfinite(values).all() and np.ptp(values) > 0)
-
-    names = list(filter(varies, inputs))
-    names += list(filter(varies, ("pressure", "density")))[:1] if names == ["temperature"] else []
-    found = {
-        label_of(result, name): points.state[name] for name in names[:MOST_PANELS] or inputs[:1]
-    }
-    return found or {Label("line of the file"): points.line.astype(float)}
-
-
-def _deviations(
-    result: Result, name: str, unit: str, inputs: Sequence[str], cloud: _Cloud
-) -> Chart:
-    points, definition = cloud.points, wording.deviation(result, name, unit)
-    ordinate = (
-        Label(definition)
-        if unit == "%"
-        else Label(rich("(", definition, ")") if unit.strip("1") else definition, unit)
-    )
-    known = points.uncertainty[np.isfinite(points.uncertainty)]
-    uniform = len(known) == len(points) and np.ptp(known) <= 0.02 * known.max()
-    bars = points.uncertainty if len(known) and not uniform else None
-    panels = []
-    for abscissa, x in _abscissas(result, inputs, points).items():
-        series = cloud.series(x, points.deviation, bars)
-        for height in (known.mean(), -known.mean()) if uniform else ():
-            series.append(PlotSeries(_STATED, [x.min(), x.max()], [height, height], "dashed"))
-        panels.append(Plot("", "", abscissa, ordinate, series, zero_line=True))
-    caption = f"Deviations in {wording.in_words(result, name)}"
-    caption += (
-        f" of {wording.subject(result)}."
-        if "model" in result
-        else " of each candidate, on the same points."
-    )
-    caption += " Dashed lines are the stated standard uncertainty." * bool(uniform)
-    caption += " Bars are the stated standard uncertainties." * (bars is not None)
-    return Chart(
-        f"deviations-{name}", caption + cloud.remarks(panels[0].series), panels, cloud.looks
-    )
-
-
-def _fit(result: Result, name: str, cloud: _Cloud, curves: Plot | None) -> Chart:
-    points, label = cloud.points, label_of(result, name)
-    caption = f"Data of {wording.in_words(result, name)} (symbols) and {wording.subject(result)}. "
-    if curves:
-        across = next(key for key in result["inputs"][name] if label_of(result, key) == curves.x)
-        lines = [replace(line, label=line.label or "model") for line in curves.series]
-        styles = {
-            line.label: looks.ordered_look(number, len(lines)) if len(lines) > 1 else looks.MODEL
-            for number, line in enumerate(lines)
-        }
-        plot = replace(
-            curves, title="", series=[*cloud.series(points.state[across], points.measured), *lines]
-        )
-        return Chart(
-            f"fit-{name}",
-            f"{caption}{curves.title}.{cloud.remarks(plot.series)}",
-            [plot],
-            {**styles, **cloud.looks},
-        )
-    series = cloud.series(points.measured, points.calculated)
-    ends = (
-        [pick(value for one in series for value in one.x) for pick in (min, max)] if series else []
-    )
-    x, y = (subscripted(label, word) for word in ("exp", "calc"))
-    plot = Plot("", "", x, y, [*series, PlotSeries("calc = exp", ends, ends, "line")])
-    caption += f"Calculated values are set against those of the data.{cloud.remarks(series)}"
-    return Chart(f"fit-{name}", caption, [plot], {"calc = exp": looks.MODEL, **cloud.looks})
-
-
 def run_charts(record: Record) -> Iterator[Chart]:
     """Each property's fit and deviations, then the model's own plots."""
-    result, plots = (
-        record.result,
-        {one.name: one for one in record.exhibits if isinstance(one, Plot)},
-    )
-    for name, cloud in _clouds(record.points):
-        yield _flagged(result, _fit(result, name, cloud, plots.pop(f"fit-{name}", None)))
-        yield _flagged(
-            result,
-            _deviations(
-                result, name, result["statistics"][name]["unit"], result["inputs"][name], cloud
-            ),
-        )
+    result = record.result
+    plots = {exhibit.name: exhibit for exhibit in record.exhibits if isinstance(exhibit, Plot)}
+    for quantity, cloud in source_clouds(record.points).items():
+        curves = plots.pop(f"fit-{quantity}", None)
+        if curves:
+            fit = _curve_chart(result, quantity, cloud, curves)
+        else:
+            fit = _parity_chart(result, quantity, cloud)
+        yield _flagged_if_failed(result, fit)
+
+        unit = result.statistics[quantity].unit
+        deviations = _deviation_chart(result, quantity, unit, result.inputs[quantity], cloud)
+        yield _flagged_if_failed(result, deviations)
+
     for plot in plots.values():
-        yield Chart(plot.name, prose(plot.title.rstrip(".") + "."), [replace(plot, title="")])
+        caption = prose(plot.title.rstrip(".") + ".")
+        yield Chart(plot.name, caption, [replace(plot, title="")])
 
 
-def _flagged(result: Result, chart: Chart) -> Chart:
+def comparison_chart(comparison: ComparisonRecord) -> Chart:
+    """The deviations of every candidate, on the same points."""
+    ranking = comparison.result
+    cloud = candidate_cloud(comparison.points)
+    return _deviation_chart(ranking, ranking.quantity, ranking.unit, ranking.inputs, cloud)
+
+
+def _flagged_if_failed(result: Result, chart: Chart) -> Chart:
     """A figure travels without its caption, so that of a failed fit says so itself."""
-    if result["converged"]:
+    if result.converged:
         return chart
     panels = [replace(chart.panels[0], title="NOT CONVERGED"), *chart.panels[1:]]
     return replace(chart, caption=f"NOT CONVERGED. {chart.caption}", panels=panels)
 
 
-def comparison_chart(comparison: ComparisonRecord) -> Chart:
-    result, parts = comparison.result, list(comparison.points.values())
-    count = len(parts[0])
-    points = replace(
-        parts[0].take(np.tile(np.arange(count), len(parts))),
-        deviation=np.concatenate([one.deviation for one in parts]),
-    )
-    groups = {
-        name: number * count + np.arange(count) for number, name in enumerate(comparison.points)
-    }
-    best_on_top = {
-        name: replace(looks.look(rank), layer=2.4 - rank / 1000) for rank, name in enumerate(groups)
-    }
-    cloud = _Cloud(points, groups, best_on_top | {_STATED: looks.GUIDE})
-    return _deviations(result, result["quantity"], result["unit"], result["inputs"], cloud)
+def _fit_caption(result: Result, quantity: str) -> str:
+    words = wording.in_words(result, quantity)
+    return f"Data of {words} (symbols) and {wording.subject(result)}."
+
+
+def _curve_chart(result: Result, quantity: str, cloud: PointCloud, curves: Plot) -> Chart:
+    """The data on the model's curves."""
+    inputs = result.inputs[quantity]
+    input_labels = [wording.label_of(result, name) for name in inputs]
+    abscissa = inputs[input_labels.index(curves.x)]
+    data = cloud.series(cloud.points.state[abscissa], cloud.points.measured)
+
+    lines = [replace(line, label=line.label or "model") for line in curves.series]
+    looks = {}
+    for number, line in enumerate(lines):
+        looks[line.label] = ordered_look(number, len(lines)) if len(lines) > 1 else MODEL
+
+    plot = replace(curves, title="", series=data + lines)
+    caption = f"{_fit_caption(result, quantity)} {curves.title}.{cloud.remarks(plot.series)}"
+    return Chart(f"fit-{quantity}", caption, [plot], {**looks, **cloud.looks})
+
+
+def _parity_chart(result: Result, quantity: str, cloud: PointCloud) -> Chart:
+    """Calculated against measured values, for data that lie on no curves."""
+    data = cloud.series(cloud.points.measured, cloud.points.calculated)
+    ends = []
+    if data:
+        lowest = min(min(series.x) for series in data)
+        highest = max(max(series.x) for series in data)
+        ends = [lowest, highest]
+    diagonal = PlotSeries(_PARITY_LABEL, ends, ends, "line")
+
+    label = wording.label_of(result, quantity)
+    plot = Plot("", "", subscripted(label, "exp"), subscripted(label, "calc"), [*data, diagonal])
+    caption = _fit_caption(result, quantity)
+    caption += " Calculated values are set against those of the data."
+    caption += cloud.remarks(data)
+    return Chart(f"fit-{quantity}", caption, [plot], {_PARITY_LABEL: MODEL, **cloud.looks})
+
+
+def _deviation_chart(
+    result: Result | Ranking, quantity: str, unit: str, inputs: Sequence[str], cloud: PointCloud
+) -> Chart:
+    """The deviations, in `unit`, against each input that varies."""
+    points = cloud.points
+    caption = f"Deviations in {wording.in_words(result, quantity)}"
+    if isinstance(result, Ranking):
+        caption += " of each candidate, on the same points."
+    else:
+        caption += f" of {wording.subject(result)}."
+
+    stated = points.uncertainty[np.isfinite(points.uncertainty)]
+    guide_heights = []
+    bars = None
+    if len(stated) == len(points) and np.ptp(stated) <= _UNIFORM_WITHIN * stated.max():
+        guide_heights = [stated.mean(), -stated.mean()]
+        caption += " Dashed lines are the stated standard uncertainty."
+    elif len(stated):
+        bars = points.uncertainty
+        caption += " Bars are the stated standard uncertainties."
+
+    ordinate = _deviation_label(result, quantity, unit)
+    panels = []
+    for abscissa, x in _abscissas(result, inputs, points).items():
+        series = cloud.series(x, points.deviation, bars)
+        for height in guide_heights:
+            series.append(PlotSeries(STATED_LABEL, [x.min(), x.max()], [height, height], "dashed"))
+        panels.append(Plot("", "", abscissa, ordinate, series, zero_line=True))
+    caption += cloud.remarks(panels[0].series)
+    return Chart(f"deviations-{quantity}", caption, panels, cloud.looks)
+
+
+def _deviation_label(result: Result | Ranking, quantity: str, unit: str) -> Label:
+    formula = wording.deviation_formula(result, quantity, unit)
+    if unit == "%":  # the formula has the factor of 100
+        return Label(formula)
+    if unit in facts.NO_UNIT:
+        return Label(formula, unit)
+    return Label(rich("(", formula, ")"), unit)
+
+
+def _abscissas(
+    result: Result | Ranking, inputs: Sequence[str], points: Points
+) -> dict[Label, Array]:
+    """The inputs that vary, and beside temperature alone a pressure or density in the data."""
+    if not inputs:
+        return {Label("line of the file"): points.line.astype(float)}
+    names = [name for name in inputs if _varies(points, name)]
+    if not names:
+        names.append(inputs[0])
+    elif names == ["temperature"] and _varies(points, "pressure"):
+        names.append("pressure")
+    elif names == ["temperature"] and _varies(points, "density"):
+        names.append("density")
+    return {wording.label_of(result, name): points.state[name] for name in names[:MOST_PANELS]}
+
+
+def _varies(points: Points, name: str) -> bool:
+    """Whether a quantity is known at every point, and not the same at all."""
+    values = points.state.get(name, np.empty(0))
+    return bool(len(values) and np.isfinite(values).all() and np.ptp(values) > 0)

@@ -1,12 +1,12 @@
 """The figures of a run or a comparison, drawn and saved."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
 from fitkit.report.figures import chains
-from fitkit.report.figures.canvas import journal_style, saved
+from fitkit.report.figures.canvas import figure_bytes, journal_style
 from fitkit.report.figures.charts import Chart, run_charts
 from fitkit.report.figures.drawing import draw
 from fitkit.results.record import Record
@@ -14,7 +14,14 @@ from fitkit.results.record import Record
 
 @dataclass(frozen=True)
 class Picture:
-    """`files` are by format, and always include the PNG that the page shows. `width` is in inches."""
+    """A finished figure.
+
+    Attributes:
+        name: The stem of its files.
+        caption: The text below it.
+        width: In inches.
+        files: By format. They always include the PNG that the page shows.
+    """
 
     name: str
     caption: str
@@ -22,38 +29,36 @@ class Picture:
     files: Mapping[str, bytes]
 
 
-def _picture(name: str, caption: str, figure: Figure, formats: Iterable[str]) -> Picture:
-    files = {format: saved(figure, format) for format in dict.fromkeys(["png", *formats])}
-    return Picture(name, caption, figure.get_figwidth(), files)
-
-
 def picture(chart: Chart, formats: Iterable[str] = ()) -> Picture:
+    """A chart, drawn and saved as PNG and in the other `formats`."""
     with journal_style():
-        return _picture(chart.name, chart.caption, draw(chart.panels, chart.looks), formats)
+        figure = draw(chart.panels, chart.looks)
+        return _saved(chart.name, chart.caption, figure, formats)
 
 
-def run_pictures(record: Record) -> Iterator[Picture]:
-    formats, result = record.job.config.report.formats, record.result
-    for chart in run_charts(record):
-        yield picture(chart, formats)
-    some = f" The first {chains.MOST_PARAMETERS} are shown." * (
-        len(record.samples) > chains.MOST_PARAMETERS
-    )
-    for name, draws, make, caption in (
-        (
-            "mcmc-corner",
-            record.samples,
-            chains.corner,
-            "MCMC draws of each parameter, and of each pair.",
-        ),
-        (
-            "mcmc-trace",
-            record.trace,
-            chains.trace,
-            "Paths of four MCMC walkers; mixed chains overlap without drift.",
-        ),
-    ):
-        if draws:
-            with journal_style():
-                found = _picture(name, caption + some, make(result, draws), formats)
-            yield found
+def run_pictures(record: Record) -> list[Picture]:
+    """Every figure of a run, in the formats that its config asks for."""
+    result = record.result
+    formats = record.job.config.report.formats
+    pictures = [picture(chart, formats) for chart in run_charts(record)]
+
+    remark = ""
+    if len(record.samples) > chains.MOST_PARAMETERS:
+        remark = f" The first {chains.MOST_PARAMETERS} are shown."
+    if record.samples:
+        caption = "MCMC draws of each parameter, and of each pair." + remark
+        with journal_style():
+            figure = chains.draw_corner(result, record.samples)
+            pictures.append(_saved("mcmc-corner", caption, figure, formats))
+    if record.trace and result.mcmc:
+        caption = "Paths of four MCMC walkers; mixed chains overlap without drift." + remark
+        with journal_style():
+            figure = chains.draw_trace(result, record.trace, result.mcmc.steps)
+            pictures.append(_saved("mcmc-trace", caption, figure, formats))
+    return pictures
+
+
+def _saved(name: str, caption: str, figure: Figure, formats: Iterable[str]) -> Picture:
+    distinct_formats = dict.fromkeys(["png", *formats])
+    files = {format: figure_bytes(figure, format) for format in distinct_formats}
+    return Picture(name, caption, figure.get_figwidth(), files)

@@ -1,4 +1,8 @@
-"""Tables as files. Each module here is a format of its name, with its `SUFFIXES` and a `render(tables) -> bytes`."""
+"""Tables as files.
+
+Each module here whose name starts with a letter is a format of that name. It has `SUFFIXES`, the
+endings of its files, and a function `render(tables) -> bytes`.
+"""
 
 import pkgutil
 from collections.abc import Sequence
@@ -10,27 +14,34 @@ from fitkit.core.errors import InputError, listed, suggest
 from fitkit.core.exhibits import ReportTable
 
 
-def _names() -> list[str]:
-    return [
-        module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")
-    ]
-
-
-def _module(name: str) -> ModuleType:
-    return import_module(f"{__name__}.{name}")
-
-
 def render(tables: Sequence[ReportTable], format: str) -> bytes:
-    if format not in _names():
-        raise InputError(f'There is no table format "{format}". {suggest(format, _names())}')
+    """The tables as one file in a format, such as "md" or "latex"."""
+    names = _format_names()
+    if format not in names:
+        raise InputError(f'There is no table format "{format}".', hint=suggest(format, names))
     content: bytes = _module(format).render(tables)
     return content
 
 
 def format_for(path: Path) -> str:
-    by_suffix = {suffix: name for name in _names() for suffix in _module(name).SUFFIXES}
+    """The name of the format that a file's ending stands for."""
+    by_suffix = {}
+    for name in _format_names():
+        for suffix in _module(name).SUFFIXES:
+            by_suffix[suffix] = name
     if path.suffix.lower() not in by_suffix:
         raise InputError(
-            f"{path}: its ending names no table format. End it in one of {listed(by_suffix)}."
+            "its ending names no table format.",
+            place=str(path),
+            hint=f"End it in one of {listed(by_suffix)}.",
         )
     return by_suffix[path.suffix.lower()]
+
+
+def _format_names() -> list[str]:
+    modules = pkgutil.iter_modules(__path__)
+    return [module.name for module in modules if not module.name.startswith("_")]
+
+
+def _module(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{name}")

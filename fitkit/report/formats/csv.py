@@ -1,48 +1,77 @@
 """CSV: always one rectangle, with unrounded numbers.
 
-Several tables share their columns and gain a first one, `table`. A table's notes are in the last cell of its first row.
+Several tables share their columns and gain a first one, `table`. A table's notes are in the last
+cell of its first row.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from fitkit.core.csv_text import csv_bytes, guard
 from fitkit.core.exhibits import Cell, ReportColumn, ReportTable
-from fitkit.report.numbers import MISSING, formatted, parsed
-from fitkit.report.text import clean, heading
+from fitkit.report.labels import heading
+from fitkit.report.numbers import MISSING, formatted, split_number
+from fitkit.report.text import clean
 
 SUFFIXES = (".csv",)
-_Key = tuple[str, int]  # a heading, and how many columns of its table had it before
-_TABLE, _NOTES = ("table", -1), ("notes", -1)
 
 
-def _keys(table: ReportTable) -> Iterator[_Key]:
-    seen: Counter[str] = Counter()
-    for column in table.columns:
-        text = str(heading(column.label))
-        yield text, seen[text]
-        seen[text] += 1
+class _ColumnKey(NamedTuple):
+    """A heading, and how many columns of its table had it before."""
+
+    heading: str
+    repeat: int
 
 
-def _cell(cell: Cell, column: ReportColumn) -> str:
-    if isinstance(cell, str):
-        return cell if column.digits is not None and parsed(cell) else guard(clean(cell))
-    return formatted(cell, ".12g").replace(MISSING, "")
-
-
-def _rows(table: ReportTable) -> Iterator[dict[_Key, str]]:
-    keys, title, notes = (
-        list(_keys(table)),
-        guard(clean(table.title)),
-        guard(clean(" ".join(table.notes))),
-    )
-    for number, row in enumerate(table.rows):
-        cells = dict(zip(keys, map(_cell, row, table.columns), strict=True))
-        yield cells | {_TABLE: title, _NOTES: "" if number else notes}
+# No table's own column has a negative count.
+_TITLE = _ColumnKey("table", -1)
+_NOTES = _ColumnKey("notes", -1)
 
 
 def render(tables: Sequence[ReportTable]) -> bytes:
-    keys = list(dict.fromkeys(key for table in tables for key in _keys(table)))
-    keys = [_TABLE] * (len(tables) > 1) + keys + [_NOTES] * any(table.notes for table in tables)
-    rows = ([row.get(key, "") for key in keys] for table in tables for row in _rows(table))
-    return csv_bytes([text for text, _ in keys], rows)
+    """The tables as one CSV file."""
+    keys = []
+    if len(tables) > 1:
+        keys.append(_TITLE)
+    for table in tables:
+        keys += [key for key in _column_keys(table) if key not in keys]
+    if any(table.notes for table in tables):
+        keys.append(_NOTES)
+
+    rows = []
+    for table in tables:
+        for cells in _keyed_rows(table):
+            rows.append([cells.get(key, "") for key in keys])
+    return csv_bytes([key.heading for key in keys], rows)
+
+
+def _column_keys(table: ReportTable) -> list[_ColumnKey]:
+    seen: Counter[str] = Counter()
+    keys = []
+    for column in table.columns:
+        text = str(heading(column.label))
+        keys.append(_ColumnKey(text, seen[text]))
+        seen[text] += 1
+    return keys
+
+
+def _keyed_rows(table: ReportTable) -> list[dict[_ColumnKey, str]]:
+    keys = _column_keys(table)
+    title = guard(clean(table.title))
+    rows = []
+    for row in table.rows:
+        cells = dict(zip(keys, map(_cell, row, table.columns), strict=True))
+        cells[_TITLE] = title
+        rows.append(cells)
+    if rows:
+        rows[0][_NOTES] = guard(clean(" ".join(table.notes)))
+    return rows
+
+
+def _cell(cell: Cell, column: ReportColumn) -> str:
+    if not isinstance(cell, str):
+        return formatted(cell, ".12g").replace(MISSING, "")
+    if column.digits is not None and split_number(cell):
+        return cell
+    return guard(clean(cell))

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from fitkit.core.errors import InputError, listed, suggest
 from fitkit.core.exhibits import ReportTable
-from fitkit.report.tables import aad_tables, coefficient_tables
+from fitkit.report.tables.aad_by_fluid import aad_by_fluid
+from fitkit.report.tables.aad_by_group import aad_by_group
+from fitkit.report.tables.coefficient_tables import coefficient_table, coefficients_by_fluid
 from fitkit.report.text import prose
-from fitkit.report.wording import run_names
+from fitkit.report.wording import named_runs
 from fitkit.results.record import Record
 
 KINDS = ("aad", "coefficients")
@@ -17,35 +19,58 @@ GROUPINGS = ("source", "isotherm", "fluid")
 def tables_of(
     records: Sequence[Record], kind: str = "aad", by: str = "source"
 ) -> list[ReportTable]:
-    for option, value, known in (("kind", kind, KINDS), ("by", by, GROUPINGS)):
-        if value not in known:
-            raise InputError(f'{option}: there is no "{value}". {suggest(value, known)}')
+    """The tables of one kind for some runs.
+
+    Args:
+        records: One or more runs.
+        kind: What to tabulate, from `KINDS`.
+        by: What a row stands for, from `GROUPINGS`. For coefficients, "fluid" sets runs side by
+            side, and "source" gives each its own table.
+    """
+    _check_choice("kind", kind, KINDS)
+    _check_choice("by", by, GROUPINGS)
     if not records:
         raise InputError("A table needs one or more runs.")
-    names = run_names(records)
     if kind == "coefficients":
-        if by == "isotherm":
-            raise InputError(
-                'Coefficients do not differ by isotherm. Leave that out, or go by "fluid".'
-            )
-        if by == "fluid":
-            return coefficient_tables.by_fluid(records)
-        return [
-            coefficient_tables.coefficients(one.result, name * (len(records) > 1))
-            for name, one in zip(names, records, strict=True)
-        ]
-    if empty := [
-        name for name, record in zip(names, records, strict=True) if not record.result["statistics"]
-    ]:
+        return _coefficient_tables(records, by)
+    return _aad_tables(records, by)
+
+
+def _check_choice(option: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f'there is no "{value}".', place=option, hint=suggest(value, choices))
+
+
+def _coefficient_tables(records: Sequence[Record], by: str) -> list[ReportTable]:
+    if by == "isotherm":
         raise InputError(
-            f'There are no data in {listed(empty)}, and so no deviations. The kind "coefficients" works.'
+            "Coefficients do not differ by isotherm.", hint='Leave that out, or go by "fluid".'
         )
-    return [aad_tables.by_fluid(records)] if by == "fluid" else aad_tables.by_group(records, by)
+    if by == "fluid":
+        return coefficients_by_fluid(records)
+    if len(records) == 1:
+        return [coefficient_table(records[0].result)]
+    return [coefficient_table(record.result, run) for run, record in named_runs(records).items()]
+
+
+def _aad_tables(records: Sequence[Record], by: str) -> list[ReportTable]:
+    runs = named_runs(records)
+    without_data = [run for run, record in runs.items() if not record.result.statistics]
+    if without_data:
+        raise InputError(
+            f"There are no data in {listed(without_data)}, and so no deviations.",
+            hint='The kind "coefficients" works.',
+        )
+    if by == "fluid":
+        return [aad_by_fluid(records)]
+    return aad_by_group(records, by)
 
 
 def model_tables(record: Record) -> list[ReportTable]:
-    return [
-        replace(table, title=prose(table.title), notes=list(map(prose, table.notes)))
-        for table in record.exhibits
-        if isinstance(table, ReportTable)
-    ]
+    """The tables that a run's model made, with the symbols in their titles and notes styled."""
+    tables = []
+    for exhibit in record.exhibits:
+        if isinstance(exhibit, ReportTable):
+            notes = [prose(note) for note in exhibit.notes]
+            tables.append(replace(exhibit, title=prose(exhibit.title), notes=notes))
+    return tables

@@ -1,0 +1,68 @@
+"""What the terminal and the documents both say of a result.
+
+`fitkit --help` imports this module, so it must load neither numpy nor pydantic.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fitkit.results.ranking import RankedCandidate, Ranking
+    from fitkit.results.result import Result, Scores
+
+NO_UNIT = ("", "1")
+NOT_FITTED = " (not fitted)"  # follows the name of a source or a property
+
+
+def percent(level: float) -> str:
+    """A fraction in percent: 0.95 as "95 %"."""
+    return f"{100 * level:g} %"
+
+
+def left_out_counts(scores: Scores) -> dict[str, int]:
+    """How many points are not in the statistics, by the reason in words."""
+    return {"excluded": scores.excluded, "not computed": scores.failed}
+
+
+def left_out_phrases(scores: Scores) -> list[str]:
+    """A phrase such as "2 excluded" for each reason that left a point out."""
+    counts = left_out_counts(scores)
+    return [f"{count} {reason}" for reason, count in counts.items() if count]
+
+
+def shows_chi_square(result: Result) -> bool:
+    """Whether χ² means something, which takes stated uncertainties."""
+    if result.chi_square is None or result.error_model is None:
+        return False
+    return "stated" in result.error_model.noise
+
+
+def refitted_or_given(candidate: RankedCandidate) -> str:
+    """Where a candidate's values come from: "refitted" or "as given"."""
+    return "refitted" if candidate.free else "as given"
+
+
+def criteria_differences(ranking: Ranking) -> dict[str, list[float | None]]:
+    """Each candidate's AICc and BIC less the lowest, by heading. None is unknown."""
+    return {
+        "ΔAICc": _above_lowest([candidate.aicc for candidate in ranking.ranking]),
+        "ΔBIC": _above_lowest([candidate.bic for candidate in ranking.ranking]),
+    }
+
+
+def _above_lowest(values: Sequence[float | None]) -> list[float | None]:
+    known = [value for value in values if value is not None]
+    lowest = min(known, default=0)
+    return [None if value is None else value - lowest for value in values]
+
+
+def recommendation(ranking: Ranking) -> str:
+    """The sentence that recommends a candidate, or "" if none is, or all are equally simple."""
+    free_counts = {candidate.free for candidate in ranking.ranking}
+    if not ranking.recommended or len(free_counts) <= 1:
+        return ""
+    return (
+        f"Recommended: {ranking.recommended}, the simplest candidate that no other clearly beats."
+    )

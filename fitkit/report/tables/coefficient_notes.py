@@ -1,0 +1,134 @@
+"""The notes below a table of coefficients: all that a reader needs to use them."""
+
+from fitkit.core.exhibits import Cell
+from fitkit.core.notices import SERIOUS
+from fitkit.report import wording
+from fitkit.report.labels import name_of, with_unit
+from fitkit.report.numbers import split_number, typeset_number
+from fitkit.report.text import Rich, clean, joined, prose, rich, symbol
+from fitkit.results.result import Result
+
+
+def equation_notes(result: Result) -> list[str]:
+    """One note with the model's equations, if it states any."""
+    if not result.equations and not result.latex:
+        return []
+    plain = "; ".join(result.equations) + "."
+    note = rich(prose(plain), plain=clean(plain))
+    note.latex = result.latex
+    return [note]
+
+
+def usage_notes(result: Result) -> list[str]:
+    """Notes on the constants, the range of validity, and what the printed digits give."""
+    constants = [_constant(name, text) for name, text in result.constants.items()]
+    sections = {"Constants": constants}
+    if result.converged:
+        if result.free_names or not result.statistics:
+            sections["Range of validity"] = _ranges(result)
+        else:
+            sections["Range of the data"] = _ranges(result)
+        sections["AAD from the printed digits"] = _printed_aads(result)
+        sections["Check values from the printed digits"] = _check_values(result)
+
+    notes: list[str] = []
+    for title, items in sections.items():
+        text = joined("; ", items)
+        if text:
+            full_stop = "" if text.endswith(".") else "."
+            notes.append(rich(f"{title}: ", text, full_stop))
+    return notes
+
+
+def warning_notes(result: Result) -> list[str]:
+    """The first sentence of each warning about the coefficients.
+
+    The remedies that follow it are for the author, not for a paper's reader.
+    """
+    notes = []
+    for warning in result.warnings_of(*SERIOUS, "rounding"):
+        finding = warning.message.split(". ")[0].removesuffix(".")
+        notes.append(f"Warning: {finding}.")
+    return notes
+
+
+def _constant(name: str, text: str) -> Rich:
+    letters = name.partition("_")[0]
+    if len(letters) == 1:
+        name = symbol(name)
+    number, _, unit = text.partition(" ")
+    if split_number(number):
+        text = with_unit(typeset_number(number), unit)
+    return rich(name, " = ", text)
+
+
+def _covered_properties(result: Result) -> list[str]:
+    """The properties that were fitted, or all of them if no parameter was."""
+    if not result.free_names:
+        return list(result.statistics)
+    return [name for name, scores in result.statistics.items() if scores.fitted]
+
+
+def _ranges(result: Result) -> list[Rich]:
+    """The range of each property's points, or without any the range that the set states."""
+    properties = _covered_properties(result)
+    if not properties:
+        return [_stated_range(result)]
+    ranges = []
+    for quantity in properties:
+        ends = result.statistics[quantity].range
+        inputs = [name for name in result.inputs[quantity] if name in ends]
+        if not inputs:
+            continue
+        text = joined(", ", [_from_to(result, name, *ends[name]) for name in inputs])
+        if len(properties) > 1:
+            text = rich(text, f" ({wording.in_words(result, quantity)})")
+        ranges.append(text)
+    return ranges
+
+
+def _stated_range(result: Result) -> Rich:
+    parts = []
+    for name, (low, high) in result.range.items():
+        factor = result.quantities[name].shown_factor
+        parts.append(_from_to(result, name, low * factor, high * factor))
+    return joined(", ", parts)
+
+
+def _from_to(result: Result, quantity: str, low: float, high: float) -> Rich:
+    """Such as "T = 300 to 320 K". The ends are in the shown unit."""
+    low_text = typeset_number(low)
+    high_text = typeset_number(high)
+    if low_text == high_text:
+        return _equals(result, quantity, low)
+    label = wording.label_of(result, quantity)
+    return rich(name_of(label), " = ", with_unit(rich(low_text, " to ", high_text), label.unit))
+
+
+def _equals(result: Result, quantity: str, value: Cell) -> Rich:
+    """Such as "T = 300 K". The value is in the shown unit."""
+    label = wording.label_of(result, quantity)
+    return rich(name_of(label), " = ", with_unit(typeset_number(value), label.unit))
+
+
+def _printed_aads(result: Result) -> list[Rich]:
+    phrases = []
+    for quantity, aad in result.printed.aad.items():
+        if aad is not None:
+            amount = with_unit(typeset_number(aad, "#.4g"), result.statistics[quantity].unit)
+            phrases.append(rich(amount, f" in {wording.in_words(result, quantity)}"))
+    return phrases
+
+
+def _check_values(result: Result) -> list[Rich]:
+    properties = _covered_properties(result)
+    phrases = []
+    for check in result.printed.check_values:
+        if check.quantity not in properties:
+            continue
+        phrase = _equals(result, check.quantity, check.value)
+        state = [_equals(result, name, value) for name, value in check.state.items()]
+        if state:
+            phrase = rich(phrase, " at ", joined(", ", state))
+        phrases.append(phrase)
+    return phrases

@@ -1,0 +1,95 @@
+"""Tables of a fit's uncertainty. Each function gives one table, or none if the fit lacks it."""
+
+import math
+
+from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
+from fitkit.report import facts, wording
+from fitkit.report.labels import name_of, typeset_unit
+from fitkit.report.numbers import common_digits, formatted
+from fitkit.report.tables.coefficient_tables import PARAMETER_COLUMN, UNIT_COLUMN
+from fitkit.results.result import Coefficient, Result
+
+
+def intervals(result: Result) -> list[ReportTable]:
+    """The standard error of each free parameter, and its interval by each method."""
+    methods = result.interval_methods
+    if not methods:
+        return []
+    free = {name: result.parameters[name] for name in result.free_names}
+    # The key is set wherever held values are uncertain, even if the error itself is unknown.
+    with_held = any("stderr_with_held" in one.model_fields_set for one in free.values())
+
+    columns = [PARAMETER_COLUMN, ReportColumn(Label("standard error"), "#.2g")]
+    notes = ["Units are those of the coefficients."]
+    if with_held:
+        columns.append(ReportColumn(Label("with held values"), "#.2g"))
+        notes.append("“With held values” adds the uncertainty of values taken from an earlier fit.")
+    columns.append(ReportColumn(Label("method")))
+    columns.append(ReportColumn(Label("low"), "g"))
+    columns.append(ReportColumn(Label("high"), "g"))
+
+    rows = []
+    for name, coefficient in free.items():
+        leading: list[Cell] = [wording.parameter_name(result, name), coefficient.stderr]
+        if with_held:
+            leading.append(coefficient.stderr_with_held)
+        for method in methods:
+            rows.append([*leading, method.replace("mcmc", "MCMC"), *_ends(coefficient, method)])
+            leading = [""] * len(leading)  # only a parameter's first row has these
+    title = f"Standard errors and {facts.percent(result.level)} intervals"
+    return [ReportTable("intervals", title, columns, rows, notes)]
+
+
+def _ends(coefficient: Coefficient, method: str) -> list[Cell]:
+    """Both ends of an interval, to the third figure of its width."""
+    if method not in coefficient.intervals:
+        return [None, None]
+    low, high = coefficient.intervals[method]
+    figures = 4
+    if low is not None and high is not None and high > low:
+        size = max(abs(low), abs(high))
+        figures = 3 + math.floor(math.log10(size)) - math.floor(math.log10(high - low))
+        figures = min(max(2, figures), 15)
+    return ["open" if end is None else formatted(end, f"#.{figures}g") for end in (low, high)]
+
+
+def correlations(result: Result) -> list[ReportTable]:
+    """The lower triangle of the correlation matrix of two or more free parameters."""
+    correlation = result.correlation
+    if correlation is None or len(correlation.parameters) < 2:
+        return []
+    names = [wording.parameter_name(result, name) for name in correlation.parameters]
+    columns = [PARAMETER_COLUMN]
+    rows: list[list[Cell]] = []
+    for count, (name, values) in enumerate(zip(names, correlation.matrix, strict=True), 1):
+        columns.append(ReportColumn(Label(name), ".4f"))
+        blanks = [""] * (len(names) - count)
+        rows.append([name, *values[:count], *blanks])
+    title = "Correlation coefficients of the fitted parameters"
+    return [ReportTable("correlation", title, columns, rows)]
+
+
+def offsets(result: Result) -> list[ReportTable]:
+    """The systematic offset of each source, beside the uncertainty that it states."""
+    error_model = result.error_model
+    if error_model is None or not error_model.offsets:
+        return []
+    digits = common_digits(offset.stated for offset in error_model.offsets)
+    columns = [
+        ReportColumn(Label("source")),
+        ReportColumn(Label("property")),
+        ReportColumn(Label("offset"), digits),
+        ReportColumn(Label("standard error"), digits),
+        ReportColumn(Label("stated"), digits),
+        UNIT_COLUMN,
+    ]
+    rows: list[list[Cell]] = []
+    for offset in error_model.offsets:
+        symbol = name_of(wording.label_of(result, offset.quantity))
+        unit = typeset_unit(offset.unit)
+        rows.append([offset.source, symbol, offset.value, offset.stderr, offset.stated, unit])
+    note = (
+        "A positive offset means that the source reads high. "
+        "“Stated” is its standard systematic uncertainty."
+    )
+    return [ReportTable("offsets", "Systematic offset of each source", columns, rows, [note])]
