@@ -1,4 +1,7 @@
-"""Virial coefficients of the Lennard-Jones fluid: B = b0 B*(T*) and C = b0² C*(T*)."""
+"""Virial coefficients of the Lennard-Jones fluid: B = b0 B*(T*) and C = b0² C*(T*).
+
+The equations are those that Mashal and Al-Rahia use, with the misprint in their B* corrected.
+"""
 
 import math
 from functools import cache
@@ -7,35 +10,56 @@ import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.physics.constants import AVOGADRO
-from fitkit.physics.numerics import Curve, Number, horner
+from fitkit.physics.numerics import ArrayOrFloat, Curve, horner
 from fitkit.physics.potentials import bisect, lennard_jones
 
 
-def covolume(sigma: Number) -> Array:
-    """b0 = (2/3) π N_A σ³, the second virial coefficient of hard spheres."""
+def covolume(sigma: ArrayOrFloat) -> Array:
+    """b0 = (2/3) π N_A σ³ in m³/mol, the second virial coefficient of hard spheres; σ is in m."""
     return np.asarray(2 / 3 * np.pi * AVOGADRO * sigma * sigma * sigma)
 
 
 @cache
 def second_virial() -> Curve:
-    """B* = Σ β_j T*^(−(2j+1)/4), with β_j = −2^(j+1/2) Γ((2j−1)/4)/(4 j!), from T* = 0.05 to 10,000."""
-    beta = [
-        -(2 ** (j + 0.5)) * math.gamma((2 * j - 1) / 4) / (4 * math.factorial(j))
-        for j in range(160)
-    ]
-    return Curve(lambda t_star: horner(beta, t_star**-0.5) * t_star**-0.25, 0.05, 1e4, pieces=2048)
+    """B* = B/b0 as a function of T*, from 0.05 to 10,000.
+
+        B* = Σ β_j T*^(−(2j+1)/4),   β_j = −2^(j+1/2) Γ((2j − 1)/4)/(4 j!)
+
+    Example:
+        >>> print(f"{second_virial()(1.0):.9f}")
+        -2.538081336
+    """
+    beta = []
+    for j in range(160):
+        beta.append(-(2 ** (j + 0.5)) * math.gamma((2 * j - 1) / 4) / (4 * math.factorial(j)))
+
+    def series(t_star: Array) -> Array:
+        return np.asarray(horner(beta, t_star**-0.5) * t_star**-0.25)
+
+    return Curve(series, 0.05, 1e4, pieces=2048)
 
 
 @cache
 def third_virial() -> Curve:
-    """C* from T* = 0.2 to 1000, as an integral over the cube of the Mayer function's Fourier transform."""
-    r_step, k_step = 0.0125, 0.2
-    r, k = np.arange(1, 800) * r_step, np.arange(1, 750) * k_step
-    transform = 4 * np.pi * r_step * r[:, None] * np.sin(np.outer(r, k)) / k
+    """C* = C/b0² as a function of T*, from 0.2 to 1000, with no three-body forces.
+
+        C = −(N_A²/3) ∫∫ f12 f13 f23,   f = exp(−u/kT) − 1
+
+    This is one integral over the cube of the Fourier transform of the Mayer function f.
+
+    Example:
+        >>> print(f"{third_virial()(2.0):.5f}")
+        0.43707
+    """
+    r_step = 0.0125
+    k_step = 0.2
+    r = np.arange(1, 800) * r_step
+    k = np.arange(1, 750) * k_step
+    to_fourier = 4 * np.pi * r_step * r[:, None] * np.sin(np.outer(r, k)) / k
 
     def integral(t_star: Array) -> Array:
-        mayer = np.expm1(-lennard_jones(r) / t_star[:, None]) @ transform
-        triangles = (mayer * mayer * mayer) @ (k * k) * k_step / (2 * np.pi**2)
+        transform = np.expm1(-lennard_jones(r) / t_star[:, None]) @ to_fourier
+        triangles = (transform * transform * transform) @ (k * k) * k_step / (2 * np.pi**2)
         return np.asarray(-triangles / 3 / (2 * np.pi / 3) ** 2)
 
     return Curve(integral, 0.2, 1000.0, pieces=384)
@@ -43,12 +67,25 @@ def third_virial() -> Curve:
 
 @cache
 def boyle_temperature() -> float:
-    """The T* at which B* is zero."""
+    """The T* at which B* is zero.
+
+    Example:
+        >>> print(f"{boyle_temperature():.6f}")
+        3.417928
+    """
     return float(bisect(second_virial(), np.array(3.0), np.array(4.0)))
 
 
 def critical_estimate(critical_temperature: float, critical_density: float) -> tuple[float, float]:
-    """σ and ε/k from b0 = 0.75 Vc and ε/k = 0.77 Tc."""
+    """σ in m and ε/k in K, from the critical temperature in K and density in mol/m³.
+
+    Example:
+        R134a, whose critical density is 515 kg/m³:
+
+        >>> sigma, epsilon = critical_estimate(374.25, 515 / 0.10203)
+        >>> print(f"{sigma * 1e10:.2f} Å, {epsilon:.4f} K")
+        4.90 Å, 288.1725 K
+    """
     return critical_sigma(critical_density), critical_epsilon(critical_temperature)
 
 
@@ -65,5 +102,12 @@ def critical_epsilon(critical_temperature: float) -> float:
 def lorentz_berthelot(
     first: tuple[Array, Array], second: tuple[Array, Array]
 ) -> tuple[Array, Array]:
-    """σ and ε/k of an unlike pair, from those of the two like pairs."""
-    return (first[0] + second[0]) / 2, np.sqrt(first[1] * second[1])
+    """The Lorentz–Berthelot rules for an unlike pair: σ12 = (σ1 + σ2)/2 and ε12 = √(ε1 ε2).
+
+    Args:
+        first: σ and ε/k of one fluid, in any units.
+        second: Those of the other, in the same units.
+    """
+    first_sigma, first_epsilon = first
+    second_sigma, second_epsilon = second
+    return (first_sigma + second_sigma) / 2, np.sqrt(first_epsilon * second_epsilon)

@@ -6,16 +6,16 @@ import numpy as np
 
 from fitkit.core.arrays import Array
 
-Number = Array | float
+ArrayOrFloat = Array | float
 
 
-def positive(value: Number) -> Array:
+def positive(value: ArrayOrFloat) -> Array:
     """The value, with NaN wherever it is not above zero."""
     return np.where(np.asarray(value).real > 0, value, np.nan)
 
 
-def horner(coefficients: Sequence[Number], x: Number) -> Array:
-    """Σ coefficients[i] xⁱ."""
+def horner(coefficients: Sequence[ArrayOrFloat], x: ArrayOrFloat) -> Array:
+    """The polynomial Σ coefficients[i] xⁱ, by Horner's rule."""
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
@@ -23,36 +23,45 @@ def horner(coefficients: Sequence[Number], x: Number) -> Array:
 
 
 def gauss_legendre(count: int) -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]."""
+    """The nodes and weights of Gauss–Legendre quadrature on [0, 1]."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, weights / 2
 
 
 class Curve:
-    """A smooth function of T*, computed once and then read from quintics in ln T*. It is NaN outside its range.
+    """A smooth function of T*, computed once and then read from quintics in ln T*.
 
-    The pieces are so short that they meet with equal slopes to near round-off, so a solver sees no seams.
+    It is NaN outside its range. The pieces are so short that they meet with equal slopes to near
+    round-off, so a solver sees no seams.
+
+    Args:
+        function: Gives the exact values for a flat array of T*.
+        low: The lowest T*.
+        high: The highest T*.
+        pieces: The number of quintics between them.
     """
 
     def __init__(
         self, function: Callable[[Array], Array], low: float, high: float, pieces: int = 1024
     ) -> None:
-        self.low, self.high = low, high
+        self.low = low
+        self.high = high
         self._width = np.log(high / low) / pieces
-        self._origin = np.log(low) - 2 * self._width
-        nodes = (1 - np.cos(np.linspace(0, np.pi, 6))) / 2
         # One spare piece at each end takes the limits themselves; beyond those lies a piece of NaN.
-        logs = self._origin + self._width * (np.arange(1, pieces + 3) + nodes[:, None])
-        values = function(np.exp(logs).ravel()).reshape(logs.shape)
+        self._origin = np.log(low) - 2 * self._width
+        nodes = (1 - np.cos(np.linspace(0, np.pi, 6))) / 2  # Chebyshev's, within one piece
+        log_t_star = self._origin + self._width * (np.arange(1, pieces + 3) + nodes[:, None])
+        values = function(np.exp(log_t_star).ravel()).reshape(log_t_star.shape)
         coefficients = np.linalg.solve(np.vander(nodes, increasing=True), values - values[0])
         coefficients[0] = values[0]
         self._coefficients = np.pad(coefficients, ((0, 0), (1, 1)), constant_values=np.nan)
 
-    def __call__(self, t_star: Number) -> Array:
+    def __call__(self, t_star: ArrayOrFloat) -> Array:
+        """The function's values."""
         coefficients, offset = self._piece(t_star)
         return horner(coefficients, offset)
 
-    def with_slope(self, t_star: Number) -> tuple[Array, Array]:
+    def with_slope(self, t_star: ArrayOrFloat) -> tuple[Array, Array]:
         """The function and its derivative with respect to ln T*."""
         coefficients, offset = self._piece(t_star)
         slope = coefficients[-1]
@@ -62,8 +71,10 @@ class Curve:
             value = value * offset + coefficient
         return value, slope / self._width
 
-    def _piece(self, t_star: Number) -> tuple[list[Array], Array]:
+    def _piece(self, t_star: ArrayOrFloat) -> tuple[list[Array], Array]:
+        """The coefficients of each T*'s quintic, and its place in that piece, from 0 to 1."""
         with np.errstate(invalid="ignore", divide="ignore"):
             position = (np.log(t_star) - self._origin) / self._width
             index = position.real.astype(np.intp)
-        return [row.take(index, mode="clip") for row in self._coefficients], position - index
+        coefficients = [row.take(index, mode="clip") for row in self._coefficients]
+        return coefficients, position - index

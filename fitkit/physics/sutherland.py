@@ -1,167 +1,173 @@
-"""The Sutherland fluid by second-order Barker–Henderson theory, in the local-compressibility form.
+"""The Sutherland fluid: hard spheres of diameter σ, with u = −ε (r/σ)^(−γ) beyond the core.
 
-    A/NkT = (4η − 3η²)/(1 − η)² + A1/T* + A2/T*²,   A1 = −12 η I_γ,   A2 = −6 η K ∂(η I_2γ)/∂η
+The theory is that of Barker and Henderson (1967), to second order and in its local-compressibility
+form, as Matinifard and Nikoofard use it:
 
-A1 and A2 are held as Chebyshev series in η, exact to round-off, which makes their derivatives cheap. γ has the shape
-(..., 1), and η and T* broadcast with it to (..., n).
+    A/NkT = (4η − 3η²)/(1 − η)² + A1/T* + A2/T*²
+    A1 = −12 η I_γ,   A2 = −6 η K ∂(η I_2γ)/∂η
+    K = (1 − η)⁴ / (1 + 4η + 4η² − 4η³ + η⁴)
+
+Throughout, `eta` is the packing fraction η, and `form` chooses the g(x) of `hard_spheres`. The
+exponent `gamma` has the shape (..., 1), and η and T* broadcast with it to (..., n). Nothing has a
+unit unless one is given. The examples are at the reduced density 0.5, where η = π/12.
 """
 
-from collections.abc import Callable
-from functools import cache, lru_cache
-
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from fitkit.core.arrays import Array
-from fitkit.physics.hard_spheres import DENSEST, Form, contact_value, moments, packed
+from fitkit.physics import _perturbation as terms
+from fitkit.physics.hard_spheres import Form, contact_value
 from fitkit.physics.lennard_jones import covolume
-from fitkit.physics.numerics import Number
+from fitkit.physics.numerics import ArrayOrFloat
 
-STEEPEST = 200.0
-_TERMS = 32
-_STEP = 1e-30
-# The rows of `_series`. All but the first are divided by η.
-_MOMENT, _A1, _A2, _Z1, _Z2, _Z1_BY_ETA, _Z2_BY_ETA, _Z1_BY_GAMMA, _Z2_BY_GAMMA = range(9)
+STEEPEST = terms.STEEPEST
+_COLDEST = 0.02  # the lowest T* at which B is computed
 
 
-def packing_fraction(density: Number, sigma: Number) -> Array:
+def packing_fraction(density: ArrayOrFloat, sigma: ArrayOrFloat) -> Array:
+    """η = π N_A ρ σ³/6, with the density in mol/m³ and σ in m."""
     return np.asarray(covolume(sigma) * density / 4)
 
 
 def moment(eta: Array, gamma: Array, form: Form) -> Array:
-    """I_γ."""
-    return np.asarray(_evaluate(eta, gamma, form, _MOMENT, _MOMENT)[0])
+    """I_γ = ∫ g(x) x^(2−γ) dx, from 1 to ∞."""
+    return np.asarray(terms.evaluate(eta, gamma, form, terms.MOMENT, terms.MOMENT)[0])
 
 
 def helmholtz_energy(eta: Array, t_star: Array, gamma: Array, form: Form) -> Array:
-    """Residual A/NkT."""
-    first, second = _evaluate(eta, gamma, form, _A1, _A2)
-    return np.asarray(eta * ((4 - 3 * eta) / (1 - eta) ** 2 + (first + second / t_star) / t_star))
+    """The residual Helmholtz energy, A/NkT = (4η − 3η²)/(1 − η)² + A1/T* + A2/T*².
+
+    Example:
+        >>> eta, gamma = np.array([np.pi / 12]), np.array([6.0])
+        >>> print(f"{helmholtz_energy(eta, 2.0, gamma, 'first-shell')[0]:.6f}")
+        0.806639
+    """
+    a1, a2 = terms.evaluate(eta, gamma, form, terms.A1, terms.A2)
+    hard_core = (4 - 3 * eta) / (1 - eta) ** 2
+    return np.asarray(eta * (hard_core + (a1 + a2 / t_star) / t_star))
 
 
 def internal_energy(eta: Array, t_star: Array, gamma: Array, form: Form) -> Array:
-    """Residual U/NkT."""
-    first, second = _evaluate(eta, gamma, form, _A1, _A2)
-    return np.asarray(eta * (first + 2 * second / t_star) / t_star)
+    """The residual internal energy, U/NkT = A1/T* + 2 A2/T*².
+
+    Example:
+        >>> eta, gamma = np.array([np.pi / 12]), np.array([6.0])
+        >>> print(f"{internal_energy(eta, 2.0, gamma, 'first-shell')[0]:.6f}")
+        -0.753183
+    """
+    a1, a2 = terms.evaluate(eta, gamma, form, terms.A1, terms.A2)
+    return np.asarray(eta * (a1 + 2 * a2 / t_star) / t_star)
 
 
 def compressibility_factor(eta: Array, t_star: Array, gamma: Array, form: Form) -> Array:
-    """Z = 1 + η ∂(A/NkT)/∂η."""
-    return _assemble_z(eta, t_star, *_evaluate(eta, gamma, form, _Z1, _Z2))
+    """Z = 1 + η ∂(A/NkT)/∂η.
+
+    Example:
+        >>> eta, gamma = np.array([np.pi / 12]), np.array([6.0])
+        >>> print(f"{compressibility_factor(eta, 2.0, gamma, 'first-shell')[0]:.6f}")
+        2.319565
+    """
+    z1, z2 = terms.evaluate(eta, gamma, form, terms.Z1, terms.Z2)
+    return _z_from_terms(eta, t_star, z1, z2)
 
 
 def compressibility_slopes(
     eta: Array, t_star: Array, gamma: Array, form: Form
 ) -> tuple[Array, Array, Array, Array]:
     """Z, and its derivatives with respect to ln η, ln T* and γ. Real arguments only."""
-    z1, z2, z1_by_eta, z2_by_eta, z1_by_gamma, z2_by_gamma = _evaluate(
-        eta, gamma, form, _Z1, _Z2_BY_GAMMA
-    )
-    scale, void = eta / t_star, (1 - eta) ** 2
-    by_eta = eta * (4 + eta * (4 - 2 * eta)) / (void * void) + scale * (
-        z1_by_eta + z2_by_eta / t_star
-    )
+    rows = terms.evaluate(eta, gamma, form, terms.Z1, terms.Z2_BY_GAMMA)
+    z1, z2, z1_by_eta, z2_by_eta, z1_by_gamma, z2_by_gamma = rows
+    scale = eta / t_star
+    void_squared = (1 - eta) ** 2
+    hard_core_by_eta = eta * (4 + eta * (4 - 2 * eta)) / (void_squared * void_squared)
+    by_eta = hard_core_by_eta + scale * (z1_by_eta + z2_by_eta / t_star)
     by_temperature = -scale * (z1 + 2 * z2 / t_star)
-    return (
-        _assemble_z(eta, t_star, z1, z2),
-        by_eta,
-        by_temperature,
-        scale * (z1_by_gamma + z2_by_gamma / t_star),
-    )
+    by_gamma = scale * (z1_by_gamma + z2_by_gamma / t_star)
+    return _z_from_terms(eta, t_star, z1, z2), by_eta, by_temperature, by_gamma
+
+
+def _z_from_terms(eta: Array, t_star: Array, z1: Array, z2: Array) -> Array:
+    void = 1 - eta
+    hard_core = (4 - 2 * eta) / (void * void * void)
+    return np.asarray(1 + eta * (hard_core + (z1 + z2 / t_star) / t_star))
 
 
 def second_virial(t_star: Array, gamma: Array) -> tuple[Array, Array, Array]:
-    """B/b0 = 1 − Σ 3/((nγ − 3) n! T*ⁿ), which is exact, and its derivatives with respect to ln T* and γ."""
-    beta = 1 / np.where(t_star.real >= 0.02, t_star, np.nan)
-    coldest = float(np.fmax.reduce(beta.real, axis=None, initial=0.0))
-    n = np.arange(1, int(14 + coldest + 9 * coldest**0.5))
-    weight = 3 / (n * _allowed(gamma) - 3)
-    coefficients = np.stack([weight, weight * n, weight * weight * n / 3], axis=-2) / np.cumprod(
-        n, dtype=float
-    )
+    """The exact second virial coefficient, B/b0 = 1 − Σ 3/((nγ − 3) n! T*ⁿ) from n = 1.
+
+    Returns:
+        B/b0, and its derivatives with respect to ln T* and γ. They are NaN below T* = 0.02.
+
+    Example:
+        >>> virial, _, _ = second_virial(np.array([2.0]), np.array([6.0]))
+        >>> print(f"{virial[0]:.7f}")
+        0.4537636
+    """
+    beta = 1 / np.where(t_star.real >= _COLDEST, t_star, np.nan)
+    # The terms peak near n = β, so the coldest state sets how many are needed.
+    largest_beta = float(np.fmax.reduce(beta.real, axis=None, initial=0.0))
+    n = np.arange(1, int(14 + largest_beta + 9 * largest_beta**0.5))
+    weight = 3 / (n * terms.allowed_exponent(gamma) - 3)
+    factorials = np.cumprod(n, dtype=float)
+    coefficients = np.stack([weight, weight * n, weight * weight * n / 3], axis=-2) / factorials
+
     powers = np.empty((len(n), *beta.shape), beta.dtype)
     powers[0] = beta
     for k in range(1, len(n)):
         np.multiply(powers[k - 1], beta, out=powers[k])
-    total, by_temperature, by_gamma = np.moveaxis(coefficients @ np.moveaxis(powers, 0, -2), -2, 0)
-    return 1 - total, by_temperature, by_gamma
+    sums = coefficients @ np.moveaxis(powers, 0, -2)
+    attraction, by_temperature, by_gamma = np.moveaxis(sums, -2, 0)
+    return 1 - attraction, by_temperature, by_gamma
 
 
 def first_order_virial(eta: Array, t_star: Array, gamma: Array, form: Form, mended: bool) -> Array:
-    """The density-dependent B/b0 = −6 I_γ/T*. `mended` adds the hard core's share, g(1)."""
-    return np.asarray(mended * contact_value(eta) - 6 * moment(eta, gamma, form) / t_star)
+    """The density-dependent B/b0 = −6 I_γ/T* of Matinifard and Nikoofard.
+
+    That leaves out the hard core. `mended` adds its share, g(1).
+    """
+    return np.asarray(_core_share(eta, mended) - 6 * moment(eta, gamma, form) / t_star)
 
 
 def effective_parameters(
     virial: Array,
     temperature: Array,
-    sigma: Number,
+    sigma: ArrayOrFloat,
     eta: Array,
     gamma: Array,
     form: Form,
     mended: bool,
 ) -> tuple[Array, Array]:
-    """σ_eff and ε_eff/k: the ε at which `first_order_virial` gives this B, and σ (1 − ε/(5kT))."""
-    depth = (mended * contact_value(eta) - virial / covolume(sigma)) / (
-        6 * moment(eta, gamma, form)
-    )
+    """The effective σ and ε/k of Matinifard and Nikoofard.
+
+    ε_eff is the ε at which `first_order_virial` gives this B, and σ_eff = σ (1 − ε_eff/(5kT)).
+
+    Args:
+        virial: B, in m³/mol.
+        temperature: In K.
+        sigma: The diameter of the core, in m.
+        eta: The packing fraction at which I_γ is taken.
+        gamma: The exponent of the attraction.
+        form: Which g(x) to use.
+        mended: Whether B includes the hard core's share.
+
+    Returns:
+        σ_eff in m, and ε_eff/k in K.
+
+    Example:
+        Argon at 200 K, where B = −48 cm³/mol:
+
+        >>> eta, gamma = np.array([np.pi / 12]), np.array([6.0])
+        >>> sigma, epsilon = effective_parameters(
+        ...     -48e-6, 200.0, 3.76e-10, eta, gamma, "first-shell", mended=False
+        ... )
+        >>> print(f"{sigma[0] * 1e10:.5f} Å, {epsilon[0]:.3f} K")
+        3.56485 Å, 51.902 K
+    """
+    attraction = _core_share(eta, mended) - virial / covolume(sigma)
+    depth = attraction / (6 * moment(eta, gamma, form))  # ε_eff/kT
     return sigma * (1 - depth / 5), depth * temperature
 
 
-def _assemble_z(eta: Array, t_star: Array, first: Array, second: Array) -> Array:
-    void = 1 - eta
-    return np.asarray(
-        1 + eta * ((4 - 2 * eta) / (void * void * void) + (first + second / t_star) / t_star)
-    )
-
-
-def _allowed(gamma: Array) -> Array:
-    return np.where((gamma.real > 3) & (gamma.real <= STEEPEST), gamma, np.nan)
-
-
-def _evaluate(eta: Array, gamma: Array, form: Form, first: int, last: int) -> Array:
-    """Rows `first` to `last` of the series, summed at η."""
-    shared = not gamma.imag.any() and (gamma == gamma.flat[0]).all()
-    series = _shared_series(float(gamma.flat[0].real), form) if shared else _series(gamma, form)
-    twice = packed(eta) * (4 / DENSEST) - 2
-    basis = np.empty((_TERMS, *twice.shape), twice.dtype)
-    basis[0], basis[1] = 1, twice / 2
-    for k in range(2, _TERMS):
-        np.multiply(basis[k - 1], twice, out=basis[k])
-        basis[k] -= basis[k - 2]
-    return np.moveaxis(series[..., first : last + 1, :] @ np.moveaxis(basis, 0, -2), -2, 0)
-
-
-@lru_cache(maxsize=8)
-def _shared_series(gamma: float, form: Form) -> Array:
-    return _series(np.array([gamma]), form)
-
-
-def _series(gamma: Array, form: Form) -> Array:
-    """Chebyshev coefficients of shape (..., rows, terms)."""
-    eta, to_series, derivative, moment_of = _grid(form)
-    gamma = _allowed(gamma)
-    stepped = gamma if np.iscomplexobj(gamma) else gamma + 1j * _STEP
-
-    def grown(values: Array) -> Array:
-        """∂(η f)/∂η."""
-        return np.asarray(values + eta * (values @ derivative))
-
-    hard_compressibility = (1 - eta) ** 4 / (1 + 4 * eta + 4 * eta**2 - 4 * eta**3 + eta**4)
-    first = moment_of(stepped)
-    a1, a2 = -12 * first, -6 * hard_compressibility * grown(moment_of(2 * stepped))
-    z1, z2 = grown(a1), grown(a2)
-    rows = np.stack(
-        [first, a1, a2, z1, z2, grown(z1), grown(z2), z1.imag / _STEP, z2.imag / _STEP], axis=-2
-    )
-    return np.asarray((rows if np.iscomplexobj(gamma) else rows.real) @ to_series)
-
-
-@cache
-def _grid(form: Form) -> tuple[Array, Array, Array, Callable[[Array], Array]]:
-    """Nodes in η, the matrices that turn values there into a series and into slopes, and I_n there."""
-    nodes = chebyshev.chebpts1(_TERMS)
-    to_series = np.linalg.inv(chebyshev.chebvander(nodes, _TERMS - 1)).T
-    slopes = chebyshev.chebval(nodes, chebyshev.chebder(np.eye(_TERMS))) * 2 / DENSEST
-    eta = (nodes + 1) * DENSEST / 2
-    return eta, to_series, to_series @ slopes, moments(eta, form)
+def _core_share(eta: Array, mended: bool) -> ArrayOrFloat:
+    """The hard core's part of B/b0."""
+    return contact_value(eta) if mended else 0.0

@@ -27,10 +27,9 @@ def test_omega22_by_quadrature(potential, expected):
 
 def test_the_correlation_is_near_its_potential_over_the_range_that_is_trusted():
     t_star = np.geomspace(*transport.CORRELATION_RANGE, 50)
-    ratio = transport.collisions_of(None).omega22(t_star) / collision_integral(
-        potentials.hfd_b, 2, 2
-    )(t_star)
-    assert ratio == pytest.approx(1, abs=0.025)
+    correlated = transport.collisions_of(None).omega22(t_star)
+    computed = collision_integral(potentials.hfd_b, 2, 2)(t_star)
+    assert correlated / computed == pytest.approx(1, abs=0.025)
 
 
 def test_hfd_b_diameter_of_argon():

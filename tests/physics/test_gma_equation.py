@@ -5,19 +5,18 @@ from fitkit.physics import gma, peng_robinson
 from fitkit.physics.constants import GAS_CONSTANT
 
 
+def positive_roots(coefficients):
+    return [root.real for root in np.roots(coefficients) if abs(root.imag) < 1e-9 and root.real > 0]
+
+
 def densest_liquid_root(a, b, target):
     """By the eigenvalues of the quintic, which share nothing with the Newton search."""
-    roots = np.roots([b, a, 0, 0, 1, -target])
-    stable = [
-        r.real
-        for r in roots
-        if abs(r.imag) < 1e-9 and r.real > 0 and gma.stiffness(a, b, r.real) > 0
-    ]
-    spinodals = [
-        r.real for r in np.roots([5 * b, 4 * a, 0, 0, 1]) if abs(r.imag) < 1e-9 and r.real > 0
-    ]
-    on_vapour_branch = len(spinodals) == 2 and stable and max(stable) < min(spinodals)
-    return max(stable) if stable and not on_vapour_branch else np.nan
+    stable = [r for r in positive_roots([b, a, 0, 0, 1, -target]) if gma.stiffness(a, b, r) > 0]
+    if not stable:
+        return np.nan
+    spinodals = positive_roots([5 * b, 4 * a, 0, 0, 1])
+    on_vapour_branch = len(spinodals) == 2 and max(stable) < min(spinodals)
+    return np.nan if on_vapour_branch else max(stable)
 
 
 @pytest.mark.parametrize("near", [None, 0.01, 3.0, 10.0, 1000.0])
@@ -42,9 +41,8 @@ R245FA = (427.01, 3.651e6, 0.3776)
 
 
 def test_peng_robinson_check_value():
-    assert peng_robinson.liquid(np.array([300.0]), np.array([10e6]), *R245FA)[0] == pytest.approx(
-        10498, abs=1
-    )
+    density, _, _ = peng_robinson.liquid(np.array([300.0]), np.array([10e6]), *R245FA)
+    assert density == pytest.approx(10498, abs=1)
 
 
 def test_peng_robinson_gives_no_vapour_as_a_liquid():

@@ -60,11 +60,10 @@ def test_the_full_structure_factor_follows_from_the_laplace_transform(k):
 @pytest.mark.parametrize("gamma", [3.05, 4.5, 6.0, 24.0, 150.0])
 def test_the_moments_of_any_exponent_are_integrals_of_g(form, gamma):
     """For the full form this sets g(x), shell by shell, against its Laplace transform."""
-    x = (
-        np.exp(np.linspace(0, np.log(2), 4001))
-        if form == "first-shell"
-        else np.exp(np.linspace(0, np.log(30), 40001))
-    )
+    if form == "first-shell":
+        x = np.exp(np.linspace(0, np.log(2), 4001))
+    else:
+        x = np.exp(np.linspace(0, np.log(30), 40001))
     x[-1] -= 1e-12
     excess = hard_spheres.radial_distribution(ETA[2], x, form) - 1
     expected = 1 / (gamma - 3) + simpson(excess * x ** (2 - gamma), x=x)
