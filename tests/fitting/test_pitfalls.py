@@ -114,9 +114,8 @@ def test_empty_cell_is_reported():
 
 def test_integer_and_single_precision_columns():
     x = np.arange(100, 700, 100)
-    assert fit_formula("a*x^7", {"a": 1}, {"x": x, "y": 3e-19 * x.astype(float) ** 7}).values[
-        "a"
-    ] == approx(3e-19, rel=1e-12, abs=0)
+    run = fit_formula("a*x^7", {"a": 1}, {"x": x, "y": 3e-19 * x.astype(float) ** 7})
+    assert run.values["a"] == approx(3e-19, rel=1e-12, abs=0)
     assert_line(fit_formula(data=LINE.astype("float32")))
 
 
@@ -165,9 +164,8 @@ def test_any_word_can_name_a_parameter(name):
 
 
 def test_caret_is_a_power_with_the_usual_precedence():
-    assert fit_formula("-a*x^2 + 2^-1", {"a": 1}, {"x": X, "y": 0.5 - 3 * X**2}).values[
-        "a"
-    ] == approx(3)
+    run = fit_formula("-a*x^2 + 2^-1", {"a": 1}, {"x": X, "y": 0.5 - 3 * X**2})
+    assert run.values["a"] == approx(3)
 
 
 @pytest.mark.parametrize(

@@ -32,19 +32,19 @@ def test_four_methods_agree_on_a_nearly_linear_fit():
 
 
 def test_the_seed_decides_the_numbers():
-    first, again, other = (
-        gma(seed, methods=["bootstrap", "mcmc"], samples=200).result["parameters"]["A0"]
-        for seed in (1, 1, 2)
-    )
-    assert first == again
-    assert all(
-        first["intervals"][method] != other["intervals"][method] for method in ("bootstrap", "mcmc")
-    )
+    def coefficient(seed):
+        return gma(seed, methods=["bootstrap", "mcmc"], samples=200).result["parameters"]["A0"]
+
+    first = coefficient(1)
+    assert first == coefficient(1)
+    other = coefficient(2)
+    for method in ("bootstrap", "mcmc"):
+        assert first["intervals"][method] != other["intervals"][method]
 
 
 def test_block_refits_equal_refits_one_by_one(monkeypatch):
     together = gma(methods=["bootstrap"], samples=100)
-    monkeypatch.setattr(bootstrap, "_refit_together", lambda *_: np.nan)
+    monkeypatch.setattr(bootstrap, "refit_together", lambda *_: np.nan)
     alone = gma(methods=["bootstrap"], samples=100)
     for name, stderr in alone.stderr.items():
         assert interval(together, name, "bootstrap") == approx(
@@ -56,26 +56,20 @@ def sources(count):
     random = np.random.default_rng(2)
     offsets = np.repeat(random.standard_normal(count), 6)
     x = np.tile(X, count)
-    return pd.DataFrame(
-        {
-            "x": x,
-            "y": 2 * x + offsets + 0.01 * random.standard_normal(6 * count),
-            "source": np.repeat([f"lab {n}" for n in range(count)], 6),
-        }
-    ), offsets[::6]
+    y = 2 * x + offsets + 0.01 * random.standard_normal(6 * count)
+    labels = np.repeat([f"lab {n}" for n in range(count)], 6)
+    return pd.DataFrame({"x": x, "y": y, "source": labels}), offsets[::6]
 
 
-@pytest.mark.parametrize("objective", ["squares", "huber"])
-def test_source_bootstrap_sees_the_spread_between_sources(objective):
+@pytest.mark.parametrize(
+    ("objective", "samples", "tolerance"), [("squares", 2000, 0.08), ("huber", 100, 0.4)]
+)
+def test_source_bootstrap_sees_the_spread_between_sources(objective, samples, tolerance):
     data, offsets = sources(20)
-    spec = {
-        "methods": ["bootstrap"],
-        "resample": "sources",
-        "samples": 2000 if objective == "squares" else 100,
-    }
+    spec = {"methods": ["bootstrap"], "resample": "sources", "samples": samples}
     run = fit_formula(data=data, uncertainty=spec, optimizer={"objective": objective})
     assert np.ptp(interval(run, "a", "bootstrap")) == approx(
-        2 * 2.093 * offsets.std(ddof=1) / np.sqrt(20), rel=0.08 if objective == "squares" else 0.4
+        2 * 2.093 * offsets.std(ddof=1) / np.sqrt(20), rel=tolerance
     )
     assert "bootstrap" not in codes(run.result)
 
@@ -144,16 +138,16 @@ def test_autocorrelation_time_of_a_known_process_and_a_chain_too_short():
     steps = np.random.default_rng(0).standard_normal((4000, 32, 1))
     for index in range(1, len(steps)):
         steps[index] += 0.8 * steps[index - 1]
-    sound = mcmc.checked(steps, 1000)
+    sound = mcmc.check_chain(steps, 1000)
     assert (sound.autocorrelation, sound.fault) == (approx(1.8 / 0.2, rel=0.1), "")
-    assert "autocorrelation times" in mcmc.checked(steps[:200], 10).fault
-    assert "effective samples" in mcmc.checked(steps, 100_000).fault
+    assert "autocorrelation times" in mcmc.check_chain(steps[:200], 10).fault
+    assert "effective samples" in mcmc.check_chain(steps, 100_000).fault
 
 
 def test_one_stuck_walker_is_caught():
     steps = np.random.default_rng(0).standard_normal((1000, 32, 2))
     steps[:, 7] = 0.1
-    assert mcmc.checked(steps, 100).fault == "1 of 32 walkers hardly moved"
+    assert mcmc.check_chain(steps, 100).fault == "1 of 32 walkers hardly moved"
 
 
 def test_sampler_that_cannot_converge_warns(monkeypatch):

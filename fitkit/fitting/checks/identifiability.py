@@ -1,6 +1,5 @@
 """Which parameters, and which of a model's functions, the data do not determine."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,105 +12,157 @@ from fitkit.fitting.levels import Residuals, natural_levels
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.uncertainty.covariance import Covariance
 
-# Computed values have almost no scatter, which would make anything look determined. So a function is judged as if
-# points without a stated u were no better than good measurements.
-NOISE_FLOOR = 1e-3
-GRID = 25
+# Computed values have almost no scatter, which would make anything look determined. So a function
+# is judged as if points without a stated u were no better than good measurements.
+NOISE_FLOOR = 1e-3  # relative
+GRID = 25  # states at which a function of one input is judged
+NOT_A_PARABOLA = 4  # the rise in χ² over one standard error, where a parabola rises by 1
 
 
 def identifiability(fit: Estimate, residuals: Residuals) -> list[Notice]:
-    problem, model = fit.problem, fit.problem.model
-    covariance = Covariance.of(problem, residuals.svd)
+    """One warning that says what the data leave open, and the model's remedy; or none."""
+    model = fit.problem.model
+    covariance = Covariance.of(fit.problem, residuals.svd)
     sentences = []
     if covariance.undetermined.any():
         names = listed(np.array(model.names)[covariance.undetermined], 12)
         sentences.append(f"The data do not determine {names}: other values fit exactly as well.")
-    if loose := list(_loose_functions(fit)):
-        fitted = " and ".join(
-            dict.fromkeys(model.quantity(block.quantity).symbol for block in problem.blocks)
-        )
-        sentences.append(f"The curve of {fitted} is well determined, but not {listed(loose)}.")
-    elif not sentences and fit.solution.flat:
+
+    beyond_tolerance = _beyond_tolerance(fit)
+    if beyond_tolerance:
+        symbols = [model.quantity(block.quantity).symbol for block in fit.problem.blocks]
+        fitted = " and ".join(dict.fromkeys(symbols))
         sentences.append(
-            "The minimum lies in a flat valley, along which quite different values fit as well."
+            f"The curve of {fitted} is well determined, but not {listed(beyond_tolerance)}."
         )
-    elif not sentences and (loose := list(_loose_parameters(fit, covariance))):
-        sentences.append(
-            f"The data hardly determine {listed(loose)}: the error rivals the value, and a symmetric interval "
-            'misleads (add "profile" to uncertainty.methods).'
-        )
+    if not sentences:
+        sentences = _describe_weak_minimum(fit, covariance)
     if fit.solution.running:
         sentences.append(f"The fit is as good when {fit.solution.running}.")
-    return [Notice("unidentifiable", " ".join([*sentences, model.remedy]))] if sentences else []
+    if not sentences:
+        return []
+    return [Notice("unidentifiable", " ".join([*sentences, model.remedy]))]
 
 
-def _loose_functions(fit: Estimate) -> Iterator[str]:
-    problem, model = fit.problem, fit.problem.model
-    outputs = {name: output for name, output in model.outputs.items() if output.tolerance}
-    parameters = [index for index in problem.free if model.parameters[index].tolerance]
-    if not outputs and not parameters:
-        return
-    noise = problem.noise
-    floor = np.where(
-        [group.stated for group in noise.groups], 0, NOISE_FLOOR * natural_levels(problem)
-    )
-    realistic = problem.with_noise(replace(noise, levels=np.maximum(noise.levels, floor)))
-    covariance = Covariance.of(problem, Residuals.at(realistic, fit.x).svd)
-    for index in parameters:
-        parameter = model.parameters[index]
-        yield from _beyond(
-            parameter.name, covariance.stderr[index] / abs(fit.theta[index]), parameter.tolerance
-        )
-    for name, output in outputs.items():
-        if state := _fitted_range(problem, output.inputs):
-            values, stderr = covariance.propagate(model, fit.theta, name, state)
-            if (known := np.isfinite(values)).any() and values[known].any():
-                arguments = ", ".join(model.quantity(item).symbol for item in output.inputs)
-                label = f"{model.quantity(name).symbol}({arguments})"
-                # Among a dataset's own states, a few near a critical point would outweigh all the rest.
-                size = rms if len(output.inputs) == 1 else _typical
-                yield from _beyond(
-                    label, np.divide(size(stderr[known]), size(values[known])), output.tolerance
-                )
+def _describe_weak_minimum(fit: Estimate, covariance: Covariance) -> list[str]:
+    """A sentence on a flat valley or on loose parameters, if the fit has either."""
+    if fit.solution.flat:
+        return [
+            "The minimum lies in a flat valley, along which quite different values fit as well."
+        ]
+    loose = _loose_parameters(fit, covariance)
+    if not loose:
+        return []
+    return [
+        f"The data hardly determine {listed(loose)}: the error rivals the value, and a symmetric "
+        'interval misleads (add "profile" to uncertainty.methods).'
+    ]
 
 
-def _typical(values: Array) -> float:
+def _beyond_tolerance(fit: Estimate) -> list[str]:
+    """The parameters and outputs whose relative error passes the model's tolerance, in words."""
+    model = fit.problem.model
+    outputs = [name for name, output in model.outputs.items() if output.tolerance]
+    positions = [index for index in fit.problem.free if model.parameters[index].tolerance]
+    if not outputs and not positions:
+        return []
+    covariance = _realistic_covariance(fit)
+    loose = []
+    for position in positions:
+        parameter = model.parameters[position]
+        error = covariance.stderr[position] / abs(fit.theta[position])
+        if _exceeds(error, parameter.tolerance):
+            loose.append(_with_error(parameter.name, error))
+    for name in outputs:
+        output = model.outputs[name]
+        error = _relative_error(fit, covariance, name)
+        if error is not None and _exceeds(error, output.tolerance):
+            arguments = ", ".join(model.quantity(key).symbol for key in output.inputs)
+            loose.append(_with_error(f"{model.quantity(name).symbol}({arguments})", error))
+    return loose
+
+
+def _exceeds(error: float, tolerance: float | None) -> bool:
+    """An undetermined value, whose error is NaN, exceeds any tolerance."""
+    return tolerance is not None and bool(np.isnan(error) or error > tolerance)
+
+
+def _with_error(label: str, relative_error: float) -> str:
+    percent = f"{100 * relative_error:.0f}" if relative_error < 1 else "over 100"
+    return f"{label} (uncertain by {percent} %)"
+
+
+def _realistic_covariance(fit: Estimate) -> Covariance:
+    """The covariance if points without a stated u had at least the noise of `NOISE_FLOOR`."""
+    problem = fit.problem
+    stated = [group.stated for group in problem.noise.groups]
+    floor = np.where(stated, 0, NOISE_FLOOR * natural_levels(problem))
+    noise = replace(problem.noise, levels=np.maximum(problem.noise.levels, floor))
+    residuals = Residuals.at(problem.with_noise(noise), fit.x)
+    return Covariance.of(problem, residuals.svd)
+
+
+def _relative_error(fit: Estimate, covariance: Covariance, name: str) -> float | None:
+    """An output's standard error over its size, across the data; None where it has no values."""
+    model = fit.problem.model
+    inputs = model.outputs[name].inputs
+    state = _fitted_range(fit.problem, inputs)
+    if not state:
+        return None
+    values, stderr = covariance.propagate(model, fit.theta, name, state)
+    known = np.isfinite(values)
+    if not values[known].any():
+        return None
+    # Among a dataset's own states, a few near a critical point would outweigh all the rest.
+    size = rms if len(inputs) == 1 else _median_size
+    return float(np.divide(size(stderr[known]), size(values[known])))
+
+
+def _median_size(values: Array) -> float:
     return float(np.median(np.abs(values)))
 
 
-def _beyond(label: str, relative: float, tolerance: float | None) -> Iterator[str]:
-    if tolerance and not relative <= tolerance:
-        yield f"{label} (uncertain by {f'{100 * relative:.0f}' if relative < 1 else 'over 100'} %)"
-
-
 def _fitted_range(problem: Problem, inputs: tuple[str, ...]) -> State:
-    """A grid for one input, which also looks between the isotherms; some of the points' own states for more."""
+    """States that span the data; none if no block has all these inputs.
+
+    One input gets a grid, which also looks between the isotherms. More get some of the points' own
+    states.
+    """
     blocks = [block for block in problem.blocks if set(inputs) <= set(block.state)]
-    state: dict[str, Array] = {
-        name: np.concatenate([block.state[name] for block in blocks]) for name in inputs if blocks
-    }
-    if len(inputs) == 1:
-        return {
-            name: np.linspace(values.min(), values.max(), GRID) for name, values in state.items()
-        }
-    return {name: values[:: max(1, len(values) // 100)] for name, values in state.items()}
+    if not blocks:
+        return {}
+    state = {}
+    for name in inputs:
+        values = np.concatenate([block.state[name] for block in blocks])
+        if len(inputs) == 1:
+            state[name] = np.linspace(values.min(), values.max(), GRID)
+        else:
+            state[name] = values[:: max(1, len(values) // 100)]
+    return state
 
 
-def _loose_parameters(fit: Estimate, covariance: Covariance) -> Iterator[str]:
-    """A value near zero is no fault in itself; it is one when χ² is far from a parabola over a standard error."""
+def _loose_parameters(fit: Estimate, covariance: Covariance) -> list[str]:
+    """The names of nonlinear parameters whose error rivals their value.
+
+    A value near zero is no fault in itself. It is one when χ² is far from a parabola over a
+    standard error.
+    """
     problem = fit.problem
-    if problem.linear.all() or any(output.tolerance for output in problem.model.outputs.values()):
-        return
-    factor, best = covariance.factor[problem.free], problem.cost(fit.x)
+    judged_by_outputs = any(output.tolerance for output in problem.model.outputs.values())
+    if problem.linear.all() or judged_by_outputs:
+        return []
+    factor = covariance.factor[problem.free]
+    best_cost = problem.cost(fit.x)
+    loose = []
     for index, name in enumerate(problem.names):
+        value = fit.x[index]
         stderr = np.linalg.norm(factor[index])
-        if stderr > 0.5 * abs(fit.x[index]) and not problem.linear[index]:
-            rises = [
-                problem.cost(fit.x + sign * factor @ factor[index] / stderr) - best
-                for sign in (-1, 1)
-            ]
-            if (
-                problem.lower[index] < fit.x[index] < problem.upper[index]
-                and not np.mean(rises) < 4
-            ):
-                yield name
+        inside = problem.lower[index] < value < problem.upper[index]
+        if inside and not problem.linear[index] and stderr > 0.5 * abs(value):
+            # One standard error in this parameter, with the others following it.
+            step = factor @ factor[index] / stderr
+            rise_below = problem.cost(fit.x - step) - best_cost
+            rise_above = problem.cost(fit.x + step) - best_cost
+            if not (rise_below + rise_above) / 2 < NOT_A_PARABOLA:
+                loose.append(name)
+    return loose

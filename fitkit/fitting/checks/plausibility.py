@@ -1,4 +1,4 @@
-"""Holding values against a model's limits, whether they were fitted or given."""
+"""Whether values are to be believed: against a model's limits, and against other minima."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,21 +12,27 @@ from fitkit.core.observations import Observations
 from fitkit.fitting.estimate import Estimate, Rival
 from fitkit.models.base import Limit, Model
 
+MOST_RIVAL_NOTICES = 2
+
 # The states at which each output is used.
 Uses = Sequence[tuple[str, State]]
 
 
 @dataclass(frozen=True)
 class _Breach:
-    """A limit, the value furthest outside it, and whether that is the only value."""
+    """A limit, and the value furthest outside it."""
 
     limit: Limit
     value: float
-    constant: bool
+
+    @property
+    def constant(self) -> bool:
+        """Whether that is the only value, because it depends on no state."""
+        return not self.limit.inputs
 
 
 def uses_of(observations: Sequence[Observations]) -> Uses:
-    """The outputs and states of points."""
+    """The output and the states of each block, as `check_limits` takes them."""
     return [(block.quantity, block.state) for block in observations]
 
 
@@ -44,11 +50,14 @@ def check_limits(model: Model, theta: Array, fitted: Collection[str], uses: Uses
     for breach in breaches:
         limit = breach.limit
         if not limit.parameters:
-            code, cause = "model-range", limit.advice
+            code = "model-range"
+            cause = limit.advice
         elif any(name in fitted for name in limit.parameters):
-            code, cause = "implausible-parameters", limit.advice
+            code = "implausible-parameters"
+            cause = limit.advice
         else:
-            code, cause = "impossible-values", _likely_slip(breach, breaches)
+            code = "impossible-values"
+            cause = _likely_slip(breach, breaches)
         notices.append(Notice(code, f"{_describe(breach)} {cause}".strip()))
     return notices
 
@@ -61,24 +70,32 @@ def _breaches(model: Model, theta: Array, uses: Uses) -> list[_Breach]:
         found = found[~np.isnan(found)]
         excess = np.maximum(limit.low - found, found - limit.high)
         if np.any(excess > 0):
-            breaches.append(_Breach(limit, float(found[excess.argmax()]), not limit.inputs))
+            breaches.append(_Breach(limit, float(found[excess.argmax()])))
     return breaches
 
 
 def _values_under(limit: Limit, values: Mapping[str, Array], uses: Uses) -> Array:
     """The limited value at every state that the limit concerns."""
-    states: list[State] = [{}]
-    if limit.inputs:
-        states = [
-            state
-            for output, state in uses
-            if set(limit.inputs) <= set(state) and output in (limit.outputs or [output])
-        ]
+    found = [np.empty(0)]
     try:
         with np.errstate(all="ignore"):
-            return np.concatenate([[], *(np.ravel(limit.value(values, state)) for state in states)])
+            for state in _states_under(limit, uses):
+                found.append(np.ravel(limit.value(values, state)))
     except InputError:  # the fluid lacks a constant, so the output is not given either
         return np.empty(0)
+    return np.concatenate(found)
+
+
+def _states_under(limit: Limit, uses: Uses) -> list[State]:
+    """The states that a limit concerns; one empty state, if it depends on none."""
+    if not limit.inputs:
+        return [{}]
+    states = []
+    for output, state in uses:
+        concerns_output = not limit.outputs or output in limit.outputs
+        if concerns_output and set(limit.inputs) <= set(state):
+            states.append(state)
+    return states
 
 
 def _describe(breach: _Breach) -> str:
@@ -102,18 +119,18 @@ def _likely_slip(breach: _Breach, breaches: list[_Breach]) -> str:
         if limit.slips:
             return "Check the values, their units, and the range that they were fitted over."
         return limit.advice
-
-    def allows(other: Limit, value: float) -> bool:
-        return other.low <= value <= other.high
-
     for other in breaches:
-        if allows(limit, other.value) and allows(other.limit, breach.value):
+        if _allows(limit, other.value) and _allows(other.limit, breach.value):
             return f"It may have been swapped with {other.limit.label}."
     advice = f"A number with no unit is in {limit.unit}." if limit.unit else ""
     for slip, factor in limit.slips.items():
-        if allows(limit, factor * breach.value):
+        if _allows(limit, factor * breach.value):
             return f"{advice} Perhaps {slip}."
     return advice
+
+
+def _allows(limit: Limit, value: float) -> bool:
+    return limit.low <= value <= limit.high
 
 
 def rival_notices(fit: Estimate) -> list[Notice]:
@@ -121,23 +138,25 @@ def rival_notices(fit: Estimate) -> list[Notice]:
     notices = []
     if fit.unsearched:
         message = (
-            f"No other minima were looked for: the model raised {fit.unsearched} during the search. "
-            "Have it return NaN where it has no answer."
+            f"No other minima were looked for: the model raised {fit.unsearched} during the "
+            "search. Have it return NaN where it has no answer."
         )
         notices.append(Notice("not-searched", message, warning=False))
     if not fit.rivals:
         return notices
     # Where the best is not fixed either, `unidentifiable` has said that other values fit.
-    loose = fit.solution.flat or (fit.residuals is not None and len(fit.residuals.svd.null))
+    undetermined = fit.residuals is not None and len(fit.residuals.svd.null) > 0
+    best_is_fixed = not fit.solution.flat and not undetermined
     best_is_physical = _is_physical(fit, fit.x)
     for rival in fit.rivals:
         only_physical = not best_is_physical and _is_physical(fit, rival.x)
-        if rival.failure or only_physical or (rival.close and not loose):
+        if rival.failure or only_physical or (rival.close and best_is_fixed):
             notices.append(Notice("rival-minimum", _describe_rival(fit, rival, only_physical)))
-    return notices[:2]
+    return notices[:MOST_RIVAL_NOTICES]
 
 
 def _is_physical(fit: Estimate, x: Array) -> bool:
+    """Whether these values of the free parameters keep every limit that judges one of them."""
     problem = fit.problem
     breaches = _breaches(problem.model, problem.full(x), uses_of(problem.blocks))
     return not any(set(breach.limit.parameters) & set(problem.names) for breach in breaches)
@@ -146,7 +165,10 @@ def _is_physical(fit: Estimate, x: Array) -> bool:
 def _describe_rival(fit: Estimate, rival: Rival, only_physical: bool) -> str:
     scores = f"χ² = {rival.chi_square:.6g} against {fit.as_stated().cost(fit.x):.6g}"
     if rival.failure:
-        return f"This is the lowest true minimum, but χ² is lower elsewhere ({scores}), where {rival.failure}"
+        return (
+            f"This is the lowest true minimum, but χ² is lower elsewhere ({scores}), "
+            f"where {rival.failure}"
+        )
     values = []
     for index, value in zip(fit.problem.free, rival.x, strict=True):
         parameter = fit.problem.model.parameters[index]

@@ -17,12 +17,13 @@ def untouched(fit: Estimate) -> Array:
     # A slope can also vanish at one point only, as that of b does in a·exp(b x) at a = 0.
     shifts = np.array([[0.0], [0.01], [-0.01]])
     nearby = fit.x + shifts * np.where(fit.x == 0, 1e-6, fit.x)
-    slopes = np.nan_to_num(problem.linearise(nearby)[1])
-    return np.asarray(problem.free[~slopes.any(axis=(0, 2))])
+    _, slopes = problem.linearise(nearby)
+    moves_a_residual = np.nan_to_num(slopes).any(axis=(0, 2))
+    return np.asarray(problem.free[~moves_a_residual])
 
 
 def untouched_notice(fit: Estimate, places: Array) -> Notice:
-    """Say that these parameters were not fitted, and which data they need."""
+    """Say that the parameters at these places were not fitted, and which data they need."""
     model = fit.problem.model
     values = [f"{model.names[place]} = {fit.theta[place]:zg}" for place in places]
     message = f"The data do not determine {listed(np.array(model.names)[places], 12)}: "
@@ -38,13 +39,14 @@ def untouched_notice(fit: Estimate, places: Array) -> Notice:
 
 def _properties_moved(fit: Estimate, places: Array) -> list[str]:
     """The model's properties that depend on these parameters, at the states of the data."""
-    model, block = fit.problem.model, fit.problem.blocks[0]
+    model = fit.problem.model
+    block = fit.problem.blocks[0]
     moved = []
     for name, inputs in model.needs().properties.items():
         state = {key: block.state.get(key, np.ones(len(block))) for key in inputs}
         try:
-            slopes = Differentiator(model.bind(name, state))(fit.theta, places)[1]
-        except InputError:
+            _, slopes = Differentiator(model.bind(name, state))(fit.theta, places)
+        except InputError:  # the fluid lacks a constant that this property needs
             continue
         if np.nan_to_num(slopes).any():
             moved.append(name)

@@ -1,4 +1,4 @@
-"""Running the uncertainty methods that a config asks for, and saying where one cannot be trusted."""
+"""Running the uncertainty methods that a config asks for, and saying where one is unreliable."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,21 +11,36 @@ from fitkit.core.errors import listed
 from fitkit.core.notices import Notice
 from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import Residuals
-from fitkit.fitting.uncertainty.bootstrap import bootstrap
+from fitkit.fitting.uncertainty import mcmc
+from fitkit.fitting.uncertainty.bootstrap import Replicates, bootstrap, rows_by_source
 from fitkit.fitting.uncertainty.covariance import Covariance, covariance_of, coverage_factor
-from fitkit.fitting.uncertainty.mcmc import sample
 from fitkit.fitting.uncertainty.posterior import Posterior
 from fitkit.fitting.uncertainty.profile import profile_intervals
 
+# A bootstrap with fewer sources, degrees of freedom or replicates beyond its ends draws a warning.
 FEW_SOURCES = 10
 FEW_RESIDUALS = 5
+FEW_IN_TAILS = 5
 PROCEDURE_REPLICATES = 200
-TRACE_STEPS, TRACE_WALKERS = 400, 8
+# About so much of a chain is kept for its figure.
+TRACE_STEPS = 400
+TRACE_WALKERS = 8
+
+_WARNING_CODES = {"bootstrap": "bootstrap", "mcmc": "mcmc-unconverged", "profile": "profile"}
 
 
 @dataclass
 class Assessment:
-    """`intervals` are (p, 2) by method. `samples` are nearly independent draws by name; `trace` is (steps, walkers)."""
+    """What the uncertainty methods found.
+
+    Attributes:
+        covariance: None where the fit has no standard errors.
+        intervals: By method, the low and high end for each free parameter (p, 2).
+        details: By method, its counts and checks, for result.json.
+        notices: Why intervals are missing or unreliable.
+        samples: Nearly independent MCMC draws, by the name of a parameter or noise level.
+        trace: By the same names, a part of the chain (steps, walkers).
+    """
 
     covariance: Covariance | None = None
     intervals: dict[str, Array] = field(default_factory=dict)
@@ -35,36 +50,50 @@ class Assessment:
     trace: dict[str, Array] = field(default_factory=dict)
 
     def warn(self, code: str, message: str) -> None:
+        """Add a warning."""
         self.notices.append(Notice(code, message))
 
 
 def assess(fit: Estimate, residuals: Residuals, held: Array, spec: UncertaintySpec) -> Assessment:
-    found = Assessment(covariance_of(fit, residuals, held))
-    if found.covariance is None:
-        found.warn(
-            "no-uncertainty",
-            f"The fit passes through all {fit.problem.points} points, so there is no scatter from which to get "
-            "standard errors. Add points, free fewer parameters, or state the points' uncertainty.",
+    """Find a fit's covariance, and its intervals by each method that is asked for.
+
+    Args:
+        fit: A fit that converged.
+        residuals: Its residuals.
+        held: The factor of the covariance of values that were taken from another fit.
+        spec: The config's [uncertainty] table.
+    """
+    covariance = covariance_of(fit, residuals, held)
+    if covariance is None:
+        message = (
+            f"The fit passes through all {fit.problem.points} points, so there is no scatter "
+            "from which to get standard errors. Add points, free fewer parameters, or state the "
+            "points' uncertainty."
         )
-        return found
+        return Assessment(notices=[Notice("no-uncertainty", message)])
     if fit.by_procedure:
-        found.covariance = _procedure_covariance(fit, residuals, found.covariance)
-    if found.covariance is None or not residuals.svd.rank:
-        found.warn(
-            "no-uncertainty",
-            f'{fit.plan.method} gives no standard errors on these data. Try method = "auto".',
-        )
+        covariance = _procedure_covariance(fit, residuals, covariance)
+    found = Assessment(covariance)
+    if covariance is None or not residuals.svd.rank:
+        message = f'{fit.plan.method} gives no standard errors on these data. Try method = "auto".'
+        found.warn("no-uncertainty", message)
         return found
+
     for method in dict.fromkeys(spec.methods):
-        if method != "covariance" and (fit.solution.flat or fit.solution.edge):
-            why = (
-                "the data do not determine the parameters"
-                if fit.solution.flat
-                else "the fit is at the model's limit"
-            )
-            found.warn(_CODES[method], f"No {method} intervals: {why}.")
+        if method == "covariance":
+            found.intervals[method] = _linear_intervals(fit, covariance, spec.level)
+        elif fit.solution.flat:
+            message = f"No {method} intervals: the data do not determine the parameters."
+            found.warn(_WARNING_CODES[method], message)
+        elif fit.solution.edge:
+            message = f"No {method} intervals: the fit is at the model's limit."
+            found.warn(_WARNING_CODES[method], message)
+        elif method == "bootstrap":
+            _add_bootstrap(found, fit, residuals, covariance, spec)
+        elif method == "mcmc":
+            _add_mcmc(found, fit, residuals, covariance, spec)
         else:
-            _METHODS[method](found, fit, residuals, found.covariance, spec)
+            _add_profile(found, fit, covariance, spec.level)
     return found
 
 
@@ -72,85 +101,87 @@ def _procedure_covariance(
     fit: Estimate, residuals: Residuals, covariance: Covariance
 ) -> Covariance | None:
     """A model's own procedure is not least squares, so its spread has to be simulated."""
-    replicates = bootstrap(
-        fit, residuals, PROCEDURE_REPLICATES, False, np.random.default_rng(fit.plan.seed)
-    )
+    random = np.random.default_rng(fit.plan.seed)
+    replicates = bootstrap(fit, residuals, PROCEDURE_REPLICATES, by_source=False, random=random)
     if replicates.failed > PROCEDURE_REPLICATES / 10:
         return None
     samples = fit.problem.full(replicates.samples)
     centred = np.where(fit.problem.settings.vary, samples - samples.mean(axis=0), 0)
-    return replace(covariance, factor=np.linalg.qr(centred / np.sqrt(len(samples) - 1)).R.T)
+    factor = np.linalg.qr(centred / np.sqrt(len(samples) - 1)).R.T
+    return replace(covariance, factor=factor)
 
 
-def _linear(
-    found: Assessment, fit: Estimate, _: Residuals, covariance: Covariance, spec: UncertaintySpec
-) -> None:
+def _linear_intervals(fit: Estimate, covariance: Covariance, level: float) -> Array:
     free = fit.problem.free
-    half = covariance.stderr[free] * [
-        coverage_factor(spec.level, dof) for dof in covariance.dof[free]
-    ]
-    found.intervals["covariance"] = np.column_stack([fit.x - half, fit.x + half])
+    factors = [coverage_factor(level, dof) for dof in covariance.dof[free]]
+    half_width = covariance.stderr[free] * factors
+    return np.column_stack([fit.x - half_width, fit.x + half_width])
 
 
-def _bootstrap(
+def _add_bootstrap(
     found: Assessment,
     fit: Estimate,
     residuals: Residuals,
     covariance: Covariance,
     spec: UncertaintySpec,
 ) -> None:
-    by_source, free = spec.resample == "sources", fit.problem.free
+    by_source = spec.resample == "sources"
     dof = float(residuals.freedom.sum())
-    if dof < 1.5 or (
-        by_source and len({*np.concatenate([block.source for block in fit.problem.blocks])}) < 2
-    ):
-        found.warn(
-            "bootstrap", f"No bootstrap intervals: there are too few {spec.resample} to draw from."
-        )
+    if dof < 1.5 or (by_source and len(rows_by_source(fit.problem)) < 2):
+        message = f"No bootstrap intervals: there are too few {spec.resample} to draw from."
+        found.warn("bootstrap", message)
         return
-    replicates = bootstrap(
-        fit, residuals, spec.samples, by_source, np.random.default_rng(fit.plan.seed)
-    )
+    random = np.random.default_rng(fit.plan.seed)
+    replicates = bootstrap(fit, residuals, spec.samples, by_source, random)
     good = len(replicates.samples)
     found.details["bootstrap"] = {
         "resample": spec.resample,
         "replicates": good,
         "failed": replicates.failed,
     }
-    if replicates.failed > 0.01 * good:
-        outcome = (
-            "there are no intervals"
-            if replicates.failed >= good
-            else "the intervals may be too narrow"
-        )
-        found.warn(
-            "bootstrap",
-            f"{replicates.failed} of {good + replicates.failed} bootstrap replicates failed, so {outcome}. "
-            "Use the profile method, or free fewer parameters.",
-        )
     if replicates.failed >= good:
+        found.warn("bootstrap", _describe_failures(replicates, "there are no intervals"))
         return
-    if by_source and replicates.sources < FEW_SOURCES:
-        found.warn(
-            "bootstrap",
-            f"A bootstrap over only {replicates.sources} sources does not give reliable intervals; it needs about "
-            f"{FEW_SOURCES}. State each source's `systematic` error and resample residuals.",
-        )
-    elif not by_source and dof < FEW_RESIDUALS:
-        found.warn(
-            "bootstrap",
-            f"A bootstrap with {dof:.0f} degrees of freedom is unreliable. Use the profile method.",
-        )
-    if good * (1 - spec.level) < 5:
-        found.warn(
-            "bootstrap",
-            f"{good} replicates are too few for the ends of the interval. Raise uncertainty.samples.",
-        )
+    for message in _bootstrap_doubts(replicates, dof, spec.level):
+        found.warn("bootstrap", message)
+    free = fit.problem.free
     intervals = replicates.intervals(fit, spec.level, covariance.dof[free])
     found.intervals["bootstrap"] = np.where(covariance.undetermined[free, None], np.nan, intervals)
 
 
-def _mcmc(
+def _describe_failures(replicates: Replicates, outcome: str) -> str:
+    total = len(replicates.samples) + replicates.failed
+    return (
+        f"{replicates.failed} of {total} bootstrap replicates failed, so {outcome}. "
+        "Use the profile method, or free fewer parameters."
+    )
+
+
+def _bootstrap_doubts(replicates: Replicates, dof: float, level: float) -> list[str]:
+    """The reasons not to trust a bootstrap's intervals."""
+    good = len(replicates.samples)
+    doubts = []
+    if replicates.failed > 0.01 * good:
+        doubts.append(_describe_failures(replicates, "the intervals may be too narrow"))
+    if 0 < replicates.sources < FEW_SOURCES:
+        doubts.append(
+            f"A bootstrap over only {replicates.sources} sources does not give reliable "
+            f"intervals; it needs about {FEW_SOURCES}. State each source's `systematic` error and "
+            "resample residuals."
+        )
+    if not replicates.sources and dof < FEW_RESIDUALS:
+        doubts.append(
+            f"A bootstrap with {dof:.0f} degrees of freedom is unreliable. Use the profile method."
+        )
+    if good * (1 - level) < FEW_IN_TAILS:
+        doubts.append(
+            f"{good} replicates are too few for the ends of the interval. "
+            "Raise uncertainty.samples."
+        )
+    return doubts
+
+
+def _add_mcmc(
     found: Assessment,
     fit: Estimate,
     residuals: Residuals,
@@ -158,64 +189,63 @@ def _mcmc(
     spec: UncertaintySpec,
 ) -> None:
     assert fit.levels is not None
-    remedy = "Give the parameters priors or bounds, or free fewer."
     posterior = Posterior(fit, fit.levels, residuals.svd.factor)
-    chain = (
-        None
-        if len(covariance.null)
-        else sample(posterior, posterior.size, spec.samples, fit.plan.seed)
-    )
+    chain = None
+    if not len(covariance.null):
+        chain = mcmc.sample(posterior, posterior.size, spec.samples, fit.plan.seed)
+
+    remedy = "Give the parameters priors or bounds, or free fewer."
     if chain is None:
-        found.warn(
-            "mcmc-unconverged", f"No MCMC: the data do not determine the parameters. {remedy}"
-        )
+        message = f"No MCMC: the data do not determine the parameters. {remedy}"
+        found.warn("mcmc-unconverged", message)
         return
     if chain.fault:
-        found.warn(
-            "mcmc-unconverged", f"Do not rely on the MCMC intervals: {chain.fault}. {remedy}"
-        )
-    noise, shape = fit.problem.noise, chain.steps.shape[:2]
-    x, log_ratio = posterior.split(chain.steps.reshape(-1, posterior.size))
-    found.intervals["mcmc"] = np.quantile(x, [(1 - spec.level) / 2, (1 + spec.level) / 2], axis=0).T
-    columns = dict(zip(fit.problem.names, x.T, strict=True))
-    for index in posterior.inferred:
-        columns[f"noise ({noise.groups[index].name or 'factor on u'})"] = noise.levels[
-            index
-        ] * np.exp(log_ratio[:, index])
-    for name, column in columns.items():
-        found.samples[name] = column.reshape(shape)[:: max(1, int(chain.autocorrelation))].ravel()
-        found.trace[name] = column.reshape(shape)[
-            :: max(1, shape[0] // TRACE_STEPS), :TRACE_WALKERS
-        ]
+        message = f"Do not rely on the MCMC intervals: {chain.fault}. {remedy}"
+        found.warn("mcmc-unconverged", message)
+    _add_chain(found, chain, posterior, spec.level)
+
+
+def _add_chain(found: Assessment, chain: mcmc.Chain, posterior: Posterior, level: float) -> None:
+    steps, walkers, size = chain.steps.shape
+    x, log_ratio = posterior.split(chain.steps.reshape(-1, size))
+    found.intervals["mcmc"] = np.quantile(x, [(1 - level) / 2, (1 + level) / 2], axis=0).T
+
+    independent_stride = max(1, int(chain.autocorrelation))
+    trace_stride = max(1, steps // TRACE_STEPS)
+    means = {}
+    deviations = {}
+    for name, draws in posterior.by_name(x, log_ratio).items():
+        by_walker = draws.reshape(steps, walkers)
+        found.samples[name] = by_walker[::independent_stride].ravel()
+        found.trace[name] = by_walker[::trace_stride, :TRACE_WALKERS]
+        means[name] = draws.mean()
+        deviations[name] = draws.std()
     found.details["mcmc"] = {
         "effective_samples": chain.effective_samples,
         "converged": not chain.fault,
-        "steps": shape[0],
-        "walkers": shape[1],
+        "steps": steps,
+        "walkers": walkers,
         "autocorrelation_time": chain.autocorrelation,
         "acceptance": chain.acceptance,
-        "mean": {name: column.mean() for name, column in columns.items()},
-        "sd": {name: column.std() for name, column in columns.items()},
+        "mean": means,
+        "sd": deviations,
     }
 
 
-def _profile(
-    found: Assessment, fit: Estimate, _: Residuals, covariance: Covariance, spec: UncertaintySpec
-) -> None:
-    ends = found.intervals["profile"] = profile_intervals(fit, covariance, spec.level)
+def _add_profile(found: Assessment, fit: Estimate, covariance: Covariance, level: float) -> None:
+    ends = profile_intervals(fit, covariance, level)
+    found.intervals["profile"] = ends
     names = np.array(fit.problem.names)
-    if (lost := np.isnan(ends).any(axis=1)).any():
+    lost = names[np.isnan(ends).any(axis=1)]
+    if len(lost):
         found.warn(
             "profile",
-            f"An end of the profile interval of {listed(names[lost])} could not be found: refits failed.",
+            f"An end of the profile interval of {listed(lost)} could not be found: refits failed.",
         )
-    if (unbounded := np.isinf(ends).any(axis=1)).any():
+    open_ended = names[np.isinf(ends).any(axis=1)]
+    if len(open_ended):
         found.warn(
             "unidentifiable",
-            f"The profile interval of {listed(names[unbounded])} is open-ended: the data set no limit there. "
-            + fit.problem.model.remedy,
+            f"The profile interval of {listed(open_ended)} is open-ended: the data set no limit "
+            f"there. {fit.problem.model.remedy}",
         )
-
-
-_METHODS = {"covariance": _linear, "bootstrap": _bootstrap, "mcmc": _mcmc, "profile": _profile}
-_CODES = {"bootstrap": "bootstrap", "mcmc": "mcmc-unconverged", "profile": "profile"}

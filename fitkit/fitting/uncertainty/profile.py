@@ -1,4 +1,10 @@
-"""Profile intervals: how far one parameter can move, with the others refitted, before χ² rises too much."""
+"""Profile intervals: how far one parameter can move, with the others refitted, before χ² rises.
+
+The method is that of Bates and Watts (1988). Here a *rise* is the square root of the increase in
+χ². For a linear model, that is the distance from the best value in standard errors.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,79 +16,122 @@ from fitkit.fitting.uncertainty.covariance import Covariance, coverage_factor
 
 FAR = 1e7  # standard errors, beyond which an interval counts as open
 PRECISION = 1e-7  # of the threshold
+MOST_TRIALS = 300  # for one end
+MOST_REFIT_STEPS = 300
 
 
 def profile_intervals(fit: Estimate, covariance: Covariance, level: float) -> Array:
-    """Intervals (p, 2). An end is infinite where it is open, and NaN where the search failed.
+    """The low and high end for each free parameter (p, 2), at a confidence level such as 0.95.
 
-    The noise is already scaled, so a rise of t² is the F test where that scale came from the scatter.
+    An end is infinite where it is open, and NaN where the search failed. The noise is already
+    scaled, so a rise of Student's t is the F test where that scale came from the scatter.
     """
-    free = fit.problem.free
-    ends = np.empty((len(free), 2))
-    with progress("Profiles", len(free)) as advance, np.errstate(all="ignore"):
-        for index, position in enumerate(free):
-            threshold = coverage_factor(level, covariance.dof[position])
-            ends[index] = [_end(fit, covariance, index, side, threshold) for side in (-1, 1)]
+    problem = fit.problem
+    ends = np.column_stack([problem.lower, problem.upper]).astype(float)
+    with progress("Profiles", len(problem.free)) as advance, np.errstate(all="ignore"):
+        for index, position in enumerate(problem.free):
+            if not covariance.undetermined[position]:
+                threshold = coverage_factor(level, covariance.dof[position])
+                profile = _Profile(fit, covariance, index, threshold)
+                ends[index] = [profile.find_end(side=-1), profile.find_end(side=1)]
             advance(index + 1)
     return ends
 
 
-def _end(fit: Estimate, covariance: Covariance, index: int, side: int, threshold: float) -> float:
-    problem = fit.problem
-    factor, others = covariance.factor[problem.free], np.arange(len(fit.x)) != index
-    stderr = float(np.linalg.norm(factor[index]))
-    bound = float((problem.lower if side < 0 else problem.upper)[index])
-    if covariance.undetermined[problem.free[index]]:
-        return bound
-    best = problem.cost(fit.x)
+@dataclass(frozen=True)
+class _ProfilePoint:
+    """A value of the profiled parameter, all the free ones there, and the rise.
 
-    def rise(guess: Array, value: float) -> tuple[float, Array]:
-        """The square root of the rise in χ² with the parameter at a value, and where the others go."""
-        x = np.clip(guess, problem.lower, problem.upper)
-        x[index] = value
-        if others.any():
-            descent = descend(problem.varying(others, x), x[others], 300)
-            if descent is None or not (descent.converged or descent.stalled):
-                return np.inf, x
-            x[others] = descent.local.x
-        return float(np.sqrt(max(problem.cost(x) - best, 0))), x
+    The rise is infinite where the refit failed.
+    """
 
-    inner, inner_rise, slope = fit.x, 0.0, factor @ factor[index] / stderr**2
-    outer, outer_rise, step = np.nan, np.inf, 0.5 * threshold * stderr
-    for iteration in range(300):
-        if np.isnan(outer):
-            value = float(
-                np.clip(inner[index] + side * step, problem.lower[index], problem.upper[index])
-            )
-        else:
-            # False position, with a bisection now and then so that both ends of the bracket move.
-            secant = np.isfinite(outer_rise) and iteration % 4
-            fraction = (threshold - inner_rise) / (outer_rise - inner_rise) if secant else 0.5
-            value = inner[index] + fraction * (outer - inner[index])
-        if value == inner[index]:
-            break
-        found, x = rise(inner + slope * (value - inner[index]), value)
-        if abs(found - threshold) < PRECISION * threshold:
-            return value
-        if found > threshold:
-            outer, outer_rise = value, found
-        else:
-            if abs(value - fit.x[index]) > FAR * stderr:
+    value: float
+    x: Array
+    rise: float
+
+
+class _Profile:
+    """The rise as a function of the free parameter `index`, and where it meets the threshold."""
+
+    def __init__(self, fit: Estimate, covariance: Covariance, index: int, threshold: float) -> None:
+        self.problem = fit.problem
+        self.index = index
+        self.threshold = threshold
+        self.best = _ProfilePoint(fit.x[index], fit.x, 0.0)
+        self.best_cost = fit.problem.cost(fit.x)
+        self.others = np.arange(len(fit.x)) != index
+        factor = covariance.factor[fit.problem.free]
+        self.stderr = float(np.linalg.norm(factor[index]))
+        # How all the free parameters follow this one, near the best fit.
+        self.first_slope = factor @ factor[index] / self.stderr**2
+
+    def find_end(self, side: int) -> float:
+        """The low end for a side of −1, and the high one for +1.
+
+        The search steps outwards until it passes the threshold, and then narrows that bracket.
+        """
+        lower = self.problem.lower[self.index]
+        upper = self.problem.upper[self.index]
+        bound = float(lower if side < 0 else upper)
+        inner = self.best
+        outer = None
+        slope = self.first_slope
+        step = 0.5 * self.threshold * self.stderr
+        for number in range(MOST_TRIALS):
+            if outer is None:
+                value = float(np.clip(inner.value + side * step, lower, upper))
+            else:
+                value = self._between(inner, outer, bisect=number % 4 == 0)
+            if value == inner.value:
+                break
+            trial = self._refit_at(value, guess=inner.x + slope * (value - inner.value))
+            if abs(trial.rise - self.threshold) < PRECISION * self.threshold:
+                return value
+            if trial.rise > self.threshold:
+                outer = trial
+            elif abs(value - self.best.value) > FAR * self.stderr:
                 return bound
-            moved = abs(value - inner[index])
-            to_go = (
-                1.05 * moved * (threshold - found) / (found - inner_rise)
-                if found > inner_rise
-                else np.inf
-            )
-            step = min(3 * moved, max(to_go, 0.1 * moved))
-            slope = (x - inner) / (value - inner[index]) if moved > 1e-3 * stderr else slope
-            inner, inner_rise = x, found
-        if abs(outer - inner[index]) < 1e-9 * stderr:
-            break
-    # A bracket that closes on a jump has met a failed refit, not the end of the interval.
-    return (
-        float(inner[index])
-        if inner[index] == bound or abs(inner_rise - threshold) < 0.01
-        else np.nan
-    )
+            else:
+                step = self._next_step(inner, trial)
+                slope = self._next_slope(inner, trial, slope)
+                inner = trial
+            if outer is not None and abs(outer.value - inner.value) < 1e-9 * self.stderr:
+                break
+        if inner.value == bound or abs(inner.rise - self.threshold) < 0.01:
+            return float(inner.value)
+        # A bracket that closes on a jump has met a failed refit, not the end of the interval.
+        return np.nan
+
+    def _refit_at(self, value: float, guess: Array) -> _ProfilePoint:
+        problem = self.problem
+        x = np.clip(guess, problem.lower, problem.upper)
+        x[self.index] = value
+        if self.others.any():
+            descent = descend(problem.varying(self.others, x), x[self.others], MOST_REFIT_STEPS)
+            if descent is None or not (descent.converged or descent.stalled):
+                return _ProfilePoint(value, x, np.inf)
+            x[self.others] = descent.local.x
+        rise = np.sqrt(max(problem.cost(x) - self.best_cost, 0))
+        return _ProfilePoint(value, x, float(rise))
+
+    def _between(self, inner: _ProfilePoint, outer: _ProfilePoint, bisect: bool) -> float:
+        """False position, with a bisection now and then so that both ends of the bracket move."""
+        fraction = 0.5
+        if np.isfinite(outer.rise) and not bisect:
+            fraction = (self.threshold - inner.rise) / (outer.rise - inner.rise)
+        return inner.value + fraction * (outer.value - inner.value)
+
+    def _next_step(self, previous: _ProfilePoint, latest: _ProfilePoint) -> float:
+        """A little past where the rise seems to meet the threshold, at 0.1 to 3 times the last."""
+        moved = abs(latest.value - previous.value)
+        to_go = np.inf
+        if latest.rise > previous.rise:
+            to_go = 1.05 * moved * (self.threshold - latest.rise) / (latest.rise - previous.rise)
+        return min(3 * moved, max(to_go, 0.1 * moved))
+
+    def _next_slope(self, previous: _ProfilePoint, latest: _ProfilePoint, slope: Array) -> Array:
+        """How the parameters followed over the last step, unless that was too short to tell."""
+        change = latest.value - previous.value
+        if abs(change) > 1e-3 * self.stderr:
+            return np.asarray((latest.x - previous.x) / change)
+        return slope
