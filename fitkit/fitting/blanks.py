@@ -26,7 +26,8 @@ def blank_notices(block: Observations, inputs: tuple[str, ...]) -> list[Notice]:
     for name in (block.quantity, *inputs):
         if name not in block.uncertainty:
             continue
-        rows = np.flatnonzero(np.isnan(block.uncertainty[name]) & ~np.isnan(_filled(block, name)))
+        blank = np.isnan(block.uncertainty[name])
+        rows = np.flatnonzero(blank & ~np.isnan(_filled(block, name)))
         for file, own in rows_by_label(block.file[rows]).items():
             lines = "lines" if len(own) > 1 else "line"
             message = (
@@ -39,13 +40,14 @@ def blank_notices(block: Observations, inputs: tuple[str, ...]) -> list[Notice]:
 
 
 def _filled(block: Observations, name: str) -> Array:
+    """The uncertainties of one quantity; NaN only in files that get a level of their own."""
     stated = block.uncertainty[name]
     blank = np.isnan(stated)
     if blank.all() or not blank.any():
         return stated
     sizes = np.abs(block.measured if name == block.quantity else block.state[name])
     filled = stated.copy()
-    cautious = np.zeros(len(block))
+    cautious = np.zeros(len(block))  # the largest of any source, for those that state none
     for rows in rows_by_label(block.source).values():
         known = rows[~blank[rows]]
         if not len(known):
@@ -57,7 +59,8 @@ def _filled(block: Observations, name: str) -> Array:
         filled[rows] = np.where(blank[rows], typical[rows], stated[rows])
         cautious = np.maximum(cautious, typical)
     unstated = np.isnan(filled)
-    in_silent_file = unstated & ~np.isin(block.file, list(set(block.file[~blank])))
+    stating_files = list(set(block.file[~blank]))
+    in_silent_file = unstated & ~np.isin(block.file, stating_files)
     if in_silent_file.sum() >= OWN_LEVEL_POINTS:
         unstated &= ~in_silent_file
     return np.where(unstated, cautious, filled)

@@ -1,4 +1,7 @@
-"""Derivatives of a model's output: its own if it has them, else by complex step, else by differences."""
+"""Derivatives of a model: its own if it has them, else by complex step, else by differences.
+
+The complex step is that of Squire and Trapp (1998): f′(x) = Im f(x + ih) / h, exact to round-off.
+"""
 
 import warnings
 
@@ -13,20 +16,28 @@ RELATIVE_STEP = 6e-6  # the cube root of machine precision, which suits central 
 
 
 class Differentiator:
-    """Values (..., n) and derivatives (..., k, n) with respect to k chosen parameters."""
+    """Gives an evaluator's values together with their derivatives by the parameters.
+
+    Args:
+        evaluator: One output of a model, at given states.
+        trusted: Whether it is known to carry a complex step, which saves trying it.
+
+    Attributes:
+        exact: False once the derivatives have had to come from differences.
+    """
 
     def __init__(self, evaluator: Evaluator, trusted: bool = False) -> None:
-        """A `trusted` evaluator is known to carry a complex step, which saves trying it."""
         self.evaluator = evaluator
         self.exact = True
         self._tried = trusted or evaluator.with_jacobian is not None
 
     def __call__(self, theta: Array, columns: Array) -> tuple[Array, Array]:
+        """Values (..., n), and derivatives (..., k, n) by the k parameters at `columns`."""
         if self.evaluator.with_jacobian:
             values, jacobian = self.evaluator.with_jacobian(theta)
-            return values, jacobian if len(columns) == theta.shape[-1] else jacobian[
-                ..., columns, :
-            ]
+            if len(columns) == theta.shape[-1]:
+                return values, jacobian
+            return values, jacobian[..., columns, :]
         values = self.evaluator.value(theta)
         if not self._tried:
             self._try_complex_step(theta, values)
@@ -54,13 +65,12 @@ class Differentiator:
     def _differences(self, theta: Array, columns: Array, relative: float = RELATIVE_STEP) -> Array:
         size = _step(theta[..., columns, None], relative)
         steps = size * np.eye(theta.shape[-1])[columns]
-        above, below = (
-            self.evaluator.value(theta[..., None, :] + sign * steps) for sign in (1, -1)
-        )
+        above = self.evaluator.value(theta[..., None, :] + steps)
+        below = self.evaluator.value(theta[..., None, :] - steps)
         return np.asarray((above - below) / (2 * size))
 
     def _complex_step_works(self, theta: Array, values: Array) -> bool:
-        """A user's model may reject complex numbers, or quietly drop their imaginary part, as abs() does."""
+        """A user's model may reject complex numbers, or drop their imaginary part as abs() does."""
         columns = np.arange(len(theta))
         try:
             with warnings.catch_warnings():
@@ -68,16 +78,15 @@ class Differentiator:
                 stepped = self._complex_step(theta, columns)
         except (TypeError, ValueError):
             return False
-        fine, coarse = (
-            self._differences(theta, columns, factor * RELATIVE_STEP) for factor in (1, 2)
-        )
+        fine = self._differences(theta, columns)
+        coarse = self._differences(theta, columns, 2 * RELATIVE_STEP)
         round_off = 1e-13 * np.abs(values) / _step(theta[:, None], RELATIVE_STEP)
         allowed = 1e-4 * np.abs(fine) + 10 * np.abs(fine - coarse) + round_off
-        agrees = (np.abs(stepped - fine) <= allowed) | ~np.isfinite(allowed)
+        comparable = np.isfinite(allowed)
+        agrees = (np.abs(stepped - fine) <= allowed) | ~comparable
         # A few points may sit on a kink, where differences are the ones at fault.
-        return bool(
-            np.all(agrees.mean(axis=-1) > 0.7) and np.isfinite(stepped[np.isfinite(allowed)]).all()
-        )
+        mostly_agrees = np.all(agrees.mean(axis=-1) > 0.7)
+        return bool(mostly_agrees and np.isfinite(stepped[comparable]).all())
 
 
 def _step(values: Array, relative: float) -> Array:
@@ -87,11 +96,25 @@ def _step(values: Array, relative: float) -> Array:
 def input_slope(
     model: Model, output: str, state: State, theta: Array, name: str, near: Array
 ) -> Array:
-    """∂output/∂input. It only sets a weight, so differences are accurate enough."""
-    step = 1e-6 * np.maximum(np.abs(state[name]), 1e-2 * np.abs(state[name]).max() or 1.0)
-    above, here, below = (
-        model.bind(output, {**state, name: state[name] + sign * step}, near).value(theta)
-        for sign in (1, 0, -1)
-    )
+    """∂output/∂input at each state. It only sets a weight, so differences are accurate enough.
+
+    Args:
+        model: The model.
+        output: The name of its output.
+        state: The values of its inputs.
+        theta: All its parameters.
+        name: The input that varies.
+        near: Values of the output, which choose the root of an implicit model.
+    """
+    sizes = np.abs(state[name])
+    smallest = 1e-2 * sizes.max() or 1.0
+    step = 1e-6 * np.maximum(sizes, smallest)
+
+    def value_at(inputs: Array) -> Array:
+        return model.bind(output, {**state, name: inputs}, near).value(theta)
+
+    above = value_at(state[name] + step)
+    here = value_at(state[name])
+    below = value_at(state[name] - step)
     one_sided = np.where(np.isfinite(above), above - here, here - below) / step
     return np.where(np.isfinite(above - below), (above - below) / (2 * step), one_sided)

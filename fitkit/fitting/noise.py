@@ -1,29 +1,23 @@
 """The error model: how uncertain each point is, and which errors points share."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from fitkit.core.arrays import Array, rows_by_label
-from fitkit.core.errors import InputError
-from fitkit.core.observations import Observations
-from fitkit.models.base import Model
-
-
-@dataclass(frozen=True)
-class FittedCurve:
-    """The current fit, by the number of a block of points: its values, and its slope along an input."""
-
-    values: Callable[[int], Array]
-    slope: Callable[[int, str], Array]
+from fitkit.core.arrays import Array
 
 
 @dataclass(frozen=True)
 class Group:
-    """Points that share a noise level: all with a stated u, or those of one property without."""
+    """Points that share a noise level: all with a stated u, or those of one property without.
+
+    Attributes:
+        name: The property; empty for the points with a stated u.
+        rows: The places of the points in the problem.
+        relative: Whether the level is a share of the measured value.
+    """
 
     name: str
     rows: Array
@@ -31,12 +25,20 @@ class Group:
 
     @property
     def stated(self) -> bool:
+        """Whether these are the points with a stated u."""
         return not self.name
 
 
 @dataclass(frozen=True)
 class Offset:
-    """The shared errors of one source's values of one property: a row of `effects` for each cause."""
+    """The shared errors of one source's values of one property.
+
+    Attributes:
+        source: The paper or laboratory.
+        quantity: The property.
+        rows: The places of its points in the problem.
+        effects: (causes, rows): what one standard error of each cause adds to the values, in SI.
+    """
 
     source: str
     quantity: str
@@ -46,14 +48,23 @@ class Offset:
 
 @dataclass(frozen=True)
 class Noise:
-    """A point's random variance is (level² · scalable + fixed) / weight, with one level for each group."""
+    """The errors of all points. One's random variance is (level² · scalable + fixed) / weight.
+
+    Attributes:
+        groups: The sets of points that share a level.
+        levels: One for each group.
+        scalable: For each point, the variance at a level of 1, in SI.
+        fixed: For each point, the variance that no level changes.
+        weight: For each point, that of its dataset.
+        offsets: The errors that points share.
+    """
 
     groups: tuple[Group, ...]
     levels: Array
     scalable: Array
     fixed: Array
     weight: Array
-    offsets: tuple[Offset, ...] = field(default=())
+    offsets: tuple[Offset, ...] = ()
 
     @classmethod
     def known(cls, variances: Array) -> Self:
@@ -64,6 +75,7 @@ class Noise:
 
     @cached_property
     def group_of(self) -> Array:
+        """The number of each point's group."""
         index = np.empty(len(self.weight), int)
         for number, group in enumerate(self.groups):
             index[group.rows] = number
@@ -74,13 +86,19 @@ class Noise:
         """(n, groups): 1 where a point is in a group."""
         return np.asarray(self.group_of[:, None] == np.arange(len(self.groups)), float)
 
+    @property
+    def stated_groups(self) -> Array:
+        """A mask of the groups whose points have a stated u."""
+        return np.array([group.stated for group in self.groups])
+
     def variance(self, levels: Array) -> Array:
-        return np.asarray(
-            (levels[..., self.group_of] ** 2 * self.scalable + self.fixed) / self.weight
-        )
+        """Each point's random variance (..., n) at other levels (..., groups)."""
+        scaled = levels[..., self.group_of] ** 2 * self.scalable
+        return np.asarray((scaled + self.fixed) / self.weight)
 
     @cached_property
     def sigma(self) -> Array:
+        """Each point's random standard deviation, in SI."""
         return np.asarray(np.sqrt(self.variance(self.levels)))
 
     @cached_property
@@ -90,156 +108,49 @@ class Noise:
 
     @cached_property
     def _modes(self) -> list[tuple[Array, Array, Array]]:
+        """For each offset: its rows, its orthonormal directions, and how far each must shrink."""
         modes = []
         for offset in self.offsets:
-            _, size, directions = np.linalg.svd(
-                offset.effects / self.sigma[offset.rows], full_matrices=False
-            )
-            modes.append((offset.rows, directions, 1 - 1 / np.sqrt(1 + size**2)))
+            effects = offset.effects / self.sigma[offset.rows]
+            _, size, directions = np.linalg.svd(effects, full_matrices=False)
+            shrink = 1 - 1 / np.sqrt(1 + size**2)
+            modes.append((offset.rows, directions, shrink))
         return modes
 
     def decorrelate(self, scaled: Array) -> Array:
-        """Applies C^(−1/2) in place, with no n × n matrix; C = I + V Vᵀ is the covariance in units of sigma."""
+        """Apply C^(−1/2) in place to values (..., n) in units of sigma, and give them back.
+
+        C = I + V Vᵀ is the covariance in those units, with a column of V for each shared error.
+        No n × n matrix is formed.
+        """
         for rows, directions, shrink in self._modes:
             scaled[..., rows] -= (scaled[..., rows] @ directions.T * shrink) @ directions
         return scaled
 
     def whiten(self, differences: Array) -> Array:
+        """Differences (..., n) in SI, turned into ones with independent errors of variance 1."""
         return self.decorrelate(differences / self.sigma)
 
     def inverse_diagonal(self) -> Array:
-        """The diagonal of C⁻¹."""
+        """The diagonal of C⁻¹; see `decorrelate`."""
         diagonal = np.ones(len(self.weight))
         for rows, directions, shrink in self._modes:
             diagonal[rows] -= (1 - (1 - shrink) ** 2) @ directions**2
         return diagonal
 
     def at(self, levels: Array) -> Self:
+        """The same with other levels."""
         return replace(self, levels=levels)
 
     def change_from(self, other: Self) -> float:
         """The largest relative change of any point's sigma or of any source's shared errors."""
         if len(self.offsets) != len(other.offsets):
             return np.inf
-        pairs = zip(self.offsets, other.offsets, strict=True)
-        shared = (
-            np.abs(new.effects - old.effects).max() / np.abs(new.effects).max()
-            for new, old in pairs
-        )
-        return float(max([np.abs(self.sigma / other.sigma - 1).max(), *shared]))
+        changes = [np.abs(self.sigma / other.sigma - 1).max()]
+        for new, old in zip(self.offsets, other.offsets, strict=True):
+            changes.append(np.abs(new.effects - old.effects).max() / np.abs(new.effects).max())
+        return float(max(changes))
 
     def mean_weights(self) -> Array:
+        """The mean weight of each group's points."""
         return np.array([self.weight[group.rows].mean() for group in self.groups])
-
-
-def depends_on_curve(model: Model, blocks: Sequence[Observations], use_stated: bool) -> bool:
-    """Whether the error model changes with the parameters."""
-    return any(
-        block.systematic
-        or (use_stated and block.uncertainty.keys() & set(model.outputs[block.quantity].inputs))
-        for block in blocks
-    )
-
-
-def build_noise(
-    model: Model, blocks: Sequence[Observations], residuals: str, curve: FittedCurve | None
-) -> Noise:
-    """The error model for `residuals` = "auto", "relative", "absolute" or "unweighted" (the default kind, no u).
-
-    Without a `curve`, uncertainties in the inputs and systematic errors are left out.
-    """
-    scalable, fixed, kinds = [], [], {}
-    members: dict[str, Array] = {}
-    start = 0
-    for number, block in enumerate(blocks):
-        quantity = model.quantity(block.quantity)
-        relative = (
-            quantity.relative if residuals in ("auto", "unweighted") else residuals == "relative"
-        )
-        given = block.uncertainty if residuals == "auto" else {}
-        own = given.get(block.quantity, np.full(len(block), np.nan))
-        stated = ~np.isnan(own)
-        base = (
-            np.abs(block.measured) if relative else np.full(len(block), 1 / quantity.shown_factor)
-        )
-        _refuse_zero(block, np.where(stated, own, base))
-        _refuse_huge(block, [*given.values(), *block.systematic.values()])
-        carried = np.zeros(len(block))
-        for name in model.outputs[block.quantity].inputs:
-            if curve and name in given:
-                carried += np.nan_to_num(curve.slope(number, name) * given[name]) ** 2
-        scalable.append(np.where(stated, own**2 + carried, base**2))
-        fixed.append(np.where(stated, 0.0, carried))
-        kinds[block.quantity] = relative
-        for name, mask in (("", stated), (block.quantity, ~stated)):
-            if mask.any():
-                members[name] = np.concatenate(
-                    [members.get(name, np.empty(0, int)), start + np.flatnonzero(mask)]
-                )
-        start += len(block)
-    groups = tuple(Group(name, rows, kinds.get(name, False)) for name, rows in members.items())
-    weight = np.concatenate([np.full(len(block), block.weight) for block in blocks])
-    offsets = _offsets(model, blocks, curve) if curve else ()
-    return Noise(
-        groups,
-        np.ones(len(groups)),
-        np.concatenate(scalable),
-        np.concatenate(fixed),
-        weight,
-        offsets,
-    )
-
-
-def _refuse_huge(block: Observations, uncertainties: Sequence[Array]) -> None:
-    if any((values > 1e100).any() for values in uncertainties):
-        raise InputError(
-            f"{block.file[0]}: an uncertainty above 1e100 cannot be used. Exclude those points instead."
-        )
-
-
-def _refuse_zero(block: Observations, scale: Array) -> None:
-    for row in np.flatnonzero(scale == 0)[:1]:
-        raise InputError(
-            f"{block.file[row]}, line {block.line[row]}: {block.quantity} or its uncertainty is 0, so the point cannot "
-            'be weighted. Set optimizer.residuals = "absolute", or exclude the line.'
-        )
-
-
-def _effect(block: Observations, number: int, name: str, curve: FittedCurve) -> Array:
-    """What one standard systematic error in the property, or in an input, adds to the measured values."""
-    size = np.nan_to_num(block.systematic.get(name, np.zeros(len(block))))
-    if name != block.quantity:
-        # An input that reads high puts the point where the property looks low by its slope.
-        return np.asarray(-np.nan_to_num(curve.slope(number, name)) * size)
-    share = size.sum() / (np.abs(block.measured).sum() or np.nan)
-    if np.allclose(size, share * np.abs(block.measured), rtol=1e-9, atol=0):
-        # A percentage is taken of the curve. Taken of the data it would hold their noise, and a fit could then lower
-        # χ² by shrinking the whole curve (Peelle's puzzle).
-        return np.asarray(share * curve.values(number))
-    return size
-
-
-def _offsets(
-    model: Model, blocks: Sequence[Observations], curve: FittedCurve
-) -> tuple[Offset, ...]:
-    starts = np.cumsum([0, *map(len, blocks)])
-    offsets = []
-    for quantity in dict.fromkeys(block.quantity for block in blocks if block.systematic):
-        own = {number: block for number, block in enumerate(blocks) if block.quantity == quantity}
-        candidates = (quantity, *model.outputs[quantity].inputs)
-        names = tuple(
-            name for name in candidates if any(name in block.systematic for block in own.values())
-        )
-        effects = np.array(
-            [
-                np.concatenate([_effect(own[number], number, name, curve) for number in own])
-                for name in names
-            ]
-        )
-        rows = np.concatenate([np.arange(starts[number], starts[number + 1]) for number in own])
-        for source, chosen in rows_by_label(
-            np.concatenate([block.source for block in own.values()])
-        ).items():
-            if effects[:, chosen].any():
-                offsets.append(Offset(source, quantity, rows[chosen], effects[:, chosen]))
-    return tuple(offsets)

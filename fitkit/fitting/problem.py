@@ -14,11 +14,13 @@ from fitkit.core.arrays import Array, rows_by_label
 from fitkit.core.errors import listed
 from fitkit.core.observations import Observations
 from fitkit.fitting.derivatives import Differentiator, input_slope
-from fitkit.fitting.noise import FittedCurve, Noise, build_noise
+from fitkit.fitting.noise import Noise
+from fitkit.fitting.weighting import FittedCurve, build_noise, depends_on_curve
 from fitkit.models.base import Model, Parameter
 
 # Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
-RANK_TOLERANCE = {True: 1e-13, False: 1e-8}  # by whether the derivatives are exact
+EXACT_RANK_TOLERANCE = 1e-13
+DIFFERENCES_RANK_TOLERANCE = 1e-8
 MOST_ROUND_OFF = 1e-8  # of the measured values
 
 
@@ -36,10 +38,22 @@ class Settings:
 
 @dataclass(frozen=True)
 class Problem:
-    """`x` is the vector of free parameters, and may have leading axes.
+    """The residuals of a model as a function of x, its p free parameters.
 
-    Residuals are whitened, so that their sum of squares is χ². One row for each prior follows the points.
-    `targets` holds the measured values and then the priors' means.
+    x may have leading axes. The m residuals are whitened, so that their sum of squares is χ².
+    They are those of the n points, and then one for each prior.
+
+    Attributes:
+        model: The model.
+        blocks: The points that are fitted.
+        settings: The starts, bounds and priors of all parameters.
+        residual_kind: How points are weighted; see `build_noise`.
+        noise: The error model.
+        outputs: The model at the states of each block.
+        theta: All parameters. Only the held ones are read from it during a fit.
+        free: The places in theta of the free parameters.
+        priors: The places in theta of those with a prior.
+        targets: The measured values, and then the priors' means.
     """
 
     model: Model
@@ -57,38 +71,43 @@ class Problem:
     def build(
         cls, model: Model, blocks: Sequence[Observations], settings: Settings, residuals: str
     ) -> Self:
+        """The problem with every noise level at 1. `residuals` is its `residual_kind`."""
+        noise = build_noise(model, blocks, residuals, None)
+        evaluators = [model.bind(block.quantity, block.state, block.measured) for block in blocks]
         priors = np.flatnonzero(~np.isnan(settings.prior_mean))
+        measured = [block.measured for block in blocks]
         return cls(
-            model,
-            tuple(blocks),
-            settings,
-            residuals,
-            build_noise(model, blocks, residuals, None),
-            tuple(
-                Differentiator(model.bind(block.quantity, block.state, block.measured))
-                for block in blocks
-            ),
-            settings.values,
-            np.flatnonzero(settings.vary),
-            priors,
-            np.concatenate([*(block.measured for block in blocks), settings.prior_mean[priors]]),
+            model=model,
+            blocks=tuple(blocks),
+            settings=settings,
+            residual_kind=residuals,
+            noise=noise,
+            outputs=tuple(map(Differentiator, evaluators)),
+            theta=settings.values,
+            free=np.flatnonzero(settings.vary),
+            priors=priors,
+            targets=np.concatenate([*measured, settings.prior_mean[priors]]),
         )
 
     @property
     def points(self) -> int:
+        """The number of points, n."""
         return len(self.noise.weight)
 
     @property
     def measured(self) -> Array:
+        """The measured values, in SI."""
         return self.targets[..., : self.points]
 
     @property
     def block_rows(self) -> list[slice]:
+        """Where the points of each block lie among all."""
         ends = np.cumsum([0, *map(len, self.blocks)])
         return [slice(start, stop) for start, stop in pairwise(ends)]
 
     @property
     def names(self) -> list[str]:
+        """The names of the free parameters."""
         return [self.model.names[index] for index in self.free]
 
     @property
@@ -98,34 +117,35 @@ class Problem:
 
     @cached_property
     def lower(self) -> Array:
+        """The lower bounds of x."""
         return self.settings.lower[self.free]
 
     @cached_property
     def upper(self) -> Array:
+        """The upper bounds of x."""
         return self.settings.upper[self.free]
 
     @cached_property
     def bounded(self) -> bool:
+        """Whether any free parameter has a bound."""
         return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
 
     @cached_property
     def linear(self) -> Array:
-        return np.array([self.model.parameters[index].linear for index in self.free], bool)
+        """A mask of the free parameters that the model declares to be linear."""
+        return np.array([parameter.linear for parameter in self.free_parameters], bool)
 
     @cached_property
     def raised(self) -> Array:
-        """The higher terms of polynomials that enter nonlinearly; they are freed in steps."""
-        parameters = [self.model.parameters[index] for index in self.free]
-        higher = np.array([bool(item.series and item.power) for item in parameters], bool)
+        """A mask of the higher terms of polynomials that enter nonlinearly, to free in steps."""
+        higher = np.array([_is_higher_term(item) for item in self.free_parameters], bool)
         return np.asarray(higher & ~self.linear)
 
     @cached_property
     def in_polynomial(self) -> Array:
-        """The terms of polynomials with a higher term, whose sizes mean nothing one by one."""
-        curved = {item.series for item in self.model.parameters if item.series and item.power}
-        return np.array(
-            [self.model.parameters[index].series in curved for index in self.free], bool
-        )
+        """A mask of the terms of polynomials above degree 0, whose sizes mean nothing singly."""
+        curved = {item.series for item in self.model.parameters if _is_higher_term(item)}
+        return np.array([item.series in curved for item in self.free_parameters], bool)
 
     @property
     def held(self) -> dict[str, float]:
@@ -135,14 +155,27 @@ class Problem:
 
     @property
     def exact_derivatives(self) -> bool:
+        """Whether no derivative comes from differences."""
         return all(output.exact for output in self.outputs)
 
     @property
     def rank_tolerance(self) -> float:
-        return RANK_TOLERANCE[self.exact_derivatives]
+        """The tolerance for a `Decomposition` of this problem's Jacobian."""
+        return EXACT_RANK_TOLERANCE if self.exact_derivatives else DIFFERENCES_RANK_TOLERANCE
+
+    @property
+    def noise_follows_curve(self) -> bool:
+        """Whether the error model changes with the parameters; see `noise_at`."""
+        return depends_on_curve(self.model, self.blocks, self.residual_kind)
+
+    @property
+    def levels_matter(self) -> bool:
+        """Whether the noise levels affect the optimum."""
+        noise = self.noise
+        return bool(len(noise.groups) > 1 or len(self.priors) or noise.offsets or noise.fixed.any())
 
     def full(self, x: Array) -> Array:
-        """All of the model's parameters."""
+        """All of the model's parameters, theta, with the free ones at x."""
         if len(self.free) == len(self.theta):
             return x
         theta = np.empty((*x.shape[:-1], len(self.theta)))
@@ -150,8 +183,12 @@ class Problem:
         theta[..., self.free] = x
         return theta
 
+    def clip(self, x: Array) -> Array:
+        """The nearest free parameters within the bounds."""
+        return np.asarray(np.clip(x, self.lower, self.upper))
+
     def varying(self, keep: Array, x: Array) -> Self:
-        """The problem in which only the free parameters marked by `keep` vary, and the rest are held at x."""
+        """The problem with only the free parameters that `keep` marks, and the rest held at x."""
         return replace(self, theta=self.full(x), free=self.free[keep])
 
     def sample(self, most: int) -> Self:
@@ -161,7 +198,8 @@ class Problem:
         """
         if self.points <= most:
             return self
-        blocks, variances = [], []
+        blocks = []
+        variances = []
         for block, rows in zip(self.blocks, self.block_rows, strict=True):
             count = min(max(most // len(self.blocks), 8), len(block))
             drawn = np.random.default_rng(0).choice(len(block), count, replace=False)
@@ -174,28 +212,35 @@ class Problem:
         return replace(smaller, noise=noise, theta=self.theta, free=self.free)
 
     def with_noise(self, noise: Noise) -> Self:
+        """The same problem with another error model."""
         return replace(self, noise=noise)
 
+    def with_levels(self, levels: Array) -> Self:
+        """The same problem with another noise level for each group."""
+        return self.with_noise(self.noise.at(levels))
+
     def noise_at(self, x: Array) -> Noise:
-        """The error model with all that depends on the curve at x."""
+        """The error model at the present levels, with all that depends on the curve taken at x."""
+        theta = self.full(x)
+
+        def values(number: int) -> Array:
+            return self.outputs[number].evaluator.value(theta)
 
         @cache
         def slope(number: int, name: str) -> Array:
             block = self.blocks[number]
-            return input_slope(
-                self.model, block.quantity, block.state, self.full(x), name, block.measured
-            )
+            return input_slope(self.model, block.quantity, block.state, theta, name, block.measured)
 
-        curve = FittedCurve(
-            lambda number: self.outputs[number].evaluator.value(self.full(x)), slope
-        )
-        return build_noise(self.model, self.blocks, self.residual_kind, curve).at(self.noise.levels)
+        noise = build_noise(self.model, self.blocks, self.residual_kind, FittedCurve(values, slope))
+        return noise.at(self.noise.levels)
 
     def predict(self, x: Array) -> Array:
+        """The model's values (..., n) at the points, in SI."""
         theta = self.full(x)
         return _joined([output.evaluator.value(theta) for output in self.outputs])
 
     def residuals(self, x: Array) -> Array:
+        """The whitened residuals (..., m)."""
         return self._residuals(x, self.predict(x))
 
     def cost(self, x: Array) -> float:
@@ -205,23 +250,31 @@ class Problem:
         return total if np.isfinite(total) else np.inf
 
     def costs(self, points: Array) -> Array:
-        """The same for many points at once."""
+        """The `cost` of many x at once."""
         totals = np.sum(self.residuals(points) ** 2, axis=-1)
         return np.where(np.isfinite(totals), totals, np.inf)
 
     def prior_residuals(self, x: Array) -> Array:
-        return np.asarray(
-            (self.full(x)[..., self.priors] - self.targets[..., self.points :])
-            / self.settings.prior_sd[self.priors]
-        )
+        """How many standard deviations each parameter with a prior lies above its mean."""
+        means = self.targets[..., self.points :]
+        differences = self.full(x)[..., self.priors] - means
+        return np.asarray(differences / self.settings.prior_sd[self.priors])
 
     def _residuals(self, x: Array, predicted: Array) -> Array:
         residuals = self.noise.whiten(predicted - self.measured)
-        return _joined([residuals, self.prior_residuals(x)]) if len(self.priors) else residuals
+        if len(self.priors):
+            return _joined([residuals, self.prior_residuals(x)])
+        return residuals
 
     def linearise(self, x: Array, columns: Array | None = None) -> tuple[Array, Array]:
-        """Residuals (..., m) and their derivatives (..., p, m), by the free parameters or by `columns`."""
-        columns = self.free if columns is None else columns
+        """The residuals (..., m), and their Jacobian (..., p, m).
+
+        Args:
+            x: The free parameters.
+            columns: The places in theta to differentiate by, if not those of x.
+        """
+        if columns is None:
+            columns = self.free
         values, slopes = self.values_and_slopes(x, columns)
         jacobian = self.noise.whiten(slopes)
         if len(self.priors):
@@ -230,31 +283,42 @@ class Problem:
         return self._residuals(x, values), jacobian
 
     def values_and_slopes(self, x: Array, columns: Array | None = None) -> tuple[Array, Array]:
-        """The model's values (..., n) and their derivatives (..., p, n), with no weights."""
-        columns = self.free if columns is None else columns
+        """As `linearise`, but for the model's values (..., n) in SI, with no weights or priors."""
+        if columns is None:
+            columns = self.free
         theta = self.full(x)
-        values, slopes = zip(*(output(theta, columns) for output in self.outputs), strict=True)
+        values = []
+        slopes = []
+        for output in self.outputs:
+            block_values, block_slopes = output(theta, columns)
+            values.append(block_values)
+            slopes.append(block_slopes)
         return _joined(values), _joined(slopes)
 
     def round_off(self, x: Array, jacobian: Array) -> float:
-        """The length of the residual vector that rounding the data and the parameters can account for."""
-        data, terms = self.measured / self.noise.sigma, np.abs(x) @ np.abs(jacobian)
+        """The length of the residual vector that rounding the data and x can account for."""
+        data = self.measured / self.noise.sigma
+        terms = np.abs(x) @ np.abs(jacobian)
         length = sys.float_info.epsilon * math.sqrt(data @ data + terms @ terms)
         if self.linear.all() or not math.isfinite(length):
             return length
         # Far from the data a model's terms can be huge, and their round-off would hide any misfit.
-        return min(length, MOST_ROUND_OFF * math.sqrt(data @ data) or length)
+        most = MOST_ROUND_OFF * math.sqrt(data @ data)
+        return min(length, most) if most else length
 
     def locations(self, rows: Array, most: int) -> str:
-        """The files and lines of points, with at most so many lines for each file."""
-        files, lines = (
-            np.concatenate([getattr(block, key) for block in self.blocks])[rows]
-            for key in ("file", "line")
-        )
-        return "; ".join(
-            f"{file}, line{'s' * (len(own) > 1)} {listed(lines[own], most)}"
-            for file, own in rows_by_label(files).items()
-        )
+        """The files and lines of the points at `rows`, with at `most` so many lines a file."""
+        files = np.concatenate([block.file for block in self.blocks])[rows]
+        lines = np.concatenate([block.line for block in self.blocks])[rows]
+        places = []
+        for file, own in rows_by_label(files).items():
+            word = "lines" if len(own) > 1 else "line"
+            places.append(f"{file}, {word} {listed(lines[own], most)}")
+        return "; ".join(places)
+
+
+def _is_higher_term(parameter: Parameter) -> bool:
+    return bool(parameter.series and parameter.power)
 
 
 def _joined(parts: Sequence[Array]) -> Array:
@@ -262,32 +326,42 @@ def _joined(parts: Sequence[Array]) -> Array:
 
 
 class Decomposition:
-    """The SVD of a Jacobian (p, m) whose rows are divided by `scale`, by default their lengths; cut to its rank."""
+    """The singular value decomposition of a Jacobian with scaled rows, cut to its rank.
+
+    Args:
+        jacobian: Of shape (p, m).
+        tolerance: The share of the largest singular value below which one counts as zero.
+        scale: What each row is divided by; by default its length.
+
+    Attributes:
+        left: (m, rank): the directions in which the parameters can move the residuals.
+        singular: How far a unit step moves them in each of those.
+        right: (rank, p): the directions of those steps, in scaled parameters.
+        null: The other directions, which do not move the residuals.
+    """
 
     def __init__(self, jacobian: Array, tolerance: float, scale: Array | None = None) -> None:
         self.scale = row_lengths(jacobian) if scale is None else scale
-        left, singular, right = np.linalg.svd(
-            (jacobian / self.scale[:, None]).T, full_matrices=False
-        )
+        scaled = jacobian / self.scale[:, None]
+        left, singular, right = np.linalg.svd(scaled.T, full_matrices=False)
         self.rank = int(np.count_nonzero(singular > tolerance * singular[:1]))
-        self.left, self.singular, self.right = (
-            left[:, : self.rank],
-            singular[: self.rank],
-            right[: self.rank],
-        )
+        self.left = left[:, : self.rank]
+        self.singular = singular[: self.rank]
+        self.right = right[: self.rank]
         self.null = right[self.rank :]
 
     @property
     def factor(self) -> Array:
-        """L (p, rank), where L Lᵀ is the covariance. In coordinates z with x = L z, the Jacobian is orthonormal."""
+        """L (p, rank), where L Lᵀ is the covariance. With x = L z, ∂residuals/∂z is orthonormal."""
         return np.asarray(self.right.T / self.singular / self.scale[:, None])
 
     def step(self, residuals: Array, damping: float = 0.0) -> Array:
-        """The Gauss–Newton step, or with damping the Levenberg–Marquardt one."""
+        """The Gauss–Newton step, or with damping that of Levenberg (1944) and Marquardt (1963)."""
         along = residuals @ self.left * self.singular / (self.singular**2 + damping)
         return np.asarray(-(along @ self.right) / self.scale)
 
 
 def row_lengths(jacobian: Array) -> Array:
+    """The length of each row of a Jacobian (p, m), or 1 for a row of zeros."""
     lengths = np.sqrt(np.einsum("pm,pm->p", jacobian, jacobian))
     return np.asarray(lengths + (lengths == 0))

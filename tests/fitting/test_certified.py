@@ -13,79 +13,72 @@ pytestmark = needs_outside_data
 
 
 def files(kind):
-    return [
-        pytest.param(path, id=path.stem)
-        for path in sorted((OUTSIDE_DATA / "strd" / kind).glob("*.dat"))
-    ]
+    paths = sorted((OUTSIDE_DATA / "strd" / kind).glob("*.dat"))
+    return [pytest.param(path, id=path.stem) for path in paths]
+
+
+def numbers(line):
+    return [float(word) for word in line.split()]
 
 
 def data_of(text):
-    header, *rows = text[text.rindex("Data:") + 5 :].strip().splitlines()
-    return pd.DataFrame(
-        [list(map(float, row.split())) for row in rows if row.strip()], columns=header.split()
-    )
+    header, *lines = text[text.rindex("Data:") + 5 :].strip().splitlines()
+    rows = [numbers(line) for line in lines if line.strip()]
+    return pd.DataFrame(rows, columns=header.split())
+
+
+def parameter_rows(pattern, text):
+    """The numbers that follow each parameter's name."""
+    return {name: numbers(rest) for name, rest in re.findall(pattern, text, re.M)}
 
 
 def digits(found, certified):
-    found, certified = np.array(list(found), float), np.array(certified)
+    found = np.array(list(found), float)
     error = np.abs(found - certified) / np.where(certified == 0, 1, np.abs(certified))
     return -np.log10(max(error.max(), 1e-16))
 
 
-def nonlinear(path, start):
+def digits_reached(config, data, rows):
     """The certified digits reached in the parameters and in their standard errors."""
+    run = fitkit.fit(config | {"report": {"figures": False}}, data)
+    certified = np.array(list(rows.values()))
+    in_values = digits(run.values.values(), certified[:, -2])
+    in_errors = digits(run.stderr.values(), certified[:, -1])
+    return in_values, in_errors
+
+
+def nonlinear(path, start):
     text = path.read_text()
     data = data_of(text)
     left, formula = re.search(r"^\s*(y|log\[y\])\s*=(.*?)\+\s+e\s*$", text, re.S | re.M).groups()
     if left != "y":
         data["y"] = np.log(data["y"])
-    rows = {
-        name: list(map(float, rest.split()))
-        for name, rest in re.findall(r"^\s*(b\d) =(.*)$", text, re.M)
-    }
-    model = {
-        "name": "expression",
-        "output": "y",
-        "formula": formula.replace("[", "(").replace("]", ")"),
-    }
+    rows = parameter_rows(r"^\s*(b\d) =(.*)$", text)
+    formula = formula.replace("[", "(").replace("]", ")")
     config = {
-        "model": model,
+        "model": {"name": "expression", "output": "y", "formula": formula},
         "parameters": {name: row[start] for name, row in rows.items()},
-        "report": {"figures": False},
     }
-    run = fitkit.fit(config, data)
-    certified = np.array(list(rows.values()))
-    return digits(run.values.values(), certified[:, 2]), digits(
-        run.stderr.values(), certified[:, 3]
-    )
+    return digits_reached(config, data, rows)
 
 
 def linear(path):
     text = path.read_text()
     data = data_of(text)
-    rows = {
-        name: list(map(float, rest.split()))
-        for name, rest in re.findall(r"^\s*(B\d+)\s+(.*)$", text, re.M)
-    }
+    rows = parameter_rows(r"^\s*(B\d+)\s+(.*)$", text)
     if "B0" in rows and len(data.columns) == 2:
-        config = {
-            "model": {"name": "polynomial", "input": "x", "output": "y", "degree": len(rows) - 1}
-        }
-    else:
-        terms = [
-            f"{name}*{column}"
-            for name, column in zip(list(rows)[::-1], data.columns[:0:-1], strict=False)
-        ]
-        formula = "+".join(terms + ["B0"] * ("B0" in rows))
-        config = {
-            "model": {"name": "expression", "output": "y", "formula": formula},
-            "parameters": dict.fromkeys(rows, 1),
-        }
-    run = fitkit.fit(config | {"report": {"figures": False}}, data)
-    certified = np.array(list(rows.values()))
-    return digits(run.values.values(), certified[:, 0]), digits(
-        run.stderr.values(), certified[:, 1]
-    )
+        model = {"name": "polynomial", "input": "x", "output": "y", "degree": len(rows) - 1}
+        return digits_reached({"model": model}, data, rows)
+    terms = []
+    for name, column in zip(list(rows)[::-1], data.columns[:0:-1], strict=False):
+        terms.append(f"{name}*{column}")
+    if "B0" in rows:
+        terms.append("B0")
+    config = {
+        "model": {"name": "expression", "output": "y", "formula": "+".join(terms)},
+        "parameters": dict.fromkeys(rows, 1),
+    }
+    return digits_reached(config, data, rows)
 
 
 @pytest.mark.parametrize("start", [0, 1])

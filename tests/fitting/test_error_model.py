@@ -1,4 +1,4 @@
-"""Weights, shared errors, priors and held values, against generalised least squares written out in full."""
+"""Weights, shared errors, priors and held values, against generalised least squares in full."""
 
 import numpy as np
 import pandas as pd
@@ -159,17 +159,14 @@ def test_prior_without_stated_noise_does_not_depend_on_units():
 
 
 def test_each_property_gets_its_own_noise_level():
-    temperature, random = np.linspace(150, 700, 400), np.random.default_rng(5)
-    model, truth = (
-        model_class("lennard-jones")({}, resolve_fluid("argon")),
-        CASES["lennard-jones"].truth,
-    )
-    virial = 1e6 * evaluate(
-        model, "second_virial", truth, temperature=temperature
-    ) + 0.5 * random.standard_normal(400)
-    viscosity = evaluate(model, "viscosity", truth, temperature=temperature) * (
-        1 + 0.002 * random.standard_normal(400)
-    )
+    temperature = np.linspace(150, 700, 400)
+    random = np.random.default_rng(5)
+    model = model_class("lennard-jones")({}, resolve_fluid("argon"))
+    truth = CASES["lennard-jones"].truth
+    virial = 1e6 * evaluate(model, "second_virial", truth, temperature=temperature)
+    virial = virial + 0.5 * random.standard_normal(400)
+    viscosity = evaluate(model, "viscosity", truth, temperature=temperature)
+    viscosity = viscosity * (1 + 0.002 * random.standard_normal(400))
     runs = [
         fitkit.fit(
             CASES["lennard-jones"].config | NO_FIGURES,
@@ -246,10 +243,8 @@ def test_patterned_deviations_get_a_note():
 def test_percentage_offset_does_not_shrink_the_curve(percent):
     x = np.linspace(0, 10, 200)
     data = {"x": x, "y": (10 + x) * (1 + 0.005 * np.random.default_rng(0).standard_normal(200))}
-    plain, run = (
-        fit_formula(data=data, dataset=dataset)
-        for dataset in ({}, {"systematic": {"y": f"{percent} %"}})
-    )
+    plain = fit_formula(data=data, dataset={})
+    run = fit_formula(data=data, dataset={"systematic": {"y": f"{percent} %"}})
     assert run.values == approx(plain.values, rel=1e-6)
     assert run.stderr["a"] == approx(
         np.hypot(plain.stderr["a"], plain.values["a"] * percent / 100), rel=1e-4

@@ -38,12 +38,11 @@ def fit_case(name, data, **tables):
 def test_optimizers_agree(name, method, monkeypatch):
     data = CASES[name].frame(30, 0.003, seed=1)
     best = fit_case(name, data)
-    # Some models' own starts are the optimum already, which would leave the optimizer nothing to do.
-    away = {
-        key: best.values[key]
-        + 3 * best.stderr[key] * best.result["correlation"]["matrix"][0][index]
-        for index, key in enumerate(CASES[name].truth)
-    }
+    # Some models' own starts are the optimum already, which leaves the optimizer nothing to do.
+    correlations = best.result["correlation"]["matrix"][0]
+    away = {}
+    for index, key in enumerate(CASES[name].truth):
+        away[key] = best.values[key] + 3 * best.stderr[key] * correlations[index]
     monkeypatch.setattr(fitkit.models.model_class(name), "start", lambda *_: away)
     run = fit_case(name, data, optimizer={"method": method})
     for key in CASES[name].truth:
@@ -129,10 +128,8 @@ def test_higher_degree_is_never_worse(name, file):
             }
         ).result["chi_square"]
 
-    found = {
-        degrees: chi_square(*degrees)
-        for degrees in [(0, 0), (0, 1), (1, 0), (1, 1), (2, 1), (2, 2)]
-    }
+    pairs = [(0, 0), (0, 1), (1, 0), (1, 1), (2, 1), (2, 2)]
+    found = {degrees: chi_square(*degrees) for degrees in pairs}
     for low, high in combinations(found, 2):
         if low[0] <= high[0] and low[1] <= high[1]:
             assert found[high] <= found[low]
@@ -150,15 +147,14 @@ def test_aad_objective_equals_the_best_line_through_two_points():
 @pytest.mark.parametrize("name", FIVE)
 def test_aad_objective_lowers_the_reported_aad(name):
     data = CASES[name].frame(40, 0.003, seed=2)
-    squares, absolute = (
-        fit_case(name, data, optimizer={"objective": objective}) for objective in ("squares", "aad")
-    )
-    (before,), (after,) = (run.result["statistics"].values() for run in (squares, absolute))
+    squares = fit_case(name, data, optimizer={"objective": "squares"})
+    absolute = fit_case(name, data, optimizer={"objective": "aad"})
+    (before,) = squares.result["statistics"].values()
+    (after,) = absolute.result["statistics"].values()
     assert after["aad"] < before["aad"]
     # A least-absolute fit passes through as many points as it has parameters.
-    assert (absolute.deviations["deviation"].abs() < 1e-5 * after["aad"]).sum() >= len(
-        CASES[name].truth
-    )
+    on_curve = absolute.deviations["deviation"].abs() < 1e-5 * after["aad"]
+    assert on_curve.sum() >= len(CASES[name].truth)
 
 
 def test_huber_resists_an_outlier_and_matches_a_direct_minimisation():

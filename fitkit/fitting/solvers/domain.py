@@ -34,12 +34,12 @@ def bounded_at_edge(problem: Problem, x: Array) -> Problem | None:
     if not lost.any() or _is_set_by_several(lost):
         return None
     neighbours = _neighbours(problem, x)
-    bounds = [problem.settings.lower.copy(), problem.settings.upper.copy()]
+    bounds = np.array([problem.settings.lower, problem.settings.upper])
     for side, index in np.argwhere(lost.any(axis=-1)):
         bound = _bound_between(problem, x, neighbours[side, index], index)
         if bound is None:
             return None
-        bounds[side][problem.free[index]] = bound
+        bounds[side, problem.free[index]] = bound
     return replace(problem, settings=replace(problem.settings, lower=bounds[0], upper=bounds[1]))
 
 
@@ -65,7 +65,7 @@ def names_at_edge(problem: Problem, x: Array) -> tuple[str, ...]:
 
 def _neighbours(problem: Problem, x: Array) -> Array:
     moves = np.diag(NEAR * np.abs(x))
-    return np.asarray(np.clip([x - moves, x + moves], problem.lower, problem.upper))
+    return problem.clip(np.array([x - moves, x + moves]))
 
 
 def _is_set_by_several(lost: Array) -> bool:

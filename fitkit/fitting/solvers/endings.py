@@ -8,12 +8,11 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import listed
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.convergence import Local
-from fitkit.fitting.solvers.descent import Descent, refit_others
+from fitkit.fitting.solvers.corners import corner_along
+from fitkit.fitting.solvers.descent import Descent
 from fitkit.fitting.solvers.domain import lost_nearby, names_at_edge
 from fitkit.fitting.solvers.runaways import Runaway, describe_runaways, find_runaways
 from fitkit.models.base import Parameter
-
-CORNER_PRECISION = 1e-10  # relative
 
 
 @dataclass(frozen=True)
@@ -75,6 +74,7 @@ def judge(problem: Problem, descent: Descent) -> Solution:
         return Solution(local.x, local=local if local.movable.all() else None)
     if descent.edge:
         return on_edge(problem, local.x, descent.edge)
+    # Whether χ² has stopped falling: at a minimum that leaves a parameter open, or in a valley.
     level = descent.converged or (_is_flat(descent) and not _is_at_edge(problem, local))
     # Linear coefficients that grow while they cancel still leave a sound curve.
     suspects = ~problem.in_polynomial & ~(problem.linear & level)
@@ -110,7 +110,7 @@ def _is_flat(descent: Descent) -> bool:
     """In a valley the residual is orthogonal to each slope, though not to their small sums."""
     local = descent.local
     slopes = (local.jacobian @ local.residuals)[local.movable] / local.svd.scale
-    allowed = 0.01 * max(local.scatter, descent.least_scatter) + 100 * local.round_off
+    allowed = 0.01 * max(local.scatter, descent.least_scatter) + local.unresolved
     return bool(descent.stalled and np.abs(slopes).max() < allowed)
 
 
@@ -121,53 +121,25 @@ def _is_at_edge(problem: Problem, local: Local) -> bool:
 
 def _lost_ahead(problem: Problem, local: Local) -> Array:
     """The points that lose their value a little way along the next step."""
-    just_beyond = np.clip(local.x + 1e-3 * local.step(), problem.lower, problem.upper)
+    just_beyond = problem.clip(local.x + 1e-3 * local.step())
     return np.flatnonzero(~np.isfinite(problem.predict(just_beyond)))
 
 
 def _corner(problem: Problem, local: Local) -> Solution | None:
-    """A minimum at which the slope jumps, as where the break of a formula lies on a data point."""
-    for index in np.flatnonzero(~problem.linear & ~problem.in_polynomial & local.movable).tolist():
-        x = _lowest_along(problem, local.x, index)
+    suspects = ~problem.linear & ~problem.in_polynomial & local.movable
+    for index in np.flatnonzero(suspects).tolist():
+        x = corner_along(problem, local.x, index)
         if x is not None:
             return Solution(x, corner=problem.names[index])
     return None
-
-
-def _lowest_along(problem: Problem, x: Array, index: int) -> Array | None:
-    """Halve steps in one parameter until neither side gains; None unless that is a corner."""
-    x, settled = refit_others(problem, x, index, x[index])
-    size = abs(x[index]) or 1.0
-    step = 1e-3 * size
-    for _ in range(100):
-        if not settled:
-            return None
-        sides = [refit_others(problem, x, index, x[index] + sign * step) for sign in (-1, 1)]
-        if step < CORNER_PRECISION * size:
-            return x if _slope_jumps(problem, x, index, 1e3 * step) else None
-        lower, lower_settled = min(sides, key=lambda side: problem.cost(side[0]))
-        inside = problem.lower[index] <= lower[index] <= problem.upper[index]
-        if inside and problem.cost(lower) < problem.cost(x):
-            x, settled = lower, lower_settled
-        else:
-            step /= 2
-    return None
-
-
-def _slope_jumps(problem: Problem, x: Array, index: int, step: float) -> bool:
-    """Whether χ² falls up to x and rises beyond it, with slopes of the model that differ."""
-    offset = step * np.eye(len(x))[index]
-    residuals, jacobian = problem.linearise(np.array([x - offset, x + offset]))
-    below, above = jacobian[:, index]
-    jumps = np.linalg.norm(above - below) > 1e-3 * np.linalg.norm(above + below)
-    return bool(jumps and below @ residuals[0] < 0 < above @ residuals[1])
 
 
 def _why_stuck(problem: Problem, local: Local) -> str:
     lost = _lost_ahead(problem, local)
     if 0 < len(lost) < problem.points:
         return stopped_by_edge(problem, lost)
+    distance = local.remaining / local.scatter
     return (
-        f"no start led to a minimum; the best point is about {local.remaining / local.scatter:.2g} "
-        "standard errors from one. Give better starting values or bounds, or simplify the model."
+        f"no start led to a minimum; the best point is about {distance:.2g} standard errors from "
+        "one. Give better starting values or bounds, or simplify the model."
     )

@@ -74,7 +74,7 @@ def solve_absolute(problem: Problem, x: Array) -> Solution:
         narrower = bounded_at_edge(bounded, x)
         if narrower:
             bounded = narrower
-            x = np.clip(x, bounded.lower, bounded.upper)
+            x = bounded.clip(x)
             continue
         lost = np.flatnonzero(lost_nearby(bounded, x).any(axis=(0, 1)))
         if len(lost):
@@ -172,7 +172,7 @@ def _bend(problem: Problem, trial: Array, expected: Array) -> Array:
         svd = Decomposition(there.jacobian[movable] * weights, problem.rank_tolerance)
         trial = trial.copy()
         trial[movable] += svd.step((there.residuals - expected) * weights)
-        trial = np.clip(trial, problem.lower, problem.upper)
+        trial = problem.clip(trial)
         total = _total(problem, trial)
         if total < least:
             best = trial
@@ -184,7 +184,7 @@ def _within_bounds(problem: Problem, x: Array, step: Array) -> Array:
     """The linear program meets a bound only to its own tolerance."""
     for bound in (problem.lower, problem.upper):
         x = np.where(np.abs(x - bound) < 1e-9 * np.abs(step), bound, x)
-    return np.clip(x, problem.lower, problem.upper)
+    return problem.clip(x)
 
 
 def _best_step(here: _Linearised, reach: float) -> Array | None:

@@ -7,7 +7,7 @@ import numpy as np
 from fitkit.core.arrays import Array
 from fitkit.core.errors import listed
 from fitkit.fitting.problem import Problem
-from fitkit.fitting.solvers.convergence import ROUND_OFF_MARGIN, Local
+from fitkit.fitting.solvers.convergence import Local
 from fitkit.fitting.solvers.descent import refit_others
 from fitkit.models.base import Parameter
 
@@ -116,5 +116,4 @@ def _pushed(problem: Problem, local: Local, index: int, factors: list[float]) ->
 
 
 def _has_risen(problem: Problem, local: Local, x: Array, variances: float) -> bool:
-    round_off = (ROUND_OFF_MARGIN * local.round_off) ** 2
-    return problem.cost(x) > local.cost + variances * local.scatter**2 + round_off
+    return problem.cost(x) > local.cost + variances * local.scatter**2 + local.unresolved**2

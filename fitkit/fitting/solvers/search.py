@@ -4,10 +4,6 @@ It finds the parameters that enter linearly, scans the others, and solves for th
 each step. The lowest point of each valley is then a start for the local solver.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Self
-
 import numpy as np
 
 from fitkit.core.arrays import Array, first_finite
@@ -18,6 +14,7 @@ from fitkit.fitting.solvers.separable import (
     least_squares_steps,
     solve_linear_part,
 )
+from fitkit.fitting.solvers.starts import Starts
 from fitkit.fitting.solvers.trials import trial_values
 
 # Trials for one scanned parameter, for two, and for more.
@@ -25,48 +22,15 @@ TRIALS_IN_DECLARED_RANGES = (96, 400, 1500)
 TRIALS_FROM_DATA = (1000, 2500, 4000)
 SCAN_BUDGET = 200_000  # trials × points; a larger dataset is scanned on a sample
 FEWEST_POINTS = 60
-PROBE_DRAWS, PROBES, PROBE_POINTS = 256, 16, 24
+PROBES = 16  # sets of parameters at which the model is tested for linearity
+PROBE_DRAWS = 256  # from which they are chosen
+PROBE_POINTS = 24  # of the data, for that test
 RANKED_TRIALS = 500  # the best ones, among which valleys are told apart
-FOLLOWED_VALLEYS, FOLLOWING_STEPS = 48, 25
+FOLLOWED_VALLEYS = 48
+FOLLOWING_STEPS = 25
 POLISHED_VALLEYS = 5
 TRIALS_ACROSS_ZERO = 200  # for each parameter
 VALLEYS_ACROSS_ZERO = 2
-
-
-@dataclass(frozen=True)
-class Starts:
-    """What is known of the free parameters before the fit. NaN marks no value.
-
-    `given` comes from the user, and `own` from the model. `ranges` holds, by name, the ranges
-    that the model wants scanned.
-    """
-
-    given: Array
-    own: Array
-    ranges: Mapping[str, tuple[float, float]]
-
-    @classmethod
-    def of(cls, problem: Problem) -> Self:
-        """Ask the problem's model what it knows."""
-        drawn = problem.model.start(problem.blocks, problem.held)
-        own = np.array([drawn.get(name, np.nan) for name in problem.names], float)
-        given = problem.theta[problem.free]
-        return cls(given, own, problem.model.scan_ranges(problem.blocks))
-
-    def of_some(self, keep: Array) -> Self:
-        """The same for only the parameters that a mask marks."""
-        return type(self)(self.given[keep], self.own[keep], self.ranges)
-
-    def has_range(self, problem: Problem) -> Array:
-        """A mask of the free parameters for which the model declares a range."""
-        return np.array([name in self.ranges for name in problem.names], bool)
-
-    def points(self, problem: Problem) -> list[Array]:
-        """The user's start, if it differs from the model's, and then the model's."""
-        own = first_finite(self.own, self.given, problem.settings.prior_mean[problem.free], 1.0)
-        first = np.clip(first_finite(self.given, own), problem.lower, problem.upper)
-        own = np.clip(own, problem.lower, problem.upper)
-        return [own] if np.array_equal(first, own) else [first, own]
 
 
 def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
@@ -80,8 +44,8 @@ def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
         return []
     part = _linear_part(problem.sample(PROBE_POINTS), starts, unknown)
     scanned = unknown & ~part.solved
-    counts = TRIALS_IN_DECLARED_RANGES if declared[scanned].all() else TRIALS_FROM_DATA
-    count = counts[min(int(scanned.sum()), 3) - 1] if scanned.any() else 1
+    all_declared = bool(declared[scanned].all())
+    count = _trial_count(int(scanned.sum()), all_declared)
     sample = problem.sample(max(SCAN_BUDGET // count, FEWEST_POINTS))
 
     points, places = _draw(problem, starts, _base(problem, starts, part), scanned, count)
@@ -89,7 +53,7 @@ def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
     points = points[_valley_floors(places, sample.costs(points))]
     if len(points) > POLISHED_VALLEYS:
         points = _follow(sample, part, points)
-        points = _distinct(sample, points, starts, by_curve=not declared[scanned].all())
+        points = _distinct(sample, points, starts, by_curve=not all_declared)
     return list(points[:POLISHED_VALLEYS])
 
 
@@ -104,13 +68,14 @@ def valleys_across_zero(problem: Problem, starts: Starts, x: Array) -> list[Arra
         return []
     part = _linear_part(problem.sample(PROBE_POINTS), starts, unknown)
     sample = problem.sample(SCAN_BUDGET // TRIALS_ACROSS_ZERO // len(x))
+    base = np.where(part.solved, _base(problem, starts, part), x)
     floors = []
     for index in np.flatnonzero(unknown & ~part.solved).tolist():
         values = trial_values(problem, index, None, -x[index], TRIALS_ACROSS_ZERO)
         values = values[values * x[index] < 0]
         if not len(values):
             continue
-        points = np.tile(np.where(part.solved, _base(problem, starts, part), x), (len(values), 1))
+        points = np.tile(base, (len(values), 1))
         points[:, index] = values
         points = solve_linear_part(sample, part, points)
         costs = sample.costs(points)
@@ -121,10 +86,18 @@ def valleys_across_zero(problem: Problem, starts: Starts, x: Array) -> list[Arra
     return list(_follow(sample, part, np.array(floors))[:VALLEYS_ACROSS_ZERO])
 
 
+def _trial_count(scanned: int, all_declared: bool) -> int:
+    """How many trials so many scanned parameters get, with or without declared ranges."""
+    if not scanned:
+        return 1
+    counts = TRIALS_IN_DECLARED_RANGES if all_declared else TRIALS_FROM_DATA
+    return counts[min(scanned, len(counts)) - 1]
+
+
 def _base(problem: Problem, starts: Starts, part: LinearPart) -> Array:
     """The model's own start, with neutral values where it has none."""
     neutral = np.where(part.factors, 1.0, 0.0)
-    return np.asarray(np.clip(first_finite(starts.own, neutral), problem.lower, problem.upper))
+    return problem.clip(first_finite(starts.own, neutral))
 
 
 def _draw(
@@ -149,7 +122,7 @@ def _linear_part(problem: Problem, starts: Starts, unknown: Array) -> LinearPart
     drawn, _ = _draw(problem, starts, known[-1], unknown, PROBE_DRAWS)
     # Small values keep an exponential of many terms from overflowing.
     drawn[1::2, np.isnan(starts.own)] *= 1e-4
-    points = np.vstack([*known, np.clip(drawn, problem.lower, problem.upper)])
+    points = np.vstack([*known, problem.clip(drawn)])
     sizes = np.abs(problem.predict(points)).max(axis=1)
     probes = points[(sizes > 1e-100) & (sizes < 1e100)][:PROBES]
     return find_linear_part(problem, probes)
@@ -175,20 +148,27 @@ def _follow(problem: Problem, part: LinearPart, points: Array) -> Array:
     points = points.copy()
     for _ in range(FOLLOWING_STEPS):
         residuals, jacobian = problem.linearise(points[moving])
-        steps = least_squares_steps(residuals, jacobian, damping[moving, None] * ~part.solved)
-        trials = np.clip(points[moving] + steps, problem.lower, problem.upper)
-        solved = solve_linear_part(problem, part, trials)
-        trial_costs, solved_costs = problem.costs(trials), problem.costs(solved)
-        trials = np.where((solved_costs < trial_costs)[:, None], solved, trials)
-        gains = costs[moving] - np.minimum(trial_costs, solved_costs)
+        dampings = np.where(part.solved, 0.0, damping[moving, None])
+        steps = least_squares_steps(residuals, jacobian, dampings)
+        trials, trial_costs = _better_of_solved(problem, part, problem.clip(points[moving] + steps))
+        gains = costs[moving] - trial_costs
         better = gains > 0
         points[moving[better]] = trials[better]
-        costs[moving[better]] = np.minimum(trial_costs, solved_costs)[better]
+        costs[moving[better]] = trial_costs[better]
         damping[moving] *= np.where(better, 0.1, 10)
         moving = moving[(np.abs(gains) > 1e-7 * costs[moving]) & (damping[moving] < 1e5)]
         if not len(moving):
             break
     return points[np.argsort(costs, kind="stable")]
+
+
+def _better_of_solved(problem: Problem, part: LinearPart, points: Array) -> tuple[Array, Array]:
+    """The points, each with its linear part solved for if that lowers χ²; and their χ²."""
+    solved = solve_linear_part(problem, part, points)
+    costs = problem.costs(points)
+    solved_costs = problem.costs(solved)
+    better = solved_costs < costs
+    return np.where(better[:, None], solved, points), np.minimum(costs, solved_costs)
 
 
 def _distinct(problem: Problem, points: Array, starts: Starts, by_curve: bool) -> Array:
@@ -202,16 +182,17 @@ def _distinct(problem: Problem, points: Array, starts: Starts, by_curve: bool) -
         if by_curve:
             apart = np.linalg.norm(residuals[left] - residuals[best], axis=1)
             same = apart <= 0.02 * np.linalg.norm(residuals[best]) + floor
+            twins = points[left[same]]
+            kept.append(twins[preferred(problem, twins, starts)])
         else:
             same = np.isclose(points[left], points[best], rtol=0.02, atol=0).all(axis=1)
-        twins = points[left[same]]
-        kept.append(twins[preferred(problem, twins, starts) if by_curve else 0])
+            kept.append(points[left[same]][0])
         left = left[~same]
     return np.array(kept)
 
 
 def preferred(problem: Problem, points: Array, starts: Starts) -> int:
-    """Which of several points that fit equally well to take.
+    """The index of the one to take, among several x (`points`) that fit equally well.
 
     A curve that runs smoothly between the data beats one that swings, as an alias of a period
     does. Of the smooth ones, that nearest to the start is taken.
@@ -236,7 +217,8 @@ def _swings(problem: Problem, points: Array) -> Array:
         if len(block) < 2 or not inputs:
             continue
         order = np.lexsort([block.state[name] for name in inputs])
-        here, following = order[:-1], order[1:]
+        here = order[:-1]
+        following = order[1:]
         between = {}
         for name, values in block.state.items():
             between[name] = (1 - share) * values[here] + share * values[following]

@@ -11,8 +11,9 @@ import numpy as np
 from fitkit.core.arrays import Array
 from fitkit.fitting.problem import Problem
 
-# By whether derivatives are exact: the relative change of a slope that still counts as none.
-SAME_SLOPE = {True: 1e-8, False: 1e-4}
+# The relative change of a slope that still counts as none.
+SAME_EXACT_SLOPE = 1e-8
+SAME_SLOPE_BY_DIFFERENCES = 1e-4
 RIDGE = 1e-13  # keeps the normal equations solvable where two parameters do the same
 
 
@@ -58,9 +59,10 @@ def find_linear_part(problem: Problem, probes: Array) -> LinearPart:
     moves = np.vstack([np.zeros(count), np.eye(count)])
     points = probes[:, None, :] + steps[:, None, :] * moves
     values, slopes = problem.values_and_slopes(points)
-    tolerance = SAME_SLOPE[problem.exact_derivatives]
+    tolerance = SAME_EXACT_SLOPE if problem.exact_derivatives else SAME_SLOPE_BY_DIFFERENCES
 
     direct = _independent_group(_changed(slopes, tolerance), problem.linear)
+
     log_slopes = slopes / values[..., None, :]
     as_exponent = _changed(log_slopes, tolerance)
     as_factor = _changed(log_slopes * points[..., None], tolerance)
@@ -73,7 +75,8 @@ def find_linear_part(problem: Problem, probes: Array) -> LinearPart:
 
 def _changed(slopes: Array, tolerance: float) -> Array:
     """Entry (j, k) says whether moving parameter j changed the slope by parameter k."""
-    before, after = slopes[:, :1], slopes[:, 1:]
+    before = slopes[:, :1]
+    after = slopes[:, 1:]
     change = np.abs(after - before).max(axis=-1)
     return np.asarray((change > tolerance * np.abs(before).max(axis=-1)).any(axis=0))
 
@@ -105,10 +108,11 @@ def _gauss_newton_step(problem: Problem, chosen: Array, points: Array) -> Array:
     residuals, jacobian = problem.linearise(points, problem.free[chosen])
     moved = points.copy()
     moved[:, chosen] += least_squares_steps(residuals, jacobian)
-    return np.asarray(np.clip(moved, problem.lower, problem.upper))
+    return problem.clip(moved)
 
 
 def _fit_logarithms(problem: Problem, part: LinearPart, points: Array) -> Array:
+    """Solve for the exponents and factors, by a linear fit of ln(calculated/measured) to 0."""
     chosen = part.logarithmic
     is_factor = part.factors[chosen]
     current = points[:, chosen]
@@ -123,7 +127,7 @@ def _fit_logarithms(problem: Problem, part: LinearPart, points: Array) -> Array:
     )
     moved = points.copy()
     moved[:, chosen] = np.where(is_factor, current * np.exp(steps), current + steps)
-    return np.asarray(np.clip(moved, problem.lower, problem.upper))
+    return problem.clip(moved)
 
 
 def least_squares_steps(residuals: Array, jacobian: Array, damping: Array | float = 0.0) -> Array:

@@ -22,12 +22,17 @@ def trial_values(
         start: Its starting value, or NaN.
         count: How many values to give.
     """
-    lower, upper = problem.lower[index], problem.upper[index]
-    if span and max(span[0], lower) < min(span[1], upper):
-        return np.geomspace(max(span[0], lower), min(span[1], upper), count)
+    lower = problem.lower[index]
+    upper = problem.upper[index]
+    if span:
+        low = max(span[0], lower)
+        high = min(span[1], upper)
+        if low < high:
+            return np.geomspace(low, high, count)
     values = np.concatenate(_from_data(problem, start, count))
     values = values[np.isfinite(values) & (lower <= values) & (values <= upper)]
-    values = np.sort(np.concatenate([values, _from_bounds(lower, upper, len(values) + count)]))
+    from_bounds = _from_bounds(lower, upper, len(values) + count)
+    values = np.sort(np.concatenate([values, from_bounds]))
     return np.asarray(values[np.linspace(0, len(values) - 1, count).astype(int)])
 
 
