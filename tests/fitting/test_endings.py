@@ -148,3 +148,14 @@ def test_aad_does_not_stop_where_a_valley_curves_too_sharply():
     # Deviations this small are those of the logarithms, to a part in a thousand.
     least = least_absolute_sum(wagner_terms(temperature, run.values["Tc"]), np.log(pressure))
     assert np.abs(run.deviations["deviation"] / pressure).sum() == approx(least, rel=2e-3)
+
+
+def test_a_best_point_on_a_steep_edge_is_not_passed_over():
+    temperature = np.linspace(300, 400, 15)
+    term = (1 - temperature / 400) ** 0.3
+    values = 2 + 3 * term + 0.002 * np.cos(9 * temperature) - 0.05 * (term == 0)
+    parameters = {"a": {}, "b": {}, "Tc": {}}
+    with pytest.raises(fitkit.FitError, match=r"no real value for data\.csv, line 16") as failure:
+        fit_formula("a + b*(1 - T/Tc)^0.3", parameters, {"T": temperature, "y": values})
+    slope, intercept = np.polyfit(term, values, 1)
+    assert failure.value.run.values == approx({"a": intercept, "b": slope, "Tc": 400}, rel=0.01)

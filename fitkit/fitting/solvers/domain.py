@@ -63,6 +63,17 @@ def names_at_edge(problem: Problem, x: Array) -> tuple[str, ...]:
     return tuple(problem.names[index] for index in np.flatnonzero(stopped))
 
 
+def just_inside(problem: Problem, x: Array) -> Array | None:
+    """A point a little way in from the edge at which x stands; None if it stands at none."""
+    if not np.isfinite(problem.cost(x)):
+        return None
+    lost_below, lost_above = np.asarray(lost_nearby(problem, x).any(axis=-1))
+    inward = lost_below.astype(float) - lost_above
+    if not inward.any():
+        return None
+    return problem.clip(x + inward * NEAR * np.abs(x))
+
+
 def _neighbours(problem: Problem, x: Array) -> Array:
     moves = np.diag(NEAR * np.abs(x))
     return problem.clip(np.array([x - moves, x + moves]))

@@ -7,6 +7,7 @@ import numpy as np
 from fitkit.core.arrays import Array
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.descent import Descent, descend
+from fitkit.fitting.solvers.domain import just_inside
 from fitkit.fitting.solvers.endings import Solution, judge
 from fitkit.fitting.solvers.search import preferred
 from fitkit.fitting.solvers.starts import Starts
@@ -39,6 +40,11 @@ def descend_from(problem: Problem, starts: list[Array], steps: int) -> list[Desc
     paths = []
     for start in starts:
         descent = descend(problem, start, steps)
+        # Exactly on the edge of its domain, a formula can have values but no slopes.
+        inside = just_inside(problem, start) if descent is None else None
+        if inside is not None:
+            start = inside
+            descent = descend(problem, start, steps)
         if descent:
             paths.append(DescentPath(start, descent))
     return paths
