@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.folders import write_folder
@@ -316,6 +318,10 @@ def _frame_as_input(data: "DataFrame") -> InputFile:
     if not hasattr(data, "to_csv"):
         problem = f"data must be a pandas DataFrame, not {type(data).__name__}."
         raise InputError(problem, hint="Name a file in the config.")
+    if hasattr(data, "columns") and np.array_equal(data.columns, range(data.shape[1])):
+        # pandas numbers columns that have no names, and those numbers are no row of data.
+        unnamed = data.to_csv(index=False, header=False, lineterminator="\n")
+        return InputFile("data.csv", b"\n" + unnamed.encode())
     stored_copy = data.to_csv(index=False, lineterminator="\n").encode()
     return InputFile("data.csv", stored_copy, frame=data)
 

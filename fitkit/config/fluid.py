@@ -71,23 +71,23 @@ def _unknown_fluid(name: str) -> InputError:
 
 def _with_constant(fluid: Fluid, name: str, given: Amount) -> Fluid:
     """The fluid, with the constant `name` as the user has given it."""
-    bare_unit, inside_unit = _UNITS[name]
+    bare_unit, si_unit = _UNITS[name]
     molar_mass = fluid.molar_mass if name == "critical_density" else None
     value = parse_amount(given, bare_unit, molar_mass=molar_mass)
     least = 1 if name == "molar_mass" else 1e-6
     if not least <= value <= 1e7:
         hint = f"A bare number is in {bare_unit}."
         raise InputError(f"no fluid has {value:g} {bare_unit}.", hint=hint)
-    constant: dict[str, Any] = {name: float(convert(value, bare_unit, inside_unit))}
+    constant: dict[str, Any] = {name: float(convert(value, bare_unit, si_unit))}
     return replace(fluid, **constant)
 
 
 def fluid_spec(fluid: Fluid) -> FluidSpec:
     """The table, in bare numbers, that resolves to this fluid."""
     constants = {}
-    for name, (bare_unit, inside_unit) in _UNITS.items():
+    for name, (bare_unit, si_unit) in _UNITS.items():
         value = getattr(fluid, name)
         if value is not None:
             # 15 digits hide the round-off of the conversion.
-            constants[name] = float(f"{convert(value, inside_unit, bare_unit):.15g}")
+            constants[name] = float(f"{convert(value, si_unit, bare_unit):.15g}")
     return FluidSpec(name=fluid.name, acentric_factor=fluid.acentric_factor, **constants)

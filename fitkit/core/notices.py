@@ -1,6 +1,5 @@
 """Warnings and notes that go with a result."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 EDITED = "edited-run"
@@ -31,12 +30,3 @@ class Notice:
     code: str
     message: str
     warning: bool = True
-
-
-def as_sections(notices: Iterable[Notice]) -> dict[str, list[dict[str, str]]]:
-    """The `warnings` and `notes` of a result."""
-    sections: dict[str, list[dict[str, str]]] = {"warnings": [], "notes": []}
-    for notice in notices:
-        section = "warnings" if notice.warning else "notes"
-        sections[section].append({"code": notice.code, "message": notice.message})
-    return sections

@@ -22,6 +22,7 @@ class Quantity:
         shown_unit: The unit that people see.
         shown_factor: A value in `unit` times this is in `shown_unit`.
         relative: Whether measured values are positive, so that deviations are given in percent.
+        full_name: What a caption calls it, if its name in plain words is not enough.
         input_sign: The values that it may have as an input of a model.
         mass_unit: The unit that is shown if the file gives it by mass and not by amount.
         is_column: Whether it is a column of the user's file, with no physical meaning here.
@@ -47,6 +48,7 @@ class Quantity:
     shown_factor: float = 1.0
     relative: bool = False
     _: KW_ONLY
+    full_name: str = ""
     input_sign: Literal["any", "non-negative", "positive"] = "any"
     mass_unit: str = ""
     is_column: bool = False
@@ -131,6 +133,7 @@ _CATALOGUE = (
     ),
     Quantity(
         "conductivity",
+        full_name="thermal conductivity",
         symbol="λ",
         unit="W/(m K)",
         shown_unit="mW/(m K)",
@@ -165,6 +168,7 @@ _CATALOGUE = (
     ),
     Quantity(
         "second_virial",
+        full_name="second virial coefficient",
         symbol="B",
         unit="m^3/mol",
         shown_unit="cm^3/mol",
@@ -179,6 +183,7 @@ _CATALOGUE = (
     ),
     Quantity(
         "third_virial",
+        full_name="third virial coefficient",
         symbol="C",
         unit="m^6/mol^2",
         shown_unit="cm^6/mol^2",
@@ -203,7 +208,8 @@ _CATALOGUE = (
         coolprop_methods=("compressibility_factor",),
     ),
     Quantity(
-        "internal_energy",  # its residual part
+        "internal_energy",
+        full_name="residual internal energy",
         symbol="U",
         unit="J/mol",
         shown_unit="J/mol",

@@ -11,7 +11,8 @@ from typing import Self
 import numpy as np
 
 from fitkit.core.arrays import Array, rms
-from fitkit.fitting.problem import Decomposition, Problem
+from fitkit.fitting.decomposition import Decomposition
+from fitkit.fitting.problem import Problem
 
 HUBER = 1.345  # 95 % efficient on Gaussian noise
 MAD_TO_SD = 1.4826

@@ -49,7 +49,7 @@ def model_from_file(file: InputFile, name: str) -> type[Model]:
     try:
         exec(compile(file.content, file.name, "exec"), vars(module))
     except Exception as error:
-        raise _fault(file.name, error) or InputError(error, place=file.name) from error
+        raise fault_in(file.name, error) or InputError(error, place=file.name) from error
     models = _models_in(module)
     if name not in models:
         raise InputError(
@@ -59,13 +59,7 @@ def model_from_file(file: InputFile, name: str) -> type[Model]:
     return models[name]
 
 
-def fault_in(file_name: str, error: Exception) -> str | None:
-    """A message with the line of an exception, if it passed through a user's model file."""
-    fault = _fault(file_name, error)
-    return str(fault) if fault else None
-
-
-def _fault(file_name: str, error: Exception) -> InputError | None:
+def fault_in(file_name: str, error: Exception) -> InputError | None:
     """The exception as bad input at the file's innermost line; None if it passed through none."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if frame.filename == file_name]

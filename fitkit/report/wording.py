@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 from fitkit.core.errors import listed
 from fitkit.core.exhibits import Label
+from fitkit.core.quantities import QUANTITIES
 from fitkit.report import facts
 from fitkit.report.labels import name_of, with_unit
 from fitkit.report.numbers import typeset_number
@@ -12,13 +13,6 @@ from fitkit.report.text import Rich, Span, joined, rich, symbol
 from fitkit.results.ranking import RankedCandidate, Ranking
 from fitkit.results.record import Record
 from fitkit.results.result import Result, StoredNotice
-
-_FULL_NAMES = {
-    "conductivity": "thermal conductivity",
-    "second_virial": "second virial coefficient",
-    "third_virial": "third virial coefficient",
-    "internal_energy": "residual internal energy",
-}
 
 
 def label_of(result: Result | Ranking, quantity: str) -> Label:
@@ -30,7 +24,8 @@ def in_words(result: Result | Ranking, quantity: str) -> str:
     """A quantity within a sentence. A user's column keeps its name."""
     if not label_of(result, quantity).symbol:
         return quantity
-    return _FULL_NAMES.get(quantity, quantity.replace("_", " "))
+    full_name = QUANTITIES[quantity].full_name if quantity in QUANTITIES else ""
+    return full_name or quantity.replace("_", " ")
 
 
 def parameter_name(result: Result, name: str) -> Rich:

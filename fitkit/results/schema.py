@@ -30,24 +30,6 @@ class Stored(Section):
         """The object as JSON holds it. An optional key that was never set is left out."""
         return self.model_dump(exclude_unset=True)
 
-    # TRANSITION: lets code that still reads dicts run. Removed at the end of the redesign.
-    def __getitem__(self, key: str) -> Any:
-        return getattr(self, key)
-
-    def __contains__(self, key: str) -> bool:
-        return getattr(self, key, None) is not None
-
-    def get(self, key: str, default: Any = None) -> Any:
-        return getattr(self, key) if key in self else default
-
-    def keys(self) -> Any:
-        return [key for key, _ in self]
-
-    def __or__(self, other: Any) -> Any:
-        return {**self, **other}
-
-    # END TRANSITION
-
 
 def plain(value: Any, keep_non_finite: bool = False) -> Any:
     """Turn data into what strict JSON can hold.

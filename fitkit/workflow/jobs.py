@@ -6,7 +6,7 @@ from fitkit.config.parameter_set import ParameterSet, shipped_set_files
 from fitkit.config.run import REFERENCES, Config, as_list
 from fitkit.config.section import validated
 from fitkit.config.toml import Toml, parse_toml
-from fitkit.core.errors import InputError, listed, suggest
+from fitkit.core.errors import InputError, did_you_mean, listed, suggest
 from fitkit.core.files import InputFile, read_file
 from fitkit.results.export import as_parameter_set
 from fitkit.results.job import Job
@@ -37,9 +37,7 @@ def resolve_reference(name: str, base: Path) -> tuple[Path, str]:
     published = shipped_set_files()
     if name in published:
         return published[name], choice
-    hint = suggest(name, published)
-    if not hint.startswith("Did"):
-        hint = "`fitkit models NAME` lists a model's sets."
+    hint = did_you_mean(name, published) or "`fitkit models NAME` lists a model's sets."
     raise InputError(f'"{name}" is not a file, a run folder or a published set.', hint=hint)
 
 

@@ -24,16 +24,17 @@ from fitkit.models.base import Model
 from fitkit.models.formula import Formula
 from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
 
+# The option of `fitkit init` that sets each config key.
 _FLAGS = {
-    "columns =": "--column NAME=POSITION",
-    "units =": "--unit NAME=UNIT",
-    "compound =": "--compound NAME",
-    "sheet =": "--sheet NAME",
-    "decimal =": "--decimal ,",
-    "where =": "--where NAME=VALUE",
-    "uncertainty =": "--uncertainty NAME=VALUE",
-    "fluid =": "--fluid NAME",
-    "molar_mass": "--molar-mass VALUE",
+    "columns": "--column NAME=POSITION",
+    "units": "--unit NAME=UNIT",
+    "compound": "--compound NAME",
+    "sheet": "--sheet NAME",
+    "decimal": "--decimal ,",
+    "where": "--where NAME=VALUE",
+    "uncertainty": "--uncertainty NAME=VALUE",
+    "fluid": "--fluid NAME",
+    "fluid.molar_mass": "--molar-mass VALUE",
 }
 _COLUMN_OPTIONS = ("input", "output")
 
@@ -78,7 +79,7 @@ def write_starter(
         spec, loaded = _load_within_regime(spec, files, model, fluid)
         _try_model(model, loaded)
     except InputError as error:
-        flags = [flag for setting, flag in _FLAGS.items() if setting in str(error)]
+        flags = [flag for key, flag in _FLAGS.items() if key in error.keys]
         if not flags:
             raise
         raise InputError(f"{error}\nWith init: {', '.join(flags)}", key=error.keys) from None

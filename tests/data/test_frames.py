@@ -216,3 +216,11 @@ def test_a_numeric_frame_is_fitted_without_the_text_reader(monkeypatch):
     config = {"model": {"name": "polynomial", "degree": 1, "input": "x", "output": "y"}}
     run = fitkit.fit(config, data=frame)
     assert run.deviations["line"].tolist() == [2, 3, 4, 5]
+
+
+def test_the_numbers_of_unnamed_columns_are_no_row_of_data():
+    model = {"name": "polynomial", "input": "x", "output": "y", "degree": 1}
+    config = {"model": model, "dataset": {"columns": {"x": 1, "y": 2}}}
+    run = fitkit.fit(config, pd.DataFrame([[1.0, 12.0], [2.0, 14.0], [3.0, 16.0]]))
+    assert run.values == pytest.approx({"c0": 10, "c1": 2})
+    assert run.deviations["line"].tolist() == [2, 3, 4]

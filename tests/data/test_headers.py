@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fitkit.core.units import convert
-from fitkit.data.tables.headings import inside_unit, parse_header
+from fitkit.data.tables.headings import parse_header, si_unit
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ from fitkit.data.tables.headings import inside_unit, parse_header
 def test_quantities(text, quantity, size):
     heading = parse_header(text)
     assert heading.quantity == quantity
-    assert convert(1, heading.unit, inside_unit(quantity), molar_mass=1) == pytest.approx(
+    assert convert(1, heading.unit, si_unit(quantity), molar_mass=1) == pytest.approx(
         size, rel=1e-12
     )
 

@@ -10,7 +10,7 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import parse_number
 from fitkit.core.units import convert, fits
-from fitkit.data.tables.headings import Heading, inside_unit, parse_header, with_unit
+from fitkit.data.tables.headings import Heading, parse_header, si_unit, with_unit
 from fitkit.data.tables.rows import filled
 from fitkit.data.tables.table import Column, Table
 
@@ -48,7 +48,7 @@ def parse_condition(cells: Sequence[str]) -> StatedCondition | None:
     heading = with_unit(parse_header(match["name"]), match["unit"])
     if heading.quantity not in ("temperature", "pressure"):
         return None
-    if not fits(heading.unit, inside_unit(heading.quantity)):
+    if not fits(heading.unit, si_unit(heading.quantity)):
         return None
     return StatedCondition(heading, match["number"])
 

@@ -63,7 +63,7 @@ class Heading:
     coverage: float | None = None
 
 
-def inside_unit(quantity: str) -> str:
+def si_unit(quantity: str) -> str:
     """The molar SI unit of the quantity that a heading names."""
     return quantities_in_files()[quantity].unit
 

@@ -20,8 +20,29 @@ ROUND_OFF = 1e-9  # relative deviations below this say nothing about the data
 
 
 def at_bound(fit: Estimate) -> Array:
-    """True for each free parameter that stopped at one of its bounds."""
+    """True for each free parameter that stopped at a bound, or at the edge of the domain."""
+    at_edge = np.isin(fit.problem.names, fit.solution.edge_parameters)
+    return np.asarray(_at_given_bound(fit) | at_edge)
+
+
+def _at_given_bound(fit: Estimate) -> Array:
     return np.asarray((fit.x == fit.problem.lower) | (fit.x == fit.problem.upper))
+
+
+def _describe_edge(fit: Estimate) -> str:
+    places = fit.problem.locations(np.array(fit.solution.edge), 12)
+    names = listed(fit.solution.edge_parameters)
+    if names:
+        return (
+            f"{names} stopped where the model is about to lose its real value for {places}, and "
+            "has no standard error. This is the best fit on that edge, and the other errors are "
+            f"rough. Hold {names} at a known value, or exclude such lines."
+        )
+    return (
+        f"This is not a least-squares minimum: a closer fit would leave {fit.problem.model.name} "
+        f"no solution for {places}, as happens near a critical point, so it is held back, and "
+        "its errors are rough. Narrow the range with `where`, or exclude those lines."
+    )
 
 
 def bound_notices(fit: Estimate, intervals: Mapping[str, Array]) -> Iterator[Notice]:
@@ -33,7 +54,7 @@ def bound_notices(fit: Estimate, intervals: Mapping[str, Array]) -> Iterator[Not
     """
     problem = fit.problem
     stopped = at_bound(fit)
-    for index in np.flatnonzero(stopped):
+    for index in np.flatnonzero(_at_given_bound(fit)):
         message = (
             f"{problem.names[index]} stopped at its bound of {fit.x[index]:g}, so it has no "
             'standard error. Widen the bound, hold the parameter, or use the "profile" method for '
@@ -41,13 +62,7 @@ def bound_notices(fit: Estimate, intervals: Mapping[str, Array]) -> Iterator[Not
         )
         yield Notice("at-bound", message)
     if fit.solution.edge:
-        places = problem.locations(np.array(fit.solution.edge), 12)
-        message = (
-            f"This is not a least-squares minimum: a closer fit would leave {problem.model.name} "
-            f"no solution for {places}, as happens near a critical point, so it is held back, and "
-            "its errors are rough. Narrow the range with `where`, or exclude those lines."
-        )
-        yield Notice("at-bound", message)
+        yield Notice("at-bound", _describe_edge(fit))
     if fit.solution.corner:
         message = (
             f"χ² has a corner at this {fit.solution.corner}, as when a break lies on a data point. "
@@ -66,7 +81,7 @@ def bound_notices(fit: Estimate, intervals: Mapping[str, Array]) -> Iterator[Not
             yield Notice("near-bound", message, warning=False)
 
 
-def poor_aad(model: Model, name: str, failed: int, aad_percent: float) -> Iterator[Notice]:
+def aad_notices(model: Model, name: str, failed: int, aad_percent: float) -> Iterator[Notice]:
     """Warnings of an AAD far above the model's usual one, and of points with no computed value.
 
     Args:

@@ -19,7 +19,7 @@ GRID = 25  # states at which a function of one input is judged
 NOT_A_PARABOLA = 4  # the rise in χ² over one standard error, where a parabola rises by 1
 
 
-def identifiability(fit: Estimate, residuals: Residuals) -> list[Notice]:
+def identifiability_notices(fit: Estimate, residuals: Residuals) -> list[Notice]:
     """One warning that says what the data leave open, and the model's remedy; or none."""
     model = fit.problem.model
     covariance = Covariance.of(fit.problem, residuals.svd)

@@ -9,7 +9,7 @@ from fitkit.fitting.derivatives import Differentiator
 from fitkit.fitting.estimate import Estimate
 
 
-def untouched(fit: Estimate) -> Array:
+def find_untouched(fit: Estimate) -> Array:
     """The places, among all the model's parameters, of free ones that move no residual."""
     problem = fit.problem
     if fit.residuals is None or not len(fit.residuals.svd.null):

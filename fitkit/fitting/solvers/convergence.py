@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from fitkit.core.arrays import Array
-from fitkit.fitting.problem import Decomposition, Problem, row_lengths
+from fitkit.fitting.decomposition import Decomposition, row_lengths
+from fitkit.fitting.problem import Problem
 
 ROUND_OFF_MARGIN = 100
 

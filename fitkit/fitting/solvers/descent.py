@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitkit.core.arrays import Array
-from fitkit.fitting.problem import Problem, row_lengths
+from fitkit.fitting.decomposition import row_lengths
+from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.convergence import Local, bounded_move, examine
 from fitkit.fitting.solvers.domain import bounded_at_edge, points_at_edge
 from fitkit.fitting.solvers.trust_region import trust_step

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from fitkit.core.arrays import Array
-from fitkit.fitting.problem import Decomposition, Problem
+from fitkit.fitting.decomposition import Decomposition
+from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.convergence import ROUND_OFF_MARGIN
 from fitkit.fitting.solvers.domain import bounded_at_edge, lost_nearby, points_at_edge
 from fitkit.fitting.solvers.endings import Solution, no_answer, on_edge, stopped_by_edge

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitkit.core.arrays import Array
-from fitkit.fitting.problem import Decomposition, Problem
+from fitkit.fitting.decomposition import Decomposition
+from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.convergence import Local, bounded_move, examine
 
 MOST_TRIALS = 40

@@ -7,10 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from fitkit.core.arrays import Array, State
+from fitkit.fitting.decomposition import Decomposition
 from fitkit.fitting.derivatives import Differentiator
 from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import Levels, Residuals
-from fitkit.fitting.problem import Decomposition, Problem
+from fitkit.fitting.problem import Problem
 from fitkit.models.base import Model
 
 UNDETERMINED = 1e-6  # the part of a gradient that may lie along directions that the data do not see

@@ -111,7 +111,7 @@ def _checked_model(
         fault = fault_in(folder.model_file(spec.file).name, error) if spec.file else None
         if fault is None:
             raise
-        raise InputError(fault) from error
+        raise fault from error
     if not getattr(model, "outputs", None) or (spec.file and not model.parameters):
         raise InputError(f"{spec.name} must declare `parameters` and `outputs`.")
     entries = parts.parameters

@@ -27,7 +27,7 @@ def blaming_model_file(job: Job) -> Iterator[None]:
         raise
     except Exception as error:
         path = job.config.model.file
-        message = fault_in(job.file(path).name, error) if path else None
-        if message:
-            raise InputError(message) from error
+        fault = fault_in(job.file(path).name, error) if path else None
+        if fault:
+            raise fault from error
         raise

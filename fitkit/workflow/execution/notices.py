@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitkit.core.notices import Notice
-from fitkit.fitting.checks.diagnostics import poor_aad
+from fitkit.fitting.checks.diagnostics import aad_notices
 from fitkit.fitting.checks.plausibility import check_limits, uses_of
 from fitkit.models.base import Model
 from fitkit.results.points import Points
@@ -80,5 +80,5 @@ def _poor_fit_notices(
             # A property that crosses zero has no useful mean relative deviation.
             scale = sizes if model.quantity(name).relative else sizes.mean()
             percent = float(100 * np.mean(np.abs(own.calculated - own.measured) / scale))
-        notices += poor_aad(model, name, scores.failed, percent)
+        notices += aad_notices(model, name, scores.failed, percent)
     return notices

@@ -10,6 +10,7 @@ from fitkit.core.arrays import Array, rows_by_label
 from fitkit.core.errors import InputError
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
+from fitkit.core.units import convert
 from fitkit.models.base import Model
 from fitkit.results.points import EXCLUDED, FITTED, SCORED, Points
 from fitkit.results.result import PropertyScores, Scores, SourceScores
@@ -42,7 +43,8 @@ class Scorer:
         molar_mass = self.model.fluid.molar_mass
         by_mass = [block.read_by_mass[name] for block in self.blocks if name in block.read_by_mass]
         if molar_mass and quantity.mass_unit and by_mass and by_mass[0]:
-            return replace(quantity, shown_unit=quantity.mass_unit, shown_factor=molar_mass)
+            factor = float(convert(1, quantity.unit, quantity.mass_unit, molar_mass=molar_mass))
+            return replace(quantity, shown_unit=quantity.mass_unit, shown_factor=factor)
         return quantity
 
     def is_relative(self, name: str) -> bool:

@@ -7,9 +7,9 @@ import numpy as np
 from fitkit.core.arrays import Array, State
 from fitkit.core.notices import Notice
 from fitkit.fitting.checks.diagnostics import at_bound, bound_notices, residual_notices
-from fitkit.fitting.checks.identifiability import identifiability
+from fitkit.fitting.checks.identifiability import identifiability_notices
 from fitkit.fitting.checks.plausibility import rival_notices
-from fitkit.fitting.checks.untouched import untouched, untouched_notice
+from fitkit.fitting.checks.untouched import find_untouched, untouched_notice
 from fitkit.fitting.estimate import Estimate, estimate
 from fitkit.fitting.uncertainty.covariance import Covariance, coverage_factor
 from fitkit.fitting.uncertainty.methods import Assessment, assess
@@ -124,7 +124,7 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
     assessment = assess(fit, fit.residuals, case.held, case.job.config.uncertainty)
     notices = [
         *rival_notices(fit),
-        *identifiability(fit, fit.residuals),
+        *identifiability_notices(fit, fit.residuals),
         *bound_notices(fit, assessment.intervals),
         *of_residuals,
         *assessment.notices,
@@ -136,7 +136,7 @@ def _fit_touched(case: Case, near: Array | None) -> tuple[Case, Estimate]:
     """The fit, and the case with any parameter held that turns out to touch no data."""
     start = None if near is None else near[case.settings.vary]
     fit = estimate(case.problem(), case.plan, start)
-    places = untouched(fit)
+    places = find_untouched(fit)
     if not len(places):
         return case, fit
     notices = [*case.notices, untouched_notice(fit, places)]
