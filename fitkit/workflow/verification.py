@@ -76,16 +76,15 @@ def _explained(stored: Record, fresh: Record, differences: list[str]) -> list[st
         return named
     if old.chi_square is None or new.chi_square is None:
         return differences
-    nearest = execute(fresh.job, 1, near=stored.theta)
-    if list(_differences(stored, nearest)):
-        gain = old.chi_square - new.chi_square
-        return named if gain > RELATIVE_TOLERANCE * new.chi_square else differences
     # With another objective, or with several noise levels, χ² does not say which is better.
     one_level = old.error_model is None or len(old.error_model.noise) == 1
     can_rank = one_level and old.optimizer.objective == "squares"
     no_better = can_rank and new.chi_square > (1 - 1e-6) * old.chi_square
     same_curve = np.allclose(stored.points.calculated, fresh.points.calculated, 1e-6, 0, True)
-    return [] if no_better or same_curve else named
+    if not (no_better or same_curve):
+        return named
+    nearest = execute(fresh.job, 1, near=stored.theta)
+    return differences if list(_differences(stored, nearest)) else []
 
 
 def _edits(folder: Path) -> list[str]:

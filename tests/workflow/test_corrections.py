@@ -30,3 +30,7 @@ def test_a_run_verifies_by_its_own_error_model():
     stored = fitkit.load(STORED / "blank-uncertainty")
     today = fitkit.fit(STORED / "blank-uncertainty" / "config.toml")
     assert today.values != approx(stored.values, rel=1e-5)
+
+
+def test_a_correction_is_named_where_chi_square_is_not_the_objective():
+    assert fitkit.verify(STORED / "aad-on-an-edge")[0].startswith("Correction (search")
