@@ -3,15 +3,18 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fitkit.config.section import validated
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.folders import write_folder
+from fitkit.core.later import ready
 from fitkit.core.notices import EDITED
 from fitkit.core.writing import check_output, protecting_inputs, write_file
 from fitkit.report.terminal import comparison_summary, run_summary
@@ -19,7 +22,7 @@ from fitkit.results.files import covariance_matrix, point_columns
 from fitkit.results.job import Job
 from fitkit.results.reading import read_run, require_trust
 from fitkit.results.record import ComparisonRecord, Record
-from fitkit.results.result import StoredNotice
+from fitkit.results.result import Result, StoredNotice
 from fitkit.results.schema import plain
 from fitkit.workflow import verification
 from fitkit.workflow.comparison.compare import compare as rank
@@ -45,13 +48,22 @@ class Run:
     """A finished fit. Get one from `fit` or `load`."""
 
     def __init__(self, finished: Record, trusted: bool = True) -> None:
-        self._record = finished
+        self._finished = finished
         self._trusted = trusted
+
+    @property
+    def _record(self) -> Record:
+        """The record, with any edit that the user has made to `result`, such as a new name."""
+        finished = self._finished
+        if "result" not in vars(self) or self.result == finished.result.as_dict():
+            return finished
+        edited = validated(Result, self.result, "Run.result")
+        return replace(finished, findings=edited, later_result=ready(edited))
 
     @cached_property
     def result(self) -> dict[str, Any]:
         """What result.json holds."""
-        return self._record.result.as_dict()
+        return self._finished.result.as_dict()
 
     @property
     def values(self) -> dict[str, float]:

@@ -47,3 +47,9 @@ def test_a_run_can_be_sent_to_another_process():
     copy = pickle.loads(pickle.dumps(fit_formula()))
     assert [entry["value"] for entry in copy.result["parameters"].values()] == pytest.approx([A, B])
     assert copy.predict(x=3)["y"][0] == pytest.approx(A + 3 * B)
+
+
+def test_an_edit_of_the_result_is_saved(tmp_path):
+    run = fit_formula()
+    run.result["name"] = "mine"
+    assert run.save(tmp_path).name == "mine-001"

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fitkit.core.arrays import Array
+from fitkit.core.units import convert
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,8 @@ class Quantity:
         symbol: Its symbol in tables and figures.
         unit: The molar SI unit that is used inside, and by `predict --json`.
         shown_unit: The unit that people see.
-        shown_factor: A value in `unit` times this is in `shown_unit`.
+        shown_factor: A value in `unit` times this is in `shown_unit`. If it is left out, it is
+            worked out from the two units.
         relative: Whether measured values are positive, so that deviations are given in percent.
         full_name: What a caption calls it, if its name in plain words is not enough.
         input_sign: The values that it may have as an input of a model.
@@ -45,7 +47,7 @@ class Quantity:
     symbol: str
     unit: str
     shown_unit: str
-    shown_factor: float = 1.0
+    shown_factor: float = 0.0
     relative: bool = False
     _: KW_ONLY
     full_name: str = ""
@@ -62,6 +64,11 @@ class Quantity:
     possible_range: tuple[float, float] | None = None
     usual_units: tuple[str, ...] = ()
     example_uncertainty: str = "0.1 %"
+
+    def __post_init__(self) -> None:
+        if not self.shown_factor:
+            factor = float(convert(1, self.unit, self.shown_unit, difference=True))
+            object.__setattr__(self, "shown_factor", factor)
 
     @classmethod
     def plain(cls, name: str, unit: str = "", symbol: str = "") -> "Quantity":

@@ -21,14 +21,16 @@ class Differentiator:
     Args:
         evaluator: One output of a model, at given states.
         trusted: Whether it is known to carry a complex step, which saves trying it.
+        wary: Whether it is a user's. It is then not judged on a block of trial points.
 
     Attributes:
         exact: False once the derivatives have had to come from differences.
     """
 
-    def __init__(self, evaluator: Evaluator, trusted: bool = False) -> None:
+    def __init__(self, evaluator: Evaluator, trusted: bool = False, wary: bool = False) -> None:
         self.evaluator = evaluator
         self.exact = True
+        self._wary = wary
         self._tried = trusted or evaluator.with_jacobian is not None
 
     def __call__(self, theta: Array, columns: Array) -> tuple[Array, Array]:
@@ -45,12 +47,23 @@ class Differentiator:
             return values, self._differences(theta, columns)
         return values, self._complex_step(theta, columns)
 
+    def fails_at(self, theta: Array) -> bool:
+        """Try the complex step again at one point. If it is wrong there, it is given up."""
+        if self.evaluator.with_jacobian or not self.exact:
+            return False
+        self._tried = True
+        self.exact = self._complex_step_works(theta, self.evaluator.value(theta))
+        return not self.exact
+
     def _try_complex_step(self, theta: Array, values: Array) -> None:
-        """At the first point with values. Until there is one, differences are the safe choice."""
+        """At the first point that can show a fault. Until then, differences are the safe choice."""
         values = values.reshape(-1, values.shape[-1])
         points = theta.reshape(len(values), theta.shape[-1])
         best = np.argmax(np.isfinite(values).sum(axis=1))
         self._tried = bool(np.isfinite(values[best]).any())
+        if self._wary and theta.ndim > 1:
+            # The search visits points where a factor is zero, and any slope would look right.
+            self._tried = False
         self.exact = self._tried and self._complex_step_works(points[best], values[best])
 
     def _complex_step(self, theta: Array, columns: Array) -> Array:

@@ -12,6 +12,7 @@ from fitkit.fitting.solvers.auto import ABOUT_AS_WELL
 from fitkit.fitting.solvers.endings import Solution
 from fitkit.fitting.solvers.methods import Refit, first_minima
 from fitkit.fitting.solvers.paths import only_curve_counts
+from fitkit.models.base import is_built_in
 
 SAME_MINIMUM = 0.1  # standard errors
 
@@ -117,13 +118,24 @@ def estimate(problem: Problem, plan: Plan, near: Array | None = None) -> Estimat
     """
     with np.errstate(all="ignore"):
         try:
-            return _estimate(problem, plan, near)
+            fit = _estimate(problem, plan, near)
+            if _rests_on_wrong_slopes(fit):
+                fit = _estimate(problem, plan, near)
+            return fit
         except np.linalg.LinAlgError:  # raised only for values that have overflowed
             reason = (
                 "the values or their weights are too large or too small to work with. "
                 "Check their units."
             )
             return Estimate(problem, plan, Solution(problem.theta[problem.free], reason))
+
+
+def _rests_on_wrong_slopes(fit: Estimate) -> bool:
+    """A user's model can carry a complex step at one point, and drop it at the minimum."""
+    if is_built_in(fit.problem.model) or not len(fit.x):
+        return False
+    failures = [output.fails_at(fit.theta) for output in fit.problem.outputs]
+    return any(failures)
 
 
 def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:

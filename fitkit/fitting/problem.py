@@ -16,7 +16,7 @@ from fitkit.core.observations import Observations
 from fitkit.fitting.derivatives import Differentiator, input_slope
 from fitkit.fitting.noise import Noise
 from fitkit.fitting.weighting import FittedCurve, build_noise, depends_on_curve
-from fitkit.models.base import Model, Parameter
+from fitkit.models.base import Model, Parameter, is_built_in
 
 # Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
 EXACT_RANK_TOLERANCE = 1e-13
@@ -82,7 +82,7 @@ class Problem:
             settings=settings,
             residual_kind=residuals,
             noise=noise,
-            outputs=tuple(map(Differentiator, evaluators)),
+            outputs=tuple(Differentiator(one, wary=not is_built_in(model)) for one in evaluators),
             theta=settings.values,
             free=np.flatnonzero(settings.vary),
             priors=priors,

@@ -1,7 +1,7 @@
 """The contract that every model keeps, built in or a user's own."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -35,6 +35,7 @@ __all__ = [
     "Parameter",
     "Procedure",
     "Values",
+    "is_built_in",
     "molar_mass_constant",
     "value_of",
     "values_by_name",
@@ -65,7 +66,7 @@ class Model:
         outputs: What the model computes, by name.
         equations: The equations as plain text, one a line.
         latex: The same, in the part of LaTeX that matplotlib's mathtext also reads.
-        potential: The pair potential that the values belong to, if there is one.
+        potential_name: The pair potential that the values belong to, if there is one.
         options: The validated `Options`.
         fluid: As given, or else a `Fluid` with no constants.
         declared: As given.
@@ -89,7 +90,7 @@ class Model:
     outputs: Mapping[str, Output]
     equations: Sequence[str] = ()
     latex: Sequence[str] = ()
-    potential: str = ""
+    potential_name: str = ""
 
     def __init__(
         self,
@@ -105,18 +106,6 @@ class Model:
         self.setup()
         self.names = tuple(parameter.name for parameter in self.parameters)
 
-    def with_data(self, fluid: Fluid | None, units: Mapping[str, str]) -> Self:
-        """The model for the fluid and the column units of the data; itself, if they add nothing."""
-        changed = (fluid or Fluid()) != self.fluid
-        for name, quantity in self.needs().quantities.items():
-            always_in_si = quantity == QUANTITIES.get(name)
-            if not always_in_si and units.get(name, "") != self.units.get(name, ""):
-                changed = True
-        if not changed:
-            return self
-        options = self.options.model_dump(exclude_unset=True)
-        return type(self)(options, fluid, self.declared, units)
-
     @classmethod
     def example_options(cls) -> Mapping[str, object]:
         """Values for the options that have no default, for `fitkit models` to show the model."""
@@ -125,8 +114,8 @@ class Model:
     def setup(self) -> None:
         """Set whatever depends on the options.
 
-        It runs once before the data are read, when the fluid may be unknown, and again after, so
-        it must be quick.
+        It runs before the data are read, when the fluid may be unknown. If the data bring a fluid
+        or the units of columns, it runs again in a new model.
         """
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
@@ -170,13 +159,13 @@ class Model:
         """
         return {}
 
-    def scan_ranges(
+    def ranges_to_scan(
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
         """Positive (low, high) for the search to scan, by parameter, even if it has a start."""
         return {}
 
-    def limits(self) -> Sequence[Limit]:
+    def physical_limits(self) -> Sequence[Limit]:
         """What the parameters and computed parts can physically be, and where the theory holds.
 
         By default, these are the `plausible` ranges of the parameters.
@@ -265,6 +254,11 @@ class Model:
             if output.regime:
                 regimes[name] = output.regime
         return Needs(properties, quantities, regimes)
+
+
+def is_built_in(model: Model) -> bool:
+    """False for a user's own model, which may do what ours are tested not to."""
+    return type(model).__module__.startswith("fitkit.models")
 
 
 def values_by_name(names: Sequence[str], theta: Array) -> dict[str, Array]:

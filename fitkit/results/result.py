@@ -1,9 +1,9 @@
 """The result of one fit. This one type gives result.json and its JSON Schema."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from fitkit.config.run import OptimizerSpec
 from fitkit.core.notices import EDITED, Notice
@@ -12,6 +12,17 @@ from fitkit.results.schema import NumberOrNone, Stored
 
 FORMAT = 1
 
+
+def as_lines(text: str | Sequence[str]) -> list[str]:
+    """A model's equations as a list. A user's model may give its only one as plain text."""
+    return [text] if isinstance(text, str) else list(text)
+
+
+def _stored_lines(value: object) -> object:
+    return as_lines(value) if isinstance(value, str) else value
+
+
+Lines = Annotated[list[str], BeforeValidator(_stored_lines)]
 Ends = Annotated[list[float], Field(min_length=2, max_length=2)]
 Matrix = list[list[NumberOrNone]]
 DeviationSign = Literal["calc-exp", "exp-calc"]
@@ -259,8 +270,8 @@ class Findings(WithNotices):
     parameters: Mapping[str, Coefficient]
     statistics: dict[str, PropertyScores]
     options: dict[str, Any]
-    equations: list[str]
-    latex: list[str]
+    equations: Lines
+    latex: Lines
     constants: dict[str, str]
     reference: str
     quantities: dict[str, ShownQuantity]

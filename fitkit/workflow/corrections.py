@@ -6,6 +6,8 @@ real objective, stricter endings, and typical uncertainties for blank ones.
 
 from fitkit.results.result import Findings
 
+REVISION = 2  # raised when a corrected fault changes results
+
 BLANK_UNCERTAINTY = (
     "Correction (blank uncertainty): this run gave rows with a blank uncertainty a noise level of "
     "their own, and was checked that way. fitkit now gives them a typical uncertainty of their "

@@ -34,3 +34,10 @@ def test_a_run_verifies_by_its_own_error_model():
 
 def test_a_correction_is_named_where_chi_square_is_not_the_objective():
     assert fitkit.verify(STORED / "aad-on-an-edge")[0].startswith("Correction (search")
+
+
+def test_an_old_run_is_cross_validated_with_its_own_error_model():
+    folder = STORED / "blank-uncertainty"
+    ranking = fitkit.compare(folder, fitkit.fit(folder / "config.toml")).result["ranking"]
+    one, other = (entry["cross_validated_aad"] for entry in ranking)
+    assert one != approx(other, rel=1e-4)

@@ -65,7 +65,7 @@ def check_limits(model: Model, theta: Array, fitted: Collection[str], uses: Uses
 def _breaches(model: Model, theta: Array, uses: Uses) -> list[_Breach]:
     values = {name: theta[index, None] for index, name in enumerate(model.names)}
     breaches = []
-    for limit in model.limits():
+    for limit in model.physical_limits():
         found = _values_under(limit, values, uses)
         found = found[~np.isnan(found)]
         excess = np.maximum(limit.low - found, found - limit.high)

@@ -23,6 +23,7 @@ from fitkit.fitting.solvers.paths import (
 )
 from fitkit.fitting.solvers.search import find_valleys, valleys_across_zero
 from fitkit.fitting.solvers.starts import Starts
+from fitkit.models.base import is_built_in
 
 ABOUT_AS_WELL = 6.0  # a rise of χ², in units of the variance of one point
 
@@ -135,8 +136,7 @@ def _minima_across_zero(problem: Problem, starts: Starts, x: Array) -> list[Desc
 
 def _may_raise(problem: Problem, error: Exception) -> bool:
     """A user's model may raise at values far from any that its author had in mind."""
-    built_in = type(problem.model).__module__.startswith("fitkit.models")
-    return not built_in and not isinstance(error, InputError)
+    return not is_built_in(problem.model) and not isinstance(error, InputError)
 
 
 def _finished(problem: Problem, descent: Descent) -> Descent:

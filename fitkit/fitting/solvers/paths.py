@@ -100,5 +100,5 @@ def only_curve_counts(problem: Problem) -> bool:
     Parameters with a declared range have a meaning, so there different values are different
     answers.
     """
-    ranges = problem.model.scan_ranges(problem.blocks)
+    ranges = problem.model.ranges_to_scan(problem.blocks)
     return not any(name in ranges for name in problem.names)

@@ -30,7 +30,7 @@ class Starts:
         drawn = problem.model.start(problem.blocks, problem.held)
         own = np.array([drawn.get(name, np.nan) for name in problem.names], float)
         given = problem.theta[problem.free]
-        return cls(given, own, problem.model.scan_ranges(problem.blocks))
+        return cls(given, own, problem.model.ranges_to_scan(problem.blocks))
 
     def of_some(self, keep: Array) -> Self:
         """The same for only the parameters that a mask marks."""

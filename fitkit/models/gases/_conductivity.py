@@ -67,7 +67,7 @@ class ConductivityModel(Model):
         internal = internal_coefficients(self.fluid, degree, fitted)
         self._a_names = [parameter.name for parameter in internal]
         self.parameters = [*internal, *potential_parameters(self.fluid)]
-        self.potential = collision_options.potential_name(self.options)
+        self.potential_name = collision_options.potential_name(self.options)
 
     @property
     def collisions(self) -> transport.Collisions:
@@ -124,7 +124,7 @@ class ConductivityModel(Model):
         b_values = linear_fit(b_names, b_terms, 1 - dilute_share, held)
         return pair | a_values | b_values
 
-    def scan_ranges(
+    def ranges_to_scan(
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
         """The ranges of σ in Å and ε/k in K."""
@@ -132,7 +132,7 @@ class ConductivityModel(Model):
         epsilon_range = molecules.scanned_epsilon(observations, lowest_t_star)
         return {"sigma": molecules.SCANNED_SIGMA, "epsilon": epsilon_range}
 
-    def limits(self) -> Sequence[Limit]:
+    def physical_limits(self) -> Sequence[Limit]:
         """σ, ε/k and λ_int must be a molecule's, T* where Ω22* holds, and the gas classical."""
         t_star_computed = collision_options.omega22_limit(self.options, _FROM_KINETIC_THEORY)
         t_star_given = replace(

@@ -135,7 +135,7 @@ class PairModel(Model):
         start |= _nearest_to_constant(self._epsilon_names, epsilon, temperature, held)
         return start
 
-    def scan_ranges(
+    def ranges_to_scan(
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
         """The ranges of a constant σ in Å and a constant ε/k in K."""

@@ -118,7 +118,7 @@ class BLambda(ConductivityModel):
             return np.asarray(sum(terms))
         return super().predict(output, values, state)
 
-    def limits(self) -> Sequence[Limit]:
+    def physical_limits(self) -> Sequence[Limit]:
         """The limits of the dilute gas, and one on how much the density can change λ."""
 
         def enhancement(values: Mapping[str, Array], state: State) -> Array:
@@ -138,7 +138,7 @@ class BLambda(ConductivityModel):
             inputs=("temperature", "density"),
             outputs=("conductivity",),
         )
-        return [*super().limits(), limit]
+        return [*super().physical_limits(), limit]
 
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
         """Those of the dilute gas, and a warning if a gas that may be polyatomic has no λ_int."""

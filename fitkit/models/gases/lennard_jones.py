@@ -58,7 +58,7 @@ class LennardJones(PairModel):
         "Fit a second property (viscosity, the third virial coefficient) jointly, give a prior, "
         "or lower any degree above 0."
     )
-    potential = "Lennard-Jones"
+    potential_name = "Lennard-Jones"
     equations = (
         "σ(T) = Σ sigma_i T^i,  ε/k(T) = Σ epsilon_i T^i,  T* = T/(ε/k)",
         "B = b0 B*(T*),  C = b0² C*(T*),  b0 = (2/3) π N_A σ³",
@@ -143,7 +143,7 @@ class LennardJones(PairModel):
         """The molar mass, which the viscosity needs."""
         return molar_mass_constant(self.fluid)
 
-    def limits(self) -> Sequence[Limit]:
+    def physical_limits(self) -> Sequence[Limit]:
         """σ and ε/k must be a molecule's, T* within the table of Ω22*, and the gas classical."""
         sigma = sigma_limit(self.fluid, *self.limited_polynomial(SIGMA))
         epsilon = epsilon_limit(self.fluid, *self.limited_polynomial(EPSILON))

@@ -83,7 +83,7 @@ class Sutherland(PairModel):
         "Add Z over a range of densities at each temperature, hold gamma, "
         "or lower any degree above 0."
     )
-    potential = "Sutherland"
+    potential_name = "Sutherland"
     equations = (
         "σ(T) = Σ sigma_i T^i,  ε/k(T) = Σ epsilon_i T^i,  T* = T/(ε/k),  η = π N_A ρ σ³/6",
         "A/NkT = (4η − 3η²)/(1 − η)² − 12 η I_γ/T* − 6 η K ∂(η I_2γ)/∂η /T*²",
@@ -201,7 +201,7 @@ class Sutherland(PairModel):
         """The form of g(x)."""
         return {"g(x)": f"Percus–Yevick, {self.options.rdf}"}
 
-    def limits(self) -> Sequence[Limit]:
+    def physical_limits(self) -> Sequence[Limit]:
         """σ and ε/k must be a molecule's, the hard spheres a fluid, and the gas classical."""
 
         def packing_fraction(values: Mapping[str, Array], state: State) -> Array:

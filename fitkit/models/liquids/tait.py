@@ -110,13 +110,13 @@ class Tait(Model):
             b_start = {"b0": _USUAL_B, "b1": 0.0, "b2": 0.0}
         return {**rho_start, **b_start, "C": _USUAL_C}
 
-    def scan_ranges(
+    def ranges_to_scan(
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
         """The range of a constant B, in MPa."""
         return {"b0": (0.3, 1000.0)}
 
-    def limits(self) -> Sequence[Limit]:
+    def physical_limits(self) -> Sequence[Limit]:
         """The compressibility must be positive."""
 
         def compressibility(values: Mapping[str, Array], state: State) -> Array:

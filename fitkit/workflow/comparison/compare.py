@@ -128,7 +128,8 @@ def _cross_validated(
     with progress("Cross-validation", len(candidates)) as advance:
         for candidate in candidates:
             with blaming_model_file(candidate.record.job):
-                case = cases[candidate.name] = open_case(candidate.record.job)
+                case = open_case(candidate.record.job, candidate.record.result.provenance.revision)
+                cases[candidate.name] = case
                 validated.append(_with_held_out(candidate, case, groups, yardstick))
             advance(len(validated))
     return validated, cases

@@ -23,7 +23,8 @@ from fitkit.fitting.estimate import Plan
 from fitkit.fitting.problem import Problem, Settings
 from fitkit.models.base import Model
 from fitkit.results.job import Job
-from fitkit.workflow.execution.job_model import model_of
+from fitkit.workflow.corrections import REVISION
+from fitkit.workflow.execution.job_model import model_for_data, model_of
 from fitkit.workflow.execution.origins import mismatch_notices
 from fitkit.workflow.execution.parameters import held_factor, settings_of
 
@@ -40,7 +41,7 @@ class Case:
         sets: The parameter sets that the config names, by "start_from" or "hold_from".
         held: A factor of the covariance of the held values, a row for each parameter.
         notices: The warnings and notes from reading all this.
-        fills_blanks: False only to verify a run that gave blank uncertainties their own noise.
+        fills_blanks: False only for an old run that gave blank uncertainties their own noise.
     """
 
     job: Job
@@ -119,9 +120,12 @@ class Case:
         return replace(self, settings=replace(self.settings, values=values, vary=vary))
 
 
-def open_case(job: Job) -> Case:
-    """Read a job's data, and refuse it if that cannot support the fit that it asks for."""
-    case = read_case(job)
+def open_case(job: Job, revision: int = REVISION) -> Case:
+    """Read a job's data, and refuse it if that cannot support the fit that it asks for.
+
+    An earlier `revision` brings back the error model that it had.
+    """
+    case = replace(read_case(job), fills_blanks=revision > 1)
     if case.free_names:
         _check_enough_points(case)
         _check_error_model(case)
@@ -139,7 +143,7 @@ def read_case(job: Job) -> Case:
         theirs = given.resolved_fluid()
         notices += _other_fluid_notices(fluid, theirs)
         fluid = fluid or theirs
-    model = model.with_data(fluid, units)
+    model = model_for_data(model, fluid, units)
 
     start, hold = sets.get("start_from"), sets.get("hold_from")
     fitting = config.optimizer.method != "none" and any(block.fit for block in data.observations)

@@ -19,6 +19,7 @@ from fitkit.core.later import Later
 from fitkit.results.job import Job
 from fitkit.results.record import Record
 from fitkit.results.result import Findings, PrintedCoefficient, Provenance, Result
+from fitkit.workflow.corrections import REVISION
 from fitkit.workflow.execution.case import Case, open_case
 from fitkit.workflow.execution.curves import exhibits_of
 from fitkit.workflow.execution.findings import findings_of
@@ -28,8 +29,6 @@ from fitkit.workflow.execution.scoring import Scorer
 from fitkit.workflow.execution.solving import SolvedCase, solve_case
 
 PACKAGES = ("numpy", "scipy", "lmfit", "emcee", "pint", "CoolProp", "matplotlib")
-# Raised when a corrected fault changes results; `corrections` says what each revision changed.
-REVISION = 2
 
 
 def execute(job: Job, revision: int = REVISION, near: Array | None = None) -> Record:
@@ -44,8 +43,7 @@ def execute(job: Job, revision: int = REVISION, near: Array | None = None) -> Re
         The record, converged or not. Its printed digits and exhibits are computed on first use.
     """
     with _working_on(job):
-        case = replace(open_case(job), fills_blanks=revision > 1)
-        return _record(solve_case(case, near))
+        return _record(solve_case(open_case(job, revision), near))
 
 
 @contextmanager

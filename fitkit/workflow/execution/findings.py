@@ -12,6 +12,7 @@ from fitkit.results.result import (
     Findings,
     PreviousScores,
     ShownQuantity,
+    as_lines,
     stored_notices,
 )
 from fitkit.results.schema import plain
@@ -51,8 +52,8 @@ def findings_of(solved: SolvedCase, scorer: Scorer, points: Points) -> Findings:
         warnings=stored_notices(notices, warning=True),
         notes=stored_notices(notices, warning=False),
         options=plain(model.options.model_dump()),
-        equations=list(model.equations),
-        latex=list(model.latex),
+        equations=as_lines(model.equations),
+        latex=as_lines(model.latex),
         constants=dict(model.constants()),
         reference=model.reference,
         quantities=_shown_quantities(scorer, points),

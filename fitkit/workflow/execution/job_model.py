@@ -1,9 +1,11 @@
 """Building the model that a job names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from fitkit.core.errors import InputError
+from fitkit.core.fluids import Fluid
+from fitkit.core.quantities import QUANTITIES
 from fitkit.models import fault_in, model_class, model_from_file
 from fitkit.models.base import Model
 from fitkit.results.job import Job
@@ -16,6 +18,18 @@ def model_of(job: Job) -> Model:
     config, spec = job.config, job.config.model
     kind = model_from_file(job.file(spec.file), spec.name) if spec.file else model_class(spec.name)
     return kind(spec.options, config.resolved_fluid(), tuple(config.parameters), config.units)
+
+
+def model_for_data(model: Model, fluid: Fluid | None, units: Mapping[str, str]) -> Model:
+    """The model for the fluid and column units of the data; the same one, if they add nothing."""
+    changed = (fluid or Fluid()) != model.fluid
+    for name, quantity in model.needs().quantities.items():
+        always_in_si = quantity == QUANTITIES.get(name)
+        if not always_in_si and units.get(name, "") != model.units.get(name, ""):
+            changed = True
+    if not changed:
+        return model
+    return type(model)(model.options.model_dump(exclude_unset=True), fluid, model.declared, units)
 
 
 @contextmanager

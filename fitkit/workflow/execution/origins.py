@@ -70,7 +70,8 @@ def _model_of(given: ParameterSet) -> Model | None:
 
 
 def _differs(model: Model, other: Model, names: list[str]) -> bool:
-    if model.potential and other.potential and model.potential != other.potential:
+    potentials = {model.potential_name, other.potential_name} - {""}
+    if len(potentials) > 1:
         return True
     meanings = {item.name: item.description for item in other.parameters}
     own = {item.name: item.description for item in model.parameters}
@@ -78,4 +79,6 @@ def _differs(model: Model, other: Model, names: list[str]) -> bool:
 
 
 def _identity(model: Model) -> str:
-    return f"the {model.potential} potential" if model.potential else f"the model {model.name}"
+    if model.potential_name:
+        return f"the {model.potential_name} potential"
+    return f"the model {model.name}"

@@ -113,7 +113,7 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
     as_given = Assessment(Covariance.given(case.held) if case.held.size else None)
     if not case.fitted:
         return SolvedCase(case, None, as_given)
-    case, fit = _fit_touched(case, near)
+    case, fit, untouched = _fit_touched(case, near)
     if fit.solution.failure:
         return SolvedCase(case, fit, Assessment())
     if fit.residuals is None:
@@ -122,6 +122,11 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
     if not len(fit.x):
         return SolvedCase(case, fit, as_given, of_residuals)
     assessment = assess(fit, fit.residuals, case.held, case.job.config.uncertainty)
+    if assessment.covariance and len(untouched):
+        # Held or not, whatever is computed from these has no known error.
+        unseen = np.eye(len(fit.theta))[untouched]
+        null = np.vstack([assessment.covariance.null, unseen])
+        assessment = replace(assessment, covariance=replace(assessment.covariance, null=null))
     notices = [
         *rival_notices(fit),
         *identifiability_notices(fit, fit.residuals),
@@ -132,13 +137,13 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
     return SolvedCase(case, fit, assessment, notices)
 
 
-def _fit_touched(case: Case, near: Array | None) -> tuple[Case, Estimate]:
-    """The fit, and the case with any parameter held that turns out to touch no data."""
+def _fit_touched(case: Case, near: Array | None) -> tuple[Case, Estimate, Array]:
+    """The case and its fit with every parameter held that touches no data, and their places."""
     start = None if near is None else near[case.settings.vary]
     fit = estimate(case.problem(), case.plan, start)
     places = find_untouched(fit)
     if not len(places):
-        return case, fit
+        return case, fit, places
     notices = [*case.notices, untouched_notice(fit, places)]
     case = replace(case.holding(places, fit.theta), notices=notices)
-    return case, estimate(case.problem(), case.plan)
+    return case, estimate(case.problem(), case.plan), places
