@@ -173,3 +173,5 @@ def test_published_argon_sets_are_ranked_as_given(tmp_path):
         ("c", False, 6.8),
         ("d", False, 24.885),
     ]
+    (warning,) = found["warnings"]
+    assert warning["message"].endswith("Poor fits in all: refit, e, b, a, c, d.")

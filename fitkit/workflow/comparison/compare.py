@@ -197,7 +197,18 @@ def _carried_notices(candidates: list[Candidate]) -> list[Notice]:
     for candidate in candidates:
         for warning in candidate.record.findings.warnings_of(*_CARRIED):
             names.setdefault((warning.code, warning.message), []).append(candidate.name)
-    return [Notice(code, f"{listed(own)}: {message}") for (code, message), own in names.items()]
+    notices = [Notice(code, f"{listed(own)}: {message}") for (code, message), own in names.items()]
+    return _with_one_poor_fit(notices, candidates)
+
+
+def _with_one_poor_fit(notices: list[Notice], candidates: list[Candidate]) -> list[Notice]:
+    """The ranking shows how much worse the others fit, so only the best says how poorly it does."""
+    poor = [notice for notice in notices if notice.code == "poor-fit"]
+    if len(poor) < 2:
+        return notices
+    names = [one.name for one in candidates if one.record.findings.warnings_of("poor-fit")]
+    summary = Notice("poor-fit", f"{poor[0].message} Poor fits in all: {listed(names)}.")
+    return [summary, *(notice for notice in notices if notice not in poor)]
 
 
 def _same_fit_notices(candidates: list[Candidate]) -> list[Notice]:
