@@ -37,6 +37,7 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     for element in root.findall("Compound"):
         compounds.update(dict.fromkeys(_identifiers(element), _compound(element)))
     citation = _citation(root)
+    reference_notices = _reference_notices(root, file.name)
     blocks = root.findall("PureOrMixtureData") + root.findall("ReactionData")
     tables = []
     for number, block in enumerate(blocks, 1):
@@ -46,7 +47,7 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
             lines=np.array(lines, int),
             part=f"block {number}",
             citation=citation,
-            notices=_reference_notices(root, file.name),
+            notices=list(reference_notices),
         )
         components = [_component(element, compounds) for element in block.findall("Component")]
         problem = _why_unusable(block, components, has_points=bool(lines))
