@@ -5,6 +5,7 @@ import numpy as np
 from fitkit.core.arrays import Array, State, evenly, isotherms
 from fitkit.core.exhibits import Exhibit, Label, Plot, PlotSeries, ReportColumn, ReportTable
 from fitkit.models.base import Fitted, Model
+from fitkit.report.facts import NO_UNIT, percent
 from fitkit.results.points import EXCLUDED, Points
 from fitkit.results.result import Findings
 
@@ -45,7 +46,7 @@ class _Curves:
     def __init__(self, fitted: Fitted, findings: Findings) -> None:
         self.fitted = fitted
         self.ranges = findings.range
-        self.level = f"{100 * findings.level:g} %"
+        self.level = percent(findings.level)
         self.shown = {name: entry.as_quantity() for name, entry in findings.quantities.items()}
 
     def fit_plots(self, name: str, state: State) -> list[Plot]:
@@ -76,7 +77,7 @@ class _Curves:
             grid[across] = _spanning(state[across][rows], _ISOTHERM_POINTS)
             value = f"{grid[family][0]:.5g}"
             label = f"{value} {held.shown_unit}"
-            if held.shown_unit in ("", "1"):
+            if held.shown_unit in NO_UNIT:
                 label = f"{held.symbol} = {value}"
             lines.append(self._line(name, across, grid, label))
         which = "the isotherms" if held.shown_unit == "K" else f"the values of {held.name}"

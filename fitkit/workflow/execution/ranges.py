@@ -8,6 +8,7 @@ from fitkit.core.errors import InputError
 from fitkit.core.notices import Notice
 from fitkit.core.units import parse_amount
 from fitkit.models.base import Model
+from fitkit.report.facts import NO_UNIT
 from fitkit.workflow.execution.case import Case
 
 Ranges = dict[str, list[float]]  # the lowest and the highest value of each input, in SI
@@ -56,7 +57,7 @@ def beyond_range(model: Model, state: State, ranges: Ranges, whose: str) -> list
             continue
         quantity = model.quantity(name)
         factor = quantity.shown_factor
-        unit = "" if quantity.shown_unit in ("", "1") else f" {quantity.shown_unit}"
+        unit = "" if quantity.shown_unit in NO_UNIT else f" {quantity.shown_unit}"
         reached = " and ".join(f"{factor * end:.6g}" for end in outside)
         limits = f"{factor * low:.6g} to {factor * high:.6g}{unit}"
         message = f"{name} reaches {reached}{unit}, outside the range of {whose}, {limits}."

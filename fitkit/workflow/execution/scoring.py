@@ -12,6 +12,7 @@ from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
 from fitkit.core.units import convert
 from fitkit.models.base import Model
+from fitkit.report.facts import NOT_FITTED
 from fitkit.results.points import EXCLUDED, FITTED, SCORED, Points
 from fitkit.results.result import PropertyScores, Scores, SourceScores
 from fitkit.workflow.execution.case import Case
@@ -151,7 +152,7 @@ def _by_source(points: Points, in_fit: Array, origins: Array) -> dict[str, Sourc
     for source, rows in rows_by_label(points.source).items():
         parts = {source: rows}
         if in_fit[rows].any() and not in_fit[rows].all():
-            parts = {source: rows[in_fit[rows]], f"{source} (not fitted)": rows[~in_fit[rows]]}
+            parts = {source: rows[in_fit[rows]], source + NOT_FITTED: rows[~in_fit[rows]]}
         for label, part in parts.items():
             origin = ", ".join(sorted(set(origins[part])))
             sources[label] = SourceScores(**dict(points.take(part).summary()), origin=origin)

@@ -13,6 +13,7 @@ from fitkit.core.files import read_file
 from fitkit.core.notices import Notice
 from fitkit.core.units import parse_amount, split_amount
 from fitkit.data.extract.datasets import load_states
+from fitkit.report.facts import NO_UNIT
 from fitkit.workflow.prediction.predictor import MAX_STATES, Predictor
 
 DEFAULT_COUNT = 11
@@ -94,7 +95,7 @@ def _unit_of(text: str) -> str:
 def _amount(predictor: Predictor, name: str, text: str, difference: bool = False) -> float:
     """In the input's own unit. A physical quantity must say its unit."""
     quantity = predictor.model.quantity(name)
-    if not _unit_of(text) and quantity.unit not in ("", "1") and not quantity.is_column:
+    if not _unit_of(text) and quantity.unit not in NO_UNIT and not quantity.is_column:
         example = f"{text}{predictor.shown(name).shown_unit}"
         raise InputError(f'"{text}" needs a unit, such as {example}.')
     molar_mass = predictor.model.fluid.molar_mass
