@@ -24,6 +24,12 @@ def rms(values: Array) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
 
 
+def row_lengths(rows: Array) -> Array:
+    """The length of each row of an array (..., m), or 1 for a row of zeros: safe to divide by."""
+    lengths = np.sqrt(np.einsum("...m,...m->...", rows, rows))
+    return np.asarray(lengths + (lengths == 0))
+
+
 def first_finite(*choices: Array | float) -> Array:
     """For each entry, the first choice that is finite there; NaN where none is."""
     result: Array = np.asarray(np.nan)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitkit.core.arrays import Array
+from fitkit.core.arrays import Array, row_lengths
 
 
 class Decomposition:
@@ -39,9 +39,3 @@ class Decomposition:
         """The Gauss–Newton step, or with damping that of Levenberg (1944) and Marquardt (1963)."""
         along = residuals @ self.left * self.singular / (self.singular**2 + damping)
         return np.asarray(-(along @ self.right) / self.scale)
-
-
-def row_lengths(jacobian: Array) -> Array:
-    """The length of each row of a Jacobian (p, m), or 1 for a row of zeros."""
-    lengths = np.sqrt(np.einsum("pm,pm->p", jacobian, jacobian))
-    return np.asarray(lengths + (lengths == 0))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitkit.core.arrays import Array
+from fitkit.core.arrays import Array, row_lengths
 from fitkit.models.base import Values
 
 
@@ -35,8 +35,7 @@ def linear_fit(names: Sequence[str], terms: Array, target: Array, held: Values) 
         if not usable.all():
             design = design[:, usable]
         # The powers of T differ by many orders of magnitude, so each term is scaled to length 1.
-        lengths = np.sqrt(np.einsum("ij,ij->i", design, design))
-        lengths[lengths == 0] = 1
+        lengths = row_lengths(design)
         scaled_values = np.linalg.lstsq(design.T / lengths, remainder[usable], rcond=1e-13)[0]
         values[free] = scaled_values / lengths
     return dict(zip(names, values.tolist(), strict=True))

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fitkit.core.arrays import Array
-from fitkit.fitting.decomposition import Decomposition, row_lengths
+from fitkit.core.arrays import Array, row_lengths
+from fitkit.fitting.decomposition import Decomposition
 from fitkit.fitting.problem import Problem
 
 ROUND_OFF_MARGIN = 100

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitkit.core.arrays import Array
-from fitkit.fitting.decomposition import row_lengths
+from fitkit.core.arrays import Array, row_lengths
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.convergence import Local, bounded_move, examine
 from fitkit.fitting.solvers.domain import bounded_at_edge, points_at_edge

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitkit.core.arrays import Array
+from fitkit.core.arrays import Array, row_lengths
 from fitkit.fitting.problem import Problem
 
 # The relative change of a slope that still counts as none.
@@ -138,8 +138,7 @@ def least_squares_steps(residuals: Array, jacobian: Array, damping: Array | floa
         jacobian: Of shape (points, parameters, rows).
         damping: For each point and parameter, as a share of that parameter's own curvature.
     """
-    lengths = np.sqrt(np.einsum("kpm,kpm->kp", jacobian, jacobian))
-    lengths[lengths == 0] = 1
+    lengths = row_lengths(jacobian)
     scaled = jacobian / lengths[..., None]
     normal = scaled @ scaled.swapaxes(1, 2)
     gradient = scaled @ residuals[..., None]
