@@ -93,18 +93,13 @@ class Estimate:
         """Whether χ² is what was minimised."""
         return self.plan.objective == "squares" and not self.by_procedure
 
-    @property
-    def mixed(self) -> bool:
-        """Whether the noise levels affect the optimum."""
-        return self.problem.levels_matter
-
     def as_stated(self) -> Problem:
         """The problem whose cost is the reported χ².
 
         It keeps only the noise levels that set the weights of some points against others.
         """
         noise = self.problem.noise
-        keep = ~noise.stated_groups & self.mixed
+        keep = ~noise.stated_groups & self.problem.levels_matter
         return self.problem.with_levels(np.where(keep, noise.levels, 1.0))
 
 

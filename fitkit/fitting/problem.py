@@ -174,6 +174,11 @@ class Problem:
         noise = self.noise
         return bool(len(noise.groups) > 1 or len(self.priors) or noise.offsets or noise.fixed.any())
 
+    @property
+    def judged_outputs(self) -> list[str]:
+        """The outputs by whose uncertainty the model wants a fit to be judged."""
+        return [name for name, output in self.model.outputs.items() if output.tolerance]
+
     def full(self, x: Array) -> Array:
         """All of the model's parameters, theta, with the free ones at x."""
         if len(self.free) == len(self.theta):

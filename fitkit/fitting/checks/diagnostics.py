@@ -232,7 +232,7 @@ def _find_outliers(
     far = np.zeros(fit.problem.points, bool)
     for scatter in scatters:
         far[scatter.rows] = outlying(scatter.values, scatter.dof, scatter.leniency)
-    stated = np.array([group.stated for group in noise.groups])[noise.group_of]
+    stated = noise.stated_groups[noise.group_of]
     in_stated_units = np.abs(residuals.random) * noise.levels[noise.group_of]
     far &= ~(stated & (in_stated_units < 2))
     if fit.plan.objective == "aad" and far.any():

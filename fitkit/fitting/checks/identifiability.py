@@ -62,7 +62,7 @@ def _describe_weak_minimum(fit: Estimate, covariance: Covariance) -> list[str]:
 def _beyond_tolerance(fit: Estimate) -> list[str]:
     """The parameters and outputs whose relative error passes the model's tolerance, in words."""
     model = fit.problem.model
-    outputs = [name for name, output in model.outputs.items() if output.tolerance]
+    outputs = fit.problem.judged_outputs
     positions = [index for index in fit.problem.free if model.parameters[index].tolerance]
     if not outputs and not positions:
         return []
@@ -95,8 +95,7 @@ def _with_error(label: str, relative_error: float) -> str:
 def _realistic_covariance(fit: Estimate) -> Covariance:
     """The covariance if points without a stated u had at least the noise of `NOISE_FLOOR`."""
     problem = fit.problem
-    stated = [group.stated for group in problem.noise.groups]
-    floor = np.where(stated, 0, NOISE_FLOOR * natural_levels(problem))
+    floor = np.where(problem.noise.stated_groups, 0, NOISE_FLOOR * natural_levels(problem))
     noise = replace(problem.noise, levels=np.maximum(problem.noise.levels, floor))
     residuals = Residuals.at(problem.with_noise(noise), fit.x)
     return Covariance.of(problem, residuals.svd)
@@ -148,8 +147,7 @@ def _loose_parameters(fit: Estimate, covariance: Covariance) -> list[str]:
     standard error.
     """
     problem = fit.problem
-    judged_by_outputs = any(output.tolerance for output in problem.model.outputs.values())
-    if problem.linear.all() or judged_by_outputs:
+    if problem.linear.all() or problem.judged_outputs:
         return []
     factor = covariance.factor[problem.free]
     best_cost = problem.cost(fit.x)

@@ -10,7 +10,7 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Observations
 from fitkit.fitting.estimate import Estimate, Rival
-from fitkit.models.base import Limit, Model
+from fitkit.models.base import Limit, Model, values_by_name
 
 MOST_RIVAL_NOTICES = 2
 
@@ -63,7 +63,7 @@ def check_limits(model: Model, theta: Array, fitted: Collection[str], uses: Uses
 
 
 def _breaches(model: Model, theta: Array, uses: Uses) -> list[_Breach]:
-    values = {name: theta[index, None] for index, name in enumerate(model.names)}
+    values = values_by_name(model.names, theta)
     breaches = []
     for limit in model.physical_limits():
         found = _values_under(limit, values, uses)

@@ -102,8 +102,7 @@ def _why_running(runaways: list[Runaway]) -> str:
 
 def _has_meaning(problem: Problem, parameter: Parameter) -> bool:
     """A model that is judged by its functions, as Tait's is by κ, needs only their curves."""
-    judged_by_functions = any(output.tolerance for output in problem.model.outputs.values())
-    return bool(parameter.at_zero or parameter.at_infinity or not judged_by_functions)
+    return bool(parameter.at_zero or parameter.at_infinity or not problem.judged_outputs)
 
 
 def _is_flat(descent: Descent) -> bool:

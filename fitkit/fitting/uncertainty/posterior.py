@@ -36,7 +36,8 @@ class Posterior:
         self._group_weights = kept_weights(fit.problem)
         # Where one inferred level scales every error, the parameters are measured in units of it,
         # which undoes a funnel.
-        self._scales_with_level = len(self._inferred) == len(noise.groups) == 1 and not fit.mixed
+        one_inferred_level = len(self._inferred) == len(noise.groups) == 1
+        self._scales_with_level = one_inferred_level and not fit.problem.levels_matter
         self._levels_scale_all_noise = not noise.offsets and not noise.fixed.any()
         self.size = self._rank + len(self._inferred)
 

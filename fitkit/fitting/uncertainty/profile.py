@@ -104,7 +104,7 @@ class _Profile:
 
     def _refit_at(self, value: float, guess: Array) -> _ProfilePoint:
         problem = self.problem
-        x = np.clip(guess, problem.lower, problem.upper)
+        x = problem.clip(guess)
         x[self.index] = value
         if self.others.any():
             descent = descend(problem.varying(self.others, x), x[self.others], MOST_REFIT_STEPS)
