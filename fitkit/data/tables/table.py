@@ -1,5 +1,6 @@
 """What every reader gives: tables of columns, with the file's own units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -72,6 +73,21 @@ class Column:
         return replace(self, values=self.values[rows], texts=texts, spread=spread)
 
 
+@dataclass(frozen=True)
+class LeftOut:
+    """Lines that hold numbers, and are no rows of the table or play no part in a fit.
+
+    Attributes:
+        lines: Counted from 1.
+        reason: A clause, such as "hidden in the workbook".
+        relevant: Whether they look like data, and so draw a warning.
+    """
+
+    lines: Sequence[int]
+    reason: str
+    relevant: bool = True
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """The cells of a text file, a DataFrame, a sheet, or a block of ThermoML.
@@ -86,7 +102,10 @@ class Table:
         compound: The fluid, where the file names it.
         citation: The paper, where the file names it.
         origin: Such as "computed", where the file shows it.
+        saturated: Whether the file says that the points are on the saturation line.
         problem: Why the table cannot be used at all, or None.
+        relevant: Whether a table with a `problem` may hold wanted data, and so draws a warning.
+        left_out: The lines with numbers that are not among its rows.
         notices: Warnings and notes on how it was read.
     """
 
@@ -99,7 +118,10 @@ class Table:
     compound: Fluid | None = None
     citation: str | None = None
     origin: str | None = None
+    saturated: bool = False
     problem: str | None = None
+    relevant: bool = False
+    left_out: Sequence[LeftOut] = ()
     notices: list[Notice] = field(default_factory=list)
 
     def __len__(self) -> int:
