@@ -1,9 +1,6 @@
-import io
 import subprocess
 import sys
-import zipfile
 
-import openpyxl
 import pytest
 
 from fitkit.config.dataset import DatasetSpec
@@ -16,7 +13,6 @@ CLEAN = (
     "T/K,p/MPa,rho/(mol/L)\n300.5,1.5,12.25\n300.5,2.5,12.5\n310.5,1.5,11.75\n310.5,2.5,12.125\n"
 )
 HEADER, BODY = CLEAN.split("\n", 1)
-ROWS = [[float(cell) for cell in line.split(",")] for line in BODY.split()]
 EXPECTED = [
     [300.5, 300.5, 310.5, 310.5],
     [1.5e6, 2.5e6, 1.5e6, 2.5e6],
@@ -129,8 +125,6 @@ def test_aligned_sources_keep_their_year(read):
         ("", "empty"),
         (HEADER, "no rows of numbers"),
         (b"\x89PNG\0\0\0\rIHDR\1", "not a text file"),
-        (b"\xd0\xcf\x11\xe0", r"old \.xls"),
-        (b"PK\x03\x04 cut short", "cannot be read as a workbook"),
         ("1," * 60_000, "characters; the limit"),
         ("1," * 2000, "columns; the limit"),
     ],
@@ -179,66 +173,12 @@ from fitkit.config.fluid import resolve_fluid
 needs = Needs({{"density": ("temperature", "pressure")}}, regimes={{"density": "liquid"}})
 spec = DatasetSpec(where={{"phase": "liquid"}})
 load(spec, [InputFile("a", {CLEAN.encode()})], needs, resolve_fluid("R134a"))
-print({{"pandas", "pint", "CoolProp", "scipy", "openpyxl"}} & set(sys.modules))
+print({{"pandas", "pint", "CoolProp", "scipy", "openpyxl", "xlrd"}} & set(sys.modules))
 """
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
         == "set()\n"
     )
-
-
-def workbook(edit=None, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    if edit:
-        edit(sheet)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
-SHEET = [["Densities"], [], HEADER.split(","), *ROWS]
-
-
-def test_the_sheet_with_data_is_found(read):
-    loaded = read(workbook(Notes=[["Read me"]], Data=SHEET))
-    assert values(loaded) == EXPECTED
-    assert loaded.observations[0].line.tolist() == [4, 5, 6, 7]
-
-
-def test_choice_of_sheet(read):
-    content = workbook(First=SHEET[:-1], Second=SHEET)
-    with pytest.raises(InputError, match='sheet = "First"'):
-        read(content)
-    assert values(read(content, sheet="second")) == values(read(content, sheet=2)) == EXPECTED
-    with pytest.raises(InputError, match="First, Second"):
-        read(content, sheet="Third")
-
-
-def test_a_formula_without_its_value(read):
-    with pytest.raises(InputError, match=r"line 8.*formula with no stored value"):
-        read(workbook(Data=[*SHEET, [320, 1, "=C7-1"]]))
-
-
-def test_cells_formatted_as_percent(read):
-    def as_percent(sheet):
-        sheet["D2"].number_format = "0.00%"
-
-    content = workbook(as_percent, Data=[[*HEADER.split(","), "u(rho)/%"], [300, 1, 10, 0.005]])
-    assert read(content).observations[0].uncertainty["density"] == pytest.approx([50])
-
-
-def test_workbook_limits(read, monkeypatch):
-    with zipfile.ZipFile(buffer := io.BytesIO(workbook(Data=SHEET)), "a") as archive:
-        archive.writestr("xl/extra.xml", '<!DOCTYPE a [<!ENTITY b "c">]><a/>')
-    with pytest.raises(InputError, match="entities"):
-        read(buffer.getvalue())
-    monkeypatch.setattr(size_limits, "WORKBOOK_BYTES", 1000)
-    with pytest.raises(InputError, match="unpacks to"):
-        read(workbook(Data=SHEET))
 
 
 def test_gather(tmp_path, monkeypatch):
