@@ -1,0 +1,156 @@
+"""From the cells that a sheet stores to a table of those that it shows."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core import size_limits
+from fitkit.core.errors import InputError
+from fitkit.core.numerals import is_number
+from fitkit.data.readers._workbook_cells import Merge, SheetContent, SheetRow, put_cell
+from fitkit.data.tables.conditions import parse_condition
+from fitkit.data.tables.layout import build_table
+from fitkit.data.tables.rows import NumberedRow
+from fitkit.data.tables.table import LeftOut, Table
+
+
+def sheet_table(table: Table, content: SheetContent, spec: DatasetSpec) -> Table:
+    """The `table` that names a sheet, filled with its visible rows."""
+    rows = _within_limits(table, content.rows)
+    if content.merges:
+        rows = _unmerged(rows, content.merges)
+    hidden = _HiddenRows()
+    table = build_table(table, _padded(hidden.others(rows)), spec)
+    if not hidden.lines:
+        return table
+    hidden.refuse_wrong_filling(table)
+    left_out = LeftOut(hidden.lines, "hidden or filtered out in the workbook; unhide to read")
+    table = replace(table, left_out=[*table.left_out, left_out])
+    if table.problem and not len(table):
+        problem = "its rows of numbers are hidden or filtered out; unhide them to read them"
+        return replace(table, problem=problem, relevant=True)
+    return table
+
+
+def holds_numbers(cells: Iterable[str]) -> bool:
+    """Whether any of the cells is a number or a percentage."""
+    return any(is_number(cell.removesuffix("%")) for cell in cells)
+
+
+def _within_limits(table: Table, rows: Iterable[SheetRow]) -> Iterator[SheetRow]:
+    cell_count = 0
+    for row in rows:
+        cell_count += len(row.cells)
+        if row.line > size_limits.ROWS or cell_count > size_limits.CELLS:
+            raise InputError(
+                f"{table.place} passes the limit of {size_limits.ROWS:,} rows "
+                f"or {size_limits.CELLS:,} cells."
+            )
+        if len(row.cells) > size_limits.COLUMNS:
+            raise InputError(
+                f"a cell lies beyond the limit of {size_limits.COLUMNS:,} columns.",
+                place=f"{table.place}, line {row.line}",
+                hint="Delete it, or copy the table to a new sheet.",
+            )
+        yield row
+
+
+def _padded(rows: Iterable[SheetRow]) -> Iterator[NumberedRow]:
+    """Each row, as long as the longest before it."""
+    width = 0
+    for line, cells, _ in rows:
+        width = max(width, len(cells))
+        yield line, cells + [""] * (width - len(cells))
+
+
+def _unmerged(rows: Iterable[SheetRow], merges: Sequence[Merge]) -> Iterator[SheetRow]:
+    """The rows, with the value of each merged range down its first column and nowhere else."""
+    waiting = sorted(merges, reverse=True)
+    values: dict[Merge, str] = {}
+    for row in rows:
+        while waiting and waiting[-1].first_line <= row.line:
+            merge = waiting.pop()
+            is_filled = merge.first_line == row.line and merge.first_column < len(row.cells)
+            values[merge] = row.cells[merge.first_column] if is_filled else ""
+        values = {merge: text for merge, text in values.items() if merge.last_line >= row.line}
+        _apply_merges(row, values)
+        if row.cells:
+            yield row
+
+
+def _apply_merges(row: SheetRow, values: dict[Merge, str]) -> None:
+    """Change a row's cells by the merges that reach it, each given with its value."""
+    cells = row.cells
+    for merge in values:
+        # Covered cells may keep what they held before, which nobody sees.
+        first_covered = merge.first_column + (merge.first_line == row.line)
+        for column in range(first_covered, min(merge.last_column + 1, len(cells))):
+            cells[column] = ""
+    while cells and not cells[-1]:
+        cells.pop()
+    if not cells or not values:
+        return
+    # A header that is two rows high must not become its own unit.
+    is_data = holds_numbers(cells)
+    for merge, text in values.items():
+        if is_data or holds_numbers([text]):
+            put_cell(cells, merge.first_column, text)
+
+
+class _Gap(NamedTuple):
+    """A cell that is no number, in a visible row, below a filled one of a hidden row."""
+
+    line: int
+    text: str
+    hidden_line: int
+    hidden_text: str
+
+
+class _HiddenRows:
+    """Keeps the hidden rows of numbers out of a table, and lists their `lines`.
+
+    Hidden headers and conditions stay, since the visible rows need them.
+    """
+
+    def __init__(self) -> None:
+        self.lines: list[int] = []
+        self._gaps: dict[int, list[_Gap]] = {}  # by the column's position
+
+    def others(self, rows: Iterable[SheetRow]) -> Iterator[SheetRow]:
+        """The rows that stay."""
+        last_filled: dict[int, tuple[int, str]] = {}
+        for row in rows:
+            if row.hidden and holds_numbers(row.cells) and not parse_condition(row.cells):
+                self.lines.append(row.line)
+                for column, text in enumerate(row.cells):
+                    if any(map(str.isalnum, text)):  # neither blank nor a ditto mark
+                        last_filled[column] = row.line, text
+                continue
+            if last_filled and holds_numbers(row.cells):
+                self._note_gaps(row, last_filled)
+                last_filled.clear()
+            yield row
+
+    def _note_gaps(self, row: SheetRow, last_filled: dict[int, tuple[int, str]]) -> None:
+        for column, (hidden_line, hidden_text) in last_filled.items():
+            text = row.cells[column].strip() if column < len(row.cells) else ""
+            if not holds_numbers([text]):
+                gap = _Gap(row.line, " ".join(text.split()), hidden_line, hidden_text)
+                self._gaps.setdefault(column + 1, []).append(gap)
+
+    def refuse_wrong_filling(self, table: Table) -> None:
+        """Refuse a table in which a blank that means a hidden value took an earlier one."""
+        for column in table.columns:
+            gaps = {gap.line: gap for gap in self._gaps.get(column.position, ())}
+            rows = np.flatnonzero(np.isin(table.lines, list(gaps)))
+            for row, taken in zip(rows.tolist(), column.take(rows).labels(), strict=True):
+                gap = gaps[table.lines[row]]
+                if taken not in ("", gap.text, gap.hidden_text):
+                    raise InputError(
+                        f"the value for this cell is on line {gap.hidden_line}, which is hidden.",
+                        place=table.at(row, column),
+                        hint="Unhide that line, or write the value here too.",
+                    )
