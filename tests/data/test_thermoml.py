@@ -1,11 +1,13 @@
 """Small documents, written from the IUPAC schema."""
 
 import pytest
-from support import column_needs
+from support import CASE_FILES, column_needs
 
+from fitkit.config.dataset import DatasetSpec
 from fitkit.config.fluid import FluidSpec
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
+from fitkit.data.readers import read_tables
 
 
 def xml(**elements):
@@ -161,6 +163,64 @@ def test_unusable_blocks_are_counted_and_explained(read, said):
     ):
         assert cause in said(loaded, "blocks-unused")
     assert "only a limit" in said(loaded, "rows-skipped")
+
+
+def only_table(text):
+    (table,) = read_tables(InputFile("paper.xml", text.encode()), DatasetSpec())
+    return table
+
+
+def case(name):
+    return only_table((CASE_FILES / "reading" / name).read_text())
+
+
+@pytest.mark.parametrize(
+    ("added", "cause"),
+    [
+        (
+            xml(AuxiliarySubstance=xml(eFunction="Inert", nCompIndex=2)),
+            "a mixture (propane + 2-butanol as inert)",
+        ),
+        (xml(AuxiliarySubstance=xml(nCompIndex=9)), "? as auxiliary substance"),
+        (variable(3, "eMiscellaneous", "x", xml(Solvent=xml(nCompIndex=2))), "as solvent"),
+        (variable(3, "eComponentComposition", "Mole fraction"), '"Mole fraction" is given'),
+    ],
+    ids=range(4),
+)
+def test_one_component_need_not_be_a_pure_fluid(added, cause):
+    assert cause in only_table(document(block(state=PRESSURE + TEMPERATURE + added))).problem
+
+
+def test_a_solution_is_set_aside():
+    assert case("auxiliary-solvent/d.xml").problem == "a mixture (ethanol + water as solvent)"
+
+
+def test_of_the_ideal_gas_only_limits_at_zero_density_are_read():
+    assert "ideal gas" in case("ideal-gas-phase/d.xml").problem
+    for name in ("Viscosity, Pa*s", "2nd virial coefficient, m3/mol"):
+        table = only_table(document(block(name, state=TEMPERATURE, phase="Ideal gas")))
+        assert (table.problem, table.columns[1].values[0]) == (None, 500)
+
+
+@pytest.mark.parametrize(
+    ("phases", "state", "saturated"),
+    [
+        (["Liquid", "Gas"], TEMPERATURE, True),
+        (["Liquid", "Gas"], TEMPERATURE + PRESSURE, False),
+        (["Liquid", "Gas"], variable(1, "eMiscellaneous", "Amount density, mol/m3"), False),
+        (["Liquid", "Air at 1 atmosphere"], TEMPERATURE, False),
+        (["Liquid"], TEMPERATURE, False),
+    ],
+    ids=range(5),
+)
+def test_two_phases_alone_fix_the_pressure(phases, state, saturated):
+    listed = "".join(xml(PhaseID=xml(ePhase=phase)) for phase in phases)
+    assert only_table(document(block(state=listed + state))).saturated == saturated
+
+
+@pytest.mark.parametrize("name", ["sat.xml", "k.xml"])
+def test_saturated_vapour(name):
+    assert case(f"saturated-vapour/{name}").saturated
 
 
 def test_choice_of_compound(read):

@@ -8,21 +8,15 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from fitkit.core.arrays import Array
-from fitkit.core.quantities import quantities_in_files
 from fitkit.data.readers._thermoml_numbers import BlockNumbers, has_combined_uncertainty
+from fitkit.data.readers._thermoml_terms import (
+    heading_of,
+    is_saturated,
+    numbered_columns,
+    phase_problem,
+)
 from fitkit.data.readers._xml_tree import text_at
-from fitkit.data.tables.headings import Heading
 from fitkit.data.tables.table import Column, Table
-
-# The phases that can be fitted. With "", the phase is left to follow from the state.
-_PHASES = {
-    "Liquid": "liquid",
-    "Metastable liquid": "liquid",
-    "Gas": "gas",
-    "Ideal gas": "gas",
-    "Fluid (supercritical or subcritical phases)": "",
-    "": "",
-}
 
 
 @dataclass(frozen=True)
@@ -49,44 +43,32 @@ def block_tables(block: Element, table: Table, coverage: float | None) -> list[T
     for variable in block.findall("Variable"):
         state.append(_column(variable, points, numbers))
 
+    phases = [text_at(phase, ".") for phase in block.findall("PhaseID/ePhase")]
+    only_phase = phases[0] if len(phases) == 1 else ""
     tables = []
     groups: list[_PropertyGroup] = []
     properties = block.findall("Property")
     for definition in properties:
         name = _property_name(definition)
         presentation = text_at(definition, "ePresentation")
-        phase = text_at(definition, "PropPhaseID/ePropPhase") or _only_phase(block)
+        phase = text_at(definition, "PropPhaseID/ePropPhase") or only_phase
+        problem = phase_problem(heading_of(name), phase)
         if presentation and not presentation.startswith("Direct value"):
             tables.append(replace(table, problem=f'{name} is given as "{presentation}"'))
-        elif phase not in _PHASES:
-            tables.append(replace(table, problem=f'{name} is for the phase "{phase}"'))
-        elif _heading(name).quantity in ("temperature", "pressure") and len(properties) > 1:
+        elif problem:
+            tables.append(replace(table, problem=problem))
+        elif heading_of(name).quantity in ("temperature", "pressure") and len(properties) > 1:
             state.append(_column(definition, points, numbers))  # shared by both phases
         else:
             _add_to_group(groups, phase, definition)
+    saturated = is_saturated(phases, state)
     for group in groups:
-        tables.append(_group_table(group, state, points, numbers))
-    return tables or [replace(table, columns=_numbered(state))]
+        tables.append(replace(_group_table(group, state, points, numbers), saturated=saturated))
+    return tables or [replace(table, columns=numbered_columns(state))]
 
 
 def _property_name(definition: Element) -> str:
     return text_at(definition, ".//ePropName")
-
-
-def _heading(text: str) -> Heading:
-    """The heading for a name with its unit, such as "Mass density, kg/m3"."""
-    name, unit = text, ""
-    if ", " in text:
-        name, unit = text.rsplit(", ", 1)
-    for quantity in quantities_in_files().values():
-        if name in quantity.thermoml_names:
-            return Heading(text, name, unit, quantity.name)
-    return Heading(text, name, unit)
-
-
-def _only_phase(block: Element) -> str:
-    phases = block.findall("PhaseID/ePhase")
-    return text_at(phases[0], ".") if len(phases) == 1 else ""
 
 
 def _add_to_group(groups: list[_PropertyGroup], phase: str, definition: Element) -> None:
@@ -110,9 +92,7 @@ def _group_table(
         columns.append(column)
     for definition in group.properties:
         columns.append(_column(definition, points, numbers))
-    columns = _numbered(columns)
-    if _PHASES[group.phase]:
-        columns.append(Column.of_label("phase", _PHASES[group.phase], len(points)))
+    columns = numbered_columns(columns, group.phase)
     origin = "computed" if any(map(_is_computed, group.properties)) else "measured"
     return replace(numbers.table, columns=columns, origin=origin)
 
@@ -126,7 +106,7 @@ def _has_combined_uncertainties(group: _PropertyGroup, points: list[Element]) ->
     """A mask of the points that state a combined uncertainty with each known property they have."""
     known = set()
     for definition in group.properties:
-        if _heading(_property_name(definition)).quantity:
+        if heading_of(_property_name(definition)).quantity:
             known.add(text_at(definition, "nPropNumber"))
     combined = []
     for point in points:
@@ -141,7 +121,7 @@ def _constraint_column(constraint: Element, rows: int, numbers: BlockNumbers) ->
     value = numbers.number(constraint, "nConstraintValue")
     uncertainty = numbers.uncertainty_of_constraint(constraint)
     spread = None if math.isnan(uncertainty) else np.full(rows, uncertainty)
-    heading = _heading(text_at(constraint, "ConstraintID/ConstraintType/*"))
+    heading = heading_of(text_at(constraint, "ConstraintID/ConstraintType/*"))
     return Column(0, heading, np.full(rows, value), spread=spread, condition=True)
 
 
@@ -165,8 +145,4 @@ def _column(definition: Element, points: Sequence[Element], numbers: BlockNumber
                 spread[row] = numbers.uncertainty_of_value(cell, definition)
                 texts[row] = "" if cell.find("PropLimit") is None else "only a limit"
     stated_spread = None if np.isnan(spread).all() else spread
-    return Column(0, _heading(name), values, texts, stated_spread, condition=is_variable)
-
-
-def _numbered(columns: Sequence[Column]) -> list[Column]:
-    return [replace(column, position=position) for position, column in enumerate(columns, 1)]
+    return Column(0, heading_of(name), values, texts, stated_spread, condition=is_variable)

@@ -3,7 +3,6 @@
 A file gives one table for each block of data and each phase.
 """
 
-import math
 import re
 from dataclasses import replace
 from xml.etree.ElementTree import Element
@@ -13,13 +12,17 @@ import numpy as np
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
-from fitkit.core.fluids import Fluid, formula_mass, known_fluid
-from fitkit.core.notices import Notice
+from fitkit.core.fluids import Fluid, formula_mass
 from fitkit.data.readers._thermoml_blocks import block_tables
+from fitkit.data.readers._thermoml_terms import matching_fluid, mixture_problem, reference_notices
 from fitkit.data.readers._xml_tree import parse_xml, text_at
 from fitkit.data.tables.table import Table
 
 _HEAD_BYTES = 2000
+# The kinds of variable or constraint that only a solution has.
+_COMPOSITIONS = ("eComponentComposition", "eSolventComposition", "eBioVariables")
+
+_Compounds = dict[tuple[str, str], Fluid]  # by each of their `_identifiers`
 
 
 def claims(file: InputFile) -> bool:
@@ -37,7 +40,7 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     for element in root.findall("Compound"):
         compounds.update(dict.fromkeys(_identifiers(element), _compound(element)))
     citation = _citation(root)
-    reference_notices = _reference_notices(root, file.name)
+    notices = reference_notices(file.name, _reference(root))
     blocks = root.findall("PureOrMixtureData") + root.findall("ReactionData")
     tables = []
     for number, block in enumerate(blocks, 1):
@@ -47,14 +50,14 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
             lines=np.array(lines, int),
             part=f"block {number}",
             citation=citation,
-            notices=list(reference_notices),
+            notices=list(notices),
         )
-        components = [_component(element, compounds) for element in block.findall("Component")]
-        problem = _why_unusable(block, components, has_points=bool(lines))
+        problem = _why_unusable(block, compounds, has_points=bool(lines))
         if problem:
             tables.append(replace(table, problem=problem))
         else:
-            tables += block_tables(block, replace(table, compound=components[0]), spec.coverage)
+            compound = _component(block.findall("Component")[0], compounds)
+            tables += block_tables(block, replace(table, compound=compound), spec.coverage)
     return tables or [Table(file.name, problem="it holds no blocks of data")]
 
 
@@ -75,17 +78,40 @@ def _data_report(file: InputFile) -> Element:
     return root
 
 
-def _why_unusable(block: Element, components: list[Fluid | None], has_points: bool) -> str | None:
+def _why_unusable(block: Element, compounds: _Compounds, has_points: bool) -> str | None:
     if block.tag == "ReactionData":
         return "a reaction"
-    if len(components) > 1:
-        names = [component.name if component else "?" for component in components]
-        return f"a mixture ({' + '.join(names)})"
+    components = block.findall("Component")
+    names = [_name(component, compounds) for component in components]
+    if len(names) == 1:
+        names += _added_substances(block, compounds)
+    if len(names) > 1:
+        return mixture_problem(names)
+    for tag in _COMPOSITIONS:
+        composition = text_at(block, f".//{tag}")
+        if composition:
+            return f'no pure fluid, since "{composition}" is given'
     if not has_points:
         return "it holds no points"
-    if not components or not components[0]:
+    if not components or not _component(components[0], compounds):
         return "no compound is named"
     return None
+
+
+def _added_substances(block: Element, compounds: _Compounds) -> list[str]:
+    """What is there beside the components, each with its function: "water as solvent"."""
+    added = []
+    for substance in block.findall("AuxiliarySubstance"):
+        function = text_at(substance, "eFunction").lower() or text_at(substance, "sFunction")
+        added.append(f"{_name(substance, compounds)} as {function or 'auxiliary substance'}")
+    for solvent in block.iter("Solvent"):
+        added.append(f"{_name(solvent, compounds)} as solvent")
+    return list(dict.fromkeys(added))
+
+
+def _name(element: Element, compounds: _Compounds) -> str:
+    compound = _component(element, compounds)
+    return compound.name if compound else "?"
 
 
 def _identifiers(element: Element) -> list[tuple[str, str]]:
@@ -98,7 +124,7 @@ def _identifiers(element: Element) -> list[tuple[str, str]]:
     return identifiers
 
 
-def _component(element: Element, compounds: dict[tuple[str, str], Fluid]) -> Fluid | None:
+def _component(element: Element, compounds: _Compounds) -> Fluid | None:
     for identifier in _identifiers(element):
         if identifier in compounds:
             return compounds[identifier]
@@ -115,12 +141,9 @@ def _compound(element: Element) -> Fluid:
     molar_mass = formula_mass(formula)
     cas_number = text_at(element, "RegNum/nCASRNum")
     inchi_key = text_at(element, "sStandardInChIKey")
-    for name in (cas_number, inchi_key, *names):
-        fluid = known_fluid(name)
-        if not fluid:
-            continue
-        if not molar_mass or math.isclose(molar_mass, fluid.molar_mass or 0, rel_tol=1e-3):
-            return fluid
+    fluid = matching_fluid([cas_number, inchi_key, *names], molar_mass)
+    if fluid:
+        return fluid
     if names:
         return Fluid(names[0], molar_mass)
     return Fluid(formula or "unnamed", molar_mass)
@@ -135,15 +158,12 @@ def _citation(root: Element) -> str | None:
     return f"{surname} {year}".strip()
 
 
-def _reference_notices(root: Element, file_name: str) -> list[Notice]:
-    """A note with the paper in full, which an author has to cite."""
+def _reference(root: Element) -> str:
+    """The paper in full."""
     parts = ["; ".join(author.text or "" for author in root.findall("Citation/sAuthor"))]
     for tag in ("sPubName", "yrPubYr", "sVol", "sPage"):
         parts.append(text_at(root, f"Citation/{tag}"))
     doi = text_at(root, "Citation/sDOI")
     if doi:
         parts.append(f"doi:{doi}")
-    reference = ", ".join(part for part in parts if part)
-    if not reference:
-        return []
-    return [Notice("citation", f"{file_name} is from {reference}.", warning=False)]
+    return ", ".join(part for part in parts if part)
