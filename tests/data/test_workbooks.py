@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 from datetime import datetime
 
@@ -262,6 +263,8 @@ def test_kinds_of_cell_in_excel(write, cell, text):
         ('"float" office:value="0" table:formula="of:=1/0"', "<text:p>#DIV/0!</text:p>", "#DIV/0!"),
         ('"float" office:value="0" table:formula="of:=1-1"', "<text:p>0</text:p>", "0"),
         ('"boolean" office:boolean-value="true"', "<text:p>1</text:p>", "True"),
+        ('"float" office:value="1" table:formula="of:=TRUE()"', "<text:p>TRUE</text:p>", "True"),
+        ('"string" table:formula="of:=[.Z1]"', "<text:p/>", ""),
         ('"date" office:date-value="2020-03-01"', "<text:p>1.3</text:p>", "2020-03-01"),
         ('"percentage" office:value="0.005"', "<text:p>1%</text:p>", "0.5%"),
         ('"string"', "<text:p>1<text:s/><text:span>a</text:span></text:p>", "1 a"),
@@ -271,7 +274,7 @@ def test_kinds_of_cell_in_excel(write, cell, text):
             "1",
         ),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_kinds_of_cell_in_open_document(attributes, content, text):
     cell = f"<table:table-cell office:value-type={attributes}>{content}</table:table-cell>"
@@ -415,10 +418,30 @@ def test_a_workbook_that_is_cut_short(write):
         tables_of(write(Data=SHEET)[:700])
 
 
+def container(stream):
+    """The wrapper of an .xls (MS-CFB), around a short stream whose one sector follows itself."""
+    end = -2
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(16)
+    header += struct.pack("<5H10x9i", 62, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, 2, 1, end, 0, 0)
+    directory = b""
+    for name, kind, child, first in [("Root Entry", 5, 1, 3), (stream, 2, -1, 0)]:
+        entry = name.encode("utf-16-le"), 2 * len(name) + 2, kind, 1, -1, -1, child, first, 64
+        directory += struct.pack("<64sHBB3i36x2i4x", *entry)
+    chains = struct.pack("<4i", -3, end, end, end)
+    sectors = [header, chains, directory.ljust(512, b"\0"), struct.pack("<i", 0), b""]
+    return b"".join(sector.ljust(512, b"\xff") for sector in sectors)
+
+
+def test_damage_that_would_be_read_for_ever():
+    with pytest.raises(InputError, match="sectors form a circle"):
+        tables_of(container("Workbook"))
+
+
 def test_passwords_and_other_archives():
     # In an .xls, the record FILEPASS (0x2F) says that the rest is encrypted.
     locked = xls(Data=SHEET).replace(b"\xe1\x00\x02\x00\xb0\x04", b"\x2f\x00\x02\x00\x00\x00", 1)
-    for content in (locked, zipped({"META-INF/manifest.xml": "<manifest:encryption-data/>"})):
+    locked_ods = zipped({"META-INF/manifest.xml": "<manifest:encryption-data/>"})
+    for content in (locked, locked_ods, container("EncryptedPackage")):
         with pytest.raises(InputError, match="protected by a password"):
             tables_of(content)
     with pytest.raises(InputError, match="zip archive, but no workbook"):

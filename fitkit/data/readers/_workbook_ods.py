@@ -43,6 +43,7 @@ _VALUE = _OFFICE + "value"
 _STRING_VALUE = _OFFICE + "string-value"
 
 _ERROR = re.compile(r"#[^\W\d]|Err:\d")
+_BOOLEAN_FORMULAS = {"of:=TRUE()": "True", "of:=FALSE()": "False"}  # may be stored as numbers
 
 
 def is_open_document(archive: ZipFile) -> bool:
@@ -172,16 +173,24 @@ def _count(attributes: dict[str, str], name: str) -> int:
 def _cell_text(cell: dict[str, str], paragraphs: list[str]) -> str:
     """A cell as text, from its attributes and the paragraphs that it shows."""
     shown = "\n".join(paragraphs)
-    kind = cell.get(_VALUE_TYPE)
-    if _FORMULA in cell and _ERROR.match(shown):
+    formula = cell.get(_FORMULA)
+    if formula is None:
+        return _stored_text(cell, shown)
+    if _ERROR.match(shown):
         return shown  # some programs store 0 with it
+    text = _BOOLEAN_FORMULAS.get(formula) or _stored_text(cell, shown)
+    # A formula that gave an empty text has an empty paragraph, or an empty string.
+    if text or paragraphs or _STRING_VALUE in cell:
+        return text
+    return "=" + formula.removeprefix("of:").lstrip("=")
+
+
+def _stored_text(cell: dict[str, str], shown: str) -> str:
+    kind = cell.get(_VALUE_TYPE)
     if kind in ("float", "currency", "percentage") and cell.get(_VALUE):
         return number_text(float(cell[_VALUE]), "percent" if kind == "percentage" else "plain")
     if kind == "boolean":
         return str(cell.get(_OFFICE + "boolean-value", "").lower() in ("true", "1"))
     if kind in ("date", "time"):
         return cell[f"{_OFFICE}{kind}-value"]  # as shown, it may look like a number
-    # A formula that gave an empty text has an empty paragraph.
-    if _FORMULA in cell and not paragraphs and _STRING_VALUE not in cell:
-        return "=" + cell[_FORMULA].removeprefix("of:").lstrip("=")
     return cell.get(_STRING_VALUE) or shown

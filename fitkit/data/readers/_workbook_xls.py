@@ -1,7 +1,7 @@
 """Workbooks of Excel 97 to 2003, through xlrd."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fitkit.data.readers._workbook_cells import (
@@ -16,7 +16,7 @@ from fitkit.data.readers._workbook_cells import (
     put_cell,
 )
 
-_ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")  # it is wrapped as an .xls is
+_HEADER_BYTES = 512
 
 
 class XlsBook:
@@ -25,6 +25,7 @@ class XlsBook:
     def __init__(self, content: bytes) -> None:
         import xlrd
 
+        _check_container(content)
         try:
             self._book = xlrd.open_workbook(
                 file_contents=content,
@@ -34,7 +35,7 @@ class XlsBook:
                 logfile=io.StringIO(),
             )
         except xlrd.XLRDError as error:
-            if "encrypted" in str(error) or _ENCRYPTED_XLSX in content:
+            if "encrypted" in str(error):
                 raise PasswordError from None
             raise
         self._styles = [self._style(cell_format) for cell_format in self._book.xf_list]
@@ -76,3 +77,28 @@ class XlsBook:
             if cells:
                 layout = stored.rowinfo_map.get(index)
                 yield SheetRow(index + 1, cells, bool(layout and layout.hidden))
+
+
+def _check_container(content: bytes) -> None:
+    """Refuse an encrypted .xlsx, which is wrapped as an .xls is, and damage that xlrd misses."""
+    from xlrd.compdoc import CompDoc
+
+    if len(content) < _HEADER_BYTES:
+        raise ValueError("the file is cut short")
+    container = CompDoc(content, logfile=io.StringIO())
+    for stream in container.dirlist:
+        if stream.name == "EncryptedPackage":
+            raise PasswordError
+        is_short = stream.tot_size < container.min_size_std_stream
+        if is_short and stream.name.lower() in ("workbook", "book"):
+            _check_chain(stream.first_SID, container.SSAT)
+
+
+def _check_chain(sector: int, following: Sequence[int]) -> None:
+    """In a short stream, xlrd would follow a circle of sectors until the memory is full."""
+    seen = set()
+    while sector >= 0:
+        if sector in seen:
+            raise ValueError("its sectors form a circle")
+        seen.add(sector)
+        sector = following[sector]
