@@ -10,25 +10,28 @@ from fitkit.cli.output import tell_reading_notices
 
 def data(
     file: Annotated[
-        Path, typer.Argument(help="Delimited or aligned text, an .xlsx workbook, or ThermoML.")
+        Path,
+        typer.Argument(
+            help="A table as text or as a workbook, ThermoML or ILThermo's JSON; or a run."
+        ),
     ],
     sheet: Annotated[str | None, typer.Option(help="Show only this sheet of a workbook.")] = None,
     decimal: Annotated[
         str | None, typer.Option(help='The decimal mark, "." or ",", if the file leaves doubt.')
     ] = None,
 ) -> None:
-    """Show how a file is read: its blocks, columns, units and ranges."""
+    """Show how a file is read: its blocks, columns, units and ranges, and what is left out."""
     from fitkit.config.dataset import reading_spec
     from fitkit.core.errors import InputError
-    from fitkit.core.files import read_file
+    from fitkit.core.files import FORMATS, read_file
     from fitkit.data.describe import describe
-    from fitkit.data.readers import read_tables
+    from fitkit.data.extract.dataset_tables import unfolded_tables
+    from fitkit.data.reshape.fluid_columns import with_compounds_marked
 
-    tables = read_tables(read_file(file), reading_spec(sheet, decimal))
-    if all(table.problem and not len(table) for table in tables):
-        raise InputError(
-            f"{file.name}: {tables[0].problem}. fitkit reads delimited text, .xlsx and ThermoML."
-        )
+    spec = reading_spec(sheet, decimal)
+    tables = with_compounds_marked(unfolded_tables(read_file(file), spec), spec, None)
+    if all(table.problem and not len(table) and not table.relevant for table in tables):
+        raise InputError(f"{file.name}: {tables[0].problem}. fitkit reads {FORMATS}.")
     typer.echo(describe(tables))
     notices = []
     for table in tables:

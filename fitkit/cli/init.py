@@ -12,7 +12,7 @@ CONFIG = Path("fit.toml")
 
 def init(
     data: Annotated[
-        str, typer.Argument(help="A data file, or a quoted pattern such as 'papers/*.xml'.")
+        list[str], typer.Argument(help="Data files, or a quoted pattern such as 'papers/*.xml'.")
     ],
     model: Annotated[str, typer.Option(help="The model to fit; `fitkit models` lists them.")],
     fluid: Annotated[
@@ -23,13 +23,14 @@ def init(
         str | None, typer.Option(help="In g/mol, for a fluid that fitkit does not know.")
     ] = None,
     compound: Annotated[str | None, typer.Option(help="Which compound.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="Which sheet.")] = None,
+    sheet: Annotated[list[str] | None, typer.Option(help="Which sheet; may be repeated.")] = None,
     column: Annotated[
         list[str] | None, typer.Option(help="NAME=POSITION or NAME=HEADER; may be repeated.")
     ] = None,
     unit: Annotated[list[str] | None, typer.Option(help="NAME=UNIT; may be repeated.")] = None,
     where: Annotated[
-        list[str] | None, typer.Option(help="NAME=VALUE: take only such rows; may be repeated.")
+        list[str] | None,
+        typer.Option(help="NAME=VALUE or NAME=[LOW, HIGH]: take only such rows; may be repeated."),
     ] = None,
     uncertainty: Annotated[
         list[str] | None,
@@ -41,26 +42,28 @@ def init(
     formula: Annotated[str | None, typer.Option(help="Such as 'A * exp(-E / T)'.")] = None,
     degree: Annotated[int | None, typer.Option(help="The highest power.")] = None,
 ) -> None:
-    """Write a commented config that fits a model to a data file, and runs as it stands."""
+    """Write a commented config that fits a model to data files, and runs as it stands."""
     import shlex
 
     from fitkit.config.dataset import reading_spec
-    from fitkit.workflow.starter import named_values, write_starter
+    from fitkit.workflow.starter import named_values, selections, write_starter
 
     columns: dict[str, int | str] = {}
     for name, position in named_values("--column", column).items():
         columns[name] = int(position) if position.isdecimal() else position
     dataset = {
-        "path": data,
         "compound": compound,
         "columns": columns,
         "units": named_values("--unit", unit),
-        "where": named_values("--where", where),
+        "where": selections(where),
         "uncertainty": named_values("--uncertainty", uncertainty),
     }
-    spec = reading_spec(sheet, decimal).model_copy(update=dataset)
+    specs = []
+    for path in dict.fromkeys(data):
+        for each in dict.fromkeys(sheet) if sheet else [None]:
+            specs.append(reading_spec(each, decimal).model_copy(update={**dataset, "path": path}))
     given = {"input": input, "output": output, "formula": formula, "degree": degree}
     options = {name: value for name, value in given.items() if value is not None}
-    summary, notices = write_starter(spec, model, options, fluid, molar_mass, out)
+    summary, notices = write_starter(specs, model, options, fluid, molar_mass, out)
     tell_reading_notices(notices)
     typer.echo(f"Wrote {out}: {summary}.\nNext: fitkit run {shlex.quote(str(out))}")

@@ -13,6 +13,8 @@ from fitkit.core.writing import note_input
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+FORMATS = "delimited or aligned text, .xlsx, .xls, .ods, ThermoML and ILThermo's JSON"
+
 
 @dataclass(frozen=True)
 class InputFile:
@@ -114,7 +116,7 @@ def decode(file: InputFile) -> str:
         text = _decode_invalid_utf8(file.content)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        hint = "fitkit reads delimited text, .xlsx and ThermoML."
+        hint = f"fitkit reads {FORMATS}."
         raise InputError(f"{file.name} is not a text file.", hint=hint)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -93,6 +93,14 @@ def known_fluid(name: str) -> Fluid | None:
     return Fluid(**{field.name: record[field.name] for field in fields(Fluid)})
 
 
+def is_name_of(name: str, fluid: Fluid) -> bool:
+    """Whether a name, in any spelling that the table of constants has, is that of this fluid."""
+    known = known_fluid(name)
+    if known:
+        name = known.name
+    return name_key(name) == name_key(fluid.name)
+
+
 def formula_mass(formula: str) -> float | None:
     """The molar mass in kg/mol of a formula such as C3H2F4, or None if it is not that simple."""
     formula = formula.replace(" ", "")

@@ -19,6 +19,10 @@ _TO_ASCII = FULL_WIDTH | str.maketrans("−–‐‑﹣⁻⁺⁰¹²³⁴⁵⁶�
 _TEN_BEFORE_SUPERSCRIPT = re.compile("10(?=[⁻⁺⁰¹²³⁴-⁹])")
 _SPACE_BETWEEN_THOUSANDS = re.compile(r"(?<=\d)[\u00a0\u2009\u202f'’](?=\d{3}(?!\d))")
 _PLUS_MINUS = re.compile(r"±|\+/-|\+-")
+# "(1.5 ± 0.2)×10^-3"
+_SHARED_POWER = re.compile(
+    r"^\s*\((?P<value>[-+\d.,]+?)\s*(?:±|\+/-)\s*(?P<uncertainty>[\d.,]+)\)(?P<power>.*)"
+)
 _DIGITS = r"(?:\d+(?:\.\d*)?|\.\d+)"
 _NUMBER = re.compile(
     rf"(?P<digits>[+-]?{_DIGITS})"
@@ -52,6 +56,7 @@ def parse_number(text: str, decimal: str = ".") -> tuple[float, float] | None:
             return None
         text = _TEN_BEFORE_SUPERSCRIPT.sub("10^", text).translate(_TO_ASCII)
         text = _SPACE_BETWEEN_THOUSANDS.sub("", text)
+    text = _SHARED_POWER.sub(r"\g<value>\g<power>±\g<uncertainty>\g<power>", text)
     parts = _PLUS_MINUS.split(text)
     if len(parts) == 1:
         return _parse_single(text, decimal)
@@ -77,10 +82,23 @@ def _parse_plus_minus(left: str, right: str, decimal: str) -> tuple[float, float
     uncertainty, right_bracket = second
     if uncertainty < 0 or not math.isnan(left_bracket) or not math.isnan(right_bracket):
         return None
-    # In "1.5 ± 0.2×10^-3" the power of ten may be meant for both numbers.
-    if re.search("[x×*·]", right) and not re.search("[eEdDx×*·]", left):
+    if not re.search("[eEdDx×*·]", left) and _may_share_power(left, right):
         return None
     return value, uncertainty
+
+
+def _may_share_power(left: str, right: str) -> bool:
+    """Whether a power of ten after a ± may be meant for both numbers, as in 1.39±0.01E+03."""
+    if re.search("[x×*·]", right):
+        return True
+    written = re.fullmatch(r"\s*(\d*)[.,]?(\d*)[eEdD]([+-]?\d+)\s*", right)
+    if not written:
+        return False
+    whole, decimals, exponent = written.groups()
+    decimals_of_value = re.split("[.,]", left.strip())[1:]
+    lines_up = list(map(len, decimals_of_value)) == [len(decimals)]
+    starts_with_zeros = not whole.strip("0") and decimals.startswith("0")
+    return lines_up or starts_with_zeros or int(exponent) > 0
 
 
 def _parse_single(text: str, decimal: str) -> tuple[float, float] | None:
@@ -122,10 +140,10 @@ def decimal_mark(cells: Iterable[str], separator: str = "") -> str | None:
 
     Args:
         cells: Cells from the columns of numbers.
-        separator: The mark between them in the file. Semicolons go with decimal commas.
+        separator: The mark between them in the file.
 
     Returns:
-        "." or ",", or None where every comma might as well group thousands.
+        "." or ",", or None where every mark might as well group thousands.
     """
     proven: Counter[str] = Counter()
     doubtful: Counter[str] = Counter()
@@ -140,5 +158,6 @@ def decimal_mark(cells: Iterable[str], separator: str = "") -> str | None:
     if proven:
         return "," if proven[","] > proven["."] else "."
     if doubtful[","] and not doubtful["."]:
-        return "," if separator == ";" else None
-    return "."
+        return None
+    # Files with semicolons mostly come from where a point groups thousands.
+    return None if doubtful["."] and separator == ";" else "."

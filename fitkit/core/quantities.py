@@ -97,7 +97,7 @@ _CATALOGUE = (
         shown_unit="K",
         relative=True,
         input_sign="positive",
-        header_names=("t(90|68)?", "temp", "temp[eé]ratur[ea]?"),
+        header_names=("t(90)?", "temp", "temp[eé]ratur[ea]?"),
         shared_symbols=("t",),
         thermoml_names=("Temperature", "Boiling temperature at pressure P"),
         usual_units=("K", "°C"),
@@ -127,7 +127,7 @@ _CATALOGUE = (
         mass_unit="kg/m^3",
         header_names=(
             "(rho|ρ|ϱ)(m|n|mass|molar)?",
-            "(mass|molar|amount)?dens(ity)?",
+            "(mass|molar|amount|specific)?dens(ity|ities)?",
             "densidade?",
             "densité",
             "dichte",
@@ -147,7 +147,7 @@ _CATALOGUE = (
         shown_factor=1e3,
         relative=True,
         input_sign="positive",
-        header_names=("lambda", "λ", "(therm(al)?)?cond(uctivity)?"),
+        header_names=("lambda", "λ", "(therm(al)?)?cond(uctivity|uctivities)?"),
         symbols_with_unit=("k", "kappa", "κ", "tc"),
         takes_phase=True,
         thermoml_names=("Thermal conductivity",),
@@ -164,7 +164,7 @@ _CATALOGUE = (
         shown_factor=1e6,
         relative=True,
         input_sign="positive",
-        header_names=("eta", "η", "(dyn(amic)?|shear)?visc(osity)?"),
+        header_names=("eta", "η", "(dyn(amic)?|shear)?visc(osity|osities)?"),
         symbols_with_unit=("mu", "μ"),
         takes_phase=True,
         thermoml_names=("Viscosity",),
@@ -180,7 +180,11 @@ _CATALOGUE = (
         unit="m^3/mol",
         shown_unit="cm^3/mol",
         shown_factor=1e6,
-        header_names=("b2?", "(second|2nd)virial(coeff?(icient)?)?"),
+        header_names=(
+            "b2?",
+            "(second|2nd)virial(coeff?(icients?)?)?",
+            "segundocoef(iciente)?virial",
+        ),
         thermoml_names=("2nd virial coefficient",),
         coolprop_methods=("Bvirial",),
         of_dilute_gas=True,
@@ -200,6 +204,7 @@ _CATALOGUE = (
         takes_phase=False,  # "cv" is no third virial coefficient of a vapour
         thermoml_names=("3rd virial coefficient",),
         coolprop_methods=("Cvirial",),
+        usual_units=("cm6/mol2", "L2/mol2", "m6/mol2"),
         of_dilute_gas=True,
     ),
     Quantity(
@@ -239,6 +244,7 @@ _CATALOGUE = (
         shared_symbols=("alpha", "α"),
         thermoml_names=("Isobaric coefficient of expansion",),
         coolprop_methods=("isobaric_expansion_coefficient",),
+        usual_units=("1/K", "10^-3/K"),
     ),
     Quantity(
         "compressibility",
@@ -252,6 +258,7 @@ _CATALOGUE = (
         shared_symbols=("kappa", "κ"),
         thermoml_names=("Isothermal compressibility",),
         coolprop_methods=("isothermal_compressibility",),
+        usual_units=("1/Pa", "1/MPa", "1/GPa", "1/TPa"),
     ),
     Quantity(
         "internal_pressure",

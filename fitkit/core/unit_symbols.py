@@ -63,7 +63,14 @@ _SIZES: dict[tuple[int, ...], dict[str, str | Fraction]] = {
     TEMPERATURE: {"K °K kelvin": "1", "mK": "1e-3", "°R R rankine": Fraction(5, 9)},
     _AMOUNT: {"mol mole gmol": "1", "kmol": "1e3", "mmol": "1e-3", "lbmol": "453.59237"},
     _VOLUME: {"kL": "1", "L l liter litre": "1e-3", "mL ml cc": "1e-6"},
-    _FORCE: {"N": "1", "kN": "1e3", "MN": "1e6", "mN": "1e-3"},
+    _FORCE: {
+        "N": "1",
+        "kN": "1e3",
+        "MN": "1e6",
+        "mN": "1e-3",
+        "dyn": "1e-5",
+        "lbf": "4.4482216152605",
+    },
     _PRESSURE: {
         "Pa pascal": "1",
         "hPa mbar": "100",
@@ -87,7 +94,16 @@ _SIZES: dict[tuple[int, ...], dict[str, str | Fraction]] = {
         "mP": "1e-4",
         "μP uP micropoise": "1e-7",
     },
-    _ENERGY: {"J": "1", "kJ": "1e3", "cal": "4.184", "kcal": "4184", "Btu": "1055.05585262"},
+    _ENERGY: {
+        "J": "1",
+        "kJ": "1e3",
+        "cal": "4.184",
+        "mcal": "4.184e-3",
+        "μcal ucal microcal": "4.184e-6",
+        "kcal": "4184",
+        "erg": "1e-7",
+        "Btu": "1055.05585262",
+    },
     _POWER: {"W": "1", "mW": "1e-3", "kW": "1e3", "μW uW": "1e-6"},
 }
 _WITH_OFFSET = {

@@ -6,10 +6,16 @@ import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError, listed
+from fitkit.core.ledger import LedgerEntry
 from fitkit.core.numerals import MISSING
 from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.data.extract.columns import AmbiguousColumns, TableView
+from fitkit.data.extract.row_account import left_out_entries
 from fitkit.data.extract.values import read_values
+from fitkit.data.reshape.footnotes import footnote_uncertainties
+from fitkit.data.tables.compositions import names_composition
+from fitkit.data.tables.header_words import remark_in_words
+from fitkit.data.tables.margins import UNNAMED_VALUE
 from fitkit.data.tables.table import Column, Table
 
 
@@ -18,15 +24,32 @@ def describe(tables: Sequence[Table]) -> str:
     return "\n\n".join(map(_table_text, tables))
 
 
+def describe_ledger(entries: Sequence[LedgerEntry]) -> str:
+    """What a run made of each part of its files, place by place."""
+    by_place: dict[str, list[tuple[str, ...]]] = {}
+    for entry in entries:
+        row = (entry.fate, f"{entry.count:,}", entry.part[:60], entry.reason)
+        by_place.setdefault(entry.place, [("", "count", "part", "")]).append(row)
+    return "\n\n".join("\n  ".join([place, *_aligned(rows)]) for place, rows in by_place.items())
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
 def _table_text(table: Table) -> str:
     if table.problem:
         text = f"{table.place}: not usable: {table.problem}"
         if len(table):
             text += f" ({len(table)} points)"
         return text
-    lines = [f"{table.place}: {len(table):,} rows, lines {table.lines[0]} to {table.lines[-1]}"]
+    first, last = table.lines.min(), table.lines.max()
+    lines = [f"{table.place}: {len(table):,} rows, lines {first} to {last}"]
     lines += _facts(table)
     lines += _column_lines(table)
+    for entry in left_out_entries(table):
+        lines.append(f"unused: {entry.part}: {entry.reason}")
     for doubt in _doubts(table):
         lines.append(f"to settle: {doubt.removeprefix(table.place).lstrip(',: ')}")
     return "\n  ".join(lines)
@@ -45,6 +68,9 @@ def _facts(table: Table) -> list[str]:
         facts.append(f"origin: {table.origin}")
     if table.decimal == ",":
         facts.append("decimal mark: comma")
+    stated = footnote_uncertainties(table.margins) if table.margins else []
+    for text in dict.fromkeys(each.text for each in stated):
+        facts.append(f"footnote: {text[:300]}")
     return facts
 
 
@@ -52,11 +78,10 @@ def _column_lines(table: Table) -> list[str]:
     """A line for each column, below a header and aligned."""
     rows = [("#", "header", "read as", "unit", "values")]
     for column in table.columns:
-        position = str(column.position or "")
+        position = str(column.position) if column.position and column.in_file else ""
         header = column.heading.text[:48]
         rows.append((position, header, _meaning(column), column.heading.unit, _contents(column)))
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return _aligned(rows)
 
 
 def _meaning(column: Column) -> str:
@@ -65,7 +90,13 @@ def _meaning(column: Column) -> str:
         coverage = heading.coverage or (2 if heading.expanded else 1)
         kind = "standard" if coverage == 1 else f"expanded (k = {coverage:g})"
         return f"{kind} uncertainty of {heading.uncertainty_of or 'the column before'}"
+    if heading.resembles:
+        return f"unused: {remark_in_words(heading.remark, heading.alteration)}"
     meaning = heading.quantity or "-"
+    if names_composition(heading):
+        meaning = "composition"
+    if heading.old_scale:
+        meaning += ", on IPTS-68"
     if heading.quantity == VOLUME.name:
         meaning = "density, as a volume"
     if heading.quantity and heading.phase:
@@ -104,6 +135,12 @@ def _doubts(table: Table) -> list[str]:
             "there is no header. Give, for example, columns = { temperature = 1 } "
             'and units = { temperature = "K" }.'
         )
+    for column in table.columns:
+        if column.heading.name == UNNAMED_VALUE.name and column.heading.shared_text is not None:
+            doubts.append(
+                "it has one column for each temperature, pressure or composition, but no title "
+                'names the property. If it is the density: columns = { density = "value" }.'
+            )
     view = TableView(table, DatasetSpec(), molar_mass=1)
     for name in QUANTITIES:
         try:

@@ -1,5 +1,7 @@
 """A first config for a data file. The data are read as a run reads them, so it needs no editing."""
 
+import csv
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,13 +17,13 @@ from fitkit.core.fluids import Fluid
 from fitkit.core.notices import Notice
 from fitkit.core.writing import check_output, write_file
 from fitkit.data.extract.columns import TableView, columns_in_words
-from fitkit.data.extract.dataset_tables import readable
-from fitkit.data.extract.datasets import Loaded, load
-from fitkit.data.extract.regimes import REGIMES
-from fitkit.data.readers import read_tables
+from fitkit.data.extract.dataset_tables import readable, unfolded_tables
+from fitkit.data.extract.datasets import Loaded, merged
+from fitkit.data.reshape.unfold import ColumnChoice
 from fitkit.models import model_class
 from fitkit.models.base import Model
 from fitkit.models.formula import Formula
+from fitkit.workflow.starter_data import count_points, draft_datasets, has_too_few_points
 from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
 
 # The option of `fitkit init` that sets each config key.
@@ -50,18 +52,30 @@ def named_values(flag: str, items: Sequence[str] | None) -> dict[str, str]:
     return values
 
 
+def selections(items: Sequence[str] | None) -> dict[str, Any]:
+    """The dataset's `where`, from the items of --where. A value in brackets is a list."""
+    where: dict[str, Any] = {}
+    for name, value in named_values("--where", items).items():
+        where[name] = value
+        is_list = re.fullmatch(r"\[[^\[\]]*,[^\[\]]*\]|\[\s*[\"'].*\]", value)  # not "[bmim][PF6]"
+        if is_list:
+            (members,) = csv.reader([value[1:-1].replace("'", '"')], skipinitialspace=True)
+            where[name] = [member.strip() for member in members]
+    return where
+
+
 def write_starter(
-    spec: DatasetSpec,
+    specs: Sequence[DatasetSpec],
     name: str,
     options: Mapping[str, Any],
     fluid_name: str | None,
     molar_mass: str | None,
     out: Path,
 ) -> tuple[str, list[Notice]]:
-    """Write a commented config that fits a model to a dataset.
+    """Write a commented config that fits a model to datasets.
 
     Args:
-        spec: The dataset, with its path from the working folder.
+        specs: The datasets, with their paths from the working folder.
         name: The model's name.
         options: Those of the model's options that the user gave.
         fluid_name: The fluid, if the user named it.
@@ -73,22 +87,24 @@ def write_starter(
     """
     check_output(out, replace=False)
     try:
-        files = gather(spec.paths, Path())
         fluid = _given_fluid(fluid_name, molar_mass)
-        model = _set_up_model(name, options, spec, files, fluid)
-        spec, loaded = _load_within_regime(spec, files, model, fluid)
+        model = _set_up_model(name, options, specs[0], gather(specs[0].paths, Path()), fluid)
+        drafts = draft_datasets(specs, model, fluid)
+        loaded = merged([draft.loaded for draft in drafts])
         _try_model(model, loaded)
     except InputError as error:
         flags = [flag for key, flag in _FLAGS.items() if key in error.keys]
         if not flags:
             raise
         raise InputError(f"{error}\nWith init: {', '.join(flags)}", key=error.keys) from None
-    text = config_text(model, spec, loaded, fluid, with_molar_mass=bool(molar_mass), out=out)
+    text = config_text(model, drafts, fluid, with_molar_mass=bool(molar_mass), out=out)
     write_file(text.encode(errors="replace"), out, replace=False)
     summary = points_in_words(loaded)
-    if spec.where:
-        summary += f", selected by where = {toml_value(spec.where)}"
-    return summary, loaded.notices
+    for where in dict.fromkeys(
+        toml_value(draft.spec.where) for draft in drafts if draft.spec.where
+    ):
+        summary += f", selected by where = {where}"
+    return summary, [*loaded.notices, *_constant_input_notices(model, loaded)]
 
 
 def _given_fluid(name: str | None, molar_mass: str | None) -> Fluid | None:
@@ -108,7 +124,8 @@ def _set_up_model(
     kind = model_class(name)
     options = dict(given)
     parameters: list[str] = []
-    tables = readable(read_tables(files[0], spec)) if _takes_columns(kind) else []
+    choice = ColumnChoice([options[option] for option in _COLUMN_OPTIONS if option in options])
+    tables = readable(unfolded_tables(files[0], spec, choice)) if _takes_columns(kind) else []
     if tables:
         view = TableView(tables[0], spec)
         parameters, columns_in_use = _parameters_and_columns(view, options)
@@ -202,47 +219,33 @@ def _refuse_missing_options(kind: type[Model], options: Mapping[str, Any], view:
     raise InputError(problem, key="columns", hint="Name them: columns = { x = 1, y = 2 }.")
 
 
-def _load_within_regime(
-    spec: DatasetSpec, files: Sequence[InputFile], model: Model, fluid: Fluid | None
-) -> tuple[DatasetSpec, Loaded]:
-    """Select the points where the model holds, if the file has others too and enough are left."""
-    needs = model.needs()
-    loaded = load(spec, files, needs, fluid)
-    properties = [block.quantity for block in loaded.observations]
-    regimes = {needs.regimes[name] for name in properties if name in needs.regimes}
-    if not _warns(loaded, "outside-regime") or len(regimes) != 1:
-        return spec, loaded
-    where = {**REGIMES[regimes.pop()].where, **spec.where}
-    narrowed = spec.model_copy(update={"where": where})
-    try:
-        fewer = load(narrowed, files, needs, fluid)
-    except InputError:
-        return spec, loaded  # its warning says what is wrong
-    # Selecting must not hide a wrong unit.
-    hides_a_slip = _warns(loaded, "impossible-values") and not _warns(fewer, "impossible-values")
-    if hides_a_slip or _has_too_few_points(model, fewer):
-        return spec, loaded
-    return narrowed, fewer
-
-
-def _warns(loaded: Loaded, code: str) -> bool:
-    return any(notice.code == code for notice in loaded.notices)
-
-
-def _count_points(loaded: Loaded) -> int:
-    return sum(map(len, loaded.observations))
-
-
-def _has_too_few_points(model: Model, loaded: Loaded) -> bool:
-    return _count_points(loaded) < sum(parameter.vary for parameter in model.parameters)
+def _constant_input_notices(model: Model, loaded: Loaded) -> list[Notice]:
+    """A warning if the model depends on several inputs, and the data do not vary one of them."""
+    notices = []
+    for quantity, inputs in model.needs().properties.items():
+        blocks = [block for block in loaded.observations if block.quantity == quantity]
+        for name in inputs if blocks and len(inputs) > 1 else ():
+            values = np.concatenate([block.state[name] for block in blocks])
+            # The pressure of the atmosphere changes from day to day.
+            tolerance = 0.1 if name == "pressure" else 1e-3
+            if np.ptp(values) <= tolerance * np.abs(values).max():
+                message = (
+                    f"All points share one {name}, so they cannot show how the "
+                    f"{quantity.replace('_', ' ')} depends on it, and will not determine every "
+                    f"parameter of {model.name}. --model polynomial fits it against one variable."
+                )
+                notices.append(Notice("unidentifiable", message))
+    return notices
 
 
 def _try_model(model: Model, loaded: Loaded) -> None:
     """Raise now what the run would raise: too few points, or a constant that the fluid lacks."""
     model = type(model)(model.options.model_dump(), loaded.fluid, model.declared)
-    if _has_too_few_points(model, loaded):
+    if has_too_few_points(model, loaded):
         free = listed(parameter.name for parameter in model.parameters if parameter.vary)
-        raise InputError(f"{_count_points(loaded)} points are too few to fit {free}.")
+        skipped = [notice.message for notice in loaded.notices if notice.code == "rows-skipped"]
+        problem = f"{count_points(loaded)} points are too few to fit {free}."
+        raise InputError(problem, hint=" ".join(skipped[:2]))
     held = {}
     for parameter in model.parameters:
         if not parameter.vary and parameter.value is not None:

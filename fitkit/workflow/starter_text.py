@@ -2,24 +2,26 @@
 
 import json
 import os
-from collections.abc import Mapping
+import textwrap
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from fitkit.config.dataset import DatasetSpec
 from fitkit.config.fluid import fluid_spec
 from fitkit.core.fluids import Fluid
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data.extract.columns import toml_key
-from fitkit.data.extract.datasets import Loaded
+from fitkit.data.extract.datasets import Loaded, merged
 from fitkit.models.base import Model
+from fitkit.workflow.starter_data import DatasetDraft
 
 _WIDTH_BEFORE_COMMENT = 42
+_LONGEST_QUOTATION = 800
 
 
 def config_text(
     model: Model,
-    spec: DatasetSpec,
-    loaded: Loaded,
+    drafts: Sequence[DatasetDraft],
     fluid: Fluid | None,
     with_molar_mass: bool,
     out: Path,
@@ -28,18 +30,21 @@ def config_text(
 
     Args:
         model: The model, with its options.
-        spec: The dataset, with its path from the working folder.
-        loaded: What the dataset gave.
+        drafts: The datasets, with their paths from the working folder.
         fluid: The fluid that the user named, if any.
         with_molar_mass: Whether the user gave its molar mass.
         out: Where the config is to be written.
     """
+    loaded = merged([draft.loaded for draft in drafts])
     lines = [
         f"# {model.name}, fitted to {points_in_words(loaded)}.",
         "",
         _fluid_line(fluid, loaded, with_molar_mass),
         *_model_lines(model),
-        *_dataset_lines(spec, loaded, out),
+    ]
+    for draft in drafts:
+        lines += _dataset_lines(draft, out)
+    lines += [
         "",
         "[uncertainty]",
         _setting("methods", ["covariance"], 'also "bootstrap", "mcmc", "profile"'),
@@ -49,8 +54,10 @@ def config_text(
 
 def points_in_words(loaded: Loaded) -> str:
     """How many points there are of each property."""
-    counts = [f"{len(block)} points of {block.quantity}" for block in loaded.observations]
-    return " and ".join(counts)
+    counts = Counter[str]()
+    for block in loaded.observations:
+        counts[block.quantity] += len(block)
+    return " and ".join(f"{count} points of {quantity}" for quantity, count in counts.items())
 
 
 def toml_value(value: object) -> str:
@@ -102,23 +109,47 @@ def _model_lines(model: Model) -> list[str]:
     return lines
 
 
-def _dataset_lines(spec: DatasetSpec, loaded: Loaded, out: Path) -> list[str]:
+def _dataset_lines(draft: DatasetDraft, out: Path) -> list[str]:
+    spec, loaded = draft.spec, draft.loaded
     path = _path_from(out.parent, Path(str(spec.path)))
     lines = ["", "[[dataset]]", _setting("path", path.as_posix(), "relative to this file")]
-    for name, value in spec.model_dump(exclude_defaults=True, exclude={"path"}).items():
+    for name, value in spec.model_dump(
+        exclude_defaults=True, exclude={"path", "uncertainty"}
+    ).items():
         comment = "the rows to take" if name == "where" else ""
         lines.append(_setting(name, value, comment))
+    lines += _footnote_lines(draft)
+    if spec.uncertainty:
+        lines.append(_setting("uncertainty", spec.uncertainty, "standard"))
     first = loaded.observations[0]
-    if len(set(first.source)) == 1:
+    if len(set(first.source)) == 1 and not spec.source:
         lines.append(_suggestion("source", str(first.source[0]), "the label in tables"))
     if not spec.uncertainty:
         name = first.quantity
         example = QUANTITIES.get(name, Quantity.of_column(name)).example_uncertainty
         effect = "replaces the file's" if name in first.uncertainty else "the file states none"
+        if name in draft.footnotes:
+            effect = "see the file's words above"
         lines.append(_suggestion("uncertainty", {name: example}, f"standard; {effect}"))
     comment = "lines of the file to leave out of the fit"
     lines.append(_suggestion("exclude", [int(first.line[0])], comment))
     return lines
+
+
+def _footnote_lines(draft: DatasetDraft) -> list[str]:
+    """Comments that quote the file on its uncertainties, and say what was made of that."""
+    sentences = []
+    for text in dict.fromkeys(stated.text for stated in draft.footnotes.values()):
+        sentences.append(f'The file says: "{text[:_LONGEST_QUOTATION]}"')
+    for name, stated in draft.footnotes.items():
+        if stated.doubtful:
+            sentences.append(f"That of {name} is not one plain amount, so it is not used.")
+        elif stated.coverage != 1:
+            sentences.append(
+                f"That of {name} is expanded, so it is divided by k = {stated.coverage:g}."
+            )
+    printable = "".join(filter(str.isprintable, " ".join(sentences)))
+    return textwrap.wrap(printable, 100, initial_indent="# ", subsequent_indent="# ")
 
 
 def _path_from(folder: Path, path: Path) -> Path:

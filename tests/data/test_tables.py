@@ -40,7 +40,7 @@ FORMS = {
     "title and footnote": f"Table 2, by Lab A, 2004\n\n{CLEAN}\n"
     "a Uncertainties: u(T) = 0.01 K, u(p) = 1 kPa\n",
     "padded title": f"Densities,,\nMolar mass,40,\n,,\n{CLEAN},,\nMeasured twice,,\n",
-    "blank rows and comments": CLEAN.replace("\n310", "\n\n# 1,2,3\n310"),
+    "blank rows and comments": CLEAN.replace("\n310", "\n\n# after lunch\n310"),
     "repeated header": CLEAN.replace("\n310.5,1", f"\n{HEADER}\n310.5,1"),
     "capitals": CLEAN.upper(),
     "small letters": CLEAN.lower(),
@@ -115,7 +115,7 @@ def test_aligned_sources_keep_their_year(read):
         (CLEAN.replace(".", ","), "line 2: 6 cells in a table of 3 columns"),
         (CLEAN.replace(",", " ").replace("300.5 2.5", "2.5"), "line 3: 2 cells in a table of 3"),
         (CLEAN + "T/K,p/bar,rho/(mol/L)\n1,2,3\n", "line 6: a second header"),
-        (CLEAN.replace("T/K", "T"), r'no unit.*units = \{ temperature = "K" \}'),
+        (CLEAN.replace("T/K", "T"), r'no unit.*units = \{ temperature = "UNIT" \}.*K or °C'),
         (CLEAN.replace("MPa", "kg"), "wrong dimension"),
         (CLEAN.replace("mol/L", "kg/m3"), "molar mass"),
         (CLEAN.replace("310.5,1.5", "-5,1.5"), "line 4.*above absolute zero.*°C"),

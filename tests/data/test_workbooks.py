@@ -320,10 +320,10 @@ def test_hidden_rows_are_left_out_and_recorded(write):
     assert empty.relevant
 
 
-def test_a_temperature_in_a_hidden_row_is_not_replaced_by_an_earlier_one():
+def test_a_temperature_in_a_hidden_row_is_not_replaced_by_an_earlier_one(read):
     rows = [HEADER, [300, 1, 12], [None, 2, 13], [310, 1, 11], [None, 2, 12], [None, 3, 13]]
     with pytest.raises(InputError, match=r"line 5.*on line 4, which is hidden"):
-        tables_of(xlsx(hidden=[4], Data=rows))
+        read(xlsx(hidden=[4], Data=rows))
     (table,) = tables_of(xlsx(hidden=[4], merges=[(2, 3, 1, 1), (4, 6, 1, 1)], Data=rows))
     assert numbers(table)[0] == [300, 300, 310, 310]
 

@@ -6,13 +6,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
+from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.fluids import Fluid
+from fitkit.core.ledger import Fate, LedgerEntry
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
+from fitkit.data.extract.column_account import account_for_columns
 from fitkit.data.extract.columns import TableView
-from fitkit.data.extract.observe import join_blocks, observe
+from fitkit.data.extract.observe import join_blocks, observe, usable_rows
+from fitkit.data.extract.pooling import check_pooling
 from fitkit.data.extract.regimes import lines_outside_regime, regime_notice
+from fitkit.data.extract.repeats import (
+    duplicate_notices,
+    mean_row_notices,
+    row_keys,
+    telling_columns,
+)
+from fitkit.data.extract.row_account import left_out_entries, left_out_notices
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import select
 from fitkit.data.extract.stated import UNCERTAINTY_KINDS, from_config
@@ -39,6 +50,7 @@ class BlockCollector:
         blocks: For each property, a block from each table that has it.
         isotherms: The blocks of Z from which B is to be derived.
         lines_outside: For each property, the lines of the points outside the model's regime.
+        shares_file: Whether another dataset of the config reads the same file.
     """
 
     spec: DatasetSpec
@@ -46,47 +58,92 @@ class BlockCollector:
     fluid: Fluid | None
     units: dict[str, str]
     notices: list[Notice]
+    shares_file: bool = False
     seen: dict[str, set[str]] = field(default_factory=dict)
     applied: set[str] = field(default_factory=set)
     blocks: dict[str, list[Observations]] = field(default_factory=dict)
     isotherms: list[Observations] = field(default_factory=list)
     lines_outside: dict[str, list[int]] = field(default_factory=dict)
+    _accounts: list[tuple[TableRows, list[LedgerEntry]]] = field(default_factory=list)
+    _keys: dict[str, list[Array]] = field(default_factory=dict)
+    _isotherm_rows: list[tuple[TableRows, Array]] = field(default_factory=list)
 
     def add_table(self, table: Table, supplies: Sequence[Supply], default_source: str) -> None:
         """Select a table's rows, and take from them each property that it `supplies`."""
         molar_mass = self.fluid.molar_mass if self.fluid else None
         view = TableView(table, self.spec, self.needs, molar_mass, self.units, applied=self.applied)
+        view.shares_file = self.shares_file
         names_in_use: set[str] = set()
         for supply in supplies:
             names_in_use.update([supply.read, *supply.inputs])
         rows = TableRows(view, self.fluid, names_in_use)
         select(rows, default_source, self.seen)
+        entries = left_out_entries(table, self.spec.exclude)
+        compounds = table.labelled("compound")
+        if compounds and table.compound:
+            view.uses.setdefault(compounds.position, "compound")
         if rows.keep.any():
-            for supply in supplies:
-                self._add_block(rows, supply, default_source)
-            self.notices += table.notices
+            blocks = [self._add_block(rows, supply, default_source) for supply in supplies]
+            stated = self.spec.uncertainty
+            bare = [
+                each.quantity
+                for each in blocks
+                if each.quantity not in {*each.uncertainty, *stated}
+            ]
+            entries += account_for_columns(view, bare)
+            self.notices += [*left_out_notices(table, self.spec.exclude), *table.notices]
         self.notices += view.notices
+        self._accounts.append((rows, entries))
 
-    def _add_block(self, rows: TableRows, supply: Supply, default_source: str) -> None:
-        block = observe(rows, supply.read, supply.inputs, default_source)
+    def ledger(self) -> list[LedgerEntry]:
+        """What became of the rows and the columns of the tables, once all is derived."""
+        entries = []
+        for rows, others in self._accounts:
+            entries += [*rows.account.entries(), *others]
+        return entries
+
+    def _add_block(self, rows: TableRows, supply: Supply, default_source: str) -> Observations:
+        keep = usable_rows(rows, supply.read, supply.inputs)
+        block = observe(rows, supply.read, supply.inputs, keep, default_source)
+        input_columns = [rows.read(name).column for name in supply.inputs]
+        check_pooling(rows.view, keep & ~rows.excluded, [each for each in input_columns if each])
         if self.needs.of_columns:
             self.units.update(block.units)
-        else:
-            rows.view.notices += impossible_value_notices(rows, block)
+        rows.view.notices += impossible_value_notices(rows, keep, [supply.read, *supply.inputs])
+        rows.view.notices += mean_row_notices(block, supply.inputs)
+        rows.account.record(keep & rows.excluded, "set aside", "by exclude", overrule=True)
+        if supply != B_FROM_ISOTHERMS:
+            fate: Fate = "used" if self.spec.fit else "set aside"
+            reason = "fitted" if self.spec.fit else "scored only, by fit = false"
+            rows.account.record(keep & ~rows.excluded, fate, reason, overrule=True)
         if supply == B_FROM_ISOTHERMS:
             self.isotherms.append(block)
+            self._isotherm_rows.append((rows, keep))
         elif len(block):
             self.blocks.setdefault(supply.name, []).append(block)
+            others = telling_columns(rows.view.table, keep) if self.needs.of_columns else []
+            self._keys.setdefault(supply.name, []).append(row_keys(block, others))
             regime = self.needs.regimes.get(supply.name)
             if regime:
                 lines = lines_outside_regime(rows, block, regime)
                 self.lines_outside.setdefault(supply.name, []).extend(lines.tolist())
+        return block
+
+    def _account_for_isotherms(self, is_used: Array) -> None:
+        start = 0
+        for rows, keep in self._isotherm_rows:
+            used = keep.copy()
+            used[keep] = is_used[start : start + keep.sum()]
+            start += keep.sum()
+            rows.account.record(used, "used", "to derive B")
+            rows.account.record(keep, "unused", "too dense to derive B from, or on no isotherm")
 
     def derive_second_virials(self, first_table: Table) -> None:
         """Add a block of B from the isotherms, if there are any. Messages name `first_table`."""
         if not self.isotherms:
             return
-        block = second_virials(join_blocks(self.isotherms), self.fluid, self.notices)
+        block, is_used = second_virials(join_blocks(self.isotherms), self.fluid, self.notices)
+        self._account_for_isotherms(is_used)
         name = block.quantity
         view = TableView(first_table, self.spec, applied=self.applied)
         values = ColumnValues(block.measured, block.units[name])
@@ -119,6 +176,15 @@ class BlockCollector:
                         "the fit takes no such values from this dataset."
                     )
                     self.notices.append(Notice("uncertainty-unused", message))
+
+    def warn_of_duplicates(self, joined: Sequence[Observations]) -> None:
+        """Add a warning for the first block in which many rows repeat; others share its rows."""
+        for block in joined:
+            keys = np.concatenate(self._keys.get(block.quantity, [[]]))
+            notices = duplicate_notices(block, keys) if len(keys) == len(block) else []
+            self.notices += notices
+            if notices:
+                return
 
     def warn_of_regimes(self, joined: Sequence[Observations]) -> None:
         """Add a warning for each fitted block that has points outside the model's regime."""

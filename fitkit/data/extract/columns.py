@@ -11,6 +11,7 @@ from fitkit.core.observations import Needs
 from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.core.units import fits
 from fitkit.data.tables.header_names import LABELS
+from fitkit.data.tables.header_words import DILUTE, UNKNOWN
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.table import Column, Table
 
@@ -24,11 +25,13 @@ class AmbiguousColumns(InputError):
     def among(cls, table: Table, name: str, columns: list[Column]) -> "AmbiguousColumns":
         """The error for these columns of a table, which could all be `name`."""
         titles = listed(column.title for column in columns)
+        positions = " or ".join(str(column.position) for column in columns[1:4])
         error = cls(
             f"{len(columns)} columns could be {name}: {titles}.",
             place=table.place,
             key="columns",
-            hint=f"Choose one: columns = {{ {toml_key(name)} = {columns[0].position} }}.",
+            hint=f"Choose one: columns = {{ {toml_key(name)} = {columns[0].position} }}, "
+            f"or {positions}.",
         )
         error.columns = columns
         return error
@@ -46,6 +49,9 @@ class TableView:
         wanted_units: The units to which columns with no physical meaning are converted, by name.
         notices: Collects the warnings and notes on the table.
         applied: Collects the config's uncertainties that were used, as in "uncertainty.density".
+        uses: Collects what each column that was read stands for, by its position.
+        warned: Collects the positions of the unused columns that have had their warning.
+        shares_file: Whether another dataset of the config reads the same file.
     """
 
     table: Table
@@ -55,6 +61,9 @@ class TableView:
     wanted_units: Mapping[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     applied: set[str] = field(default_factory=set)
+    uses: dict[int, str] = field(default_factory=dict)
+    warned: set[int] = field(default_factory=set)
+    shares_file: bool = False
 
     def note(self, code: str, text: str, warning: bool = False) -> None:
         """Add a notice, with the file's name before its text."""
@@ -67,7 +76,19 @@ class TableView:
             return self.find_by_header(name)
         if name in self.spec.columns:
             return self._assigned(name)
-        return self._only(name, _by_quantity(name, self._unassigned()))
+        columns = self._unassigned()
+        return self._only(name, _by_quantity(name, columns) or self._settled(name, columns))
+
+    def _settled(self, name: str, columns: list[Column]) -> list[Column]:
+        """The columns that only resemble a quantity, where the model or the config vouches."""
+        alterations = []
+        if self.needs.regimes.get(name) == "dilute":
+            alterations.append(DILUTE)
+        if name in self.spec.units:
+            alterations.append(UNKNOWN)
+        resembling = [column for column in columns if column.heading.resembles == name]
+        found = [column for column in resembling if column.heading.alteration in alterations]
+        return found if len(found) == len(resembling) or DILUTE in alterations else []
 
     def find_by_header(self, name: str) -> Column | None:
         """The column that a key of `columns`, a header or else a quantity means, in that order."""
@@ -78,7 +99,7 @@ class TableView:
         if found:
             return self._only(name, found)
         quantity = parse_header(name).quantity
-        if not quantity:
+        if not quantity or quantity == "composition":  # x1 is not x2
             return None
         if quantity in self.spec.columns:
             return self._assigned(quantity)
@@ -155,7 +176,9 @@ def is_volume(name: str, unit: str) -> bool:
 
 
 def _headed(quantity: str, columns: list[Column]) -> list[Column]:
-    return [column for column in columns if column.heading.quantity == quantity]
+    found = [column for column in columns if column.heading.quantity == quantity]
+    # Beside "T/K", "T_bath/K" is no rival.
+    return [column for column in found if not column.heading.remark] or found
 
 
 def _by_quantity(name: str, columns: list[Column]) -> list[Column]:

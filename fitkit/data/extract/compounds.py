@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError, listed
-from fitkit.core.fluids import Fluid, known_fluid, name_key
+from fitkit.core.fluids import Fluid, is_name_of, known_fluid, name_key
 from fitkit.core.notices import Notice
 from fitkit.data.extract.columns import files_in_words
 from fitkit.data.tables.table import Table
@@ -29,22 +29,23 @@ def choose_compound(
         if table.compound:
             compounds[name_key(table.compound.name)] = table.compound
     if not compounds:
-        if spec.compound and not fluid:
+        if spec.compound and not (fluid and _leaves_no_doubt(tables, spec)):
             raise InputError(
                 f'compound = "{spec.compound}": the data name no compounds.',
                 key=["compound", "fluid"],
-                hint='Use fluid = "..." instead.',
+                hint='If a column does, say which: columns = { compound = "HEADER" }. '
+                'If all rows are of one fluid, use fluid = "..." instead.',
             )
         return fluid, list(tables)
     place = files_in_words(table for table in tables if table.compound)
     chosen = _pick(list(compounds.values()), spec, fluid, place)
     its_tables = []
     for table in tables:
-        if not table.compound or _is_name_of(table.compound.name, chosen):
+        if not table.compound or is_name_of(table.compound.name, chosen):
             its_tables.append(table)
     if not fluid:
         return chosen, its_tables
-    if not _is_name_of(fluid.name, chosen):
+    if not is_name_of(fluid.name, chosen):
         mismatch = f'{place} has data for "{chosen.name}", but the fluid is '
         mismatch += f'"{fluid.name or "unnamed"}"'
         _refuse_other_substance(fluid, chosen, mismatch)
@@ -54,18 +55,25 @@ def choose_compound(
     return fluid.filled_from(chosen), its_tables
 
 
-def _is_name_of(name: str, compound: Fluid) -> bool:
-    known = known_fluid(name)
-    if known:
-        name = known.name
-    return name_key(name) == name_key(compound.name)
+def _leaves_no_doubt(tables: Sequence[Table], spec: DatasetSpec) -> bool:
+    """Whether no column of words, whose meaning is unknown, could name the compounds."""
+    for table in tables:
+        for column in table.columns:
+            is_unknown = not column.heading.about and not column.numeric
+            if (
+                is_unknown
+                and column.heading.name not in spec.where
+                and len(set(column.labels())) > 1
+            ):
+                return False
+    return True
 
 
 def _pick(compounds: list[Fluid], spec: DatasetSpec, fluid: Fluid | None, place: str) -> Fluid:
     """The compound that the config names, or else the only one."""
     wanted = spec.compound or (fluid.name if fluid else "")
     for compound in compounds:
-        if _is_name_of(wanted, compound):
+        if is_name_of(wanted, compound):
             return compound
     choices = listed([f'"{compound.name}"' for compound in compounds], 20)
     if spec.compound:
@@ -79,7 +87,8 @@ def _pick(compounds: list[Fluid], spec: DatasetSpec, fluid: Fluid | None, place:
         raise InputError(
             f"{place} has data for {choices}, {cause}.",
             key="compound",
-            hint=f'Choose it: compound = "{compounds[0].name}".',
+            hint=f'Choose it, as in compound = "{compounds[0].name}". '
+            'If the column names sources instead, say so: columns = { source = "HEADER" }.',
         )
     return compounds[0]
 

@@ -1,7 +1,9 @@
 """The tables in a dataset's files, and their names in messages and reports."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from string import ascii_lowercase
 
@@ -11,26 +13,60 @@ from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
 from fitkit.core.observations import Needs
 from fitkit.data.readers import read_tables
+from fitkit.data.reshape.fluid_columns import with_compounds_marked
 from fitkit.data.reshape.splitting import split_by_compound, split_by_phase
+from fitkit.data.reshape.unfold import ColumnChoice, unfold
+from fitkit.data.tables.header_words import UNKNOWN
+from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.table import Table
 
 
 def read_dataset(
-    spec: DatasetSpec, files: Sequence[InputFile], needs: Needs, fluid: Fluid | None
+    spec: DatasetSpec,
+    files: Sequence[InputFile],
+    needs: Needs,
+    fluid: Fluid | None,
+    shares_file: bool = False,
 ) -> list[Table]:
-    """Every table of the files, split by phase and by compound.
+    """Every table of the files, with one row for each point, split by phase and by compound.
 
     For a model of plain columns, a table is split only if the config names a phase or a fluid.
+    `shares_file` is as in `ColumnChoice`.
     """
+    headers = list(needs.quantities) if needs.of_columns else []
     tables = []
     for file in files:
-        tables += read_tables(file, spec)
+        tables += unfolded_tables(file, spec, ColumnChoice(headers, shares_file))
     _check_excluded_lines(spec, files, tables)
+    tables = with_compounds_marked(tables, spec, fluid)
     if not needs.of_columns or "phase" in spec.where:
         tables = split_by_phase(tables, spec)
     if not needs.of_columns or fluid or spec.compound:
-        tables = split_by_compound(tables, spec)
+        tables = split_by_compound(tables, spec, fluid)
     return tables
+
+
+def unfolded_tables(
+    file: InputFile, spec: DatasetSpec, choice: ColumnChoice | None = None
+) -> list[Table]:
+    """The tables of one file, with one row for each point."""
+    tables = []
+    for table in read_tables(file, spec):
+        tables += unfold(table, spec, choice or ColumnChoice())
+    return tables
+
+
+def with_brackets_skimmed(table: Table) -> Table:
+    """The table as fitkit read it before every word of a header counted."""
+    taken = {column.heading.quantity for column in table.columns}
+    columns = []
+    for column in table.columns:
+        heading = column.heading
+        is_bracketed = parse_header(re.sub(r"\(.*\)", "", heading.name)).quantity == heading.about
+        if heading.resembles not in taken and heading.alteration == UNKNOWN and is_bracketed:
+            column = replace(column, heading=heading.taken_as_named())
+        columns.append(column)
+    return replace(table, columns=columns)
 
 
 def readable(tables: Iterable[Table]) -> list[Table]:
@@ -94,6 +130,8 @@ def _check_excluded_lines(
     stray = set(spec.exclude)
     for table in tables:
         stray.difference_update(table.lines.tolist())
+        for entry in table.left_out:
+            stray.difference_update(entry.lines)
     if stray:
         raise InputError(
             f"{names_of(files)} has no row of data at line {listed(sorted(stray))}.",

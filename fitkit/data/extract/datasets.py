@@ -1,7 +1,7 @@
 """From a dataset's files to the observations that a model needs, or to the states to predict at."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
+from fitkit.core.ledger import LedgerEntry
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
 from fitkit.core.quantities import Quantity
@@ -22,13 +23,24 @@ from fitkit.data.extract.dataset_tables import (
     read_dataset,
     readable,
     refuse_rival_sheets,
+    with_brackets_skimmed,
 )
-from fitkit.data.extract.refusals import nothing_selected, nothing_usable, unused_table_notices
+from fitkit.data.extract.observe import join_blocks
+from fitkit.data.extract.refusals import nothing_selected, nothing_usable
+from fitkit.data.extract.repeats import duplicate_notices, row_keys
+from fitkit.data.extract.row_account import left_out_notices
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import source_labels
 from fitkit.data.extract.spelling import check_keys, check_labels
+from fitkit.data.extract.stated_in_text import footnote_notices, unused_footnotes
 from fitkit.data.extract.supplies import find_supplies, wanted_properties
+from fitkit.data.extract.table_account import (
+    unused_table_entries,
+    unused_table_notices,
+    unused_tables,
+)
 from fitkit.data.grid import tabulate
+from fitkit.data.reshape.footnotes import FootnoteUncertainty
 
 
 @dataclass(frozen=True)
@@ -39,11 +51,33 @@ class Loaded:
         observations: A block for each property that it supplies.
         fluid: The config's fluid, completed from the files, or else the one that they name.
         notices: The warnings and notes from reading it.
+        ledger: What became of each part of its files.
+        footnotes: The uncertainties that the text around its tables states, and that are not used.
     """
 
     observations: list[Observations]
     fluid: Fluid | None
     notices: list[Notice]
+    ledger: Sequence[LedgerEntry] = ()
+    footnotes: Mapping[str, FootnoteUncertainty] = field(default_factory=dict)
+
+
+def merged(datasets: Sequence[Loaded]) -> Loaded:
+    """Several datasets as one, with a warning if one of them repeats the points of another."""
+    observations: list[Observations] = []
+    notices: list[Notice] = []
+    ledger: list[LedgerEntry] = []
+    for loaded in datasets:
+        observations += loaded.observations
+        notices += loaded.notices
+        ledger += loaded.ledger
+    for quantity in dict.fromkeys(block.quantity for block in observations):
+        fitted = [block for block in observations if block.quantity == quantity and block.fit]
+        if len(fitted) > 1:
+            joined = join_blocks(fitted)
+            parts = np.repeat(np.arange(len(fitted)), list(map(len, fitted)))
+            notices += duplicate_notices(joined, row_keys(joined), parts)
+    return Loaded(observations, datasets[-1].fluid, list(dict.fromkeys(notices)), ledger)
 
 
 def load(
@@ -52,6 +86,8 @@ def load(
     needs: Needs,
     fluid: Fluid | None,
     units: Mapping[str, str] | None = None,
+    shares_file: bool = False,
+    skims_headers: bool = False,
 ) -> Loaded:
     """Read a dataset for a model. Physical quantities come in molar SI.
 
@@ -61,10 +97,14 @@ def load(
         needs: What the model asks for.
         fluid: The config's fluid, if it names one.
         units: The units to which columns with no physical meaning are converted, by name.
+        shares_file: Whether another dataset of the config reads one of the files too.
+        skims_headers: For an old run: pass over unknown words in a header's brackets, as it did.
     """
     files = files or [tabulate(spec, fluid, needs)]
     wanted = wanted_properties(spec, needs)
-    tables = read_dataset(spec, files, needs, fluid)
+    tables = read_dataset(spec, files, needs, fluid, shares_file)
+    if skims_headers:
+        tables = [with_brackets_skimmed(table) for table in tables]
     check_keys(spec, tables, needs)
     supplies = find_supplies(tables, spec, needs, fluid)
     if not supplies:
@@ -72,9 +112,10 @@ def load(
     notices: list[Notice] = []
     fluid, chosen = choose_compound(list(supplies), spec, fluid, notices)
     refuse_rival_sheets(chosen)
-    notices += unused_table_notices(tables, chosen, supplies, spec, needs)
+    unused = unused_tables(tables, chosen, supplies, spec, needs)
+    notices += unused_table_notices(unused, len(tables))
 
-    collector = BlockCollector(spec, needs, fluid, dict(units or {}), notices)
+    collector = BlockCollector(spec, needs, fluid, dict(units or {}), notices, shares_file)
     sources = default_sources(chosen)
     for table in chosen:
         collector.add_table(table, supplies[table], sources[table])
@@ -85,7 +126,11 @@ def load(
         raise nothing_selected(chosen, spec, collector.seen, collector.notices)
     collector.warn_of_unused_uncertainties(chosen[0].file)
     collector.warn_of_regimes(observations)
-    return Loaded(observations, fluid, list(dict.fromkeys(collector.notices)))
+    collector.warn_of_duplicates(observations)
+    footnotes = unused_footnotes(chosen, spec, needs, observations)
+    notices += footnote_notices(chosen[0].file, footnotes)
+    ledger = [*collector.ledger(), *unused_table_entries(unused)]
+    return Loaded(observations, fluid, list(dict.fromkeys(notices)), ledger, footnotes)
 
 
 def distinct(spec: DatasetSpec, files: Sequence[InputFile], column: str) -> list[str | float]:
@@ -157,7 +202,7 @@ def load_states(
             rows.keep = rows.with_allowed_value(name, rows.keep, measured=False)
         for name in names:
             parts[name].append(rows.read(name).values[rows.keep])
-        notices += [*table.notices, *rows.view.notices]
+        notices += [*left_out_notices(table), *table.notices, *rows.view.notices]
     states = {name: np.concatenate(parts[name]) for name in names}
     if not len(states[names[0]]):
         raise nothing_selected(chosen, spec, {}, notices)

@@ -12,6 +12,8 @@ from fitkit.core.units import NeedsMolarMass, convert
 from fitkit.data.extract.columns import toml_key
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import source_labels
+from fitkit.data.extract.sentinels import without_sentinels
+from fitkit.data.extract.split_numbers import refuse_split_numbers
 from fitkit.data.extract.stated import UncertaintyKind, stated_uncertainty
 from fitkit.data.extract.values import ColumnValues
 from fitkit.data.tables.table import repeated
@@ -20,19 +22,19 @@ _MOST_LINES_LISTED = 30
 
 
 def observe(
-    rows: TableRows, quantity: str, inputs: Sequence[str], default_source: str
+    rows: TableRows, quantity: str, inputs: Sequence[str], keep: Array, default_source: str
 ) -> Observations:
-    """The block of one property, from the selected rows that have it and all its inputs.
+    """The block of one property.
 
     Args:
         rows: The rows of one table.
         quantity: The name of the property.
         inputs: The names of its inputs.
+        keep: The mask of its `usable_rows`.
         default_source: The source of the rows that name none.
     """
     table = rows.view.table
     spec = rows.view.spec
-    keep = _usable_rows(rows, quantity, inputs)
     uncertainty = _uncertainties(rows, quantity, inputs, "uncertainty", keep)
     systematic = _uncertainties(rows, quantity, inputs, "systematic", keep)
     state = {name: rows.read(name).values[keep] for name in inputs}
@@ -62,31 +64,16 @@ def observe(
     )
 
 
-def _usable_rows(rows: TableRows, quantity: str, inputs: Sequence[str]) -> Array:
+def usable_rows(rows: TableRows, quantity: str, inputs: Sequence[str]) -> Array:
+    """A mask of the selected rows that have a property and all its inputs."""
     keep = rows.keep
     for name in (quantity, *inputs):
         keep = rows.with_value(name, keep, as_input=name != quantity)
     for name in (*inputs, quantity):
+        refuse_split_numbers(rows, name, keep, is_fitted=name == quantity)
+        keep = without_sentinels(rows, name, inputs if name == quantity else (), keep)
         keep = rows.with_allowed_value(name, keep, measured=name == quantity)
-    if not rows.view.needs.of_columns:
-        _refuse_mixtures(rows, keep)
     return keep
-
-
-def _refuse_mixtures(rows: TableRows, keep: Array) -> None:
-    column = rows.view.table.labelled("composition")
-    if not column:
-        return
-    fractions = np.unique(column.values[keep & ~np.isnan(column.values)])
-    if len(fractions) > 1 and fractions[0] >= 0 and fractions[-1] <= 1:
-        setting = f"where = {{ {toml_key(column.heading.name)} = {fractions[0]:.15g} }}"
-        raise InputError(
-            f"column {column.title} shows mixtures of {len(fractions)} compositions, "
-            "and the model is for one fluid.",
-            place=rows.view.table.place,
-            key="where",
-            hint=f"To fit one of them: {setting}.",
-        )
 
 
 def _read_by_mass(rows: TableRows) -> dict[str, bool]:

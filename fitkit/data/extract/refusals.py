@@ -1,77 +1,49 @@
 """Saying why a dataset, or part of one, cannot be used, and what would work."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError, listed
+from fitkit.core.files import FORMATS
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs
+from fitkit.core.quantities import QUANTITIES
+from fitkit.core.units import fits
 from fitkit.data.extract.columns import TableView, columns_in_words, files_in_words, toml_key
-from fitkit.data.extract.rows import TableRows
-from fitkit.data.extract.selection import IMPLIED_LABELS, as_list
+from fitkit.data.extract.selection import as_list
 from fitkit.data.extract.supplies import wanted_properties
+from fitkit.data.extract.table_account import counted, why_unusable
+from fitkit.data.extract.values import units_setting
 from fitkit.data.tables.header_names import LABELS
-from fitkit.data.tables.table import Table
-
-
-def unused_table_notices(
-    tables: Sequence[Table],
-    chosen: Collection[Table],
-    usable: Collection[Table],
-    spec: DatasetSpec,
-    needs: Needs,
-) -> list[Notice]:
-    """A count of the blocks, sheets and files that were passed over, if there are any.
-
-    It is a warning if one of them holds a wanted property, or is a whole file.
-
-    Args:
-        tables: All tables of the dataset.
-        chosen: Those that are used.
-        usable: Those that supply a property, for whatever compound.
-        spec: The dataset's settings.
-        needs: What the model asks for.
-    """
-    reasons = {}
-    warning = False
-    for table in tables:
-        if table in chosen:
-            continue
-        if table in usable:
-            compound = table.compound.name if table.compound else ""
-            reasons[table] = f"another compound, {compound}"
-            continue
-        reasons[table], has_property = _why_unusable(table, spec, needs)
-        if has_property or not table.part:
-            warning = True
-    if not reasons:
-        return []
-    message = (
-        f"{files_in_words(reasons)}: {len(reasons)} of {len(tables)} blocks are not used: "
-        f"{_counted(reasons)}."
-    )
-    return [Notice("blocks-unused", message, warning)]
+from fitkit.data.tables.header_words import UNKNOWN, remark_in_words, why_never
+from fitkit.data.tables.headings import parse_header
+from fitkit.data.tables.margins import COLUMN_HEADING, UNNAMED_VALUE
+from fitkit.data.tables.table import Column, Table
 
 
 def nothing_usable(tables: Sequence[Table], spec: DatasetSpec, needs: Needs) -> InputError:
     """The error for a dataset of which no table supplies any property."""
     wanted = wanted_properties(spec, needs)
     need = " or ".join(f"{name}({', '.join(inputs)})" for name, inputs in wanted.items())
-    table = tables[0]
-    if len(tables) > 1 or table.citation:
-        reasons = {each: _why_unusable(each, spec, needs)[0] for each in tables}
+    candidates = [
+        table for table in tables if not table.set_aside and (len(table) or table.relevant)
+    ]
+    table = (candidates or tables)[0]
+    is_one_table = len({(each.file, each.part) for each in candidates}) <= 1
+    if not is_one_table or table.citation:
+        reasons = {each: why_unusable(each, spec, needs)[0] for each in tables}
         return InputError(
             f"{files_in_words(tables)} has nothing that can be fitted. "
-            f"The model needs {need}; its blocks hold: {_counted(reasons)}."
+            f"The model needs {need}; its blocks hold: {counted(reasons)}."
         )
     if table.problem:
-        hint = "fitkit reads delimited or aligned text, .xlsx and ThermoML."
+        hint = "" if len(table) or table.relevant else f"fitkit reads {FORMATS}."
         return InputError(f"{table.problem}.", place=table.file, hint=hint)
 
     view = TableView(table, spec, needs)
     lacking = [_absent(view, [*inputs, name]) for name, inputs in wanted.items()]
-    absent = min(lacking, key=len)
+    resembled = {column.heading.resembles for column in table.columns}
+    absent = min(lacking, key=lambda names: (len(names), len(set(names) - resembled)))
     if not absent:
         unknown = _absent(view, [name for name in spec.where if name not in LABELS])
         return InputError(
@@ -120,20 +92,19 @@ def _advice_on_absent(
     view: TableView, absent: list[str], density_is_fitted: bool
 ) -> tuple[str, list[str]]:
     """What would supply the absent columns, and the config keys that this advice names."""
-    unnamed = []
-    for column in view.table.columns:
-        if column.numeric and not column.heading.quantity:
-            unnamed.append(column)
-    entries = []
-    for name, column in zip(absent, unnamed, strict=False):
-        entries.append(f"{toml_key(name)} = {column.position}")
+    hints = []
     keys = []
-    if entries:
-        setting = f"columns = {{ {', '.join(entries)} }}"
-        hint = f"Name the columns by header or position, for example: {setting}."
-        keys.append("columns")
+    if any(column.heading.text for column in view.table.columns):
+        for name in absent:
+            hint, its_keys = _advice_on(view, name)
+            hints.append(hint)
+            keys += its_keys
     else:
-        hint = f"It has no {' or '.join(absent)}."
+        entries = [f"{toml_key(name)} = {place}" for place, name in enumerate(absent, 1)]
+        setting = f"columns = {{ {', '.join(entries)} }}"
+        hints.append(f"Name the columns by position. If they are in this order: {setting}.")
+        keys += ["columns", "units"]
+    hint = " ".join(hints)
     lacks_only_input_density = absent == ["density"] and not density_is_fitted
     if lacks_only_input_density and view.find("pressure") and not view.needs.of_columns:
         hint += (
@@ -144,33 +115,78 @@ def _advice_on_absent(
     return hint, keys
 
 
-def _why_unusable(table: Table, spec: DatasetSpec, needs: Needs) -> tuple[str, bool]:
-    """Why a table is of no use, and whether it has a wanted property all the same."""
-    if table.problem:
-        return table.problem, False
-    rows = TableRows(TableView(table, spec, needs), table.compound)
-    selected_by = [name for name in spec.where if name not in IMPLIED_LABELS]
-    for name, inputs in wanted_properties(spec, needs).items():
-        column = rows.view.find(name)
-        if column and not column.condition:
-            others = dict.fromkeys([*inputs, *selected_by])
-            lacking = [other for other in others if not rows.columns_for(other, as_input=True)]
-            return f"{name} without {' or '.join(lacking)}", True
-    measured = []
-    for column in table.columns:
-        if column.position and not column.condition:
-            measured.append(column.heading.name)
-    if any(measured):
-        return f"only {listed(measured, 4)}", False
-    return columns_in_words(table), False
+def _advice_on(view: TableView, name: str) -> tuple[str, list[str]]:
+    """What is amiss with the columns that come nearest to one name, and the keys that mend it."""
+    words = name.replace("_", " ")
+    table = view.table
+    quantity = parse_header(name).quantity or name
+    near = [column for column in table.columns if _may_be(column, quantity)]
+    clauses = []
+    offered = []
+    for column in near[:4]:
+        cause = why_never(quantity, column.heading.text)
+        if cause:
+            clauses.append(f"Column {column.title} is not the {words}: {cause[0]} {cause[1]}")
+            continue
+        clauses.append(_why_not_taken(column))
+        if column.heading.alteration in ("", UNKNOWN) or (
+            len(near) == 1 and column.heading.alteration in ("literature", "calculated", "nominal")
+        ):
+            offered.append(column)
+    if offered:
+        positions = ", or ".join(
+            f"columns = {{ {toml_key(name)} = {each.position} }}" for each in offered
+        )
+        clauses.append(f"If it is the {words} to be fitted, say so: {positions}.")
+        if name in QUANTITIES and not all(
+            fits(each.heading.unit, QUANTITIES[name].unit) for each in offered
+        ):
+            clauses.append(f"Give its unit too: {units_setting(name)}.")
+        return " ".join(clauses), ["columns", "units"]
+    if clauses:
+        return " ".join(clauses), []
+    return _advice_on_lack(view, name), ["columns"]
 
 
-def _counted(reasons: Mapping[Table, str]) -> str:
-    """The commonest reasons, each with its number of tables and of points."""
-    points = Counter[str]()
-    for table, reason in reasons.items():
-        points[reason] += len(table)
-    texts = []
-    for reason, count in Counter(reasons.values()).most_common(8):
-        texts.append(f"{reason} ({count} with {points[reason]} points)")
-    return "; ".join(texts)
+def _may_be(column: Column, quantity: str) -> bool:
+    heading = column.heading
+    if not column.numeric or heading.quantity or heading.uncertainty_of is not None:
+        return False
+    if heading.resembles:
+        return heading.resembles == quantity
+    if heading == COLUMN_HEADING:
+        return quantity in ("temperature", "pressure")
+    if heading.name == UNNAMED_VALUE.name and heading.shared_text is not None:
+        return quantity not in ("temperature", "pressure")
+    unit = QUANTITIES[quantity].unit if quantity in QUANTITIES else "1"
+    return unit != "1" and fits(heading.unit, unit)
+
+
+def _why_not_taken(column: Column) -> str:
+    heading = column.heading
+    if heading == COLUMN_HEADING:
+        return "Numbers head its columns, but nothing says of what."
+    if heading.shared_text is not None and not heading.resembles:
+        return (
+            "It has one column for each temperature or pressure, but no title that gives the "
+            "property in its cells."
+        )
+    if heading.resembles:
+        cause = remark_in_words(heading.remark, heading.alteration)
+        return f"Column {column.title} is not taken: {cause}."
+    return f"The header {column.title} is not understood."
+
+
+def _advice_on_lack(view: TableView, name: str) -> str:
+    advice = f"It has no {name.replace('_', ' ')}."
+    margins = view.table.margins
+    if margins and margins.unclear and name in ("temperature", "pressure"):
+        return (
+            advice
+            + f' If line {margins.unclear[0]} gives it, write that like "T = 300 K" and no more.'
+        )
+    if any(column.numeric and not column.heading.about for column in view.table.columns):
+        advice += f" If it has another name: columns = {{ {toml_key(name)} = POSITION }}."
+    if name == "pressure" and not view.needs.of_columns:
+        advice += ' Data at one pressure can be fitted with the model "polynomial".'
+    return advice

@@ -12,6 +12,7 @@ from fitkit.core.errors import listed
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Observations, Regime
 from fitkit.data.extract.rows import TableRows
+from fitkit.data.reshape.phases import vapour_pressure
 from fitkit.physics.constants import GAS_CONSTANT
 
 _DENSEST_DILUTE_GAS = 500.0  # mol/m³
@@ -43,7 +44,7 @@ REGIMES: dict[Regime, RegimeTerms] = {
 
 def lines_outside_regime(rows: TableRows, block: Observations, regime: Regime) -> Array:
     """The lines of the block's points where a model of this regime does not hold."""
-    state = rows.state
+    state = _known_state(rows)
     density = state.get("density", np.full(len(rows.keep), np.nan))
     critical_density = np.nan
     if rows.fluid and rows.fluid.critical_density:
@@ -64,14 +65,29 @@ def lines_outside_regime(rows: TableRows, block: Observations, regime: Regime) -
     return np.asarray(block.line[is_outside & ~block.excluded])
 
 
+def _known_state(rows: TableRows) -> dict[str, Array]:
+    """T, p and ρ as far as they are given or were derived; at saturation, p follows from T."""
+    state = dict(rows.state)
+    if "density" in rows.view.spec.where and not rows.view.needs.of_columns:
+        state["density"] = rows.read("density").values
+    if rows.view.table.saturated and rows.fluid and set(state) == {"temperature"}:
+        saturation = vapour_pressure(rows.fluid, state["temperature"])
+        if saturation is not None:
+            state["pressure"] = saturation
+    return state
+
+
 def regime_notice(block: Observations, regime: Regime, lines: Sequence[int]) -> Notice:
     """The warning that the block's points at these lines are outside the regime."""
     terms = REGIMES[regime]
     place = listed(dict.fromkeys(block.file), 3)
     where = ", ".join(f"{name} = {json.dumps(value)}" for name, value in terms.where.items())
+    setting = f"where = {{ {where} }}"
+    if regime == "dilute" and not {"density", "pressure"} & set(block.state):
+        setting = f"exclude = [{listed(lines, 30)}]"
     return Notice(
         "outside-regime",
         f"{place}: {len(lines)} of {len(block)} {block.quantity.replace('_', ' ')} points are "
         f"{terms.others_are} (lines {listed(lines, 5)}), and the model is for {terms.holds_for}. "
-        f"To leave them out: where = {{ {where} }}.",
+        f"To leave them out: {setting}.",
     )

@@ -1,5 +1,6 @@
 """The rows of one table: their quantities, read or derived, and which of them can be used."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,10 +10,12 @@ import numpy as np
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import Fluid, fluid_record
+from fitkit.core.ledger import lines_in_words
 from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data import coolprop
 from fitkit.data.extract.columns import TableView
+from fitkit.data.extract.row_account import RowAccount
 from fitkit.data.extract.values import ColumnValues, read_values
 from fitkit.data.reshape.phases import phase_name, phases_at
 from fitkit.data.tables.table import Column, repeated
@@ -32,16 +35,19 @@ class TableRows:
         fluid: The fluid, if it is known.
         names_in_use: The properties and inputs that the model takes from this table.
         keep: A mask of the rows. It shrinks as rows are selected or skipped.
+        account: What has become of each row.
     """
 
     view: TableView
     fluid: Fluid | None
     names_in_use: Collection[str] = ()
     keep: Array = field(init=False)
+    account: RowAccount = field(init=False)
     _values: dict[str, ColumnValues] = field(init=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         self.keep = np.ones(len(self.view.table), dtype=bool)
+        self.account = RowAccount(self.view.table)
 
     @cached_property
     def excluded(self) -> Array:
@@ -95,7 +101,20 @@ class TableRows:
             self.view.note("derived", text)
             state = {"temperature": np.where(self.keep, temperature, np.nan), "pressure": pressure}
             values = coolprop.compute(self.fluid, [name], state, self.stated_phases)[name]
+            values[(pressure == 0) & (temperature > 0)] = 0
+            self._warn_beyond_equation(temperature, pressure, np.isfinite(values) & self.keep)
         return ColumnValues(values, QUANTITIES[name].unit)
+
+    def _warn_beyond_equation(self, temperature: Array, pressure: Array, derived: Array) -> None:
+        coldest, hottest, highest = coolprop.valid_range(self.fluid)
+        is_beyond = (temperature < coldest) | (temperature > hottest) | (pressure > highest)
+        lines = self.view.table.lines[derived & is_beyond & (pressure > 0)]
+        if lines.size:
+            text = (
+                f"the density at {lines_in_words(lines, 5)} is extrapolated: CoolProp's equation "
+                f"holds from {coldest:g} to {hottest:g} K and up to {highest / 1e6:g} MPa."
+            )
+            self.view.note("extrapolation", text, warning=True)
 
     def read_if_clear(self, name: str) -> ColumnValues | None:
         """A physical quantity, needed or not, if a column gives it beyond doubt."""
@@ -121,6 +140,7 @@ class TableRows:
         column = self.view.find("phase")
         if not column:
             return None
+        self.view.uses.setdefault(column.position, "phase")
         labels = column.labels()
         names = {label: phase_name(label) for label in set(labels)}
         return np.array([names[label] for label in labels], dtype=object)
@@ -199,6 +219,7 @@ class TableRows:
     def skip(self, keep: Array, bad: Array, reason: str) -> Array:
         """The mask `keep` without the `bad` rows, which are listed in a warning."""
         lines = self.view.table.lines[keep & bad]
+        self.account.record(keep & bad, "unused", reason)
         if lines.size:
             count = f"{lines.size} rows, at lines" if lines.size > 1 else "line"
             text = f"skipped {count} {listed(lines)}: {reason}."
@@ -221,10 +242,15 @@ class TableRows:
             return InputError(
                 f'"{text[:60]}" is a formula with no stored value.',
                 place=place,
-                hint="Open the workbook in a spreadsheet program and save it.",
+                hint="Recalculate the workbook in a spreadsheet program "
+                "(Ctrl+Shift+F9 in LibreOffice), and save it.",
             )
         problem = f'"{text[:60]}" is not a number'
         if is_number(text):
             problem += f" in a file that writes decimals as 1{table.decimal}5"
+        elif re.fullmatch(r"[-+\d.,]+\s*(?:±|\+/?-)\s*[\d.,]+\s*[eEdDx×*·].*", text):
+            problem = f'in "{text[:60]}", the power of ten may be meant for one number or for both'
+            hint = 'Write it like "(1.39±0.01)E+03" or "1.39E+03±1E+01".'
+            return InputError(f"{problem}.", place=place, hint=hint)
         hint = f"Mend it, or leave the row out with exclude = [{table.lines[row]}]."
         return InputError(f"{problem}.", place=place, key="exclude", hint=hint)

@@ -7,6 +7,7 @@ import numpy as np
 from fitkit.config.section import Amount
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
+from fitkit.core.ledger import lines_in_words
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.values import read_amount
 from fitkit.data.reshape.phases import PHASES, phase_name, phases_at
@@ -37,8 +38,14 @@ def source_labels(rows: TableRows, default: str) -> Array:
     column = rows.view.find("source")
     if not column:
         return repeated(default, len(rows.keep))
+    rows.view.uses.setdefault(column.position, "source")
     labels = column.labels()
-    labels[labels == ""] = default
+    is_blank = labels == ""
+    if is_blank[rows.keep].any() and not is_blank.all():
+        lines = lines_in_words(rows.view.table.lines[is_blank & rows.keep], 5)
+        text = f'column {column.title} is blank at {lines}, so the source there is "{default}".'
+        rows.view.note("source-assumed", text, warning=True)
+    labels[is_blank] = default
     return labels
 
 
@@ -62,14 +69,18 @@ def select(rows: TableRows, default_source: str, seen: dict[str, set[str]]) -> N
         if labels is not None:
             _select_labels(rows, name, labels)
             seen.setdefault(name, set()).update(labels)
+            rows.account.record(~rows.keep, "set aside", f"by where.{name}")
     for name, labels in labels_by_name.items():
         if labels is None:
             _select_numbers(rows, name, seen.setdefault(name, set()))
+            rows.account.record(~rows.keep, "set aside", f"by where.{name}")
 
 
 def _labels(rows: TableRows, name: str, default_source: str) -> Array | None:
     """The labels that a key of `where` selects among, or None if it selects among numbers."""
     column = rows.view.find(name)
+    if column and not column.numeric:
+        rows.view.uses.setdefault(column.position, name)
     if name == "phase" and not (column and column.numeric):
         return rows.phases()
     if name == "source" and not column:

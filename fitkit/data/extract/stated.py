@@ -1,5 +1,6 @@
 """The uncertainties that a file or a config states, as absolute standard uncertainties."""
 
+import re
 from collections.abc import Mapping
 from typing import Literal
 
@@ -10,10 +11,10 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.quantities import VOLUME
 from fitkit.core.units import convert, fits, is_unit, split_amount
-from fitkit.data.extract.columns import TableView, toml_key
+from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.uncertainty_columns import columns_named, means, uncertainty_column
-from fitkit.data.extract.values import ColumnValues, column_place, read_amount
+from fitkit.data.extract.values import ColumnValues, column_place, read_amount, units_setting
 from fitkit.data.tables.table import Column
 
 # The two tables of a dataset that state uncertainties: random ones, and those a source shares.
@@ -45,6 +46,7 @@ def stated_uncertainty(
     column = uncertainty_column(rows.view, name, values.column, rows.names_in_use)
     if column:
         uncertainty = _from_column(rows.view, name, column, values)
+        rows.view.uses[column.position] = f"the uncertainty of {name}"
         rows.refuse_text(column, keep)
         return uncertainty
     if values.column.spread is None:
@@ -118,7 +120,7 @@ def _from_column(view: TableView, name: str, column: Column, values: ColumnValue
             error,
             place=column_place(view, column),
             key=["units", *error.keys],
-            hint=f'To give its unit: units = {{ {toml_key(f"u_{name}")} = "%" }}.',
+            hint=f"To give its unit, which may be %: {units_setting(f'u_{name}')}.",
         ) from None
 
 
@@ -158,8 +160,7 @@ def _coverage_factor(view: TableView, column: Column) -> float:
         return stated
     if not column.heading.expanded:
         return 1
-    headers = "".join(other.heading.text for other in view.table.columns)
-    if headers.isupper() and len(headers) > 2 * len(view.table.columns):
+    if _is_in_capitals(view, column):
         raise InputError(
             "in a header of capitals, U may be a standard or an expanded uncertainty.",
             place=column_place(view, column),
@@ -169,3 +170,11 @@ def _coverage_factor(view: TableView, column: Column) -> float:
     text = f"column {column.title} is read as expanded, k = 2; coverage sets another k."
     view.note("uncertainty-read", text)
     return 2
+
+
+def _is_in_capitals(view: TableView, column: Column) -> bool:
+    """Whether this header, or most of the others, has lost the case of its letters."""
+    headers = [other.heading.text for other in view.table.columns]
+    with_words = [text for text in headers if len(re.findall("[A-Za-z]", text)) > 2]
+    in_capitals = [text for text in with_words if text.isupper()]
+    return column.heading.text in in_capitals or 2 * len(in_capitals) > len(with_words)

@@ -36,7 +36,12 @@ def uncertainty_column(
         raise AmbiguousColumns.among(view.table, f"u_{name}", found)
     if not naming:
         text = f"column {found[0].title} is read as the uncertainty of {value_column.title}."
-        view.note("uncertainty-read", text)
+        # At the end of a row, it may as well be meant for a property that stands before an input.
+        is_last = found[0] is view.table.columns[-1] and not found[0].heading.uncertainty_of
+        is_input = name not in view.needs.properties and fits(found[0].heading.unit, "1")
+        if is_last and is_input:
+            text += f" If it is another's: columns = {{ u_NAME = {found[0].position} }}."
+        view.note("uncertainty-read", text, warning=is_last and is_input)
     return found[0]
 
 
@@ -83,6 +88,7 @@ def _candidates(
                 f"If it belongs to {value_column.title}: {setting}."
             )
             view.note("uncertainty-unused", text, warning=True)
+            view.warned.add(column.position)
     return naming, following
 
 
@@ -90,10 +96,15 @@ def _uncertainties(
     view: TableView, names_in_use: Collection[str]
 ) -> list[tuple[Column, Column | None]]:
     """Each column of uncertainties, with the last column of values before it."""
+    assigned = [view.find(name) for name in view.spec.columns if name.startswith("u_")]
+    given = [column.position for column in assigned if column]
     pairs = []
     before: Column | None = None
     for column in view.table.columns:
         is_uncertainty = column.heading.uncertainty_of is not None
+        is_given_away = column.position in given
+        if is_uncertainty and is_given_away:
+            continue
         if is_uncertainty and not any(means(view, name, column) for name in names_in_use):
             pairs.append((column, before))
         elif column.heading.quantity not in LABELS:

@@ -1,7 +1,7 @@
 """The values of a column, and the amounts in a config, in the unit that fitkit works in."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,9 +9,12 @@ from fitkit.config.section import Amount
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.quantities import QUANTITIES, VOLUME, Quantity
+from fitkit.core.unit_readings import tidy
 from fitkit.core.units import NeedsMolarMass, convert, fits, split_amount
 from fitkit.data.extract.columns import TableView, is_volume, toml_key
+from fitkit.data.tables.header_words import why_never
 from fitkit.data.tables.table import Column
+from fitkit.physics.temperature_scales import its90_from_ipts68
 
 _NO_UNIT = r"(10\^-?\d+)?"  # nothing, or only a power of ten
 _NAME_OF_DIFFERENCE = r"(?i)[δΔ∆]|delta|d_?t$"
@@ -52,9 +55,28 @@ def read_values(view: TableView, name: str) -> ColumnValues | None:
     if file_unit is None:
         file_unit = column.heading.unit
     quantity = view.needs.read_as(name)
+    # A formula may use a gauge pressure as it stands, but not under another unit or name.
+    is_as_written = (
+        quantity.is_column and file_unit == column.heading.unit and name not in QUANTITIES
+    )
+    if not is_as_written:
+        _refuse_other_meaning(view, name if name in QUANTITIES else column.heading.about, column)
     if quantity.is_column:
-        return _read_plain_column(view, name, column, file_unit)
-    return _read_quantity(view, quantity, column, file_unit)
+        found = _read_plain_column(view, name, column, file_unit)
+    else:
+        found = _read_quantity(view, quantity, column, file_unit)
+    view.uses.setdefault(column.position, name)
+    is_named_as_old = name == column.heading.name and "68" in name
+    if column.heading.old_scale and found.unit == "K" and not is_named_as_old:
+        view.note("converted", f"column {column.title} is converted from IPTS-68 to ITS-90.")
+        found = replace(found, values=its90_from_ipts68(found.values))
+    return found
+
+
+def _refuse_other_meaning(view: TableView, quantity: str | None, column: Column) -> None:
+    cause = why_never(quantity or "", column.heading.text)
+    if cause:
+        raise InputError(cause[0], place=column_place(view, column), hint=cause[1])
 
 
 def read_amount(
@@ -97,14 +119,34 @@ def _read_quantity(
             f"the {name} has no unit.",
             place=column_place(view, column),
             key="units",
-            hint=f"Give it in the header, or like this: {_units_example(name, quantity.unit)}.",
+            hint=f"Give it in the header, or in the config: {units_setting(name)}.",
         )
     if is_volume(name, file_unit):
         with np.errstate(divide="ignore", over="ignore"):
             values = 1 / _converted(view, name, column, file_unit, VOLUME.unit)
         return ColumnValues(values, quantity.unit, column, file_unit, from_volume=True)
     values = _converted(view, name, column, file_unit, quantity.unit)
+    if file_unit == column.heading.unit and name not in view.spec.units:
+        _warn_of_doubtful_power(view, quantity, column, values)
     return ColumnValues(values, quantity.unit, column, file_unit)
+
+
+def _warn_of_doubtful_power(
+    view: TableView, quantity: Quantity, column: Column, values: Array
+) -> None:
+    """In "η (Pa s × 10^6)", the power may be meant for the unit or for the values."""
+    unit = tidy(column.heading.unit.replace("×", " x "))
+    power = re.search(r"(?:\bx|\*)\s*10\^?([+-]?\d+)", unit)
+    if not power:
+        return
+    low, high = quantity.possible_range or (-np.inf, np.inf)
+    other_reading = np.nanmedian(values) * 10.0 ** (-2 * int(power[1]))
+    if low <= other_reading <= high:
+        text = (
+            f"the numbers in column {column.title} are multiplied by 10^{power[1]}. If they are "
+            f"that multiple already, or to confirm it: {units_setting(quantity.name)}."
+        )
+        view.note("unit-assumed", text, warning=True)
 
 
 def _read_plain_column(view: TableView, name: str, column: Column, file_unit: str) -> ColumnValues:
@@ -145,13 +187,13 @@ def _converted(view: TableView, name: str, column: Column, file_unit: str, unit:
             error,
             place=column_place(view, column),
             key=["units", *error.keys],
-            hint=f"To give the unit of the {name}: {_units_example(name, unit)}.",
+            hint=f"If the column does hold the {name}, give its unit: {units_setting(name)}.",
         ) from None
 
 
-def _units_example(name: str, unit: str) -> str:
-    """A line of a config that gives a likely unit for a name; `unit`, if it is no quantity."""
-    if name in QUANTITIES:
-        quantity = QUANTITIES[name]
-        unit = quantity.mass_unit.replace("^", "") or quantity.shown_unit
-    return f'units = {{ {toml_key(name)} = "{unit}" }}'
+def units_setting(name: str) -> str:
+    """The line of a config that gives a unit. It has none to paste, which would be a guess."""
+    setting = f'units = {{ {toml_key(name)} = "UNIT" }}'
+    if name in QUANTITIES and QUANTITIES[name].usual_units:
+        setting += f", with a UNIT such as {' or '.join(QUANTITIES[name].usual_units)}"
+    return setting

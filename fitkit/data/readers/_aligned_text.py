@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from fitkit.core.errors import InputError
 from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.units import is_unit
-from fitkit.data.tables.conditions import parse_condition
+from fitkit.data.tables.conditions import CONDITION, find_conditions, parse_conditions
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.rows import NumberedRow, is_comment, is_word
 
@@ -22,6 +23,7 @@ _WIDE_GAP = re.compile(r"  +")
 _HEADER_GAP = re.compile(r"[ \t\u00a0]{2,}|\t")
 _MAY_CUT_CELL = re.compile(r'[\d.)] \S|[\t\u00a0"±]')  # where wide gaps leave it whole
 _ONLY_NUMBERS = re.compile(r"[\d.,eE+\- \t]*")
+_SPACED_THOUSANDS = re.compile(r"[-−]?\d{1,3}(?: \d{3})+(?:[.,]\d+)?")
 _YEAR = re.compile(r"(?:18|19|20)\d\d")
 _POWER_OF_TEN = re.compile(r"10(?:[⁻⁺⁰¹²³⁴-⁹]+|\^\S+|0+)")
 
@@ -49,12 +51,13 @@ def aligned_rows(lines: Sequence[str], sample: Sequence[str]) -> Iterator[Number
             last_full_line = line
             yield number, texts
             continue
-        if parse_condition([line]):
-            yield number, [line]
+        heads = _condition_cells(line, width)
+        if heads:
+            yield number, heads
             continue
         cells = _cut_line(line)
         if not _has_data(cells) or is_comment(line.split()):
-            yield number, _header_cells(line, width)
+            yield number, header_cells(line, width)
             continue
         texts = [cell.text for cell in cells]
         if len(cells) == width:
@@ -62,6 +65,34 @@ def aligned_rows(lines: Sequence[str], sample: Sequence[str]) -> Iterator[Number
         elif len(cells) < width:
             texts = _with_gaps(cells, _cut_line(last_full_line)) or texts
         yield number, texts
+
+
+def _condition_cells(line: str, width: int) -> list[str]:
+    """The cells of a line of conditions, or of a header such as "p/MPa 300 K 320 K"; else none."""
+    conditions, rest = find_conditions(line)
+    heads_columns = len(conditions) > 1 and len(conditions) == width - 1
+    if parse_conditions(line) and not heads_columns:
+        return [line]
+    if len(conditions) < 2 or (rest and not parse_header(rest).quantity):
+        return []
+    heads = CONDITION.finditer(line.strip().removeprefix(rest))
+    return [rest, *(head[0].strip() for head in heads)]
+
+
+def refuse_spaced_thousands(file_name: str, lines: Sequence[str]) -> None:
+    """Refuse a number such as "1 493.59" in a table whose columns wider gaps set apart."""
+    header_width = 0
+    for number, line in enumerate(lines, 1):
+        cells = _HEADER_GAP.split(line.strip())
+        spaced = [cell for cell in cells if _SPACED_THOUSANDS.fullmatch(cell)]
+        if spaced and len(cells) == header_width:
+            raise InputError(
+                f'the space in "{spaced[0]}" may group thousands or separate two columns.',
+                place=f"{file_name}, line {number}",
+                hint="Write the numbers without it.",
+            )
+        if len(cells) > 1 and not any(map(is_number, line.split())):
+            header_width = len(cells)
 
 
 def _plain_cells(line: str) -> list[str]:
@@ -78,7 +109,7 @@ def _count_columns(sample: Sequence[str]) -> int:
     """The number of columns in the largest run of data."""
     rows = []
     for line in sample:
-        if not line.lstrip().startswith("#") and not parse_condition([line]):
+        if not line.lstrip().startswith("#") and not _condition_cells(line, 0):
             rows.append(_cut_line(line))
     runs = [list(run) for is_data, run in itertools.groupby(rows, _has_data) if is_data]
     if not runs:
@@ -168,7 +199,7 @@ def _lines_up(cell: _AlignedCell, above: _AlignedCell) -> bool:
     return cell.start + cell.text.find(".") == above.start + above.text.find(".")
 
 
-def _header_cells(line: str, width: int) -> list[str]:
+def header_cells(line: str, width: int) -> list[str]:
     """A line of words as `width` cells if it can be cut so, and otherwise whole."""
     text = re.sub(r"^\s*(?:#+|\w+:\s)", "", line).strip()  # without "#" or "Columns: "
     cells = _HEADER_GAP.split(text)

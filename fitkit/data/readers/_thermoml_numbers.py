@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from fitkit.core.coverage import coverage_at
 from fitkit.core.errors import InputError
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import parse_number
@@ -87,9 +88,7 @@ class BlockNumbers:
         if not factor > 0:
             factor = self.coverage or 2  # by convention, also at 95 %
             if 50 <= percent < 100 and percent != 95:
-                from statistics import NormalDist
-
-                factor = NormalDist().inv_cdf(0.5 + percent / 200)
+                factor = coverage_at(percent)
         self._note(f"expanded uncertainties are divided by k = {factor:.3g}")
         return factor
 

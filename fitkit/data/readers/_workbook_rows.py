@@ -2,16 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
-
-import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core import size_limits
 from fitkit.core.errors import InputError
 from fitkit.core.numerals import is_number
 from fitkit.data.readers._workbook_cells import Merge, SheetContent, SheetRow, put_cell
-from fitkit.data.tables.conditions import parse_condition
+from fitkit.data.tables.conditions import statements_in
 from fitkit.data.tables.layout import build_table
 from fitkit.data.tables.rows import NumberedRow
 from fitkit.data.tables.table import LeftOut, Table
@@ -22,12 +19,12 @@ def sheet_table(table: Table, content: SheetContent, spec: DatasetSpec) -> Table
     rows = _within_limits(table, content.rows)
     if content.merges:
         rows = _unmerged(rows, content.merges)
-    hidden = _HiddenRows()
-    table = build_table(table, _padded(hidden.others(rows)), spec)
-    if not hidden.lines:
+    hidden: dict[int, Sequence[str]] = {}
+    table = build_table(table, _padded(_visible(rows, hidden)), spec)
+    if not hidden:
         return table
-    hidden.refuse_wrong_filling(table)
-    left_out = LeftOut(hidden.lines, "hidden or filtered out in the workbook; unhide to read")
+    reason = "hidden or filtered out in the workbook; unhide to read"
+    left_out = LeftOut(list(hidden), reason, cells=hidden)
     table = replace(table, left_out=[*table.left_out, left_out])
     if table.problem and not len(table):
         problem = "its rows of numbers are hidden or filtered out; unhide them to read them"
@@ -100,57 +97,13 @@ def _apply_merges(row: SheetRow, values: dict[Merge, str]) -> None:
             put_cell(cells, merge.first_column, text)
 
 
-class _Gap(NamedTuple):
-    """A cell that is no number, in a visible row, below a filled one of a hidden row."""
-
-    line: int
-    text: str
-    hidden_line: int
-    hidden_text: str
-
-
-class _HiddenRows:
-    """Keeps the hidden rows of numbers out of a table, and lists their `lines`.
+def _visible(rows: Iterable[SheetRow], hidden: dict[int, Sequence[str]]) -> Iterator[SheetRow]:
+    """The rows that stay. The cells of the others go into `hidden`, by line.
 
     Hidden headers and conditions stay, since the visible rows need them.
     """
-
-    def __init__(self) -> None:
-        self.lines: list[int] = []
-        self._gaps: dict[int, list[_Gap]] = {}  # by the column's position
-
-    def others(self, rows: Iterable[SheetRow]) -> Iterator[SheetRow]:
-        """The rows that stay."""
-        last_filled: dict[int, tuple[int, str]] = {}
-        for row in rows:
-            if row.hidden and holds_numbers(row.cells) and not parse_condition(row.cells):
-                self.lines.append(row.line)
-                for column, text in enumerate(row.cells):
-                    if any(map(str.isalnum, text)):  # neither blank nor a ditto mark
-                        last_filled[column] = row.line, text
-                continue
-            if last_filled and holds_numbers(row.cells):
-                self._note_gaps(row, last_filled)
-                last_filled.clear()
+    for row in rows:
+        if row.hidden and holds_numbers(row.cells) and not statements_in(row.line, row.cells):
+            hidden[row.line] = row.cells
+        else:
             yield row
-
-    def _note_gaps(self, row: SheetRow, last_filled: dict[int, tuple[int, str]]) -> None:
-        for column, (hidden_line, hidden_text) in last_filled.items():
-            text = row.cells[column].strip() if column < len(row.cells) else ""
-            if not holds_numbers([text]):
-                gap = _Gap(row.line, " ".join(text.split()), hidden_line, hidden_text)
-                self._gaps.setdefault(column + 1, []).append(gap)
-
-    def refuse_wrong_filling(self, table: Table) -> None:
-        """Refuse a table in which a blank that means a hidden value took an earlier one."""
-        for column in table.columns:
-            gaps = {gap.line: gap for gap in self._gaps.get(column.position, ())}
-            rows = np.flatnonzero(np.isin(table.lines, list(gaps)))
-            for row, taken in zip(rows.tolist(), column.take(rows).labels(), strict=True):
-                gap = gaps[table.lines[row]]
-                if taken not in ("", gap.text, gap.hidden_text):
-                    raise InputError(
-                        f"the value for this cell is on line {gap.hidden_line}, which is hidden.",
-                        place=table.at(row, column),
-                        hint="Unhide that line, or write the value here too.",
-                    )

@@ -66,7 +66,7 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     lines = _data_lines(cells, layout)
     if not lines.size:
         return [without_numbers(table)]
-    return [assemble_table(layout, lines, cells.pieces(lines, layout.table.decimal), spec)]
+    return [assemble_table(layout, lines, cells.pieces(lines, layout.table.decimal))]
 
 
 @dataclass(frozen=True)

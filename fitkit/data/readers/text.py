@@ -1,20 +1,23 @@
 """Delimited and aligned text."""
 
 import itertools
+from collections.abc import Iterator
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core import size_limits
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile, decode
-from fitkit.data.readers._aligned_text import aligned_rows
+from fitkit.core.numerals import is_number
+from fitkit.data.readers._aligned_text import aligned_rows, header_cells, refuse_spaced_thousands
 from fitkit.data.readers._delimited_text import (
     SAMPLE_LINES,
     delimited_rows,
     find_separator,
     is_padded_with_tabs,
 )
+from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.layout import build_table
-from fitkit.data.tables.rows import filled
+from fitkit.data.tables.rows import NumberedRow, filled
 from fitkit.data.tables.table import Table
 
 PRIORITY = -100  # the last resort
@@ -31,13 +34,33 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     sample = list(itertools.islice(filter(str.strip, lines), SAMPLE_LINES))
     separator = spec.separator or find_separator(sample)
     if separator == " ":
+        refuse_spaced_thousands(file.name, lines[:SAMPLE_LINES])
         rows = aligned_rows(lines, sample)
     elif separator == "\t" and is_padded_with_tabs(sample):
         rows = ((line, filled(cells)) for line, cells in delimited_rows(lines, "\t"))
         separator = " "  # as between spaces, a blank cell leaves no trace
     else:
         rows = delimited_rows(lines, separator)
+        if separator == "\t":
+            rows = _with_spaced_header_cut(rows)
     return [build_table(Table(file.name), rows, spec, separator)]
+
+
+def _with_spaced_header_cut(rows: Iterator[NumberedRow]) -> Iterator[NumberedRow]:
+    """The rows, with a header that spaces separate cut into as many cells as tabs give the data."""
+    top: list[NumberedRow] = []
+    for line, cells in rows:
+        if top and sum(map(is_number, cells)) > 1:
+            header_line, header = top[-1]
+            names = header_cells(" ".join(header), len(filled(cells)))
+            is_uncut = len(filled(header)) == 1 and len(names) > 1
+            if is_uncut and sum(bool(parse_header(name).unit) for name in names) > 1:
+                top[-1] = header_line, names
+        if filled(cells):
+            top.append((line, cells))
+        if sum(map(is_number, cells)) > 1 or len(top) > SAMPLE_LINES:
+            break
+    return itertools.chain(top, rows)
 
 
 def _read_lines(file: InputFile) -> list[str]:

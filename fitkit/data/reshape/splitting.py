@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
-from fitkit.core.errors import InputError
-from fitkit.core.fluids import Fluid, known_fluid
+from fitkit.core.arrays import Array
+from fitkit.core.errors import InputError, listed
+from fitkit.core.fluids import Fluid, is_name_of, known_fluid
 from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.selection import as_list, label_key
 from fitkit.data.extract.values import column_place
@@ -24,11 +25,16 @@ def split_by_phase(tables: Sequence[Table], spec: DatasetSpec) -> list[Table]:
     return parts
 
 
-def split_by_compound(tables: Sequence[Table], spec: DatasetSpec) -> list[Table]:
-    """The tables, with one for each name in a column of compounds that `where` leaves."""
+def split_by_compound(
+    tables: Sequence[Table], spec: DatasetSpec, fluid: Fluid | None
+) -> list[Table]:
+    """The tables, with one for each name in a column of compounds.
+
+    The rows of compounds that the config rules out go together, as a table with a `problem`.
+    """
     parts = []
     for table in tables:
-        parts += _compound_parts(table, spec)
+        parts += _compound_parts(table, spec, spec.compound or (fluid.name if fluid else ""))
     return parts
 
 
@@ -52,7 +58,7 @@ def _phase_parts(table: Table, spec: DatasetSpec) -> list[Table]:
     return parts
 
 
-def _compound_parts(table: Table, spec: DatasetSpec) -> list[Table]:
+def _compound_parts(table: Table, spec: DatasetSpec, wanted: str) -> list[Table]:
     if table.problem:
         return [table]
     view = TableView(table, spec)
@@ -60,27 +66,47 @@ def _compound_parts(table: Table, spec: DatasetSpec) -> list[Table]:
     if not column or column.numeric:
         return [table]
     labels = column.labels()
-    parts = []
-    for name in _selected_compounds(view, column, list(dict.fromkeys(labels))):
-        compound = None
-        if name:
-            compound = known_fluid(name) or Fluid(name)
-        parts.append(replace(table.take(labels == name), compound=compound))
-    return parts
-
-
-def _selected_compounds(view: TableView, column: Column, names: list[str]) -> list[str]:
-    """Those of the `names` in a column that `where` leaves; the first, if it leaves none."""
-    if "" in names and len(names) > 1:
-        first_blank = int(np.argmax(column.labels() == ""))
-        raise InputError("the compound is not named.", place=view.table.at(first_blank, column))
-    for key, wanted in view.spec.where.items():
-        if view.find(key) is column:
-            wanted_keys = set(map(label_key, as_list(wanted)))
-            names = [name for name in names if label_key(name) in wanted_keys] or names[:1]
+    all_names = list(dict.fromkeys(labels))
+    if "" in all_names and len(all_names) > 1:
+        first_blank = int(np.argmax(labels == ""))
+        raise InputError("the compound is not named.", place=table.at(first_blank, column))
+    names = list(dict.fromkeys(labels[_selected_by_labels(view)])) or all_names[:1]
+    names = [name for name in names if is_name_of(wanted, _compound(name))] or names
     if len(names) > _MOST_COMPOUNDS:
         raise InputError(
             f"{len(names):,} compounds; the limit is {_MOST_COMPOUNDS:,}.",
             place=column_place(view, column),
+            key="compound",
+            hint=f'Choose one by its name in the file, such as compound = "{names[0]}".',
         )
-    return names
+    parts = []
+    is_other = np.ones(len(table), dtype=bool)
+    for name in names:
+        is_own = labels == name
+        is_other &= ~is_own
+        parts.append(replace(table.take(is_own), compound=_compound(name) if name else None))
+    if is_other.any():
+        others = replace(table.take(is_other), left_out=[], set_aside=True)
+        parts.append(
+            replace(
+                others, problem=f"other compounds ({listed(dict.fromkeys(labels[is_other]), 3)})"
+            )
+        )
+    return parts
+
+
+def _compound(name: str) -> Fluid:
+    return known_fluid(name) or Fluid(name)
+
+
+def _selected_by_labels(view: TableView) -> Array:
+    """A mask of the rows that `where` leaves by columns of words."""
+    selected = np.ones(len(view.table), dtype=bool)
+    for key, wanted in view.spec.where.items():
+        column = view.find(key)
+        if column and not column.numeric and key != "phase":
+            keys = set(map(label_key, as_list(wanted)))
+            labels = column.labels()
+            chosen = {label for label in set(labels) if label_key(label) in keys}
+            selected &= np.array([label in chosen for label in labels], dtype=bool)
+    return selected

@@ -44,13 +44,18 @@ class _IsothermFit:
         return self.chi_square / self.degrees_of_freedom
 
 
-def second_virials(block: Observations, fluid: Fluid | None, notices: list[Notice]) -> Observations:
+def second_virials(
+    block: Observations, fluid: Fluid | None, notices: list[Notice]
+) -> tuple[Observations, Array]:
     """B of Z = 1 + Bρ + Cρ² + …, in m³/mol, with one point for each isotherm of each source.
 
     Args:
         block: Z, with its temperatures and densities. It is used up to half the critical density.
         fluid: The fluid, for its critical density.
         notices: Gets a note on the derivation, and a warning of the points on no isotherm.
+
+    Returns:
+        The block of B, and a mask of the points of Z that went into it.
     """
     density = block.state["density"]
     usable = _is_thin(block, fluid) & (density > 0) & ~block.excluded
@@ -70,7 +75,9 @@ def second_virials(block: Observations, fluid: Fluid | None, notices: list[Notic
         of_z = block.systematic[block.quantity]
         systematic["second_virial"] = np.abs([fit.sensitivity @ of_z[fit.rows] for fit in fits])
     first_rows = np.array([fit.rows.min() for fit in fits])
-    return replace(
+    is_used = np.zeros(len(block), dtype=bool)
+    is_used[np.concatenate([fit.rows for fit in fits])] = True
+    derived = replace(
         block.take(first_rows),
         quantity="second_virial",
         measured=np.array([fit.second_virial for fit in fits]),
@@ -79,6 +86,7 @@ def second_virials(block: Observations, fluid: Fluid | None, notices: list[Notic
         uncertainty={"second_virial": _uncertainties(fits)},
         systematic=systematic,
     )
+    return derived, is_used
 
 
 def _is_thin(block: Observations, fluid: Fluid | None) -> Array:

@@ -1,15 +1,25 @@
 """The body of a table: which rows are data, and which are comments, conditions or footnotes."""
 
+import itertools
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from fitkit.core.errors import InputError, listed
-from fitkit.core.notices import Notice
+from fitkit.core.fluids import known_fluid
 from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.units import is_unit
-from fitkit.data.tables.conditions import parse_condition
+from fitkit.data.tables.conditions import parse_conditions, statements_in
 from fitkit.data.tables.headings import parse_header
-from fitkit.data.tables.rows import NumberedRow, cells_at, filled, is_comment, is_word
+from fitkit.data.tables.margins import SUBHEADING, Margins, Statement
+from fitkit.data.tables.rows import (
+    NumberedRow,
+    cells_at,
+    filled,
+    is_comment,
+    is_commented_data,
+    is_word,
+)
+from fitkit.data.tables.table import LeftOut
 from fitkit.data.tables.top_rows import Head
 
 _ORDINARY_NUMBER = re.compile(r"\s*[+-]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*")
@@ -18,6 +28,9 @@ _TWO_WORDS = re.compile(r"[^\W\d]{2}\W+[^\W\d]{2}")
 _ONE_WORD = re.compile(r"\s*\S*\w\S*\s*")
 _LETTER_OR_DIGIT = re.compile(r"[^\W_]")
 _LIKE_CONDITION = re.compile(r"=.*\d|\d\s*(?:K|°|[kM]Pa|bar)")
+_NAMES_UNIT = re.compile(r"\b(?:in|now) (?:K|°[CF]|[kM]?Pa|bar|psi|atm|k?g/c?m|mol/|[mµu]Pa.s|cP)")
+_MOST_FOOTNOTES = 200
+_COMMENTED = 'numbers after a "#", which marks a comment'
 
 
 class RowSorter:
@@ -32,19 +45,22 @@ class RowSorter:
     Attributes:
         key_column: The index of the first column of numbers. A row of full width is data if it
             has an ordinary number there and does not start with "#".
-        conditions: Those met so far, by line.
-        remarks: Lines of words that may be meant as conditions.
     """
 
     def __init__(self, place: str, head: Head, separator: str, excluded: Collection[int]) -> None:
         self.key_column = head.numeric[0]
-        self.conditions = dict(head.conditions)
-        self.remarks: list[int] = []
+        self._statements = list(head.statements)
+        self._unclear: list[int] = []
+        self._footnotes: list[str] = []
         self._place = place
         self._head = head
         self._separator = separator
         self._excluded = frozenset(excluded)
         self._skipped = set(head.stray)
+        self._first_line = 0  # of data
+        self._commented: dict[int, Sequence[str]] = {}
+        self._beside: list[int] = []
+        self._header_cells = set(itertools.chain.from_iterable(head.rows))
         # Rows of words wait here: they are footnotes, unless data follow them.
         self._waiting: list[NumberedRow] = []
 
@@ -59,6 +75,7 @@ class RowSorter:
             )
             if not is_ordinary and self._set_aside(line, cells):
                 continue
+            self._first_line = self._first_line or line
             if self._waiting:
                 yield from self._rows_between_data()
             if len(cells) == width:
@@ -66,45 +83,75 @@ class RowSorter:
             else:
                 yield line, self._fit_to_width(line, cells)
         for line, cells in self._waiting:
-            if any(map(is_number, cells)) or _has_shape_of_data(cells, width):
+            self._add_footnote(cells)
+            is_like_data = any(map(is_number, cells)) or _has_shape_of_data(cells, width)
+            if is_like_data and not is_comment(cells):
                 self._skipped.add(line)
 
-    def notices(self) -> list[Notice]:
-        """The warning about skipped lines, if there are any once `data_rows` has ended."""
-        if not self._skipped:
-            return []
-        lines = listed(sorted(self._skipped))
-        message = f"{self._place}: skipped line {lines}: text that is not a row of the table."
-        return [Notice("rows-skipped", message)]
+    def left_out(self) -> list[LeftOut]:
+        """The lines that are not rows of the table, once `data_rows` has ended."""
+        found = [
+            LeftOut(sorted(self._skipped), "text that is not a row of the table"),
+            LeftOut(list(self._commented), _COMMENTED, cells=self._commented),
+            LeftOut(self._beside, "numbers to the right of the table", len(self._beside) > 2),
+        ]
+        return [entry for entry in found if entry.lines]
+
+    def margins(self) -> Margins:
+        """The text around the rows, once `data_rows` has ended."""
+        statements = sorted(self._statements, key=lambda each: (each.line, each.position))
+        return Margins(
+            titles=[text for _, text in self._head.titles],
+            footnotes=self._footnotes,
+            statements=statements,
+            unclear=self._unclear,
+            has_bare_heads=self._head.has_bare_heads,
+            separator=self._separator,
+        )
+
+    def _add_footnote(self, cells: Sequence[str]) -> None:
+        if len(self._footnotes) < _MOST_FOOTNOTES:
+            joint = ", " if self._separator == "," else " "
+            self._footnotes.append(joint.join(filled(cells)))
 
     def _set_aside(self, line: int, cells: Sequence[str]) -> bool:
         """Take note of a row that is not data, and say whether it is such a row."""
         texts = filled(cells)
-        if not texts or texts in self._head.rows:
+        if not texts:
             return True
-        condition = parse_condition(cells)
-        if condition:
-            self.conditions[line] = condition
+        statements = statements_in(line, self._without_names(cells))
+        self._statements += statements
+        if statements or _uncommented(texts) in map(_uncommented, self._head.rows):
             return True
-        comment = is_comment(texts)
-        if not comment and self._is_data(cells):
+        if is_commented_data(cells, self._head.numeric):
+            self._commented[line] = [cell.lstrip("# ") for cell in cells]
+            return True
+        if not is_comment(texts) and self._is_data(cells):
             return False
         if _LIKE_CONDITION.search(" ".join(texts)):
-            self.remarks.append(line)
-        if not comment:
-            self._waiting.append((line, cells))
+            self._unclear.append(line)
+        self._waiting.append((line, cells))
         return True
+
+    def _without_names(self, cells: Sequence[str]) -> list[str]:
+        """The row without what it repeats of the header, but for the conditions."""
+        rest = []
+        for cell in cells:
+            is_name = cell.strip() in self._header_cells and not parse_conditions(cell)
+            rest.append("" if is_name else cell)
+        return rest
 
     def _is_data(self, cells: Sequence[str]) -> bool:
         """Whether the columns of numbers hold enough numbers, even mistyped ones, and no phrase."""
         found = cells_at(cells, self._head.numeric)
-        words = [cell for cell in found if is_word(cell)]
+        # One block may have a subheading where the one beside it has data.
+        words = [cell for cell in found if is_word(cell) and not parse_conditions(cell)]
         if any(map(_TWO_WORDS.search, words)):
             return False
         mistyped = [word for word in words if _STARTS_LIKE_NUMBER.match(word)]
         numbers = sum(map(is_number, found)) + len(mistyped)
         if not words:
-            return numbers > 0
+            return numbers > 0 or sum(map(is_number, cells[: self._head.width])) > 1
         return 2 * numbers >= len(self._head.numeric)
 
     def _rows_between_data(self) -> Iterator[NumberedRow]:
@@ -112,22 +159,51 @@ class RowSorter:
         for line, cells in self._waiting:
             texts = filled(cells)
             is_rule = not _LETTER_OR_DIGIT.search("".join(texts))
-            if line in self._excluded:
+            if is_comment(texts):
+                self._read_comment(line, cells)
+            elif line in self._excluded:
                 yield line, self._fit_to_width(line, cells)
             elif _is_header(texts):
-                raise InputError(
-                    f"a second header ({listed(texts, 4)}) differs from the first.",
-                    place=f"{self._place}, line {line}",
-                    hint="Put each table in a file or a sheet of its own.",
-                )
+                raise self._second_header(line, texts)
             elif is_rule:
                 continue
-            elif len(texts) > 1 and len(cells) == self._head.width:
+            elif _are_subheadings(cells, self._head.width):
+                self._add_subheadings(line, cells)
+            elif len(cells) == self._head.width:
                 # It is refused, or skipped, with its cause if a column of it is needed.
                 yield line, cells
             else:
                 self._skipped.add(line)
         self._waiting = []
+
+    def _read_comment(self, line: int, cells: Sequence[str]) -> None:
+        """A comment among the rows may change what the rows below it mean."""
+        texts = _uncommented(filled(cells))
+        with_units = [text for text in texts if _names_quantity_with_unit(text)]
+        if len(texts) > 1 and 2 * len(with_units) >= len(texts):
+            raise self._second_header(line, texts)
+        if len(texts) == 1 and known_fluid(texts[0]):
+            self._add_subheadings(line, texts)
+        elif _NAMES_UNIT.search(" ".join(texts)) and line > self._first_line:
+            self._skipped.add(line)
+        self._add_footnote(cells)
+
+    def _add_subheadings(self, line: int, cells: Sequence[str]) -> None:
+        has_subheadings = any(each.heading == SUBHEADING for each in self._statements)
+        if not has_subheadings and self._head.titles and line > self._first_line:
+            # The rows above this first subheading have theirs above the header.
+            title_line, title = self._head.titles[-1]
+            self._statements.append(Statement(title_line, 1, SUBHEADING, title))
+        for position, cell in enumerate(cells, 1):
+            if cell.strip():
+                self._statements.append(Statement(line, position, SUBHEADING, cell.strip()))
+
+    def _second_header(self, line: int, texts: Sequence[str]) -> InputError:
+        return InputError(
+            f"a second header ({listed(texts, 4)}) differs from the first.",
+            place=f"{self._place}, line {line}",
+            hint="Put each table in a file or a sheet of its own.",
+        )
 
     def _fit_to_width(self, line: int, cells: Sequence[str]) -> list[str]:
         """The row, padded or cut to the table's width where that leaves no doubt."""
@@ -137,6 +213,8 @@ class RowSorter:
         too_long = bool(extra) and not extra[0].startswith("#") and self._separator != ""
         too_short = len(cells) < width and self._separator == " "
         if not too_long and not too_short:
+            if any(map(is_number, extra)) and not extra[0].startswith("#"):
+                self._beside.append(line)
             padding = [""] * (width - len(cells))
             return [*cells[:width], *padding]
         if line in self._excluded:
@@ -153,6 +231,22 @@ class RowSorter:
             key="exclude",
             hint=f"{remedy}, or leave it out with exclude = [{line}].",
         )
+
+
+def _uncommented(texts: Sequence[str]) -> list[str]:
+    return filled([text.lstrip("#") for text in texts])
+
+
+def _are_subheadings(cells: Sequence[str], width: int) -> bool:
+    """Whether a row has words in one cell, or in so few that each may head a block."""
+    texts = filled(cells)
+    is_sparse = len(texts) == 1 or 2 * len(texts) <= width
+    return is_sparse and all(map(is_word, texts))
+
+
+def _names_quantity_with_unit(text: str) -> bool:
+    heading = parse_header(text)
+    return bool(heading.about and heading.unit) or (is_unit(text) and len(text) < 12)
 
 
 def _has_shape_of_data(cells: Sequence[str], width: int) -> bool:

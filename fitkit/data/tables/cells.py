@@ -12,8 +12,6 @@ from fitkit.core.numerals import parse_number
 from fitkit.data.tables.headings import Heading, with_unit
 from fitkit.data.tables.table import Column, repeated
 
-_AS_ABOVE = ("", '"', "〃", "''")  # a blank, and ditto marks
-
 
 class ColumnPiece(NamedTuple):
     """Some rows of a column. The fields are those of `Column`."""
@@ -75,6 +73,16 @@ def join_pieces(
         pieces: From top to bottom.
         decimal: The table's decimal mark.
     """
+    values, texts, spread = stack_pieces(pieces)
+    if texts is not None and np.isnan(values).all() and _are_percentages(texts):
+        if heading.unit != "%":
+            heading = replace(with_unit(heading, "%"), text=heading.text, unit="%")
+        values, texts, spread = parse_cells([text.rstrip("%") for text in texts], decimal)
+    return Column(position, heading, values, texts, spread)
+
+
+def stack_pieces(pieces: Sequence[ColumnPiece]) -> ColumnPiece:
+    """The pieces, one below the other."""
     values = np.concatenate([piece.values for piece in pieces])
     texts = None
     if any(piece.texts is not None for piece in pieces):
@@ -82,12 +90,7 @@ def join_pieces(
     spread = None
     if any(piece.spread is not None for piece in pieces):
         spread = np.concatenate([_spread_or_nan(piece) for piece in pieces])
-
-    if texts is not None and np.isnan(values).all() and _are_percentages(texts):
-        if heading.unit != "%":
-            heading = replace(with_unit(heading, "%"), text=heading.text, unit="%")
-        values, texts, spread = parse_cells([text.rstrip("%") for text in texts], decimal)
-    return Column(position, heading, values, texts, spread)
+    return ColumnPiece(values, texts, spread)
 
 
 def _texts_or_blanks(piece: ColumnPiece) -> Array:
@@ -105,23 +108,3 @@ def _spread_or_nan(piece: ColumnPiece) -> Array:
 def _are_percentages(texts: Array) -> bool:
     last_characters = {text[-1] for text in set(texts) if text}
     return last_characters == {"%"}
-
-
-def fill_down(column: Column) -> Column | None:
-    """The column with its blanks filled from above.
-
-    Returns:
-        None unless the column gives each value once, at the head of a group of rows.
-    """
-    if column.texts is None:
-        return None
-    blank = np.isnan(column.values) & np.isin(column.texts, _AS_ABOVE)
-    if blank[0] or blank.sum() < max(2, len(blank) / 2):
-        return None
-    # A value that is written twice in a row shows that a blank means "missing", not "as above".
-    written = column.labels()[~blank]
-    if (written[1:] == written[:-1]).any():
-        return None
-    own_row = np.where(blank, 0, np.arange(len(blank)))
-    last_written_row = np.maximum.accumulate(own_row)
-    return column.take(last_written_row)

@@ -1,101 +1,104 @@
-"""Lines such as "T = 300 K", each of which sets a condition for the rows below it."""
+"""Text such as "T = 300 K" or "0.1 MPa", which sets a condition for the rows below it."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-
-from fitkit.core.errors import InputError, listed
-from fitkit.core.notices import Notice
-from fitkit.core.numerals import parse_number
-from fitkit.core.units import convert, fits
+from fitkit.core.units import fits
+from fitkit.data.tables.compositions import states_composition
 from fitkit.data.tables.headings import Heading, parse_header, si_unit, with_unit
-from fitkit.data.tables.rows import filled
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.margins import SUBHEADING, Statement
 
-_CONDITION = re.compile(
-    r"#?\s*(?P<name>[^=]{1,40}?)\s*=\s*"
-    r"(?P<number>[+\-−]?\d+(?:[.,]\d+)?)\s*(?P<unit>\S{0,12}(?: [CF])?)"
+_DIGITS = r"\d+(?:[.,]\d+)?"
+_NUMBER = rf"\(?(?P<number>[+\-−]?{_DIGITS})(?:\s?(?:±|\+/-)\s?{_DIGITS}|\(\d+\))?"
+_UNIT = r"(?:K|[°º]\s?[CF]|℃|deg ?C|C|[kMG]?[Pp]a|m?bara?|atm|psia?)(?![\w(/·])"
+_NAME = r"[^\W\d][\w/°º ()\[\]]{0,28}?"
+# "T = 300 K", "T/K = 300" and "300 K"
+CONDITION = re.compile(
+    rf"(?<![\w.,^/-])(?:(?P<name>{_NAME})\s*[=:≈]\s*)?{_NUMBER}(?:\)(?=\s*{_UNIT}))?"
+    rf"(?:\s*(?P<unit>{_UNIT})|(?(name)(?![\d.,]*\d)|(?!)))",
+    re.IGNORECASE,
 )
+_FILLER = re.compile(r"(?i)\b(?:at|and|for|isotherm|isobar)\b|\^[a-d]\b|[#@,;:.ᵃᵇᶜᵈ()\[\]]")
 _MOST_CELLS = 4  # T, =, 300 and K
+_LONGEST_TEXT = 400
 
 
-@dataclass(frozen=True)
-class StatedCondition:
-    """A temperature or a pressure on a line of its own.
-
-    Attributes:
-        heading: Its quantity and unit.
-        number: Its value as written, since the table's decimal mark may not be known yet.
-    """
+class Condition(NamedTuple):
+    """A temperature or a pressure, with its value as it is written; or a composition in words."""
 
     heading: Heading
-    number: str
+    value: str
 
 
-def parse_condition(cells: Sequence[str]) -> StatedCondition | None:
-    """The condition of a row that says only "T = 300 K" or "p/MPa = 0.1"; None for any other."""
-    texts = filled(cells)
-    if len(texts) > _MOST_CELLS:
-        return None
-    text = " ".join(texts)
-    if "=" not in text:
-        return None
-    match = _CONDITION.fullmatch(text)
-    if not match:
-        return None
-    heading = with_unit(parse_header(match["name"]), match["unit"])
-    if heading.quantity not in ("temperature", "pressure"):
-        return None
-    if not fits(heading.unit, si_unit(heading.quantity)):
-        return None
-    return StatedCondition(heading, match["number"])
+def find_conditions(text: str) -> tuple[list[Condition], str]:
+    """The conditions within a text, and the text without them.
 
-
-def add_condition_columns(
-    table: Table, conditions: dict[int, StatedCondition], remarks: Sequence[int], width: int
-) -> None:
-    """Give the table a column, and a note, for each quantity that only such lines state.
-
-    Args:
-        table: With its lines and its own columns.
-        conditions: By line, in the order of the file.
-        remarks: Lines that may be meant as conditions, but are not written as such.
-        width: The number of columns in the file, after which the new ones are counted.
+    >>> conditions, rest = find_conditions("ρ(25 °C)/kg m-3")
+    >>> conditions[0].heading.unit, conditions[0].value, rest
+    ('°C', '25', 'ρ/kg m-3')
     """
-    by_quantity: dict[str | None, dict[int, StatedCondition]] = {}
-    for line, condition in conditions.items():
-        by_quantity.setdefault(condition.heading.quantity, {})[line] = condition
-    own_quantities = {column.heading.quantity for column in table.columns}
-    remarks_within = [line for line in remarks if table.lines[0] < line < table.lines[-1]]
-    position = width
-    for quantity, stated in by_quantity.items():
-        if quantity in own_quantities:
-            continue
-        if remarks_within:
-            raise InputError(
-                f"{table.place}, line {remarks_within[0]} may set the {quantity} "
-                f"of the rows below it, as line {min(stated)} does.",
-                hint='Write it like "T = 300 K" and no more, or remove it.',
-            )
-        position += 1
-        table.columns.append(_condition_column(table, stated, position))
-        message = f"{table.place}: the {quantity} is taken from line {listed(stated)}."
-        table.notices.append(Notice("filled-down", message, warning=False))
+    conditions = []
+    rest = ""
+    end = 0
+    for match in CONDITION.finditer(text[:_LONGEST_TEXT]):
+        start, condition = _condition_in(match)
+        if condition:
+            conditions.append(condition)
+            rest += re.sub(r"(?:[,_@]|\bat)?\s*$", "", text[end:start])
+            end = match.end()
+    rest = re.sub(r"\s*(?:\(\s*\)|\[\s*\])", "", rest + text[end:])
+    return conditions, rest.strip()
 
 
-def _condition_column(table: Table, stated: dict[int, StatedCondition], position: int) -> Column:
-    """For each row, the last value stated above it, in the unit of the first."""
-    heading = stated[min(stated)].heading
-    values = [np.nan]  # for rows above the first condition
-    for line, condition in stated.items():
-        parsed = parse_number(condition.number, table.decimal)
-        if parsed is None and "," not in condition.number:
-            parsed = parse_number(condition.number, ".")
-        if parsed is None:
-            problem = f'"{condition.number}" is not written like the other numbers.'
-            raise InputError(problem, place=f"{table.place}, line {line}")
-        values.append(float(convert(parsed[0], condition.heading.unit, heading.unit)))
-    conditions_above = np.searchsorted(list(stated), table.lines)
-    return Column(position, heading, np.array(values)[conditions_above])
+def _condition_in(match: re.Match[str]) -> tuple[int, Condition | None]:
+    """Where the condition starts, and what it says. Words before its name are no part of it."""
+    unit = match["unit"] or ""
+    name = match["name"] or ""
+    starts = [0] + [space.end() for space in re.finditer(r"[ (]", name)]
+    for start in starts:
+        heading = with_unit(parse_header(name[start:]), unit)
+        if heading.quantity in ("temperature", "pressure") and _has_its_unit(heading):
+            return match.start() + start, Condition(heading, match["number"])
+    if name and not re.fullmatch(r"(?i)isotherm|isobar", name):
+        return 0, None
+    for symbol in ("T", "p"):
+        heading = parse_header(f"{symbol}/{unit}")
+        if _has_its_unit(heading):
+            # A bracket before the number belongs to the text, as in "ρ (300 K)".
+            opens_outside = match[0].count("(") > match[0].count(")")
+            return match.start() + opens_outside, Condition(heading, match["number"])
+    return 0, None
+
+
+def _has_its_unit(heading: Heading) -> bool:
+    return heading.quantity is not None and fits(heading.unit, si_unit(heading.quantity))
+
+
+def parse_conditions(text: str) -> list[Condition]:
+    """The conditions of a text that says nothing else; none for any other text."""
+    if not re.search(r"\d", text):
+        return []
+    conditions, rest = find_conditions(text)
+    if not _FILLER.sub("", rest).strip():
+        return conditions
+    if states_composition(rest):
+        return [*conditions, Condition(SUBHEADING, rest.strip("#,; "))]
+    return []
+
+
+def statements_in(line: int, cells: Sequence[str]) -> list[Statement]:
+    """What a row states, if its cells hold nothing but conditions. One may run over several."""
+    texts = [(index + 1, cell.strip()) for index, cell in enumerate(cells) if cell.strip()]
+    statements = []
+    while texts:
+        for count in range(1, min(_MOST_CELLS, len(texts)) + 1):
+            conditions = parse_conditions(" ".join(text for _, text in texts[:count]))
+            if conditions:
+                break
+        else:
+            return []
+        position, _ = texts[0]
+        statements += [Statement(line, position, *condition) for condition in conditions]
+        texts = texts[count:]
+    return statements

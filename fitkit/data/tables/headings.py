@@ -1,5 +1,6 @@
 """What the header of a column says: a name, a unit, and a quantity or whose uncertainty it is."""
 
+import html
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -8,26 +9,22 @@ from fitkit.core.numerals import FULL_WIDTH
 from fitkit.core.quantities import QUANTITIES, quantities_in_files
 from fitkit.core.unit_readings import tidy
 from fitkit.core.units import fits, is_unit
-from fitkit.data.tables.header_names import PHASE_TAGS, label_spelt, quantity_spelt, spelling_of
+from fitkit.data.tables.header_factors import split_coverage, split_power_of_ten
+from fitkit.data.tables.header_names import PHASE_TAGS, label_named, meaning_of, spelling_of
+from fitkit.data.tables.header_words import UNKNOWN
 
 _LONGEST_HEADER = 200  # characters
-# "(k = 2)", ", k=1.96"
-_COVERAGE = re.compile(r"[,;]?\s*[(\[]?\s*\bk\s*=\s*([1-9](?:\.\d+)?)\s*[)\]]?", re.IGNORECASE)
-# "10^3", "10-3", "1e3", "1000"
-_POWER_OF_TEN = (
-    r"(?:10(?:\^|(?=-))(?P<power>[+-]?\d{1,2})|1[eE](?P<e>[+-]?\d{1,2})|1(?P<zeros>0{2,9}))(?!\d)"
-)
-_POWER_BEFORE_NAME = re.compile(rf"{_POWER_OF_TEN}\s*(?:[*·⋅×]|x\s)?\s*(?=[^\W\d])")
-_POWER_AFTER_NAME = re.compile(
-    rf"(?P<name>[^/(\[]+?)\s*[*·⋅×x]\s*{_POWER_OF_TEN}(?=\s*(?:$|[/(\[,]))"
-)
+# The mark of a footnote, as in "ρ^a" or "p/MPa (b)"
+_FOOTNOTE_MARK = re.compile(r"\^[a-d](?:,[a-d])*(?!\w)|[ᵃᵇᶜᵈ†‡]|(?<=\S) ?\([ab]\)$")
+_OLD_SCALE = re.compile(r"(?i)[ ,(\[]*\bipts[\s-]?68\b[)\]]?|(?<=^t)[\s_]?68(?!\d)")
 # "(W/(m K))", "[bar]"
 _IN_BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 # "u", "U_c,r"
-_UNCERTAINTY_SYMBOL = r"(?P<letter>[uU])(?P<kind>_?c?[_,]?(?:rel|r)?)"
+_UNCERTAINTY_SYMBOL = r"(?P<letter>[uU])(?P<kind>_?c?[_,]?(?:rel|r)?)(?P<level>_?95)?"
 # "Rel. std. uncertainty of"
 _UNCERTAINTY_WORDS = (
-    r"(?i:(?P<words>(?:(?:rel|relative|std|standard|expanded|combined)\.?[ _])*)"
+    r"(?i:(?P<words>(?:(?:rel|relative|std|standard|expanded|comb|combined|abs|absolute)"
+    r"\.?[ _])*)"
     r"(?:uncertainty|unc\.?)(?: (?:of|in)(?= ))?)"
 )
 _UNCERTAINTY = re.compile(rf"(?:{_UNCERTAINTY_SYMBOL}|{_UNCERTAINTY_WORDS})(?![^\W_])")
@@ -41,7 +38,14 @@ class Heading:
         text: The header as it is written.
         name: The part of it that is not the unit.
         unit: The unit, into which a power of ten beside the name is folded.
-        quantity: The name of the quantity, "volume", or one of `LABELS`; None if it is unknown.
+        quantity: The name of the quantity, "volume", or one of `LABELS`. None unless the whole
+            header is understood to mean that.
+        resembles: The quantity that it names, if its other words keep it from being that.
+        remark: Those other words, or harmless ones such as "bath".
+        alteration: What they do, as in `NameMeaning`.
+        old_scale: Whether it holds temperatures on IPTS-68.
+        shared_text: In a wide table, the header without the condition of this one column.
+            None for any other column.
         phase: "liquid" or "gas", if the header says so.
         negated: Whether the column lists the negative of the quantity.
         uncertainty_of: For an uncertainty, the name of its column, or "" if the header does not
@@ -61,6 +65,20 @@ class Heading:
     relative: bool = False
     expanded: bool = False
     coverage: float | None = None
+    resembles: str | None = None
+    remark: str = ""
+    alteration: str = ""
+    old_scale: bool = False
+    shared_text: str | None = None
+
+    @property
+    def about(self) -> str | None:
+        """The quantity that the column is, or resembles."""
+        return self.quantity or self.resembles
+
+    def taken_as_named(self) -> "Heading":
+        """The heading, with the quantity that it resembles as its quantity."""
+        return replace(self, quantity=self.about, resembles=None, alteration="")
 
 
 def si_unit(quantity: str) -> str:
@@ -79,16 +97,28 @@ def parse_header(text: str) -> Heading:
     text = " ".join(text.split())
     if len(text) > _LONGEST_HEADER:
         return Heading(text, text)
-    rest = text.translate(FULL_WIDTH).lstrip("# ")
-    rest, coverage = _split_coverage(rest)
-    rest, power = _split_power_of_ten(rest)
-    heading = _uncertainty_heading(rest) or _value_heading(rest)
+    rest = _FOOTNOTE_MARK.sub("", without_markup(text)).lstrip("# ")
+    is_uncertainty = bool(re.search(r"(?i)^\W*u(?![a-z])|^u[cr]\b|unc", rest))
+    rest, coverage = split_coverage(rest, bare_percent=is_uncertainty)
+    rest, power = split_power_of_ten(rest)
+    heading = _uncertainty_heading(rest) or _old_scale_heading(rest) or _value_heading(rest)
     if power:
         unit = heading.unit
         if unit.startswith("1/"):
             unit = unit.removeprefix("1")
         heading = replace(heading, unit=f"10^{-power} {unit}".strip())
-    return replace(heading, text=text, coverage=coverage)
+    return replace(heading, text=text, coverage=coverage or heading.coverage)
+
+
+def without_markup(text: str) -> str:
+    """A text without HTML, and with full-width characters as ordinary ones.
+
+    >>> without_markup("kg/m<SUP>3</SUP>, &rho;<sub>exp</sub>")
+    'kg/m^3, ρ_exp'
+    """
+    text = re.sub(r"(?i)<sup>", "^", text.translate(FULL_WIDTH))
+    text = re.sub(r"(?i)<sub>", "_", text)
+    return html.unescape(re.sub(r"(?i)</?(?:su[bp]|i|b|em)>", "", text))
 
 
 def with_unit(heading: Heading, cell: str) -> Heading:
@@ -102,60 +132,86 @@ def with_unit(heading: Heading, cell: str) -> Heading:
     return parse_header(f"{heading.text} [{unit}]")
 
 
-def _split_coverage(text: str) -> tuple[str, float | None]:
-    """The text without its "k = 2", and that factor."""
-    match = _COVERAGE.search(text)
-    if not match:
-        return text, None
-    before = text[: match.start()]
-    last = match[0][-1]
-    if last in ")]" and not re.search(r"[(\[]", match[0]):
-        before += last  # it closes an earlier bracket, as in "U (%, k = 2)"
-    return (before + text[match.end() :]).strip(), float(match[1])
+def with_remark(heading: Heading, remark: str) -> Heading:
+    """The heading of a column with a `remark`, such as "Literature", in a cell above its header."""
+    if not heading.quantity or heading.quantity not in quantities_in_files():
+        return heading
+    remarked = _named_heading(f"{heading.name} {remark}", heading.unit, heading.phase)
+    if remarked.alteration in ("", UNKNOWN):  # it may be the name of a laboratory
+        return heading
+    return replace(remarked, text=f"{heading.text} ({remark})")
 
 
-def _split_power_of_ten(text: str) -> tuple[str, int]:
-    """The text without its multiplier, and the power: "10^3 λ" or "λ·10^3" is 1000 times λ."""
-    plain = re.sub("10[⁻⁺⁰¹²³⁴-⁹]+", lambda match: tidy(match[0]), text)
-    plain = plain.replace("−", "-").replace("10**", "10^")
-    match = _POWER_BEFORE_NAME.match(plain) or _POWER_AFTER_NAME.match(plain)
-    if not match:
-        return text, 0
-    name = match.groupdict().get("name", "")
-    power = int(match["power"] or match["e"] or len(match["zeros"]))
-    return name + plain[match.end() :], power
+def _old_scale_heading(text: str) -> Heading | None:
+    """The heading of temperatures on IPTS-68, as in "T68/K"; None for any other."""
+    plain, marks = _OLD_SCALE.subn("", text)
+    heading = _value_heading(plain) if marks else Heading()
+    if heading.quantity != "temperature":
+        return None
+    name = re.match(r"(?i)t[\s_]?68", text)
+    return replace(heading, name=name[0] if name else heading.name, old_scale=True)
 
 
 def _value_heading(text: str) -> Heading:
     """The heading of a column that is no uncertainty. The likeliest reading is tried first."""
-    cuts = [cut for cut in range(1, len(text)) if text[cut] in "/([,_ "]
-    return (
-        _quantity_with_its_unit(text, cuts)
-        or _known_name_alone(text)
+    cuts = _cuts(text)
+    understood = _quantity_with_its_unit(text, cuts) or _known_name_alone(text)
+    if understood and understood.quantity:
+        return understood
+    heading = (
+        _remark_after_unit(text, cuts)
         or _any_name_with_unit(text, cuts)
         or _known_name_with_wrong_unit(text, cuts)
         or Heading(name=text)
     )
+    if understood and (not heading.about or not heading.unit):
+        # Its name and unit stay as they are written, since a formula may ask for it by them.
+        return replace(understood, name=heading.name, unit=heading.unit)
+    return heading
+
+
+def _cuts(text: str) -> list[int]:
+    """The places at which a unit may start."""
+    return [cut for cut in range(1, len(text)) if text[cut] in "/([,_ "]
 
 
 def _quantity_with_its_unit(text: str, cuts: list[int]) -> Heading | None:
+    """A quantity with a unit that suits it, or else the column that resembles such a one."""
+    resembling = None
     for cut in reversed(cuts):
         name = re.sub(r" in$", "", text[:cut].strip(" ,_"))
         unit, phase = _unit_and_phase(text[cut:])
-        if not unit:
+        if not unit or not is_unit(unit):
             continue
         heading = _named_heading(name, unit, phase)
-        quantity = quantities_in_files().get(heading.quantity or "")
-        if quantity and fits(unit, quantity.unit):
+        quantity = quantities_in_files().get(heading.about or "")
+        if not quantity or not fits(unit, quantity.unit):
+            continue
+        if heading.quantity:
             return heading
-    return None
+        resembling = heading
+    return resembling
 
 
 def _known_name_alone(text: str) -> Heading | None:
     heading = _named_heading(text, "", None)
-    seems_to_have_unit = re.search(r"[/\[]|\((?!T\))", text)  # but "B(T)" has none
-    if heading.quantity and not seems_to_have_unit:
+    if heading.about and not re.search(r"[/\[]", text):
         return heading
+    return None
+
+
+def _remark_after_unit(text: str, cuts: list[int]) -> Heading | None:
+    """As in "ρ/(kg/m3) lit." or "p (bar, abs)"."""
+    for cut in reversed(cuts):
+        head, remark = text[:cut].rstrip(" ,"), text[cut:].strip(" ,_()[]")
+        if not re.fullmatch(r"[^\W\d][\w .-]*", remark) or text[cut] == "/":
+            continue
+        for opening, closing in ("()", "[]"):
+            head += closing * (head.count(opening) - head.count(closing))
+        named = _quantity_with_its_unit(head, _cuts(head))
+        if named and not is_unit(f"{named.unit} {remark}"):
+            heading = _named_heading(f"{named.name} {remark}", named.unit, named.phase)
+            return replace(heading, name=named.name) if heading.quantity else heading
     return None
 
 
@@ -167,8 +223,23 @@ def _any_name_with_unit(text: str, cuts: list[int]) -> Heading | None:
             unit, phase = _unit_and_phase(rest)
             if unit == "T":  # "f(T)" is not in tesla
                 unit = ""
-            return _named_heading(name.strip(), unit, phase)
+            remarked = _named_heading(text, "", None)
+            if rest[0] == "(" and remarked.resembles and remarked.alteration != UNKNOWN:
+                return remarked  # "ρ (lit)", whose bracket holds no unit
+            heading = _named_heading(name.strip(), unit, phase)
+            return heading if heading.about else _symbol_with_rare_unit(heading)
     return None
+
+
+def _symbol_with_rare_unit(heading: Heading) -> Heading:
+    """The heading, marked as unclear if a unit that is understood might make it a quantity."""
+    if is_unit(heading.unit) or not re.search(r"[/ ]", heading.unit):
+        return heading
+    for quantity in QUANTITIES.values():
+        if spelling_of(heading.name) in quantity.symbols_with_unit:
+            unclear = replace(heading, remark=heading.unit, alteration=UNKNOWN)
+            return replace(unclear, resembles=quantity.name)
+    return heading
 
 
 def _known_name_with_wrong_unit(text: str, cuts: list[int]) -> Heading | None:
@@ -188,6 +259,7 @@ def _unit_and_phase(text: str) -> tuple[str, str | None]:
     bracket = _IN_BRACKETS.fullmatch(text)
     if bracket:
         text = (bracket[1] or bracket[2] or "").strip()
+    text = re.sub(r"^x(?= ?10)", "×", text)
     tag, comma, rest = text.partition(",")
     if comma and tag.lower() in PHASE_TAGS:
         return rest.strip(), PHASE_TAGS[tag.lower()]
@@ -204,12 +276,14 @@ def _named_heading(name: str, unit: str, phase: str | None) -> Heading:
         if heading.quantity in QUANTITIES and not QUANTITIES[heading.quantity].relative:
             return replace(heading, negated=True)
         return Heading(name=name, unit=unit)
-    spelling = spelling_of(name)
-    label = label_spelt(spelling)
+    label = label_named(name)
     if label:
         return Heading(name=name, unit=unit, quantity=label)
-    quantity, phase_in_name = quantity_spelt(spelling, unit)
-    return Heading(name=name, unit=unit, quantity=quantity, phase=phase or phase_in_name)
+    meaning = meaning_of(name, unit)
+    heading = Heading(name=name, unit=unit, phase=phase or meaning.phase, remark=meaning.remark)
+    if meaning.alteration:
+        return replace(heading, resembles=meaning.quantity, alteration=meaning.alteration)
+    return replace(heading, quantity=meaning.quantity)
 
 
 def _uncertainty_heading(text: str) -> Heading | None:
@@ -232,9 +306,8 @@ def _uncertainty_heading(text: str) -> Heading | None:
         unit, _ = _unit_and_phase(unit.removeprefix(subject))
         relative = True
     expanded = match["letter"] == "U" or "expanded" in words
-    return Heading(
-        name=name, unit=unit, uncertainty_of=subject, relative=relative, expanded=expanded
-    )
+    heading = Heading(name=name, unit=unit, uncertainty_of=subject, relative=relative)
+    return replace(heading, expanded=expanded, coverage=2.0 if match["level"] else None)
 
 
 def _split_subject(opening: str, rest: str) -> tuple[str, str]:

@@ -18,15 +18,13 @@ from fitkit.core.errors import InputError
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import decimal_mark
 from fitkit.data.tables.body import RowSorter
-from fitkit.data.tables.cells import ColumnPiece, fill_down, join_pieces, parse_cells
-from fitkit.data.tables.conditions import add_condition_columns
+from fitkit.data.tables.cells import ColumnPiece, join_pieces, parse_cells
 from fitkit.data.tables.rows import NumberedRow, filled
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.table import Table
 from fitkit.data.tables.top_rows import Head, find_head
 
 SAMPLE_ROWS = 500  # the layout is judged by so many rows
 _CHUNK_CELLS = 100_000  # only so many cells are held as text at a time
-_BLANK_ROWS = 100_000  # a column without a name is dropped if it starts with so many blanks
 _COMPUTED = re.compile(
     r"(?i)webbook|sound spd\.|(?:computed|calculated) (?:with|by) (?:coolprop|refprop)"
 )
@@ -72,7 +70,7 @@ def build_table(
     lines, pieces = _parse_in_chunks(layout, data)
     if not lines:
         return without_numbers(table)
-    return assemble_table(layout, np.array(lines), pieces, spec)
+    return assemble_table(layout, np.array(lines), pieces)
 
 
 def without_numbers(table: Table) -> Table:
@@ -113,12 +111,13 @@ def _find_decimal_mark(
         numbers += [cells[index] for index in head.numeric if index < len(cells)]
     mark = decimal_mark(numbers, separator)
     if mark is None:
-        with_comma = [number.strip() for number in numbers if "," in number]
+        mark, name = (",", "comma") if any("," in each for each in numbers) else (".", "point")
+        marked = [number.strip() for number in numbers if mark in number]
         raise InputError(
-            f'the comma in "{with_comma[0]}" may mark decimals or thousands.',
+            f'the {name} in "{marked[0]}" may mark decimals or thousands.',
             place=table.place,
             key="decimal",
-            hint='If decimals, add decimal = "," to the dataset; '
+            hint=f'If decimals, add decimal = "{mark}" to the dataset; '
             "if thousands, save the numbers without it.",
         )
     return mark
@@ -168,58 +167,20 @@ def _parse_in_chunks(
 
 
 def assemble_table(
-    layout: TableLayout, lines: Array, pieces: Sequence[Sequence[ColumnPiece]], spec: DatasetSpec
+    layout: TableLayout, lines: Array, pieces: Sequence[Sequence[ColumnPiece]]
 ) -> Table:
-    """The finished table.
+    """The table as it is laid out in the file. `reshape.unfold` makes one row of each point.
 
     Args:
         layout: Its sorter must have been through the rows.
         lines: The line of each row of data.
         pieces: For each column of the file, its pieces from top to bottom.
-        spec: The dataset's keys.
     """
-    sorter = layout.sorter
-    table = replace(layout.table, lines=lines, columns=[])
-    table.notices.extend(sorter.notices())
+    columns = []
     for index, heading in enumerate(layout.head.headings):
-        column = join_pieces(index + 1, heading, pieces[index], table.decimal)
-        if column.heading.text or any(column.labels()[:_BLANK_ROWS]):
-            table.columns.append(_apply_conventions(table, column, spec))
-    add_condition_columns(table, sorter.conditions, sorter.remarks, layout.head.width)
-    return table
-
-
-def _apply_conventions(table: Table, column: Column, spec: DatasetSpec) -> Column:
-    """Undo the shorthands of printed tables in a column, and add a note to the table for each."""
-
-    def note(code: str, text: str) -> None:
-        table.notices.append(Notice(code, f"{table.place}: {text}", warning=False))
-
-    title = column.title
-    if _may_head_groups(column, spec):
-        complete = fill_down(column)
-        if complete is not None:
-            column = complete
-            note("filled-down", f"blank cells in column {title} take the value above them.")
-    if column.heading.negated:
-        column = replace(column, values=-column.values)
-        name = column.heading.name
-        note("converted", f"the signs of column {title} are reversed, to give {name}.")
-    if column.spread is not None:
-        kind = "standard (if expanded, add coverage = 2)"
-        if spec.coverage:
-            kind = f"expanded (k = {spec.coverage:g})"
-            column = replace(column, spread=column.spread / spec.coverage)
-        text = f"the uncertainties written within column {title} are read as {kind}."
-        note("uncertainty-read", text)
-    return column
-
-
-def _may_head_groups(column: Column, spec: DatasetSpec) -> bool:
-    """Whether people write such a column's value only once for a group of rows."""
-    quantity = column.heading.quantity
-    if quantity in ("temperature", "source", "compound", "phase"):
-        return True
-    if column.position != 1:
-        return False
-    return quantity == "pressure" or spec.columns.get("temperature") == 1
+        column = join_pieces(index + 1, heading, pieces[index], layout.table.decimal)
+        if column.heading.text or not column.blank().all():
+            columns.append(column)
+    left_out = [*layout.table.left_out, *layout.sorter.left_out()]
+    margins = layout.sorter.margins()
+    return replace(layout.table, lines=lines, columns=columns, left_out=left_out, margins=margins)

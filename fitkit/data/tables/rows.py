@@ -31,3 +31,14 @@ def is_comment(cells: Sequence[str]) -> bool:
     if not texts:
         return False
     return texts[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(texts[0])
+
+
+def is_commented_data(cells: Sequence[str], numeric: Sequence[int]) -> bool:
+    """Whether a row starts with "#", and has numbers in most of the `numeric` columns."""
+    if not is_comment(cells):
+        return False
+    if len(filled(cells)) == 1:  # it was not cut into cells
+        cells = filled(cells)[0].lstrip("# ").split()
+    found = [cell.lstrip("# ") for cell in cells_at(cells, numeric)]
+    numbers = sum(map(is_number, found))
+    return numbers >= min(2, len(numeric)) and 2 * numbers > len(numeric)

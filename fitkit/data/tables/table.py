@@ -1,6 +1,6 @@
 """What every reader gives: tables of columns, with the file's own units."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -10,6 +10,7 @@ from fitkit.core.arrays import Array
 from fitkit.core.fluids import Fluid
 from fitkit.core.notices import Notice
 from fitkit.data.tables.headings import Heading
+from fitkit.data.tables.margins import Margins
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Column:
         texts: The cells that are not numbers, and "" for the others. None if all are numbers.
         spread: Standard uncertainties that are given with the values, if any.
         condition: Whether the values were set, not measured.
+        in_file: False if its values come from subheadings.
     """
 
     position: int
@@ -31,6 +33,7 @@ class Column:
     texts: Array | None = None
     spread: Array | None = None
     condition: bool = False
+    in_file: bool = True
 
     @classmethod
     def of_label(cls, label: str, text: str, rows: int) -> Self:
@@ -57,6 +60,23 @@ class Column:
         words = 0 if self.texts is None else np.count_nonzero(self.texts != "")
         return bool(np.count_nonzero(~np.isnan(self.values)) > words)
 
+    def blank(self) -> Array:
+        """A mask of the empty cells."""
+        is_blank = np.isnan(self.values)
+        if self.texts is not None:
+            is_blank &= self.texts == ""
+        return np.asarray(is_blank)
+
+    def holds(self, words: Collection[str]) -> Array:
+        """A mask of the cells that are no numbers, and in lower case are among the `words`."""
+        found = np.zeros(len(self.values), dtype=bool)
+        if self.texts is None:
+            return np.isnan(self.values) if "" in words else found
+        for text in set(self.texts.tolist()):
+            if text.lower() in words:
+                found |= self.texts == text
+        return np.asarray(found & np.isnan(self.values))
+
     def labels(self) -> Array:
         """Every cell as text."""
         labels = repeated("", len(self.values)) if self.texts is None else self.texts.copy()
@@ -81,11 +101,14 @@ class LeftOut:
         lines: Counted from 1.
         reason: A clause, such as "hidden in the workbook".
         relevant: Whether they look like data, and so draw a warning.
+        cells: For those that are shaped like rows, their cells by line. A value that is written
+            once may stand there.
     """
 
     lines: Sequence[int]
     reason: str
     relevant: bool = True
+    cells: Mapping[int, Sequence[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +128,9 @@ class Table:
         saturated: Whether the file says that the points are on the saturation line.
         problem: Why the table cannot be used at all, or None.
         relevant: Whether a table with a `problem` may hold wanted data, and so draws a warning.
+        set_aside: Whether that problem is only that the config chooses other rows or columns.
         left_out: The lines with numbers that are not among its rows.
+        margins: The text around the cells, if people laid the table out and not a program.
         notices: Warnings and notes on how it was read.
     """
 
@@ -121,7 +146,9 @@ class Table:
     saturated: bool = False
     problem: str | None = None
     relevant: bool = False
+    set_aside: bool = False
     left_out: Sequence[LeftOut] = ()
+    margins: Margins | None = None
     notices: list[Notice] = field(default_factory=list)
 
     def __len__(self) -> int:

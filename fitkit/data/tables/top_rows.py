@@ -3,15 +3,26 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from fitkit.core.fluids import known_fluid
 from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.units import is_unit
-from fitkit.data.tables.conditions import StatedCondition, parse_condition
-from fitkit.data.tables.headings import Heading, parse_header, with_unit
-from fitkit.data.tables.rows import NumberedRow, cells_at, filled, is_comment, is_word
+from fitkit.data.tables.conditions import find_conditions, parse_conditions, statements_in
+from fitkit.data.tables.headings import Heading, parse_header, with_remark, with_unit
+from fitkit.data.tables.margins import SUBHEADING, Statement
+from fitkit.data.tables.rows import (
+    NumberedRow,
+    cells_at,
+    filled,
+    is_comment,
+    is_commented_data,
+    is_word,
+)
+from fitkit.data.tables.wide_heads import find_bare_heads, find_wide_head
 
 _NumberPattern = tuple[int, ...]  # the indices of those cells of a row that are numbers
+_MOST_WORDS_OF_GROUP = 5
 
 
 @dataclass(frozen=True)
@@ -23,16 +34,20 @@ class Head:
         numeric: The indices of the columns of numbers.
         headings: One for each column; empty ones if there is no header.
         rows: The filled cells of the header and of its units, by which a repeat is known.
-        conditions: Those that are stated above the data, by line.
+        statements: What the rows above the data state of them.
         stray: Lines that look like data, but are above the header.
+        titles: The other rows above the header, as text.
+        has_bare_heads: Whether bare numbers head the columns.
     """
 
     first: int
     numeric: tuple[int, ...]
     headings: list[Heading]
     rows: list[list[str]]
-    conditions: dict[int, StatedCondition]
-    stray: list[int]
+    statements: list[Statement] = field(default_factory=list)
+    stray: list[int] = field(default_factory=list)
+    titles: list[tuple[int, str]] = field(default_factory=list)
+    has_bare_heads: bool = False
 
     @property
     def width(self) -> int:
@@ -54,9 +69,24 @@ def find_head(sample: Sequence[NumberedRow]) -> Head | None:
     """
     rows = [cells for _, cells in sample]
     patterns = [_number_pattern(cells) for cells in rows]
+    bare = find_bare_heads(rows)
+    if bare is not None:
+        patterns[bare] = ()
     numeric = _commonest_pattern(patterns)
     if not numeric:
         return None
+    head = _plain_head(sample, patterns, numeric)
+    names_each_column = all(_is_plain_name(head.headings[index]) for index in head.numeric)
+    if bare is not None or not names_each_column:
+        head = _wide_head(sample, patterns, numeric, bare) or head
+    _read_rows_above(head, sample, patterns)
+    return head
+
+
+def _plain_head(
+    sample: Sequence[NumberedRow], patterns: Sequence[_NumberPattern], numeric: _NumberPattern
+) -> Head:
+    rows = [cells for _, cells in sample]
     typical = patterns.index(numeric)
     span = len(filled(rows[typical]))
     header_indices = _find_header(rows[:typical], patterns, numeric, span)
@@ -65,31 +95,99 @@ def find_head(sample: Sequence[NumberedRow]) -> Head | None:
         first = header_indices[-1] + 1
         headings = _parse_headings(header, len(rows[typical]))
     else:
-        first = typical
-        while first > 0 and _is_like_data(rows[first - 1], patterns[first - 1], numeric):
-            first -= 1
+        first = _first_of_data(rows, patterns, numeric)
         # Without a header, only the commonest row can say how wide the table is.
         width, _ = Counter(map(len, rows[first:])).most_common(1)[0]
         headings = [Heading()] * width
-
-    conditions = {}
-    stray = []
-    for (line, cells), pattern in zip(sample[:first], patterns, strict=False):
-        condition = parse_condition(cells)
-        if condition:
-            conditions[line] = condition
-        only_numbers = len(pattern) > 1 and len(pattern) == len(filled(cells))
-        shaped_like_data = bool(pattern) and len(filled(cells)) == span
-        if only_numbers or (shaped_like_data and not header):
-            stray.append(line)
     numeric = tuple(index for index in numeric if index < len(headings)) or (0,)
-    return Head(first, numeric, headings, [filled(cells) for cells in header], conditions, stray)
+    head = Head(first, numeric, headings, [filled(cells) for cells in header])
+    if header and header_indices[0] > 0:
+        _apply_spanning_row(head, sample[header_indices[0] - 1])
+    return head
+
+
+def _first_of_data(
+    rows: Sequence[Sequence[str]], patterns: Sequence[_NumberPattern], numeric: _NumberPattern
+) -> int:
+    first = patterns.index(numeric)
+    while first > 0 and _is_like_data(rows[first - 1], patterns[first - 1], numeric):
+        first -= 1
+    return first
+
+
+def _is_plain_name(heading: Heading) -> bool:
+    """Whether a header is there, and is no condition or fluid as those of a wide table are."""
+    conditions = parse_conditions(heading.text) or find_conditions(heading.text)[0]
+    return bool(heading.text) and not conditions and not known_fluid(heading.text)
+
+
+def _wide_head(
+    sample: Sequence[NumberedRow],
+    patterns: Sequence[_NumberPattern],
+    numeric: _NumberPattern,
+    bare: int | None,
+) -> Head | None:
+    first = _first_of_data([cells for _, cells in sample], patterns, numeric)
+    bare_line = 0 if bare is None else sample[bare][0]
+    width = max(len(cells) for _, cells in sample[first : first + 20])
+    wide = find_wide_head(sample[:first], width, bare_line)
+    if not wide:
+        return None
+    header = [filled(cells) for _, cells in sample[first - wide.rows : first]]
+    numeric = tuple(index for index, heading in enumerate(wide.headings) if index in numeric)
+    return Head(
+        first, numeric, wide.headings, header, wide.statements, has_bare_heads=bare is not None
+    )
+
+
+def _apply_spanning_row(head: Head, row: NumberedRow) -> None:
+    """Read the row above the header, if it names groups of columns, as "Literature" may."""
+    line, cells = row
+    is_title = not filled(cells[1:]) or is_comment(cells)
+    is_title = is_title or any(len(cell.split()) > _MOST_WORDS_OF_GROUP for cell in cells)
+    if is_title or statements_in(line, cells) or any(map(is_number, cells)):
+        return
+    repeats = Counter(heading.text for heading in head.headings)
+    remark = ""
+    for index, cell in enumerate(cells[: head.width]):
+        heading = head.headings[index]
+        if cell.strip():
+            remark = cell.strip()
+            head.statements.append(Statement(line, index + 1, SUBHEADING, remark))
+        remarked = with_remark(heading, remark)
+        # "Calculated" above the first column speaks of the table, not of its temperatures.
+        is_own = bool(cell.strip()) and heading.quantity not in ("temperature", "pressure")
+        if is_own or repeats[heading.text] > 1 or (cell.strip() and remarked.alteration == "gauge"):
+            head.headings[index] = remarked
+
+
+def _read_rows_above(
+    head: Head, sample: Sequence[NumberedRow], patterns: Sequence[_NumberPattern]
+) -> None:
+    """Add the conditions, the stray rows and the titles to the head."""
+    stated_lines = {statement.line for statement in head.statements}
+    span = len(filled(sample[min(head.first, len(sample) - 1)][1]))
+    for (line, cells), pattern in zip(sample[: head.first], patterns, strict=False):
+        if line in stated_lines:
+            continue
+        texts = filled(cells)
+        statements = statements_in(line, cells)
+        only_numbers = len(pattern) > 1 and len(pattern) == len(texts)
+        shaped_like_data = bool(pattern) and len(texts) == span and not head.rows
+        if statements:
+            head.statements.extend(statements)
+        elif only_numbers or shaped_like_data or is_commented_data(cells, head.numeric):
+            head.stray.append(line)
+        elif texts not in head.rows:
+            head.titles.append((line, " ".join(texts)))
 
 
 def _number_pattern(cells: Sequence[str]) -> _NumberPattern:
-    if is_comment(cells) or parse_condition(cells):
+    pattern = tuple(index for index, cell in enumerate(cells) if is_number(cell))
+    has_words = len(pattern) < len(filled(cells))
+    if has_words and (is_comment(cells) or statements_in(0, cells)):
         return ()
-    return tuple(index for index, cell in enumerate(cells) if is_number(cell))
+    return pattern
 
 
 def _commonest_pattern(patterns: Sequence[_NumberPattern]) -> _NumberPattern:
@@ -119,7 +217,7 @@ def _find_header(
     candidates = []
     for index, cells in enumerate(above):
         has_data = set(patterns[index]) & set(numeric)
-        if not has_data and not parse_condition(cells) and _is_like_header(cells, span):
+        if not has_data and not statements_in(0, cells) and _is_like_header(cells, span):
             candidates.append(index)
     # A comment can be the header, but beside a plain row only if it names quantities or units.
     comments = [index for index in candidates if is_comment(above[index])]
@@ -130,10 +228,14 @@ def _find_header(
     if not candidates:
         return []
     last = candidates[-1]
-    if last - 1 in candidates and _is_units(above[last]):
-        names, units = above[last - 1 : last + 1]
-        if len(filled(names)) >= len(filled(units)):
-            return [last - 1, last]
+    if last - 1 not in candidates:
+        return [last]
+    upper, lower = above[last - 1 : last + 1]
+    if _is_units(lower) and len(filled(upper)) >= len(filled(lower)):
+        return [last - 1, last]
+    is_subheading = 2 * len(filled(lower)) <= len(filled(upper)) and not _names_quantity(lower)
+    if is_subheading and _names_quantity(upper):
+        return _find_header(above[:last], patterns, numeric, span)
     return [last]
 
 

@@ -1,0 +1,102 @@
+"""Keeping the rows of different fluids, or of different mixtures, out of one fit."""
+
+import re
+
+import numpy as np
+
+from fitkit.core.arrays import Array
+from fitkit.core.errors import InputError, listed
+from fitkit.core.fluids import known_fluid, name_key
+from fitkit.data.extract.columns import TableView, toml_key
+from fitkit.data.reshape.fluid_columns import fluid_columns
+from fitkit.data.tables.compositions import may_be_fraction, names_composition, states_composition
+from fitkit.data.tables.table import Column
+
+_STATE = ("temperature", "pressure", "density")
+_MAY_NAME_FLUIDS = re.compile(
+    r"(?i)(?:sample|name|system|material|specimen|product|oil|fuel)s?(?:[ _]?(?:name|id))?"
+)
+
+
+def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
+    """Refuse rows of several compositions or compounds, unless the model can tell them apart.
+
+    A formula with other variables than the state may be meant for them all, and gets a warning.
+
+    Args:
+        view: The table.
+        keep: A mask of the rows to be fitted.
+        inputs: The columns of the model's inputs.
+    """
+    compounds = fluid_columns(view.table, view.spec)
+    is_of_state = all(column.heading.quantity in _STATE for column in inputs)
+    for column in view.table.columns:
+        is_composition = _is_composition(column)
+        may_name_fluids = not column.numeric and _MAY_NAME_FLUIDS.fullmatch(column.heading.name)
+        if not (is_composition or may_name_fluids or column in compounds):
+            continue
+        labels = _distinct(column, keep)
+        if len(labels) < 2 or _is_meant(view, column, keep, inputs):
+            continue
+        is_certain = is_composition or column in compounds
+        if not is_certain and 2 * len(labels) > keep.sum():
+            continue  # each row has a name of its own
+        found = f"mixtures of {len(labels)} compositions"
+        if not is_composition:
+            noun = "compounds" if is_certain else "kinds of row"
+            found = f"{len(labels)} {noun} ({listed(labels, 3)})"
+        value = labels[0] if column.numeric else f'"{labels[0]}"'
+        key = toml_key(column.heading.name or "compound")
+        hint = f"To fit one of them: where = {{ {key} = {value} }}."
+        if not is_composition:
+            hint += f" If they are sources: columns = {{ source = {column.position} }}."
+        is_only_symbol = column.numeric and is_composition and not names_composition(column.heading)
+        if is_certain and (not view.needs.of_columns or (is_of_state and not is_only_symbol)):
+            problem = f"column {column.title} shows {found}, and the model is for one fluid."
+            raise InputError(problem, place=view.table.place, key="where", hint=hint)
+        text = f"column {column.title} shows {found}, which are fitted as one fluid. {hint}"
+        view.note("columns-unused", text, warning=True)
+
+
+def _is_composition(column: Column) -> bool:
+    heading = column.heading
+    if names_composition(heading):
+        return True
+    if not column.numeric:
+        return not heading.about and any(map(states_composition, set(column.labels())))
+    if not may_be_fraction(heading) or (heading.about and heading.quantity != "composition"):
+        return False
+    most = 100 if heading.unit == "%" or not column.in_file else 1
+    return bool(np.nanmin(column.values) >= 0 and np.nanmax(column.values) <= most)
+
+
+def _distinct(column: Column, keep: Array) -> list[str]:
+    """The labels on these rows, with one spelling for each fluid."""
+    by_key: dict[str, str] = {}
+    for label in dict.fromkeys(column.take(keep).labels()):
+        known = None if column.numeric else known_fluid(label)
+        if label:
+            by_key.setdefault(name_key(known.name) if known else label.casefold(), label)
+    return list(by_key.values())
+
+
+def _is_meant(view: TableView, column: Column, keep: Array, inputs: list[Column]) -> bool:
+    """Whether the config reads this column, or a formula has an input that follows it."""
+    use = view.uses.get(column.position)
+    if use in ("source", "phase"):
+        return True
+    if not view.needs.of_columns:
+        return False
+    if use and use != "compound":
+        return True
+    is_symbol = column.numeric and not names_composition(column.heading)
+    if is_symbol and not all(each.heading.quantity in _STATE for each in inputs):
+        return True  # among x, y and z, a w is no mass fraction
+    labels = column.take(keep).labels()
+    _, first_rows, groups = np.unique(labels, return_index=True, return_inverse=True)
+    for each in inputs:
+        values = each.values[keep]
+        follows = (values == values[first_rows][groups]).all() and np.ptp(values) > 0
+        if follows and each.heading.quantity not in _STATE:
+            return True
+    return False
