@@ -127,7 +127,7 @@ def _dataset_lines(draft: DatasetDraft, out: Path) -> list[str]:
     if not spec.uncertainty:
         name = first.quantity
         example = QUANTITIES.get(name, Quantity.of_column(name)).example_uncertainty
-        effect = "replaces the file's" if name in first.uncertainty else "the file states none"
+        effect = "replaces the file's" if name in first.uncertainty else "no column states one"
         if name in draft.footnotes:
             effect = "see the file's words above"
         lines.append(_suggestion("uncertainty", {name: example}, f"standard; {effect}"))

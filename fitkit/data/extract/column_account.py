@@ -165,7 +165,8 @@ def _may_be_uncertainty(column: Column, used: dict[str, Column], before: Column 
     for other in used.values():
         name = re.escape(other.heading.name)
         of_other = rf"{_ERROR_SYMBOL}[_ (]*{name}\)?|{name}_?(?i:err|sigma)"
-        if name and re.fullmatch(of_other, heading.name):
+        is_difference = heading.alteration == "deviation" and heading.about == other.heading.about
+        if is_difference or (name and re.fullmatch(of_other, heading.name)):
             return True
     # A symbol alone may as well be something else.
     return before in used.values() and bool(re.fullmatch(_ERROR_SYMBOL, heading.name))

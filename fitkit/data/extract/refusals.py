@@ -14,6 +14,7 @@ from fitkit.data.extract.selection import as_list
 from fitkit.data.extract.supplies import wanted_properties
 from fitkit.data.extract.table_account import counted, why_unusable
 from fitkit.data.extract.values import units_setting
+from fitkit.data.reshape.titles import speaks_of_gauge
 from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.header_words import UNKNOWN, remark_in_words, why_never
 from fitkit.data.tables.headings import parse_header
@@ -180,6 +181,8 @@ def _why_not_taken(column: Column) -> str:
 def _advice_on_lack(view: TableView, name: str) -> str:
     advice = f"It has no {name.replace('_', ' ')}."
     margins = view.table.margins
+    if name == "pressure" and speaks_of_gauge(view.table):
+        return "It gives gauge pressures. Add the pressure of the atmosphere to them."
     if margins and margins.unclear and name in ("temperature", "pressure"):
         return (
             advice

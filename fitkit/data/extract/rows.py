@@ -222,7 +222,7 @@ class TableRows:
         self.account.record(keep & bad, "unused", reason)
         if lines.size:
             count = f"{lines.size} rows, at lines" if lines.size > 1 else "line"
-            text = f"skipped {count} {listed(lines)}: {reason}."
+            text = f"skipped {count} {listed(np.unique(lines))}: {reason}."
             self.view.note("rows-skipped", text, warning=True)
         return np.asarray(keep & ~bad)
 

@@ -26,8 +26,11 @@ def refuse_split_numbers(rows: TableRows, name: str, keep: Array, is_fitted: boo
     left, right = column.values[keep], following[0].values[keep]
     last = following[-1]
     is_cut = np.zeros(len(left), dtype=bool)
-    if column.heading.text and _is_for_remarks(rows, last):
-        is_cut = _spilling(left, right, last.values[keep], is_next=len(following) == 1)
+    is_next = len(following) == 1
+    # A pressure of 1 before a density of 790.1 is no sign of a cut.
+    may_spill = is_fitted or is_next or np.isnan(last.values[keep]).any()
+    if column.heading.text and _is_for_remarks(rows, last) and may_spill:
+        is_cut = _spilling(left, right, last.values[keep], is_next)
     if is_fitted and not is_cut.any():
         is_cut = _only_thousands(left, right)
     if not is_cut.any():

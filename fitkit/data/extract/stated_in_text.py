@@ -1,6 +1,7 @@
 """The uncertainties of a dataset's quantities that only a footnote states."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import listed
@@ -39,7 +40,8 @@ def _of_table(view: TableView, names: Sequence[str]) -> dict[str, FootnoteUncert
             is_meant = column in columns_named(view, stated.subject)
             is_meant = is_meant or bool(column and quantity and quantity == column.heading.quantity)
             if is_meant and not any(means(view, key, column) for key in view.spec.uncertainty):
-                found[name] = stated
+                lacks_unit = not stated.unit and column is not None and bool(column.heading.unit)
+                found[name] = replace(stated, doubtful=stated.doubtful or lacks_unit)
     return found
 
 

@@ -93,7 +93,7 @@ def _mending_units(
 ) -> list[str]:
     """The settings of `units` under which the values of the `suspect` would be possible."""
     names = [suspect]
-    if suspect not in ("temperature", "pressure"):
+    if suspect in ("density", "viscosity", "conductivity"):  # their limits follow the phase
         names += [name for name in ("pressure", "temperature") if name in values]
     settings = []
     for name in names:

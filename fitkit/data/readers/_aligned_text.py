@@ -16,7 +16,7 @@ from fitkit.data.tables.rows import NumberedRow, is_comment, is_word
 _WORD = r"[^ \t\u00a0]+"
 # Quoted text, or a word with what belongs to a number: "± 0.2", "× 10^3" and "%".
 _TOKEN = re.compile(
-    rf'"[^"]+"|{_WORD}'
+    rf'"[^"\s][^"]*"|{_WORD}'
     rf"(?: ?(?:±|\+/-) ?{_WORD}|(?<=±) {_WORD}| [x×] 10[⁻⁺⁰¹²³⁴-⁹^−-]\S*| %(?!\S))*"
 )
 _WIDE_GAP = re.compile(r"  +")
@@ -24,11 +24,12 @@ _HEADER_GAP = re.compile(r"[ \t\u00a0]{2,}|\t")
 _MAY_CUT_CELL = re.compile(r'[\d.)] \S|[\t\u00a0"±]')  # where wide gaps leave it whole
 _ONLY_NUMBERS = re.compile(r"[\d.,eE+\- \t]*")
 _SPACED_THOUSANDS = re.compile(r"[-−]?\d{1,3}(?: \d{3})+(?:[.,]\d+)?")
+_WORDS_OF_TITLES = ("Table", "of", "at", "for", "and", "the")
 _YEAR = re.compile(r"(?:18|19|20)\d\d")
 _POWER_OF_TEN = re.compile(r"10(?:[⁻⁺⁰¹²³⁴-⁹]+|\^\S+|0+)")
 
 
-class _AlignedCell(NamedTuple):
+class AlignedCell(NamedTuple):
     """A cell, and where in its line it starts and ends."""
 
     text: str
@@ -123,7 +124,7 @@ def _count_columns(sample: Sequence[str]) -> int:
     return usual
 
 
-def _weigh_run(run: Sequence[Sequence[_AlignedCell]]) -> int:
+def _weigh_run(run: Sequence[Sequence[AlignedCell]]) -> int:
     """Numbers count for a run, and words, as in the lines of a preamble, against it."""
     weight = 0
     for cell in itertools.chain.from_iterable(run):
@@ -131,10 +132,10 @@ def _weigh_run(run: Sequence[Sequence[_AlignedCell]]) -> int:
     return weight
 
 
-def _cut_line(line: str) -> list[_AlignedCell]:
+def _cut_line(line: str) -> list[AlignedCell]:
     """Numbers are cells of their own. Words one space apart are one, with a year after them."""
     line = line.expandtabs()
-    cells: list[_AlignedCell] = []
+    cells: list[AlignedCell] = []
     after_word = False
     for token in _TOKEN.finditer(line):
         text = token[0]
@@ -143,10 +144,10 @@ def _cut_line(line: str) -> list[_AlignedCell]:
         joins_last = after_word and start - cells[-1].end == 1
         if joins_last and (is_bare_word or _is_closing_year(token)):
             last = cells.pop()
-            cells.append(_AlignedCell(f"{last.text} {text}", last.start, end))
+            cells.append(AlignedCell(f"{last.text} {text}", last.start, end))
         else:
             unquoted = text.strip('"') or '"'  # a lone quote is a ditto mark
-            cells.append(_AlignedCell(unquoted, start, end))
+            cells.append(AlignedCell(unquoted, start, end))
         after_word = is_bare_word
     return cells
 
@@ -164,7 +165,7 @@ def _is_closing_year(token: re.Match[str]) -> bool:
     return bool(_YEAR.fullmatch(token[0])) and not following.strip()
 
 
-def _has_data(cells: Sequence[_AlignedCell]) -> bool:
+def _has_data(cells: Sequence[AlignedCell]) -> bool:
     """Whether a line starts with a number, or has at least one for every two words."""
     texts = [cell.text for cell in cells]
     numbers = sum(map(is_number, texts))
@@ -174,7 +175,7 @@ def _has_data(cells: Sequence[_AlignedCell]) -> bool:
     return is_number(texts[0]) or 2 * numbers >= words
 
 
-def _with_gaps(cells: Sequence[_AlignedCell], full_row: Sequence[_AlignedCell]) -> list[str] | None:
+def _with_gaps(cells: Sequence[AlignedCell], full_row: Sequence[AlignedCell]) -> list[str] | None:
     """A short row with its blank cells, if each of its cells lines up with one of a full row."""
     # A row that is not indented, and only single-spaced, lines up by chance.
     is_indented = cells[0].start > 0
@@ -183,14 +184,14 @@ def _with_gaps(cells: Sequence[_AlignedCell], full_row: Sequence[_AlignedCell]) 
         return None
     row = [""] * len(full_row)
     for cell in cells:
-        columns = [index for index, above in enumerate(full_row) if _lines_up(cell, above)]
+        columns = [index for index, above in enumerate(full_row) if lines_up(cell, above)]
         if len(columns) != 1 or row[columns[0]]:
             return None
         row[columns[0]] = cell.text
     return row
 
 
-def _lines_up(cell: _AlignedCell, above: _AlignedCell) -> bool:
+def lines_up(cell: AlignedCell, above: AlignedCell) -> bool:
     """Whether two cells share their start, their end or their decimal point."""
     if cell.start == above.start or cell.end == above.end:
         return True
@@ -207,7 +208,7 @@ def header_cells(line: str, width: int) -> list[str]:
         cells = _names_with_units(text)
     if len(cells) > width:
         cells = _join_phrases(cells)
-    if len(cells) != width:
+    if len(cells) != width or any(cell in _WORDS_OF_TITLES for cell in cells):
         return [line.strip()]
     # A comment's words can be as many as the columns by chance, so it stays marked as one.
     if line.lstrip().startswith("#"):

@@ -15,6 +15,7 @@ from fitkit.data.readers._delimited_text import (
     find_separator,
     is_padded_with_tabs,
 )
+from fitkit.data.readers._gapped_text import find_gapped_columns, gapped_rows
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.layout import build_table
 from fitkit.data.tables.rows import NumberedRow, filled
@@ -35,7 +36,8 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     separator = spec.separator or find_separator(sample)
     if separator == " ":
         refuse_spaced_thousands(file.name, lines[:SAMPLE_LINES])
-        rows = aligned_rows(lines, sample)
+        full_row = find_gapped_columns(sample)
+        rows = gapped_rows(lines, full_row) if full_row else aligned_rows(lines, sample)
     elif separator == "\t" and is_padded_with_tabs(sample):
         rows = ((line, filled(cells)) for line, cells in delimited_rows(lines, "\t"))
         separator = " "  # as between spaces, a blank cell leaves no trace

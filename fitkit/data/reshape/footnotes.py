@@ -15,7 +15,7 @@ from fitkit.data.tables.table import Column
 _STATED = re.compile(
     r"(?<![^\W\d])(?P<letter>[uU])(?P<kind>[ _,]?c?[_,]?(?:rel|r)?)\s?\((?P<subject>[^()]{1,20})\)"
     r"(?P<divisor>\s?/\s?[^\s=]+)?\s*(?:=|≈|\bis\b)\s*±?\s*"
-    r"(?P<number>\d+(?:[.,]\d+)?(?:[eE][-+−]?\d+|\s?[x×·*]\s?10(?:\^?[-−]\d+|⁻[⁰¹²³⁴-⁹]+))?)"
+    r"(?P<number>\d+(?:[.,]\d+)?(?:[eE][-+−]?\d+|\s?[x×·*]\s?10(?:\^?[-−]\d+|⁻[⁰¹²³⁴-⁹]+))?)?"
 )
 # What may follow the unit without limiting the statement to some of the rows.
 _CLOSES = re.compile(r"(?i)\s*(?:$|[,;.](?!\d)|and\b|\(|with\b|whereas\b|while\b|respectively)")
@@ -61,7 +61,7 @@ def footnote_uncertainties(margins: Margins) -> list[FootnoteUncertainty]:
 
 def _stated(text: str, match: re.Match[str], following: str) -> FootnoteUncertainty:
     subject = match["subject"].strip()
-    parsed = parse_number(match["number"].replace(",", "."))
+    parsed = parse_number((match["number"] or "").replace(",", "."))
     size = parsed[0] if parsed else math.nan
     divisor = (match["divisor"] or "").strip("/ ")
     times_value = re.match(rf"\s?[·*×]?\s?{re.escape(subject)}(?![\w/])", following)
@@ -76,9 +76,10 @@ def _stated(text: str, match: re.Match[str], following: str) -> FootnoteUncertai
 
     clause = re.split(r"\.\s", rest)[0]
     is_plain = bool(_CLOSES.match(split_coverage(rest)[0])) and not _LIMITS.search(clause)
+    has_other_amount = re.search(r"(?<![\w^])\d", split_coverage(clause)[0])
     contradicts = is_relative and unit != "%"
     coverage = _coverage_of(text, match, clause)
-    doubtful = not (is_plain and size > 0) or contradicts or not is_unit(unit)
+    doubtful = bool(not (is_plain and size > 0) or has_other_amount or contradicts)
     return FootnoteUncertainty(subject, size / coverage, unit, coverage, doubtful, text)
 
 
@@ -102,6 +103,7 @@ def _coverage_of(text: str, match: re.Match[str], clause: str) -> float:
         return own or 1.0
     _, anywhere = split_coverage(text, bare_percent=False)
     is_called_standard = last_kind == "standard" and "expanded" not in text.lower()
+    is_called_standard = is_called_standard and not re.search(r"\bu\w{0,2} ?\(", text)
     return own or anywhere or (1.0 if is_called_standard else 2.0)
 
 

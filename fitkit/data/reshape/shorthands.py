@@ -61,7 +61,8 @@ def without_summary_rows(table: Table, spec: DatasetSpec) -> Table:
 
 
 def _is_selected_by(column: Column, spec: DatasetSpec) -> bool:
-    return any(name in spec.where for name in (column.heading.name, column.heading.quantity))
+    names = (column.heading.name, column.heading.quantity)
+    return not column.numeric and any(name in spec.where for name in names)
 
 
 def written_out(column: Column, table: Table, spec: DatasetSpec, is_first: bool) -> Column:

@@ -30,7 +30,10 @@ _POWER_OF_TEN = re.compile(
     r"10\s?[\^⁻⁺⁰¹²³⁴-⁹*]|\b10-\d\b|[×x·]\s?10|\b1[eE][+-]?\d|\b1000?\s?[ρηλκα]"
 )
 _PART_OF_RANGE = re.compile(r"\s*(?:to\b|and\s+\d|or\b|[-–,]\s*\d)")
-_GAUGE = re.compile(r"(?i)gau?ge pressure|pressures? (?:is|are) gau?ge|\b(?:bar|psi|[kM]Pa)g\b")
+_GAUGE = re.compile(
+    r"(?i)gau?ge pressure|pressures? (?:is|are|in) gau?ge|^\W*gau?ge\W*$"
+    r"|\b(?:bar|psi|[kM]Pa) ?\(?g(?:au?ge)?\b|\bp ?\(g\)"
+)
 
 
 def named_by_title(table: Table) -> Table:
@@ -170,12 +173,19 @@ def conditions_in_title(margins: Margins) -> list[Condition]:
     return found
 
 
+def speaks_of_gauge(table: Table) -> bool:
+    """Whether the text of a table names gauge pressures, and no absolute ones."""
+    texts = [column.heading.text for column in table.columns if not column.heading.about]
+    texts += table.margins.texts if table.margins else []
+    return any(map(_GAUGE.search, texts)) and "absolute" not in " ".join(texts).lower()
+
+
 def margin_notices(table: Table) -> list[Notice]:
     """What the text around a table says of its scales, where the headers do not."""
     assert table.margins
     text = " ".join(table.margins.texts)
     notices = []
-    if table.labelled("pressure") and _GAUGE.search(text) and "absolute" not in text.lower():
+    if table.labelled("pressure") and speaks_of_gauge(table):
         message = (
             f"{table.place}: its text speaks of gauge pressures, but its header does not, so they "
             "are read as absolute. If they are not, add the pressure of the atmosphere."

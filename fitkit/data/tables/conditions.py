@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fitkit.core.units import fits
 from fitkit.data.tables.compositions import states_composition
+from fitkit.data.tables.header_words import why_never
 from fitkit.data.tables.headings import Heading, parse_header, si_unit, with_unit
 from fitkit.data.tables.margins import SUBHEADING, Statement
 
@@ -55,6 +56,8 @@ def _condition_in(match: re.Match[str]) -> tuple[int, Condition | None]:
     """Where the condition starts, and what it says. Words before its name are no part of it."""
     unit = match["unit"] or ""
     name = match["name"] or ""
+    if why_never("pressure", match.string[match.start() : match.end() + len(" (relative)")]):
+        return 0, None
     starts = [0] + [space.end() for space in re.finditer(r"[ (]", name)]
     for start in starts:
         heading = with_unit(parse_header(name[start:]), unit)

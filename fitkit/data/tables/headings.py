@@ -223,10 +223,11 @@ def _any_name_with_unit(text: str, cuts: list[int]) -> Heading | None:
             unit, phase = _unit_and_phase(rest)
             if unit == "T":  # "f(T)" is not in tesla
                 unit = ""
-            remarked = _named_heading(text, "", None)
-            if rest[0] == "(" and remarked.resembles and remarked.alteration != UNKNOWN:
-                return remarked  # "ρ (lit)", whose bracket holds no unit
             heading = _named_heading(name.strip(), unit, phase)
+            remarked = _named_heading(text, "", None)
+            is_remark = remarked.resembles and remarked.alteration != UNKNOWN
+            if rest[0] == "(" and heading.quantity and is_remark:
+                return remarked  # "ρ (lit)", whose bracket holds no unit
             return heading if heading.about else _symbol_with_rare_unit(heading)
     return None
 

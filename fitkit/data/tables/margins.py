@@ -50,5 +50,6 @@ class Margins:
 
     @property
     def texts(self) -> list[str]:
-        """The titles and the footnotes."""
-        return [*self.titles, *self.footnotes]
+        """The titles, the subheadings and the footnotes."""
+        subheadings = [each.value for each in self.statements if each.heading == SUBHEADING]
+        return [*self.titles, *subheadings, *self.footnotes]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fitkit.core.fluids import known_fluid
 from fitkit.core.numerals import MISSING, is_number
@@ -76,7 +76,8 @@ def find_head(sample: Sequence[NumberedRow]) -> Head | None:
     if not numeric:
         return None
     head = _plain_head(sample, patterns, numeric)
-    names_each_column = all(_is_plain_name(head.headings[index]) for index in head.numeric)
+    names_each_column = head.numeric == numeric
+    names_each_column &= all(_is_plain_name(head.headings[index]) for index in head.numeric)
     if bare is not None or not names_each_column:
         head = _wide_head(sample, patterns, numeric, bare) or head
     _read_rows_above(head, sample, patterns)
@@ -103,7 +104,22 @@ def _plain_head(
     head = Head(first, numeric, headings, [filled(cells) for cells in header])
     if header and header_indices[0] > 0:
         _apply_spanning_row(head, sample[header_indices[0] - 1])
+    if header and first < typical:
+        return _with_lower_row(head, rows[first])
     return head
+
+
+def _with_lower_row(head: Head, cells: Sequence[str]) -> Head:
+    """The head with the row below the header, if that has a remark such as "lit." or "gauge"."""
+    if not filled(cells[1:]) or is_comment(cells) or any(map(is_number, cells)):
+        return head
+    headings = list(head.headings)
+    for index, cell in enumerate(cells[: head.width]):
+        if cell.strip():
+            headings[index] = with_remark(headings[index], cell.strip())
+    if headings == head.headings:
+        return head
+    return replace(head, first=head.first + 1, headings=headings, rows=[*head.rows, filled(cells)])
 
 
 def _first_of_data(
@@ -149,8 +165,8 @@ def _apply_spanning_row(head: Head, row: NumberedRow) -> None:
         return
     repeats = Counter(heading.text for heading in head.headings)
     remark = ""
-    for index, cell in enumerate(cells[: head.width]):
-        heading = head.headings[index]
+    for index, heading in enumerate(head.headings):
+        cell = cells[index] if index < len(cells) else ""
         if cell.strip():
             remark = cell.strip()
             head.statements.append(Statement(line, index + 1, SUBHEADING, remark))
@@ -233,7 +249,7 @@ def _find_header(
     upper, lower = above[last - 1 : last + 1]
     if _is_units(lower) and len(filled(upper)) >= len(filled(lower)):
         return [last - 1, last]
-    is_subheading = 2 * len(filled(lower)) <= len(filled(upper)) and not _names_quantity(lower)
+    is_subheading = len(filled(lower)) < len(filled(upper)) and not _names_quantity(lower)
     if is_subheading and _names_quantity(upper):
         return _find_header(above[:last], patterns, numeric, span)
     return [last]

@@ -164,8 +164,6 @@ def _take_across(stacks: list[list[str]], first: int) -> Heading:
     if across:
         corner[-1] = down.text
         return across
-    if len(corner) > 1 and parse_header(corner[0]).quantity in _STATE and down.quantity in _STATE:
-        return parse_header(corner.pop())  # the lower of two names stands on the row of numbers
     return COLUMN_HEADING
 
 
