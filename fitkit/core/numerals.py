@@ -10,10 +10,10 @@ FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 LONGEST_NUMBER = 400  # characters
 
 # What people write for "no value", in lower case.
-_MISSING_MARKS = ("", "-", "--", "---", "–", "—", "−", "...", "…", "?")
+NO_ENTRY = ("", "-", "--", "---", "–", "—", "−", "...", "…", "?")
 _MISSING_WORDS = ("na", "n/a", "n.a.", "#n/a", "nd", "n.d.", "null", "none", "undefined")
 _NOT_FINITE = ("nan", "-nan", "inf", "+inf", "-inf", "infinity", "-infinity", "infinite")
-MISSING = frozenset(_MISSING_MARKS + _MISSING_WORDS + _NOT_FINITE)
+MISSING = frozenset(NO_ENTRY + _MISSING_WORDS + _NOT_FINITE)
 
 _TO_ASCII = FULL_WIDTH | str.maketrans("−–‐‑﹣⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "------+0123456789")
 _TEN_BEFORE_SUPERSCRIPT = re.compile("10(?=[⁻⁺⁰¹²³⁴-⁹])")

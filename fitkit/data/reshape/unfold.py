@@ -9,7 +9,7 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.notices import Notice
-from fitkit.core.numerals import MISSING
+from fitkit.core.numerals import NO_ENTRY
 from fitkit.data.reshape.blocks import SideBySide, find_blocks, kind_of, signature
 from fitkit.data.reshape.fluid_columns import are_fluid_names
 from fitkit.data.reshape.footnotes import with_footnote_coverage
@@ -158,7 +158,7 @@ def _block_tables(table: Table, layout: SideBySide, spec: DatasetSpec) -> list[T
         if len(layout.blocks) > 1:
             own = statements_among_data(table, block)
             statements += own
-            is_empty = np.all([column.holds(MISSING) for column in block], axis=0)
+            is_empty = np.all([column.holds(NO_ENTRY) for column in block], axis=0)
             has_data = ~is_empty & ~np.isin(table.lines, [each.line for each in own])
         masks.append(has_data)
     statements = with_fluid_names(sorted(statements, key=lambda each: (each.line, each.position)))
