@@ -1,8 +1,6 @@
 """How often nominal 95 % intervals cover the truth, on synthetic data.
 
-Takes about half an hour on two cores.
-
-python benchmarks/calibration.py [DATASETS]
+python benchmarks/calibration.py [DATASETS] [PROCESSES]
 """
 
 import sys
@@ -47,12 +45,18 @@ DESIGNS = {
     "many points (200)": Design(spare=200),
     "6 sources with stated `systematic`": Design(sources=6, dataset={"systematic": OFFSET}),
     'stated u, `scale = "auto"` (30)': Design(spare=30, dataset={"uncertainty": NOISE}),
-    "20 sources, offsets not stated": Design(sources=20, **BY_SOURCE),
-    "3 sources, offsets not stated (warns)": Design(sources=3, **BY_SOURCE),
+    '20 sources, `resample = "sources"`': Design(sources=20, **BY_SOURCE),
+    '3 sources, `resample = "sources"` (warns)': Design(sources=3, **BY_SOURCE),
     '`objective = "huber"` (60)': Design(tables={"optimizer": {"objective": "huber"}}, **ROBUST),
     '`objective = "aad"` (60)': Design(tables={"optimizer": {"objective": "aad"}}, **ROBUST),
     "2 sources of 300 points, `systematic` of 2 %": Design(
         sources=2, each=300, offset=0.02, dataset={"systematic": 0.02}, methods=("covariance",)
+    ),
+    "3 sources, offsets not stated": Design(sources=3, methods=("covariance",)),
+    "6 sources, offsets not stated": Design(sources=6),
+    "20 sources, offsets not stated": Design(sources=20, methods=("covariance",)),
+    "6 sources that agree": Design(
+        sources=6, offset=0, methods=("covariance",), models=EVERY_METHOD_ON
     ),
 }
 
@@ -106,8 +110,9 @@ def covered(label: str, model: str, seed: int) -> list[list[bool]]:
 
 def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 500
+    processes = int(sys.argv[2]) if len(sys.argv) > 2 else None
     rows = []
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(processes) as pool:
         for label, design in DESIGNS.items():
             for model in design.models:
                 hits = list(

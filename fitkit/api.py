@@ -102,7 +102,8 @@ class Run:
 
         Returns:
             A row for each state, in molar SI. Every output has the columns `NAME` and
-            `NAME_stderr` and, if it was fitted, `NAME_stderr_new`.
+            `NAME_stderr`, and its interval in `NAME_low` and `NAME_high`. One that was fitted has
+            the same for a new measurement: `NAME_stderr_new`, `NAME_new_low` and `NAME_new_high`.
         """
         predictor = Predictor.of(self._executable())
         if blend:
@@ -118,6 +119,12 @@ class Run:
             columns[f"{name}_stderr"] = found.stderr[name]
             if name in found.stderr_new:
                 columns[f"{name}_stderr_new"] = found.stderr_new[name]
+        # After all the others, so that no column of the first release has moved.
+        for name in found.values:
+            columns[f"{name}_low"], columns[f"{name}_high"] = found.interval(name)
+            if name in found.stderr_new:
+                ends = found.interval(name, new=True)
+                columns[f"{name}_new_low"], columns[f"{name}_new_high"] = ends
         return _frame(columns)
 
     def save(self, out: PathLike = "runs") -> Path:

@@ -13,6 +13,7 @@ from fitkit.core.arrays import State
 from fitkit.core.errors import InputError, suggest
 from fitkit.core.notices import Notice
 from fitkit.core.writing import check_output
+from fitkit.report.facts import interval_digits, percent
 from fitkit.report.terminal import aligned, printable
 from fitkit.results.schema import plain
 from fitkit.workflow.prediction.exhibits import (
@@ -79,13 +80,21 @@ def _state_json(
     outputs = entries(found.values)
     for name, entry in outputs.items():
         entry["stderr"] = found.stderr[name][row]
+        entry["interval"] = _interval(found, name, row, new=False)
         if name in found.stderr_new:
             entry["stderr_new"] = found.stderr_new[name][row]
+            entry["interval_new"] = _interval(found, name, row, new=True)
     warnings = []
     for notice in [*notices, *predictor.warnings(found, slice(row, row + 1))]:
         if notice.warning:
             warnings.append({"code": notice.code, "message": notice.message})
     return plain({**outputs, "state": entries(found.state), "warnings": warnings})
+
+
+def _interval(found: Prediction, name: str, row: int, new: bool) -> list[float] | None:
+    """None where the error is not known."""
+    ends = [float(end) for end in found.interval(name, new, row)]
+    return ends if np.isfinite(ends).all() else None
 
 
 def _cell(value: float, digits: str | None) -> str:
@@ -109,7 +118,28 @@ def _one_state(predictor: Predictor, found: Prediction) -> str:
         value = _cell(values[0] * shown.shown_factor, ".7g")
         of_curve, of_new = error(found.stderr, name), error(found.stderr_new, name)
         rows.append([name, value, of_curve, shown.shown_unit, of_new])
-    return aligned(rows, right={1})
+    return "\n\n".join([aligned(rows, right={1}), *_intervals_of_one_state(predictor, found)])
+
+
+def _intervals_of_one_state(predictor: Predictor, found: Prediction) -> list[str]:
+    """A table of the intervals, unless there are none."""
+    rows = []
+    for name in found.values:
+        shown = predictor.shown(name)
+        cells = ["", ""]
+        for new in (False, True) if name in found.stderr_new else (False,):
+            ends = _interval(found, name, 0, new)
+            if ends and ends[0] < ends[1]:
+                low, high = np.multiply(ends, shown.shown_factor)
+                digits = interval_digits(low, high)
+                cells[new] = f"{low:{digits}} to {high:{digits}}"
+        if any(cells):
+            rows.append([name, *cells, shown.shown_unit])
+    if not rows:
+        return []
+    level = percent(predictor.job.config.uncertainty.level)
+    of_new = "of a new measurement" if found.stderr_new else ""
+    return [aligned([["", f"{level} interval", of_new, "unit"], *rows])]
 
 
 def _many_states(predictor: Predictor, found: Prediction) -> str:

@@ -40,6 +40,8 @@ class UncertaintySpec(Section):
         samples: Bootstrap replicates, or effective MCMC samples to reach.
         scale: Whether the size of the noise follows from the scatter or is as stated.
         resample: What the bootstrap draws.
+        between_sources: "auto" estimates how far sources differ, and adds that to the errors.
+            "none" treats all points as independent.
     """
 
     methods: list[Literal["covariance", "bootstrap", "mcmc", "profile"]] = Field(
@@ -49,6 +51,7 @@ class UncertaintySpec(Section):
     samples: int = Field(default=1000, ge=10, le=1_000_000)
     scale: Literal["auto", "scatter", "stated"] = "auto"
     resample: Literal["residuals", "sources"] = "residuals"
+    between_sources: Literal["auto", "none"] = "auto"
 
 
 class ReportSpec(Section):

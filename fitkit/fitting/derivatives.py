@@ -4,6 +4,8 @@ The complex step is that of Squire and Trapp (1998): f′(x) = Im f(x + ih) / h,
 """
 
 import warnings
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -46,6 +48,12 @@ class Differentiator:
         if not self.exact:
             return values, self._differences(theta, columns)
         return values, self._complex_step(theta, columns)
+
+    def with_evaluator(self, evaluator: Evaluator) -> Self:
+        """The same for the same output at nearby states, where no method need be tried again."""
+        other = copy(self)
+        other.evaluator = evaluator
+        return other
 
     def fails_at(self, theta: Array) -> bool:
         """Try the complex step again at one point. If it is wrong there, it is given up."""

@@ -114,7 +114,7 @@ def estimate(problem: Problem, plan: Plan, near: Array | None = None) -> Estimat
     with np.errstate(all="ignore"):
         try:
             fit = _estimate(problem, plan, near)
-            if _rests_on_wrong_slopes(fit):
+            if _rests_on_wrong_slopes(problem, fit):
                 fit = _estimate(problem, plan, near)
             return fit
         except np.linalg.LinAlgError:  # raised only for values that have overflowed
@@ -125,11 +125,11 @@ def estimate(problem: Problem, plan: Plan, near: Array | None = None) -> Estimat
             return Estimate(problem, plan, Solution(problem.theta[problem.free], reason))
 
 
-def _rests_on_wrong_slopes(fit: Estimate) -> bool:
+def _rests_on_wrong_slopes(problem: Problem, fit: Estimate) -> bool:
     """A user's model can carry a complex step at one point, and drop it at the minimum."""
-    if is_built_in(fit.problem.model) or not len(fit.x):
+    if is_built_in(problem.model) or not len(fit.x):
         return False
-    failures = [output.fails_at(fit.theta) for output in fit.problem.outputs]
+    failures = [output.fails_at(fit.theta) for output in problem.outputs]
     return any(failures)
 
 
@@ -165,7 +165,7 @@ def _misfit(fit: Estimate, x: Array) -> float:
     """The fit's objective at other parameters, in units of the variance of one point."""
     problem = fit.problem
     if problem.noise_follows_curve:
-        problem = problem.with_noise(problem.noise_at(x))
+        problem = problem.at_curve(x)
     sizes = np.abs(problem.residuals(x))
     if fit.plan.objective == "aad":
         return float(2 * sizes.sum())

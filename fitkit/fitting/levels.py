@@ -16,6 +16,7 @@ from fitkit.fitting.problem import Problem
 
 HUBER = 1.345  # 95 % efficient on Gaussian noise
 MAD_TO_SD = 1.4826
+ROUND_OFF = 1e-9  # relative deviations below this say nothing about the data
 NO_FREEDOM = 1e-8  # of a point that the fit is bound to pass through
 
 
@@ -93,16 +94,6 @@ def natural_levels(problem: Problem) -> Array:
     return np.array([rms(sizes[group.rows]) or 1.0 for group in problem.noise.groups])
 
 
-def kept_weights(problem: Problem) -> Array:
-    """The weight that each group must keep against the others.
-
-    A level that is estimated from weighted residuals would otherwise undo it.
-    """
-    if len(problem.noise.groups) > 1:
-        return problem.noise.mean_weights()
-    return np.ones(1)
-
-
 def estimate_levels(problem: Problem, dof: Array, ratios: Array, scale: str) -> Levels:
     """The problem's levels, multiplied by `ratios` where the setting `scale` allows.
 
@@ -115,7 +106,7 @@ def estimate_levels(problem: Problem, dof: Array, ratios: Array, scale: str) -> 
     """
     noise = problem.noise
     # Beside a shared error, noise near round-off would cost the decorrelation all its digits.
-    least = 1e-8 if noise.offsets else np.finfo(float).eps
+    least = 1e-8 if noise.shared else np.finfo(float).eps
     proposed = np.maximum(noise.levels * ratios, least * natural_levels(problem))
     estimated = ~noise.stated_groups
     if scale == "scatter":
@@ -132,7 +123,7 @@ def squares_ratios(residuals: Residuals) -> Array:
     For a lone group it is the square root of χ²/dof.
     """
     observed = residuals.by_group(residuals.random**2)
-    expected = residuals.dof * kept_weights(residuals.problem)
+    expected = residuals.dof * residuals.problem.noise.kept_weights
     return np.asarray(np.sqrt(observed / np.maximum(expected, 1e-300)))
 
 

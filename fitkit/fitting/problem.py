@@ -10,12 +10,14 @@ from typing import Self
 
 import numpy as np
 
-from fitkit.core.arrays import Array, rows_by_label
+from fitkit.core.arrays import Array, State, rows_by_label
 from fitkit.core.errors import listed
 from fitkit.core.observations import Observations
 from fitkit.fitting.derivatives import Differentiator, input_slope
 from fitkit.fitting.noise import Noise
-from fitkit.fitting.weighting import FittedCurve, build_noise, depends_on_curve
+from fitkit.fitting.orthogonal import Distances, shifted
+from fitkit.fitting.sources import Sources
+from fitkit.fitting.weighting import FittedCurve, build_noise, uncertain_inputs
 from fitkit.models.base import Model, Parameter, is_built_in
 
 # Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
@@ -54,6 +56,11 @@ class Problem:
         free: The places in theta of the free parameters.
         priors: The places in theta of those with a prior.
         targets: The measured values, and then the priors' means.
+        orthogonal: Whether uncertain inputs are moved to the curve. If not, they only add to the
+            variance, as in runs before revision 3.
+        shifts: For each block, how far its inputs have been moved; `outputs` are at those states.
+        way_back: What the curve's tangent gains from there to the measured states, in SI.
+        frozen: Whether the noise and the shifts have stopped following the curve.
     """
 
     model: Model
@@ -66,13 +73,17 @@ class Problem:
     free: Array
     priors: Array
     targets: Array
+    orthogonal: bool = True
+    shifts: tuple[State, ...] = ()
+    way_back: Array | None = None
+    frozen: bool = False
 
     @classmethod
     def build(
         cls, model: Model, blocks: Sequence[Observations], settings: Settings, residuals: str
     ) -> Self:
         """The problem with every noise level at 1. `residuals` is its `residual_kind`."""
-        noise = build_noise(model, blocks, residuals, None)
+        noise = build_noise(model, blocks, residuals, Sources(blocks))
         evaluators = [model.bind(block.quantity, block.state, block.measured) for block in blocks]
         priors = np.flatnonzero(~np.isnan(settings.prior_mean))
         measured = [block.measured for block in blocks]
@@ -164,15 +175,21 @@ class Problem:
         return EXACT_RANK_TOLERANCE if self.exact_derivatives else DIFFERENCES_RANK_TOLERANCE
 
     @property
+    def input_uncertainties(self) -> list[State]:
+        """For each block, the stated u of its inputs, where the fit uses any."""
+        return [uncertain_inputs(self.model, block, self.residual_kind) for block in self.blocks]
+
+    @property
     def noise_follows_curve(self) -> bool:
-        """Whether the error model changes with the parameters; see `noise_at`."""
-        return depends_on_curve(self.model, self.blocks, self.residual_kind)
+        """Whether the error model changes with the parameters; see `at_curve`."""
+        has_systematic = any(block.systematic for block in self.blocks)
+        return not self.frozen and (has_systematic or any(self.input_uncertainties))
 
     @property
     def levels_matter(self) -> bool:
         """Whether the noise levels affect the optimum."""
         noise = self.noise
-        return bool(len(noise.groups) > 1 or len(self.priors) or noise.offsets or noise.fixed.any())
+        return bool(len(noise.groups) > 1 or len(self.priors) or noise.shared or noise.fixed.any())
 
     @property
     def judged_outputs(self) -> list[str]:
@@ -224,25 +241,69 @@ class Problem:
         """The same problem with another noise level for each group."""
         return self.with_noise(self.noise.at(levels))
 
-    def noise_at(self, x: Array) -> Noise:
-        """The error model at the present levels, with all that depends on the curve taken at x."""
+    def at_curve(self, x: Array) -> Self:
+        """The problem at the present levels, with all that depends on the curve taken at x.
+
+        That is the effect of errors in the inputs and of systematic errors, and the shifts.
+        """
         theta = self.full(x)
+        moved = self
+        if self.orthogonal and any(self.input_uncertainties):
+            moved = self._with_shifts(self._nearest_shifts(x))
 
         def values(number: int) -> Array:
-            return self.outputs[number].evaluator.value(theta)
+            return moved.outputs[number].evaluator.value(theta)
 
         @cache
         def slope(number: int, name: str) -> Array:
             block = self.blocks[number]
-            return input_slope(self.model, block.quantity, block.state, theta, name, block.measured)
+            state = shifted(block.state, moved.shifts[number] if moved.shifts else {})
+            return input_slope(self.model, block.quantity, state, theta, name, block.measured)
 
-        noise = build_noise(self.model, self.blocks, self.residual_kind, FittedCurve(values, slope))
-        return noise.at(self.noise.levels)
+        curve = FittedCurve(values, slope)
+        noise = build_noise(self.model, self.blocks, self.residual_kind, self.noise.sources, curve)
+        way_back = np.zeros(self.points) if moved.shifts else None
+        for number, shifts in enumerate(moved.shifts):
+            assert way_back is not None
+            for name, shift in shifts.items():
+                way_back[self.block_rows[number]] -= np.nan_to_num(slope(number, name)) * shift
+        return replace(moved, noise=noise.at(self.noise.levels), way_back=way_back)
+
+    def _nearest_shifts(self, x: Array) -> tuple[State, ...]:
+        noise = self.noise
+        values = self.measured
+        if noise.shared:
+            predicted = self.predict(x)
+            values = predicted - noise.sigma * noise.decorrelate(noise.whiten(predicted - values))
+        own_sigma, factor = noise.own_sigma, noise.input_factor
+        starts: Sequence[State] = self.shifts or [{}] * len(self.blocks)
+        shifts = []
+        each_block = zip(
+            self.blocks, self.block_rows, self.input_uncertainties, starts, strict=True
+        )
+        for block, rows, stated, start in each_block:
+            sigmas = {name: factor[rows] * uncertainty for name, uncertainty in stated.items()}
+            distances = Distances(
+                self.model, self.full(x), block, values[rows], own_sigma[rows], sigmas
+            )
+            shifts.append(distances.nearest(start) if stated else {})
+        return tuple(shifts)
+
+    def _with_shifts(self, shifts: tuple[State, ...]) -> Self:
+        outputs = []
+        for block, output, own in zip(self.blocks, self.outputs, shifts, strict=True):
+            evaluator = self.model.bind(block.quantity, shifted(block.state, own), block.measured)
+            outputs.append(output.with_evaluator(evaluator))
+        return replace(self, outputs=tuple(outputs), shifts=shifts)
 
     def predict(self, x: Array) -> Array:
         """The model's values (..., n) at the points, in SI."""
         theta = self.full(x)
-        return _joined([output.evaluator.value(theta) for output in self.outputs])
+        return self._at_points([output.evaluator.value(theta) for output in self.outputs])
+
+    def _at_points(self, of_blocks: Sequence[Array]) -> Array:
+        values = _joined(of_blocks)
+        return values if self.way_back is None else values + self.way_back
 
     def residuals(self, x: Array) -> Array:
         """The whitened residuals (..., m)."""
@@ -298,7 +359,7 @@ class Problem:
             block_values, block_slopes = output(theta, columns)
             values.append(block_values)
             slopes.append(block_slopes)
-        return _joined(values), _joined(slopes)
+        return self._at_points(values), _joined(slopes)
 
     def round_off(self, x: Array, jacobian: Array) -> float:
         """The length of the residual vector that rounding the data and x can account for."""

@@ -15,6 +15,7 @@ from fitkit.fitting.solvers.methods import Refit
 
 ROUNDS = 300
 SETTLED = 1e-7  # relative change of any point's sigma between rounds
+SHIFT_WEIGHT = 0.01  # shifts carry the round-off of slopes, and need not settle as far
 EXACT = 1e-11  # of the largest measured value: deviations below this are round-off
 FIRST_LEVEL = 0.01  # of the measured values
 
@@ -83,15 +84,17 @@ def _take_turns(
         ratios = _scatter_ratios(problem, objective, residuals, random, dof)
         found = levels.estimate_levels(problem, dof, ratios, scale)
 
-        noise = problem.noise_at(solution.x) if follows_curve else problem.noise
-        noise = noise.at(found.values)
-        random *= problem.noise.sigma / noise.sigma
-        problem = problem.with_noise(noise)
+        before = problem
+        problem = problem.with_levels(found.values)
+        if follows_curve:
+            problem = problem.at_curve(solution.x)
+        random *= before.noise.sigma / problem.noise.sigma
         _refuse_unknown_levels(problem, found)
 
         previous = robust.noise
         robust = _with_huber_weights(problem, random) if objective == "huber" else problem
-        if _has_settled(problem, random, robust.noise.change_from(previous), round_number):
+        change = max(robust.noise.change_from(previous), SHIFT_WEIGHT * _moved(problem, before))
+        if _has_settled(problem, random, change, round_number):
             break
         solution = refit(robust, solution.x)
         if solution.failure:
@@ -107,6 +110,20 @@ def _take_turns(
         found = levels.estimate_levels(problem, dof, ratios, scale)
     problem = problem.with_levels(found.values)
     return Weighted(problem, solution, found, Residuals.at(problem, solution.x))
+
+
+def _moved(problem: Problem, before: Problem) -> float:
+    """The largest change of any input's shift, in units of its uncertainty."""
+    if len(problem.shifts) != len(before.shifts):
+        return np.inf
+    factor = problem.noise.input_factor
+    largest = 0.0
+    for number, shifts in enumerate(problem.shifts):
+        for name, shift in shifts.items():
+            sigma = problem.input_uncertainties[number][name] * factor[problem.block_rows[number]]
+            change = np.abs(shift - before.shifts[number][name])[sigma > 0] / sigma[sigma > 0]
+            largest = max(largest, change.max(initial=0.0))
+    return largest
 
 
 def _with_huber_weights(problem: Problem, random: Array) -> Problem:
@@ -141,7 +158,7 @@ def _each_group(
     ratios = []
     for group, free in zip(problem.noise.groups, dof, strict=True):
         ratios.append(ratio(random[group.rows], len(group.rows) - free))
-    return np.asarray(ratios / np.sqrt(levels.kept_weights(problem)))
+    return np.asarray(ratios / np.sqrt(problem.noise.kept_weights))
 
 
 def _refuse_unknown_levels(problem: Problem, found: Levels) -> None:

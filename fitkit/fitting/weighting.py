@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State, rows_by_label
+from fitkit.core.arrays import Array, State, rms
 from fitkit.core.errors import InputError
 from fitkit.core.observations import Observations
-from fitkit.fitting.noise import Group, Noise, Offset
+from fitkit.fitting.noise import Group, Noise, Shared
+from fitkit.fitting.sources import Sources, rows_of_property
 from fitkit.models.base import Model
 
 
@@ -25,18 +26,43 @@ class FittedCurve:
     slope: Callable[[int, str], Array]
 
 
-def depends_on_curve(model: Model, blocks: Sequence[Observations], residuals: str) -> bool:
-    """Whether the error model that `build_noise` gives changes with the parameters."""
-    for block in blocks:
-        uncertain = _used_uncertainties(block, residuals)
-        inputs = model.outputs[block.quantity].inputs
-        if block.systematic or any(name in uncertain for name in inputs):
-            return True
-    return False
+def uncertain_inputs(model: Model, block: Observations, residuals: str) -> State:
+    """The stated u of each input that has one and uses it, with 0 at the points that have none."""
+    given = _used_uncertainties(block, residuals)
+    inputs = model.outputs[block.quantity].inputs
+    return {name: np.nan_to_num(given[name]) for name in inputs if name in given}
+
+
+def errors_are_relative(noise: Noise, measured: Array, rows: Array, usual: bool) -> bool:
+    """Whether the errors of the values at some rows are more nearly shares of them than amounts.
+
+    Each source is judged on its own, as their errors differ. Where that does not decide, the
+    group of the points does, and then the `usual` answer for the property.
+    """
+    groups = [noise.groups[number] for number in np.unique(noise.group_of[rows])]
+    for group in groups:
+        if not group.stated:
+            return group.relative
+    if not measured[rows].all():
+        return False
+    source = noise.sources.index[rows]
+    counts = np.maximum(np.bincount(source), 1)
+
+    def variation(sizes: Array) -> float:
+        logs = np.log(sizes)
+        return rms(logs - (np.bincount(source, logs) / counts)[source])
+
+    errors = np.sqrt(noise.own[rows])
+    gain = variation(errors) - variation(errors / np.abs(measured[rows]))
+    return usual if abs(gain) < 1e-9 else gain > 0
 
 
 def build_noise(
-    model: Model, blocks: Sequence[Observations], residuals: str, curve: FittedCurve | None
+    model: Model,
+    blocks: Sequence[Observations],
+    residuals: str,
+    sources: Sources,
+    curve: FittedCurve | None = None,
 ) -> Noise:
     """The error model of the points, with every level at 1.
 
@@ -46,11 +72,12 @@ def build_noise(
         residuals: "auto" uses each stated u, and the property's usual kind of deviation where
             there is none. "unweighted" uses that kind throughout, and "relative" and "absolute"
             the kind that they name.
+        sources: Those of the points.
         curve: The current fit. Without one, uncertainties in the inputs and systematic errors
             are left out.
     """
-    scalable = []
-    fixed = []
+    of_values = []
+    of_inputs = []
     has_own = []
     for number, block in enumerate(blocks):
         given = _used_uncertainties(block, residuals)
@@ -61,20 +88,21 @@ def build_noise(
         _refuse_huge(block, [*given.values(), *block.systematic.values()])
 
         from_inputs = np.zeros(len(block))
-        for name in model.outputs[block.quantity].inputs:
-            if curve and name in given:
-                from_inputs += np.nan_to_num(curve.slope(number, name) * given[name]) ** 2
-        scalable.append(np.where(stated, own**2 + from_inputs, unit**2))
-        fixed.append(np.where(stated, 0.0, from_inputs))
+        for name, uncertainty in uncertain_inputs(model, block, residuals).items():
+            if curve:
+                from_inputs += np.nan_to_num(curve.slope(number, name) * uncertainty) ** 2
+        of_values.append(np.where(stated, own, unit) ** 2)
+        of_inputs.append(from_inputs)
         has_own.append(stated)
     groups = _groups(model, blocks, residuals, has_own)
     return Noise(
         groups=groups,
         levels=np.ones(len(groups)),
-        scalable=np.concatenate(scalable),
-        fixed=np.concatenate(fixed),
+        own=np.concatenate(of_values),
+        from_inputs=np.concatenate(of_inputs),
         weight=np.concatenate([np.full(len(block), block.weight) for block in blocks]),
-        offsets=_offsets(model, blocks, curve) if curve else (),
+        shared=_systematic_errors(model, blocks, curve) if curve else (),
+        sources=sources,
     )
 
 
@@ -136,35 +164,23 @@ def _refuse_zero(block: Observations, scale: Array) -> None:
         )
 
 
-def _offsets(
+def _systematic_errors(
     model: Model, blocks: Sequence[Observations], curve: FittedCurve
-) -> tuple[Offset, ...]:
-    offsets = []
+) -> tuple[Shared, ...]:
+    """A component for each property that states a systematic error, its own or an input's."""
+    components = []
     for quantity in dict.fromkeys(block.quantity for block in blocks if block.systematic):
-        offsets += _offsets_of(quantity, model, blocks, curve)
-    return tuple(offsets)
-
-
-def _offsets_of(
-    quantity: str, model: Model, blocks: Sequence[Observations], curve: FittedCurve
-) -> list[Offset]:
-    """One offset for each source of a property that has a systematic error."""
-    numbers = [number for number, block in enumerate(blocks) if block.quantity == quantity]
-    by_cause = []
-    for name in (quantity, *model.outputs[quantity].inputs):
-        if any(name in blocks[number].systematic for number in numbers):
-            parts = [_effect(blocks[number], number, name, curve) for number in numbers]
-            by_cause.append(np.concatenate(parts))
-    effects = np.array(by_cause)
-
-    starts = np.cumsum([0, *map(len, blocks)])
-    rows = np.concatenate([np.arange(starts[number], starts[number + 1]) for number in numbers])
-    sources = np.concatenate([blocks[number].source for number in numbers])
-    offsets = []
-    for source, chosen in rows_by_label(sources).items():
-        if effects[:, chosen].any():
-            offsets.append(Offset(source, quantity, rows[chosen], effects[:, chosen]))
-    return offsets
+        numbers = [number for number, block in enumerate(blocks) if block.quantity == quantity]
+        by_cause = []
+        for name in (quantity, *model.outputs[quantity].inputs):
+            if any(name in blocks[number].systematic for number in numbers):
+                parts = [_effect(blocks[number], number, name, curve) for number in numbers]
+                by_cause.append(np.concatenate(parts))
+        if np.any(by_cause):
+            effects = np.zeros((len(by_cause), sum(map(len, blocks))))
+            effects[:, rows_of_property(blocks, quantity)] = by_cause
+            components.append(Shared(quantity, effects))
+    return tuple(components)
 
 
 def _effect(block: Observations, number: int, name: str, curve: FittedCurve) -> Array:

@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,13 @@ NOT_FITTED = " (not fitted)"  # follows the name of a source or a property
 def percent(level: float) -> str:
     """A fraction in percent: 0.95 as "95 %"."""
     return f"{100 * level:g} %"
+
+
+def interval_digits(low: float, high: float) -> str:
+    """The format that gives both ends of an interval to the third figure of its width."""
+    size = max(abs(low), abs(high))
+    figures = 3 + math.floor(math.log10(size)) - math.floor(math.log10(high - low))
+    return f"#.{min(max(2, figures), 15)}g"
 
 
 def left_out_counts(scores: Scores) -> dict[str, int]:

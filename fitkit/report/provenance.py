@@ -13,9 +13,9 @@ _MOST_SOURCES = 60
 
 def describe_methods(result: Result) -> list[str]:
     """Paragraphs on how the fit and its uncertainty were found."""
-    paragraphs = []
-    if result.error_model and result.error_model.description:
-        paragraphs.append(result.error_model.description)
+    paragraphs: list[str] = []
+    if result.error_model:
+        paragraphs += filter(None, [result.error_model.scope, result.error_model.description])
     if facts.shows_chi_square(result):
         value = f" = {result.chi_square:.6g} on {result.dof} degrees of freedom."
         paragraphs.append(rich(Span("χ", "italic"), Span("2", "sup"), value))

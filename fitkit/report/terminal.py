@@ -61,7 +61,7 @@ def run_summary(result: Result) -> str:
     if result.statistics:
         parts.append(_deviation_table(result))
     if result.error_model and result.error_model.offsets:
-        parts.append(_offset_table(result.error_model.offsets[:MOST_SOURCES]))
+        parts.append(_offset_table(result.error_model.offsets))
     closing = _closing_lines(result)
     if closing:
         parts.append("\n".join(closing))
@@ -172,12 +172,23 @@ def _score_row(label: str, scores: Scores, unit: str = "") -> list[str]:
 
 
 def _offset_table(offsets: Sequence[SourceOffset]) -> str:
+    """Of many sources, only those that lie furthest out are shown."""
+    hidden = len(offsets) - MOST_SOURCES
+    if hidden > 0:
+        offsets = sorted(offsets, key=_standard_errors_out, reverse=True)[:MOST_SOURCES]
     rows = [["source", "of", "offset", "", ""]]
     for offset in offsets:
         value = _number(offset.value, "+.3g")
         error = "± " + _number(offset.stderr, ".2g")
         rows.append([offset.source, offset.quantity, value, error, offset.unit])
-    return aligned(rows, right={2})
+    table = aligned(rows, right={2})
+    if hidden > 0:
+        table += f"\nThe other {hidden} are in result.json."
+    return table
+
+
+def _standard_errors_out(offset: SourceOffset) -> float:
+    return abs(offset.value or 0) / (offset.stderr or math.inf)
 
 
 def _closing_lines(result: Result) -> list[str]:
@@ -185,7 +196,7 @@ def _closing_lines(result: Result) -> list[str]:
     if facts.shows_chi_square(result):
         lines.append(f"χ² = {result.chi_square:.7g} on {result.dof} degrees of freedom.")
     if result.error_model:
-        lines.append(result.error_model.description)
+        lines += filter(None, [result.error_model.description, result.error_model.scope])
     if result.mcmc:
         lines.append(f"MCMC reached {result.mcmc.effective_samples} effective samples.")
     return lines

@@ -86,5 +86,9 @@ class Job:
 
     def fingerprint(self) -> str:
         """A hash that is equal for jobs that ask for the same work."""
-        text = self.config.model_dump_json() + repr(sorted(self.hashes().items()))
+        # A key that came after the first release counts only if it is used, so old runs match.
+        left_out = None
+        if self.config.uncertainty.between_sources == "auto":
+            left_out = {"uncertainty": {"between_sources"}}
+        text = self.config.model_dump_json(exclude=left_out) + repr(sorted(self.hashes().items()))
         return sha256(text.encode()).hexdigest()

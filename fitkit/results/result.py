@@ -153,15 +153,41 @@ class NoiseLevel(Stored):
     dof: NumberOrNone
 
 
+class ErrorTerm(Stored):
+    """One standard error of a measurement, in its property or in the input that `cause` names.
+
+    It is a fraction of that if `relative`, or else in SI. `sizes` holds one for all states, or one
+    for each of the `states` beside it. `component` is its place among the covariance's `parts`.
+    """
+
+    cause: str
+    relative: bool
+    component: int
+    sizes: list[NumberOrNone]
+
+
 class TypicalError(Stored):
-    """The median error of a fitted point: a fraction of its value if `relative`, or else in SI."""
+    """The median error of a fitted point: a fraction of its value if `relative`, or else in SI.
+
+    `terms` give the error at any state, by the nearest of the `states`, which are in SI.
+    """
 
     relative: bool
     value: NumberOrNone
+    terms: list[ErrorTerm] = Field(default_factory=list)
+    states: dict[str, list[float]] = Field(default_factory=dict)
+
+
+class SourceSpread(Stored):
+    """The standard deviation of the sources' unstated offsets; None if the data cannot show it."""
+
+    sources: int
+    value: NumberOrNone
+    unit: str
 
 
 class SourceOffset(Stored):
-    """How far a source reads high, beside its `stated` systematic uncertainty, in `unit`."""
+    """How far a source reads high, beside any `stated` systematic uncertainty, in `unit`."""
 
     source: str
     quantity: str
@@ -172,10 +198,15 @@ class SourceOffset(Stored):
 
 
 class ErrorModel(Stored):
-    """The noise by group ("stated", or a property), and the typical error by property."""
+    """The noise by group ("stated", or a property); the spread and typical error by property.
+
+    `scope` is a sentence on what the error bars include and leave out.
+    """
 
     description: str
+    scope: str = ""
     noise: dict[str, NoiseLevel]
+    between_sources: dict[str, SourceSpread] = Field(default_factory=dict)
     new_measurement: dict[str, TypicalError]
     offsets: list[SourceOffset]
 
@@ -191,6 +222,8 @@ class CovarianceFactors(Stored):
     """Factors L of covariances L Lᵀ, from the fit and from held values, a row for each parameter.
 
     `null` holds the directions that the data do not determine, in parameters times `scale`.
+    `parts` holds a factor for each variance component, and `looseness` the covariance of the
+    logarithms of their variances. The two give the degrees of freedom of any prediction.
     """
 
     factor: Matrix
@@ -198,6 +231,8 @@ class CovarianceFactors(Stored):
     null: Matrix
     scale: list[NumberOrNone]
     dof: list[NumberOrNone]
+    parts: list[Matrix] = Field(default_factory=list)
+    looseness: Matrix = Field(default_factory=list)
 
 
 class BootstrapCounts(Stored):

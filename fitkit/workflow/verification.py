@@ -13,7 +13,13 @@ from fitkit.results.members import DAMAGE, edited_files, read_member
 from fitkit.results.reading import read_result, read_run, require_trust
 from fitkit.results.record import Record
 from fitkit.results.result import PrintedCoefficient, PropertyScores, Scores
-from fitkit.workflow.corrections import BLANK_UNCERTAINTY, search_correction
+from fitkit.workflow.corrections import (
+    BLANK_UNCERTAINTY,
+    FILLS_BLANKS,
+    FULL_ERROR_MODEL,
+    error_model_corrections,
+    search_correction,
+)
 from fitkit.workflow.execution.case import open_case
 from fitkit.workflow.execution.execute import execute
 from fitkit.workflow.execution.job_model import blaming_model_file
@@ -59,10 +65,24 @@ def verify(folder: Path, trust: bool = False) -> Verification:
         raise
     except DAMAGE as error:
         return Verification([*changed, f"result.json lacks or misstates {error}."])
+    return Verification([*changed, *differences, *inconsistencies], _corrections(fresh, revision))
+
+
+def _corrections(fresh: Record, revision: int) -> list[str]:
+    """The changes to the error model since a run's revision that a new run of it would show."""
     notes = []
-    if revision == 1 and fresh.findings.warnings_of("blank-uncertainty"):
+    if revision < FILLS_BLANKS and fresh.findings.warnings_of("blank-uncertainty"):
         notes.append(BLANK_UNCERTAINTY)
-    return Verification([*changed, *differences, *inconsistencies], notes)
+    if revision < FULL_ERROR_MODEL and fresh.findings.error_model:
+        job = fresh.job.numbers_only()
+        try:
+            with blaming_model_file(job):
+                has_input_errors = any(open_case(job).problem().input_uncertainties)
+            today = execute(job, near=fresh.theta).findings
+        except InputError as error:
+            return [*notes, f"A new run of its config.toml would be refused: {error}"]
+        notes += error_model_corrections(today, has_input_errors)
+    return notes
 
 
 def _explained(stored: Record, fresh: Record, differences: list[str]) -> list[str]:

@@ -10,13 +10,12 @@ from fitkit.core.errors import listed
 from fitkit.core.notices import Notice
 from fitkit.fitting.checks.outliers import confirm_after_aad, outlying
 from fitkit.fitting.estimate import Estimate
-from fitkit.fitting.levels import Residuals
+from fitkit.fitting.levels import ROUND_OFF, Residuals
 from fitkit.fitting.problem import Problem
 from fitkit.models.base import Model
 
 POOR_CHI_SQUARE = 3  # per degree of freedom
 POOR_BY_CHANCE = 1e-3  # a high χ² that is likelier than this is let pass
-ROUND_OFF = 1e-9  # relative deviations below this say nothing about the data
 
 
 def at_bound(fit: Estimate) -> Array:
@@ -137,11 +136,17 @@ class _PropertyScatter:
         return 1.5 if self.patterned else 1
 
 
-def residual_notices(fit: Estimate, residuals: Residuals) -> Iterator[Notice]:
-    """Notices of more scatter than was stated, of deviations in a pattern, and of outliers."""
+def residual_notices(fit: Estimate, residuals: Residuals, net: Residuals) -> Iterator[Notice]:
+    """Notices of more scatter than was stated, of deviations in a pattern, and of outliers.
+
+    Args:
+        fit: The fit.
+        residuals: Its residuals.
+        net: The same without the sources' offsets, which are no fault of the model.
+    """
     yield from _excess_scatter_notices(fit.problem, residuals)
     scatters = list(_scatters(fit.problem, residuals))
-    for scatter in scatters:
+    for scatter in scatters if net is residuals else _scatters(net.problem, net):
         if scatter.patterned and len(fit.x):
             yield _pattern_notice(scatter)
     outliers = _find_outliers(fit, residuals, scatters)
@@ -232,9 +237,8 @@ def _find_outliers(
     far = np.zeros(fit.problem.points, bool)
     for scatter in scatters:
         far[scatter.rows] = outlying(scatter.values, scatter.dof, scatter.leniency)
-    stated = noise.stated_groups[noise.group_of]
     in_stated_units = np.abs(residuals.random) * noise.levels[noise.group_of]
-    far &= ~(stated & (in_stated_units < 2))
+    far &= ~(noise.stated_points & (in_stated_units < 2))
     if fit.plan.objective == "aad" and far.any():
         far = confirm_after_aad(residuals, far)
     sizes = np.abs(residuals.standardised())

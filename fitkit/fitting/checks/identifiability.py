@@ -10,6 +10,7 @@ from fitkit.core.notices import Notice
 from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import Residuals, natural_levels
 from fitkit.fitting.problem import Problem
+from fitkit.fitting.uncertainty.budget import Budget, root_of
 from fitkit.fitting.uncertainty.covariance import Covariance
 
 # Computed values have almost no scatter, which would make anything look determined. So a function
@@ -19,7 +20,9 @@ GRID = 25  # states at which a function of one input is judged
 NOT_A_PARABOLA = 4  # the rise in χ² over one standard error, where a parabola rises by 1
 
 
-def identifiability_notices(fit: Estimate, residuals: Residuals) -> list[Notice]:
+def identifiability_notices(
+    fit: Estimate, residuals: Residuals, budget: Budget | None
+) -> list[Notice]:
     """One warning that says what the data leave open, and the model's remedy; or none."""
     model = fit.problem.model
     covariance = Covariance.of(fit.problem, residuals.svd)
@@ -28,7 +31,10 @@ def identifiability_notices(fit: Estimate, residuals: Residuals) -> list[Notice]
         names = listed(np.array(model.names)[covariance.undetermined], 12)
         sentences.append(f"The data do not determine {names}: other values fit exactly as well.")
 
-    beyond_tolerance = _beyond_tolerance(fit)
+    from_spreads = np.zeros((len(fit.theta), 0))
+    if budget and budget.variances:
+        from_spreads = covariance.factor @ root_of(budget.of_spreads.sum(axis=0))
+    beyond_tolerance = _beyond_tolerance(fit, from_spreads)
     if beyond_tolerance:
         symbols = [model.quantity(block.quantity).symbol for block in fit.problem.blocks]
         fitted = " and ".join(dict.fromkeys(symbols))
@@ -59,14 +65,18 @@ def _describe_weak_minimum(fit: Estimate, covariance: Covariance) -> list[str]:
     ]
 
 
-def _beyond_tolerance(fit: Estimate) -> list[str]:
-    """The parameters and outputs whose relative error passes the model's tolerance, in words."""
+def _beyond_tolerance(fit: Estimate, from_spreads: Array) -> list[str]:
+    """The parameters and outputs whose relative error passes the model's tolerance, in words.
+
+    `from_spreads` is the factor of the covariance that the spread between sources adds.
+    """
     model = fit.problem.model
     outputs = fit.problem.judged_outputs
     positions = [index for index in fit.problem.free if model.parameters[index].tolerance]
     if not outputs and not positions:
         return []
     covariance = _realistic_covariance(fit)
+    covariance = replace(covariance, factor=np.hstack([covariance.factor, from_spreads]))
     loose = []
     for position in positions:
         parameter = model.parameters[position]
@@ -108,7 +118,8 @@ def _relative_error(fit: Estimate, covariance: Covariance, name: str) -> float |
     state = _fitted_range(fit.problem, inputs)
     if not state:
         return None
-    values, stderr = covariance.propagate(model, fit.theta, name, state)
+    found = covariance.propagate(model, fit.theta, name, state)
+    values, stderr = found.values, found.stderr
     known = np.isfinite(values)
     if not values[known].any():
         return None

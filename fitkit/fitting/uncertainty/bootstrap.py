@@ -9,7 +9,8 @@ from fitkit.core.progress import progress
 from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import MAD_TO_SD, Residuals
 from fitkit.fitting.problem import Problem
-from fitkit.fitting.uncertainty.covariance import coverage_factor
+from fitkit.fitting.uncertainty.budget import Budget
+from fitkit.fitting.uncertainty.covariance import coverage_factor, coverage_factors
 from fitkit.fitting.uncertainty.refits import refit_alone, refit_together
 
 # Replicates × points that are refitted at once: small enough to stay in the processor's cache.
@@ -47,7 +48,7 @@ class Replicates:
             source_dof = self.sources - 1
             factor = np.sqrt(self.sources / source_dof) * coverage_factor(level, source_dof)
         else:
-            factor = np.array([coverage_factor(level, value) for value in dof])
+            factor = coverage_factors(level, dof)
         probabilities = [(1 - level) / 2, (1 + level) / 2]
         ends = np.quantile(self.samples, probabilities, axis=0, method="weibull")
         widened = fit.x + (ends - fit.x) * factor / coverage_factor(level, np.inf)
@@ -55,19 +56,20 @@ class Replicates:
 
 
 def bootstrap(
-    fit: Estimate, residuals: Residuals, count: int, by_source: bool, random: np.random.Generator
+    fit: Estimate, budget: Budget, count: int, by_source: bool, random: np.random.Generator
 ) -> Replicates:
     """Refit many imitations of the data.
 
     Args:
         fit: The fit to the real data.
-        residuals: Its residuals.
+        budget: The components of its error, from which new errors are drawn.
         count: The number of replicates.
         by_source: Whether to redraw whole sources, rather than the points' errors.
         random: The source of the draws.
     """
-    problem = fit.problem
-    resampler = _SourceResampler(problem) if by_source else _ResidualResampler(fit, residuals)
+    problem, residuals = fit.problem, fit.residuals
+    assert residuals is not None
+    resampler = _SourceResampler(problem) if by_source else _ResidualResampler(fit, budget)
     batch_size = 1
     if fit.least_squares:
         batch_size = max(1, min(BATCH_POINTS // problem.points, LARGEST_BATCH))
@@ -112,19 +114,16 @@ class _ResidualResampler:
 
     sources = 0
 
-    def __init__(self, fit: Estimate, residuals: Residuals) -> None:
+    def __init__(self, fit: Estimate, budget: Budget) -> None:
         self.problem = fit.problem
         self.curve = fit.problem.predict(fit.x)
         self.prior_centres = fit.theta[fit.problem.priors]
-        self.errors = _error_pool(fit, residuals)
+        self.noise = budget.residuals.problem.noise
+        self.errors = _error_pool(fit, budget.residuals)
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Array, None]:
         """New targets (count, m), in which every point counts once."""
-        noise = self.problem.noise
-        points = self.curve - noise.sigma * random.choice(self.errors, (count, self.problem.points))
-        for offset in noise.offsets:
-            sizes = random.standard_normal((count, len(offset.effects)))
-            points[:, offset.rows] += sizes @ offset.effects
+        points = self.curve + self.noise.draw(count, self.errors, random)
         priors = _draw_priors(self.problem, self.prior_centres, count, random)
         return np.hstack([points, priors]), None
 

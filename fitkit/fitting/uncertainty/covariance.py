@@ -10,26 +10,50 @@ from fitkit.core.arrays import Array, State
 from fitkit.fitting.decomposition import Decomposition
 from fitkit.fitting.derivatives import Differentiator
 from fitkit.fitting.estimate import Estimate
-from fitkit.fitting.levels import Levels, Residuals
+from fitkit.fitting.levels import Residuals
 from fitkit.fitting.problem import Problem
+from fitkit.fitting.uncertainty.budget import Budget, root_of
 from fitkit.models.base import Model
 
 UNDETERMINED = 1e-6  # the part of a gradient that may lie along directions that the data do not see
 
 
-def coverage_factor(level: float, dof: float) -> float:
-    """The half-width of a two-sided interval, in standard errors.
+def coverage_factors(level: float, dof: Array) -> Array:
+    """The half-widths of two-sided intervals, in standard errors.
 
     Args:
         level: The confidence level, such as 0.95.
         dof: The degrees of freedom of Student's t. Infinity gives the normal quantile.
     """
     tail = (1 - level) / 2
-    if np.isinf(dof):
-        return -NormalDist().inv_cdf(tail)
-    from scipy.special import stdtrit
+    factors = np.full(dof.shape, -NormalDist().inv_cdf(tail))
+    finite = ~np.isinf(dof)
+    if finite.any():
+        from scipy.special import stdtrit
 
-    return -float(stdtrit(dof, tail))
+        factors[finite] = -stdtrit(dof[finite], tail)
+    return factors
+
+
+def coverage_factor(level: float, dof: float) -> float:
+    """One of `coverage_factors`."""
+    return float(coverage_factors(level, np.array([dof]))[0])
+
+
+@dataclass(frozen=True)
+class Propagated:
+    """An output at n states, in SI.
+
+    Attributes:
+        values: Its values.
+        stderr: Their standard errors to first order. One is NaN where the data do not determine
+            the value, or no parameter has an error.
+        variances: (components, n): what each of the covariance's `parts` adds to their squares.
+    """
+
+    values: Array
+    stderr: Array
+    variances: Array
 
 
 @dataclass(frozen=True)
@@ -45,6 +69,9 @@ class Covariance:
             multiplied by `scale`.
         scale: The size of each parameter's effect on the residuals.
         dof: Each parameter's degrees of freedom; infinite where the noise is stated.
+        parts: (components, P, k): the factor from each variance component. The last is that of
+            all whose size is taken as known, held values among them.
+        looseness: The covariance of the logarithms of the components' variances.
     """
 
     factor: Array
@@ -52,6 +79,8 @@ class Covariance:
     null: Array
     scale: Array
     dof: Array
+    parts: Array
+    looseness: Array
 
     @classmethod
     def of(cls, problem: Problem, svd: Decomposition) -> Self:
@@ -63,7 +92,8 @@ class Covariance:
         null[:, problem.free] = svd.null
         scale = np.ones(size)
         scale[problem.free] = svd.scale
-        return cls(factor, np.zeros((size, 0)), null, scale, np.full(size, np.inf))
+        known = cls.given(np.zeros((size, 0)))
+        return replace(known, factor=factor, null=null, scale=scale, parts=factor[None])
 
     @classmethod
     def given(cls, held: Array) -> Self:
@@ -75,6 +105,8 @@ class Covariance:
             null=np.zeros((0, size)),
             scale=np.ones(size),
             dof=np.full(size, np.inf),
+            parts=held[None],
+            looseness=np.zeros((1, 1)),
         )
 
     @property
@@ -92,26 +124,46 @@ class Covariance:
         """The standard errors with held values taken as exact; NaN where undetermined."""
         return np.where(self.undetermined, np.nan, np.linalg.norm(self.factor, axis=1))
 
-    def propagate(
-        self, model: Model, theta: Array, output: str, state: State
-    ) -> tuple[Array, Array]:
-        """An output's values at some states, and their standard errors to first order, in SI.
-
-        An error is NaN where the data do not determine the value, or no parameter has an error.
-        """
+    def propagate(self, model: Model, theta: Array, output: str, state: State) -> Propagated:
+        """An output's values at some states, with their errors."""
         uncertain = np.flatnonzero(self.total.any(axis=1) | self.undetermined)
         with np.errstate(all="ignore"):
             evaluator = model.bind(output, state)
             if not len(uncertain):
                 values = evaluator.value(theta)
-                return values, np.full(len(values), np.nan)
+                variances = np.zeros((len(self.parts), len(values)))
+                return Propagated(values, np.full(len(values), np.nan), variances)
             values, gradient = Differentiator(evaluator)(theta, uncertain)
             stderr = np.linalg.norm(self.total[uncertain].T @ gradient, axis=0)
+            variances = np.sum((self.parts[:, uncertain].swapaxes(1, 2) @ gradient) ** 2, axis=1)
 
             scaled = gradient / self.scale[uncertain, None]
             unseen = np.linalg.norm(self.null[:, uncertain] @ scaled, axis=0)
             undetermined = unseen > UNDETERMINED * np.linalg.norm(scaled, axis=0)
-            return values, np.where(undetermined | ~np.isfinite(values), np.nan, stderr)
+            stderr = np.where(undetermined | ~np.isfinite(values), np.nan, stderr)
+            return Propagated(values, stderr, variances)
+
+    def half_width(self, level: float, found: Propagated) -> Array:
+        """That of each value's interval at a confidence level, by its own degrees of freedom."""
+        least = self.dof.min(initial=1.0)
+        dof = np.maximum(effective_dof(found.variances, self.looseness), least)
+        return np.asarray(coverage_factors(level, dof) * found.stderr)
+
+    def joined(self, other: Self) -> Self:
+        """The covariance of this fit's parameters and then those of an independent one."""
+        from scipy.linalg import block_diag
+
+        parts = [block_diag(part, 0 * other.parts[0]) for part in self.parts]
+        parts += [block_diag(0 * self.parts[0], part) for part in other.parts]
+        return type(self)(
+            factor=block_diag(self.factor, other.factor),
+            held=block_diag(self.held, other.held),
+            null=block_diag(self.null, other.null),
+            scale=np.concatenate([self.scale, other.scale]),
+            dof=np.concatenate([self.dof, other.dof]),
+            parts=np.array(parts),
+            looseness=block_diag(self.looseness, other.looseness),
+        )
 
     def stored(self) -> dict[str, Any]:
         """The arrays as lists, by name, for result.json."""
@@ -121,37 +173,55 @@ class Covariance:
             "null": self.null.tolist(),
             "scale": self.scale.tolist(),
             "dof": self.dof.tolist(),
+            "parts": self.parts.tolist(),
+            "looseness": self.looseness.tolist(),
         }
 
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> Self:
         """The inverse of `stored`. JSON has no infinity, so such a `dof` comes back as None."""
         scale = np.array(stored["scale"], float)
+        factor = np.array(stored["factor"], float)
+        held = np.array(stored["held"], float)
+        dof = np.array([np.inf if value is None else value for value in stored["dof"]])
+        # Before revision 3, all was one component with the fewest degrees of freedom.
+        parts = stored.get("parts") or [np.hstack([factor, held])]
+        looseness = stored.get("looseness") or [[2 / dof.min(initial=np.inf)]]
         return cls(
-            factor=np.array(stored["factor"], float),
-            held=np.array(stored["held"], float),
+            factor=factor,
+            held=held,
             null=np.array(stored["null"], float).reshape(-1, len(scale)),
             scale=scale,
-            dof=np.array([np.inf if value is None else value for value in stored["dof"]]),
+            dof=dof,
+            parts=np.array(parts, float),
+            looseness=np.array(looseness, float),
         )
 
 
-def covariance_of(fit: Estimate, residuals: Residuals, held: Array) -> Covariance | None:
-    """A fit's covariance; None where there is no scatter from which to judge the noise.
+def has_scatter(fit: Estimate, residuals: Residuals) -> bool:
+    """Whether there is anything from which to judge the noise."""
+    assert fit.levels is not None
+    rests_on_scatter = len(fit.levels.dof) == 1 and fit.levels.estimated.all()
+    return not (rests_on_scatter and _interpolates(fit.problem, residuals))
+
+
+def covariance_of(fit: Estimate, residuals: Residuals, budget: Budget, held: Array) -> Covariance:
+    """A fit's covariance.
 
     Args:
         fit: The fit.
         residuals: Its residuals.
+        budget: The components of its error.
         held: The factor (P, k) of the covariance of values that were taken from another fit.
     """
     problem = fit.problem
-    if fit.levels is None:
-        return None
-    rests_on_scatter = len(fit.levels.dof) == 1 and fit.levels.estimated.all()
-    if rests_on_scatter and _interpolates(problem, residuals):
-        return None
     covariance = Covariance.of(problem, residuals.svd)
-    covariance.dof[problem.free] = _effective_dof(residuals, fit.levels)
+    parts = covariance.factor @ root_of(budget.parts)
+    dof = effective_dof(np.sum(parts**2, axis=2), budget.looseness)
+    if budget.variances:
+        factor = covariance.factor @ root_of(budget.parts.sum(axis=0))
+        covariance = replace(covariance, factor=factor)
+        dof = np.maximum(dof, 1.0)  # that of two sources
     if held.size:
         # The free parameters make up for part of an error in the held ones.
         uncertain = np.flatnonzero(held.any(axis=1))
@@ -159,21 +229,20 @@ def covariance_of(fit: Estimate, residuals: Residuals, held: Array) -> Covarianc
         shifts = held[uncertain].T @ jacobian
         held = held.copy()
         held[problem.free] = residuals.svd.step(shifts).T
-    return replace(covariance, held=held)
+    from_held = np.zeros((len(parts), *held.shape))
+    from_held[-1] = held
+    parts = np.concatenate([parts, from_held], axis=2)
+    return replace(covariance, held=held, dof=dof, parts=parts, looseness=budget.looseness)
 
 
-def _effective_dof(residuals: Residuals, levels: Levels) -> Array:
-    """Each free parameter's degrees of freedom, after Satterthwaite (1946) and Welch (1947).
+def effective_dof(variances: Array, looseness: Array) -> Array:
+    """The degrees of freedom of sums of variances (components, n), after Satterthwaite (1946).
 
-    Only the part of a variance that rests on an estimated level is itself uncertain.
+    Only the part of a variance that rests on an estimated component is itself uncertain.
     """
-    factor = residuals.svd.factor
-    from_each_point = (factor @ residuals.influence) ** 2
-    variance = np.maximum(np.sum(factor**2, axis=1), 1e-300)
-    shares = residuals.by_group(from_each_point) / variance[:, None]
-    inverse_dof = levels.estimated / np.maximum(levels.dof, 1e-3)
-    with np.errstate(divide="ignore"):
-        return np.asarray(1 / (shares**2 @ inverse_dof))
+    with np.errstate(all="ignore"):
+        shares = np.nan_to_num(variances / variances.sum(axis=0))
+        return np.asarray(2 / np.abs(np.sum(shares * (looseness @ shares), axis=0)))
 
 
 def _interpolates(problem: Problem, residuals: Residuals) -> bool:

@@ -13,8 +13,14 @@ from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import Residuals
 from fitkit.fitting.uncertainty import mcmc
 from fitkit.fitting.uncertainty.bootstrap import Replicates, bootstrap, rows_by_source
-from fitkit.fitting.uncertainty.covariance import Covariance, covariance_of, coverage_factor
-from fitkit.fitting.uncertainty.posterior import Posterior
+from fitkit.fitting.uncertainty.budget import Budget, budget_of
+from fitkit.fitting.uncertainty.covariance import (
+    Covariance,
+    covariance_of,
+    coverage_factors,
+    has_scatter,
+)
+from fitkit.fitting.uncertainty.posterior import Posterior, posterior_of
 from fitkit.fitting.uncertainty.profile import profile_intervals
 
 # A bootstrap with fewer sources, degrees of freedom or replicates beyond its ends draws a warning.
@@ -35,6 +41,7 @@ class Assessment:
 
     Attributes:
         covariance: None where the fit has no standard errors.
+        budget: The components of those errors; None where nothing was fitted.
         intervals: By method, the low and high end for each free parameter (p, 2).
         details: By method, its counts and checks, for result.json.
         notices: Why intervals are missing or unreliable.
@@ -43,6 +50,7 @@ class Assessment:
     """
 
     covariance: Covariance | None = None
+    budget: Budget | None = None
     intervals: dict[str, Array] = field(default_factory=dict)
     details: dict[str, dict[str, Any]] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
@@ -63,17 +71,17 @@ def assess(fit: Estimate, residuals: Residuals, held: Array, spec: UncertaintySp
         held: The factor of the covariance of values that were taken from another fit.
         spec: The config's [uncertainty] table.
     """
-    covariance = covariance_of(fit, residuals, held)
-    if covariance is None:
+    if not has_scatter(fit, residuals):
         message = (
             f"The fit passes through all {fit.problem.points} points, so there is no scatter "
             "from which to get standard errors. Add points, free fewer parameters, or state the "
             "points' uncertainty."
         )
         return Assessment(notices=[Notice("no-uncertainty", message)])
-    if fit.by_procedure:
-        covariance = _procedure_covariance(fit, residuals, covariance)
-    found = Assessment(covariance)
+    budget = budget_of(fit, residuals, between_sources=spec.between_sources == "auto")
+    linear = covariance_of(fit, residuals, budget, held)
+    covariance = _procedure_covariance(fit, budget, linear) if fit.by_procedure else linear
+    found = Assessment(covariance, budget)
     if covariance is None or not residuals.svd.rank:
         message = f'{fit.plan.method} gives no standard errors on these data. Try method = "auto".'
         found.warn("no-uncertainty", message)
@@ -89,20 +97,20 @@ def assess(fit: Estimate, residuals: Residuals, held: Array, spec: UncertaintySp
             message = f"No {method} intervals: the fit is at the model's limit."
             found.warn(_WARNING_CODES[method], message)
         elif method == "bootstrap":
-            _add_bootstrap(found, fit, residuals, covariance, spec)
+            _add_bootstrap(found, fit, budget, covariance, spec)
         elif method == "mcmc":
-            _add_mcmc(found, fit, residuals, covariance, spec)
+            _add_mcmc(found, fit, budget, covariance, spec)
         else:
             _add_profile(found, fit, covariance, spec.level)
     return found
 
 
 def _procedure_covariance(
-    fit: Estimate, residuals: Residuals, covariance: Covariance
+    fit: Estimate, budget: Budget, covariance: Covariance
 ) -> Covariance | None:
     """A model's own procedure is not least squares, so its spread has to be simulated."""
     random = np.random.default_rng(fit.plan.seed)
-    replicates = bootstrap(fit, residuals, PROCEDURE_REPLICATES, by_source=False, random=random)
+    replicates = bootstrap(fit, budget, PROCEDURE_REPLICATES, by_source=False, random=random)
     if replicates.failed > PROCEDURE_REPLICATES / 10:
         return None
     samples = fit.problem.full(replicates.samples)
@@ -113,26 +121,22 @@ def _procedure_covariance(
 
 def _linear_intervals(fit: Estimate, covariance: Covariance, level: float) -> Array:
     free = fit.problem.free
-    factors = [coverage_factor(level, dof) for dof in covariance.dof[free]]
-    half_width = covariance.stderr[free] * factors
+    half_width = covariance.stderr[free] * coverage_factors(level, covariance.dof[free])
     return np.column_stack([fit.x - half_width, fit.x + half_width])
 
 
 def _add_bootstrap(
-    found: Assessment,
-    fit: Estimate,
-    residuals: Residuals,
-    covariance: Covariance,
-    spec: UncertaintySpec,
+    found: Assessment, fit: Estimate, budget: Budget, covariance: Covariance, spec: UncertaintySpec
 ) -> None:
     by_source = spec.resample == "sources"
-    dof = float(residuals.freedom.sum())
+    assert fit.residuals is not None
+    dof = float(fit.residuals.freedom.sum())
     if dof < 1.5 or (by_source and len(rows_by_source(fit.problem)) < 2):
         message = f"No bootstrap intervals: there are too few {spec.resample} to draw from."
         found.warn("bootstrap", message)
         return
     random = np.random.default_rng(fit.plan.seed)
-    replicates = bootstrap(fit, residuals, spec.samples, by_source, random)
+    replicates = bootstrap(fit, budget, spec.samples, by_source, random)
     good = len(replicates.samples)
     found.details["bootstrap"] = {
         "resample": spec.resample,
@@ -166,8 +170,8 @@ def _bootstrap_doubts(replicates: Replicates, dof: float, level: float) -> list[
     if 0 < replicates.sources < FEW_SOURCES:
         doubts.append(
             f"A bootstrap over only {replicates.sources} sources does not give reliable "
-            f"intervals; it needs about {FEW_SOURCES}. State each source's `systematic` error and "
-            "resample residuals."
+            f"intervals; it needs about {FEW_SOURCES}. Resample residuals, which also allows for "
+            "the spread between sources."
         )
     if not replicates.sources and dof < FEW_RESIDUALS:
         doubts.append(
@@ -182,14 +186,9 @@ def _bootstrap_doubts(replicates: Replicates, dof: float, level: float) -> list[
 
 
 def _add_mcmc(
-    found: Assessment,
-    fit: Estimate,
-    residuals: Residuals,
-    covariance: Covariance,
-    spec: UncertaintySpec,
+    found: Assessment, fit: Estimate, budget: Budget, covariance: Covariance, spec: UncertaintySpec
 ) -> None:
-    assert fit.levels is not None
-    posterior = Posterior(fit, fit.levels, residuals.svd.factor)
+    posterior = posterior_of(fit, budget)
     chain = None
     if not len(covariance.null):
         chain = mcmc.sample(posterior, posterior.size, spec.samples, fit.plan.seed)

@@ -1,106 +1,159 @@
-"""The posterior density of the free parameters, and of the noise levels that are not stated."""
+"""The posterior density of the free parameters, and of the variances that are not stated.
+
+It is given in coordinates z that are nearly independent unit Gaussians, with the best fit at
+z = 0: first the whitened parameters, and then the logarithms of the inferred noise levels.
+Parameters are uniform between their bounds unless they have a prior, and a noise level has
+Jeffreys' prior, 1/level. The sources' offsets are integrated out.
+"""
+
+from abc import ABC, abstractmethod
 
 import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.fitting.estimate import Estimate
-from fitkit.fitting.levels import Levels, kept_weights
+from fitkit.fitting.uncertainty import restricted
+from fitkit.fitting.uncertainty.budget import Budget
 
+WIDEST = 20  # the largest ln(level / fitted level) of a fit with a spread between sources
 BATCH_POINTS = 200_000  # positions × points that are evaluated at once
 
 
-class Posterior:
-    """The posterior, in coordinates z that are nearly independent unit Gaussians.
-
-    z holds the whitened parameters, and then the logarithms of the inferred noise levels.
-    Parameters are uniform between their bounds unless they have a prior, and a noise level has
-    Jeffreys' prior, 1/level. The sources' offsets are integrated out.
-
-    Args:
-        fit: The best fit, which lies at z = 0.
-        levels: Its noise levels. Those that were estimated are inferred.
-        basis: The factor (p, rank) of the free parameters' covariance.
+class Posterior(ABC):
+    """A density for the sampler. Get one from `posterior_of`.
 
     Attributes:
         size: The number of coordinates.
     """
 
-    def __init__(self, fit: Estimate, levels: Levels, basis: Array) -> None:
-        noise = fit.problem.noise
-        self._problem = fit.problem
-        self._best_x = fit.x
-        self._basis = basis
-        self._rank = basis.shape[1]
-        self._inferred = np.flatnonzero(levels.estimated)
-        self._log_level_stderr = 1 / np.sqrt(2 * np.maximum(levels.dof[self._inferred], 1))
-        self._group_weights = kept_weights(fit.problem)
-        # Where one inferred level scales every error, the parameters are measured in units of it,
-        # which undoes a funnel.
-        one_inferred_level = len(self._inferred) == len(noise.groups) == 1
-        self._scales_with_level = one_inferred_level and not fit.problem.levels_matter
-        self._levels_scale_all_noise = not noise.offsets and not noise.fixed.any()
-        self.size = self._rank + len(self._inferred)
+    def __init__(self, fit: Estimate, budget: Budget) -> None:
+        self._fit = fit
+        assert fit.residuals is not None
+        self._best = fit.residuals.whitened
+        self._svd = fit.residuals.svd
+        self._budget = budget
+        # Of a level, which is the square root of a variance.
+        log_stderr = np.sqrt(np.diag(budget.looseness)[:-1].clip(0, 2)) / 2
+        self._inferred = np.flatnonzero(log_stderr)
+        self._log_stderr = log_stderr[self._inferred]
+        self.size = self._svd.rank + len(self._inferred)
 
     def split(self, z: Array) -> tuple[Array, Array]:
-        """For each row of z: the free parameters, and each group's ln(level / fitted level)."""
-        log_ratio = np.zeros((len(z), len(self._problem.noise.groups)))
-        log_ratio[:, self._inferred] = z[:, self._rank :] * self._log_level_stderr
-        shift = z[:, : self._rank]
-        if self._scales_with_level:
-            shift = shift * np.exp(log_ratio)
-        return self._best_x + shift @ self._basis.T, log_ratio
+        """For each row of z: the free parameters, and each component's ln(level / fitted level)."""
+        rank = self._svd.rank
+        log_ratio = np.zeros((len(z), len(self._budget.parts) - 1))
+        log_ratio[:, self._inferred] = z[:, rank:] * self._log_stderr
+        shift = self._shift(z[:, :rank], log_ratio)
+        return self._fit.x + shift @ self._svd.factor.T, log_ratio
 
     def by_name(self, x: Array, log_ratio: Array) -> dict[str, Array]:
-        """The draws of each free parameter and inferred noise level, from what `split` gives."""
-        noise = self._problem.noise
-        draws = dict(zip(self._problem.names, x.T, strict=True))
+        """The draws of each free parameter and inferred level, from what `split` gives."""
+        problem = self._fit.problem
+        names = [f"noise ({group.name or 'factor on u'})" for group in problem.noise.groups]
+        levels = list(self._budget.levels.values)
+        for spread in self._budget.known_spreads:
+            names.append(f"spread ({spread.quantity})")
+            levels.append(spread.size)
+        draws = dict(zip(problem.names, x.T, strict=True))
         for index in self._inferred:
-            name = noise.groups[index].name or "factor on u"
-            draws[f"noise ({name})"] = noise.levels[index] * np.exp(log_ratio[:, index])
+            draws[names[index]] = levels[index] * np.exp(log_ratio[:, index])
         return draws
 
     def __call__(self, z: Array) -> Array:
         """The logarithm of the density at each row of z, up to a constant."""
-        batch_size = max(1, BATCH_POINTS // self._problem.points)
+        problem = self._fit.problem
+        batch_size = max(1, BATCH_POINTS // problem.points)
         batches = []
         with np.errstate(all="ignore"):
             for start in range(0, len(z), batch_size):
-                batches.append(self._log_density(z[start : start + batch_size]))
+                x, log_ratio = self.split(z[start : start + batch_size])
+                deviance = self._deviance(x, log_ratio)
+                inside = np.all((problem.lower <= x) & (x <= problem.upper), axis=1)
+                batches.append(np.where(inside & np.isfinite(deviance), -0.5 * deviance, -np.inf))
         return np.concatenate(batches)
 
-    def _log_density(self, z: Array) -> Array:
-        problem = self._problem
-        x, log_ratio = self.split(z)
-        scaled = (problem.predict(x) - problem.measured) / problem.noise.sigma
-        if self._levels_scale_all_noise:
-            deviance = self._deviance_by_group(scaled, log_ratio)
-        else:
-            deviance = self._deviance_by_point(scaled, log_ratio)
-        if self._scales_with_level:
-            deviance -= 2 * self._rank * log_ratio[:, 0]  # the Jacobian of that change of units
+    @abstractmethod
+    def _shift(self, z: Array, log_ratio: Array) -> Array:
+        """The whitened parameters. Measuring them in units of the noise undoes a funnel."""
+
+    @abstractmethod
+    def _deviance(self, x: Array, log_ratio: Array) -> Array:
+        """−2 ln(density), with the Jacobian of `_shift`."""
+
+
+def posterior_of(fit: Estimate, budget: Budget) -> Posterior:
+    """The posterior of a least-squares fit with this budget."""
+    if budget.variances:
+        return _GivenEstimate(fit, budget)
+    return _GivenData(fit, budget)
+
+
+class _GivenData(Posterior):
+    """The usual posterior, for a fit whose weights hold every component of the noise."""
+
+    @property
+    def _one_level_scales_all(self) -> bool:
+        return len(self._inferred) == 1 and not self._fit.problem.levels_matter
+
+    def _shift(self, z: Array, log_ratio: Array) -> Array:
+        return z * np.exp(log_ratio) if self._one_level_scales_all else z
+
+    def _deviance(self, x: Array, log_ratio: Array) -> Array:
+        problem = self._fit.problem
+        deviance = problem.noise.deviance(problem.predict(x) - problem.measured, log_ratio)
+        if self._one_level_scales_all:
+            deviance -= 2 * self._svd.rank * log_ratio[:, 0]
         if len(problem.priors):
             deviance += np.sum(problem.prior_residuals(x) ** 2, axis=1)
-        inside = np.all((problem.lower <= x) & (x <= problem.upper), axis=1)
-        return np.where(inside & np.isfinite(deviance), -0.5 * deviance, -np.inf)
-
-    def _deviance_by_group(self, scaled: Array, log_ratio: Array) -> Array:
-        """−2 ln(likelihood), from deviations in units of the fitted sigmas, for simple noise."""
-        members = self._problem.noise.members
-        chi_square = np.sum(scaled**2 @ members * np.exp(-2 * log_ratio), axis=1)
-        log_determinant = 2 * log_ratio @ (members.sum(axis=0) * self._group_weights)
-        return np.asarray(chi_square + log_determinant)
-
-    def _deviance_by_point(self, scaled: Array, log_ratio: Array) -> Array:
-        """The same where points share errors, or have a variance that no level scales."""
-        noise = self._problem.noise
-        precision = noise.sigma**2 / noise.variance(noise.levels * np.exp(log_ratio))
-        log_variance = -self._group_weights[noise.group_of] * np.log(precision)
-        deviance: Array = np.sum(scaled**2 * precision + log_variance, axis=1)
-        for offset in noise.offsets:  # by Woodbury's identity
-            effects = offset.effects / noise.sigma[offset.rows]
-            weighted = effects * precision[:, None, offset.rows]
-            offset_precision = np.eye(len(effects)) + weighted @ effects.T
-            pull = weighted @ scaled[:, offset.rows, None]
-            explained = np.sum(pull * np.linalg.solve(offset_precision, pull), axis=(1, 2))
-            deviance += np.linalg.slogdet(offset_precision).logabsdet - explained
         return deviance
+
+
+class _GivenEstimate(Posterior):
+    """The posterior given the weighted fit, whose weights leave out the spread between sources.
+
+    The usual one would lie about other coefficients than those reported. Here the part of the
+    residuals that the parameters can remove has the sandwich covariance (after Müller, 2013), and
+    the variances have their restricted likelihood.
+    """
+
+    def _covariance(self, log_ratio: Array) -> Array:
+        parts = self._budget.parts
+        log_ratio = log_ratio.clip(-WIDEST, WIDEST)
+        return np.asarray(np.tensordot(np.exp(2 * log_ratio), parts[:-1], 1) + parts[-1])
+
+    def _axes(self, log_ratio: Array) -> tuple[Array, Array]:
+        """The standard deviations along the covariance's axes, and those axes as columns."""
+        variances, axes = np.linalg.eigh(self._covariance(log_ratio))
+        return np.sqrt(np.maximum(variances, 1e-15 * variances[:, -1:])), axes
+
+    def _shift(self, z: Array, log_ratio: Array) -> Array:
+        sizes, axes = self._axes(log_ratio)
+        along = sizes * np.einsum("wij,wi->wj", axes, z)
+        return np.asarray(np.einsum("wij,wj->wi", axes, along))
+
+    def _deviance(self, x: Array, log_ratio: Array) -> Array:
+        residuals = self._fit.problem.residuals(x)
+        removable = residuals @ self._svd.left
+        sizes, axes = self._axes(log_ratio)
+        scaled = np.einsum("wij,wi->wj", axes, removable) / sizes
+        # What else χ² gains comes from the model's curvature, and is judged by the widest axis.
+        best_rest = self._best @ self._best - np.sum((self._best @ self._svd.left) ** 2)
+        rest = np.sum(residuals**2, axis=1) - np.sum(removable**2, axis=1)
+        curvature = (rest - best_rest) / sizes[:, -1] ** 2
+        # The determinant of the covariance cancels against the Jacobian.
+        return np.asarray(np.sum(scaled**2, axis=1) + curvature + self._of_variances(log_ratio))
+
+    def _of_variances(self, log_ratio: Array) -> Array:
+        """A spread t has Jeffreys' prior on t² + (the error of a source's mean)²."""
+        estimate = self._budget.variances
+        assert estimate is not None
+        groups = estimate.likelihood.groups
+        variances = estimate.values * np.exp(2 * log_ratio)
+        lowest = np.where(np.arange(variances.shape[1]) < groups, restricted.LEAST_VARIANCE, 0)
+        possible = variances.clip(lowest, restricted.MOST_SPREAD)
+        deviance = estimate.likelihood.deviance(possible)
+        spreads = possible[:, self._inferred[self._inferred >= groups]]
+        mean_variance = np.mean(estimate.values[:groups])
+        deviance += 2 * np.sum(np.log1p(mean_variance / spreads), axis=1)
+        inside = np.all((variances == possible) & (np.abs(log_ratio) < WIDEST), axis=1)
+        return np.where(inside, deviance, np.inf)

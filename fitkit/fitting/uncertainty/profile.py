@@ -4,13 +4,14 @@ The method is that of Bates and Watts (1988). Here a *rise* is the square root o
 χ². For a linear model, that is the distance from the best value in standard errors.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.core.progress import progress
 from fitkit.fitting.estimate import Estimate
+from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.descent import descend
 from fitkit.fitting.uncertainty.covariance import Covariance, coverage_factor
 
@@ -18,21 +19,27 @@ FAR = 1e7  # standard errors, beyond which an interval counts as open
 PRECISION = 1e-7  # of the threshold
 MOST_TRIALS = 300  # for one end
 MOST_REFIT_STEPS = 300
+MOST_TURNS = 100  # of the parameters and the inputs' shifts, in one refit
 
 
 def profile_intervals(fit: Estimate, covariance: Covariance, level: float) -> Array:
     """The low and high end for each free parameter (p, 2), at a confidence level such as 0.95.
 
     An end is infinite where it is open, and NaN where the search failed. The noise is already
-    scaled, so a rise of Student's t is the F test where that scale came from the scatter.
+    scaled, so a rise of Student's t is the F test where that scale came from the scatter. χ² does
+    not know of a spread between sources, so the threshold grows as that has made the standard
+    error grow (Rao and Scott, 1981).
     """
     problem = fit.problem
+    assert fit.residuals is not None
+    of_chi_square = Covariance.of(problem, fit.residuals.svd)
     ends = np.column_stack([problem.lower, problem.upper]).astype(float)
     with progress("Profiles", len(problem.free)) as advance, np.errstate(all="ignore"):
         for index, position in enumerate(problem.free):
             if not covariance.undetermined[position]:
                 threshold = coverage_factor(level, covariance.dof[position])
-                profile = _Profile(fit, covariance, index, threshold)
+                threshold *= covariance.stderr[position] / of_chi_square.stderr[position]
+                profile = _Profile(fit, of_chi_square, index, threshold)
                 ends[index] = [profile.find_end(side=-1), profile.find_end(side=1)]
             advance(index + 1)
     return ends
@@ -106,13 +113,25 @@ class _Profile:
         problem = self.problem
         x = problem.clip(guess)
         x[self.index] = value
-        if self.others.any():
-            descent = descend(problem.varying(self.others, x), x[self.others], MOST_REFIT_STEPS)
-            if descent is None or not (descent.converged or descent.stalled):
-                return _ProfilePoint(value, x, np.inf)
-            x[self.others] = descent.local.x
-        rise = np.sqrt(max(problem.cost(x) - self.best_cost, 0))
-        return _ProfilePoint(value, x, float(rise))
+        cost = np.inf
+        for _ in range(MOST_TURNS):
+            if self.others.any():
+                descent = descend(problem.varying(self.others, x), x[self.others], MOST_REFIT_STEPS)
+                if descent is None or not (descent.converged or descent.stalled):
+                    break
+                x[self.others] = descent.local.x
+            problem = self._with_nearest_inputs(problem, x)
+            before, cost = cost, problem.cost(x)
+            if not problem.shifts or not abs(cost - before) > PRECISION * self.threshold**2:
+                return _ProfilePoint(value, x, float(np.sqrt(max(cost - self.best_cost, 0))))
+        return _ProfilePoint(value, x, np.inf)
+
+    def _with_nearest_inputs(self, problem: Problem, x: Array) -> Problem:
+        """In an orthogonal regression the shifts are refitted too."""
+        if not problem.shifts:
+            return problem
+        moved = problem.at_curve(x)
+        return moved.with_noise(replace(moved.noise, shared=problem.noise.shared))
 
     def _between(self, inner: _ProfilePoint, outer: _ProfilePoint, bisect: bool) -> float:
         """False position, with a bisection now and then so that both ends of the bracket move."""

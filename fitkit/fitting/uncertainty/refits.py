@@ -106,7 +106,12 @@ def refit_alone(fit: Estimate, start: Residuals, targets: Array, copies: Array |
     settings = replace(problem.settings, prior_mean=prior_mean)
     failure = np.full(len(fit.x), np.nan)
     try:
-        replicate = Problem.build(problem.model, blocks, settings, problem.residual_kind)
+        if problem.shifts and copies is None:
+            # The drawn errors hold those of the inputs, which must not be moved a second time.
+            replicate = replace(problem, blocks=tuple(blocks), targets=targets, frozen=True)
+        else:
+            replicate = Problem.build(problem.model, blocks, settings, problem.residual_kind)
+            replicate = replace(replicate, orthogonal=problem.orthogonal)
         refit = estimate(replicate, fit.plan, fit.x)
     except InputError:
         return failure

@@ -1,7 +1,5 @@
 """Tables of a fit's uncertainty. Each function gives one table, or none if the fit lacks it."""
 
-import math
-
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import facts, wording
 from fitkit.report.labels import name_of, typeset_unit
@@ -45,12 +43,10 @@ def _ends(coefficient: Coefficient, method: str) -> list[Cell]:
     if method not in coefficient.intervals:
         return [None, None]
     low, high = coefficient.intervals[method]
-    figures = 4
+    digits = "#.4g"
     if low is not None and high is not None and high > low:
-        size = max(abs(low), abs(high))
-        figures = 3 + math.floor(math.log10(size)) - math.floor(math.log10(high - low))
-        figures = min(max(2, figures), 15)
-    return ["open" if end is None else formatted(end, f"#.{figures}g") for end in (low, high)]
+        digits = facts.interval_digits(low, high)
+    return ["open" if end is None else formatted(end, digits) for end in (low, high)]
 
 
 def correlations(result: Result) -> list[ReportTable]:
@@ -70,26 +66,29 @@ def correlations(result: Result) -> list[ReportTable]:
 
 
 def offsets(result: Result) -> list[ReportTable]:
-    """The systematic offset of each source, beside the uncertainty that it states."""
+    """The systematic offset of each source, beside any uncertainty that it states."""
     error_model = result.error_model
     if error_model is None or not error_model.offsets:
         return []
-    digits = common_digits(offset.stated for offset in error_model.offsets)
+    any_stated = any(offset.stated for offset in error_model.offsets)
+    digits = common_digits(offset.stated or offset.stderr for offset in error_model.offsets)
     columns = [
         ReportColumn(Label("source")),
         ReportColumn(Label("property")),
         ReportColumn(Label("offset"), digits),
         ReportColumn(Label("standard error"), digits),
-        ReportColumn(Label("stated"), digits),
-        UNIT_COLUMN,
     ]
+    note = "A positive offset means that the source reads high."
+    if any_stated:
+        columns.append(ReportColumn(Label("stated"), digits))
+        note += " “Stated” is its standard systematic uncertainty."
+    columns.append(UNIT_COLUMN)
     rows: list[list[Cell]] = []
     for offset in error_model.offsets:
         symbol = name_of(wording.label_of(result, offset.quantity))
         unit = typeset_unit(offset.unit)
-        rows.append([offset.source, symbol, offset.value, offset.stderr, offset.stated, unit])
-    note = (
-        "A positive offset means that the source reads high. "
-        "“Stated” is its standard systematic uncertainty."
-    )
+        row: list[Cell] = [offset.source, symbol, offset.value, offset.stderr]
+        if any_stated:
+            row.append(offset.stated)
+        rows.append([*row, unit])
     return [ReportTable("offsets", "Systematic offset of each source", columns, rows, [note])]

@@ -50,10 +50,11 @@ def _chi_square_and_sigmas(
         return None
     problem = case.problem()
     x = candidate.record.theta[problem.free]
-    noise = problem.noise_at(x)
-    if len(noise.groups) > 1 or noise.offsets or len(problem.priors) or noise.fixed.any():
+    problem = problem.at_curve(x)
+    noise = problem.noise
+    if len(noise.groups) > 1 or noise.shared or len(problem.priors) or noise.fixed.any():
         return None
-    chi_square = problem.with_noise(noise).cost(x)
+    chi_square = problem.cost(x)
     if problem.points != len(candidate.rows) or not 0 < chi_square < np.inf:
         return None
     return chi_square, np.sort(noise.sigma)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.config.parameter_set import ParameterSet, ParameterSpec
-from fitkit.config.run import REFERENCES
+from fitkit.config.run import REFERENCES, UncertaintySpec
 from fitkit.config.section import validated
 from fitkit.config.toml import parse_toml
 from fitkit.core.arrays import Array
@@ -23,7 +23,7 @@ from fitkit.fitting.estimate import Plan
 from fitkit.fitting.problem import Problem, Settings
 from fitkit.models.base import Model
 from fitkit.results.job import Job
-from fitkit.workflow.corrections import REVISION
+from fitkit.workflow.corrections import FILLS_BLANKS, FULL_ERROR_MODEL, REVISION
 from fitkit.workflow.execution.job_model import model_for_data, model_of
 from fitkit.workflow.execution.origins import mismatch_notices
 from fitkit.workflow.execution.parameters import held_factor, settings_of
@@ -41,7 +41,7 @@ class Case:
         sets: The parameter sets that the config names, by "start_from" or "hold_from".
         held: A factor of the covariance of the held values, a row for each parameter.
         notices: The warnings and notes from reading all this.
-        fills_blanks: False only for an old run that gave blank uncertainties their own noise.
+        revision: An earlier one brings back the error model of a run that was stored with it.
     """
 
     job: Job
@@ -51,7 +51,7 @@ class Case:
     sets: Mapping[str, ParameterSet]
     held: Array
     notices: list[Notice]
-    fills_blanks: bool = True
+    revision: int = REVISION
 
     @property
     def plan(self) -> Plan:
@@ -59,6 +59,14 @@ class Case:
         config = self.job.config
         optimizer = config.optimizer
         return Plan(optimizer.method, optimizer.objective, config.uncertainty.scale, config.seed)
+
+    @property
+    def uncertainty(self) -> UncertaintySpec:
+        """How the errors are to be found."""
+        spec = self.job.config.uncertainty
+        if self.revision < FULL_ERROR_MODEL:
+            return spec.model_copy(update={"between_sources": "none"})
+        return spec
 
     @cached_property
     def included(self) -> list[Observations]:
@@ -99,9 +107,10 @@ class Case:
             statistics = config.report.statistics
             residuals = "unweighted" if statistics == "auto" else statistics
         blocks = blocks or self.fitted
-        if self.fills_blanks:
+        if self.revision >= FILLS_BLANKS:
             blocks = [fill_blanks(block) for block in blocks]
-        return Problem.build(self.model, blocks, self.settings, residuals)
+        problem = Problem.build(self.model, blocks, self.settings, residuals)
+        return replace(problem, orthogonal=self.revision >= FULL_ERROR_MODEL)
 
     def blank_notices(self) -> list[Notice]:
         """Warnings of the fitted rows whose blank uncertainty is filled in."""
@@ -125,7 +134,7 @@ def open_case(job: Job, revision: int = REVISION) -> Case:
 
     An earlier `revision` brings back the error model that it had.
     """
-    case = replace(read_case(job), fills_blanks=revision > 1)
+    case = replace(read_case(job), revision=revision)
     if case.free_names:
         _check_enough_points(case)
         _check_error_model(case)

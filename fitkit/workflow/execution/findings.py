@@ -36,8 +36,8 @@ def findings_of(solved: SolvedCase, scorer: Scorer, points: Points) -> Findings:
     if fit and fit.residuals:
         chi_square = fit.as_stated().cost(fit.x)
         dof = len(fit.problem.targets) - fit.residuals.svd.rank
-        if covariance and case.free_names:
-            error_model = describe_errors(scorer, fit, fit.residuals)
+    if covariance and solved.assessment.budget:
+        error_model = describe_errors(scorer, solved.assessment.budget)
     return Findings(
         format=FORMAT,
         name=config.name,

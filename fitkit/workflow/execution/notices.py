@@ -9,6 +9,7 @@ from fitkit.models.base import Model
 from fitkit.results.points import Points
 from fitkit.results.result import PropertyScores
 from fitkit.workflow.execution.case import Case
+from fitkit.workflow.execution.offsets import disagreement_notices
 from fitkit.workflow.execution.printing import rounding_notices
 from fitkit.workflow.execution.ranges import beyond_range, ranges_of_case, ranges_of_set
 from fitkit.workflow.execution.scoring import Scorer
@@ -25,6 +26,7 @@ def run_notices(
         *case.notices,
         *case.blank_notices(),
         *solved.notices,
+        *disagreement_notices(scorer, solved.assessment.budget),
         *_set_notices(case),
     ]
     if solved.failure:

@@ -11,7 +11,7 @@ from fitkit.fitting.checks.identifiability import identifiability_notices
 from fitkit.fitting.checks.plausibility import rival_notices
 from fitkit.fitting.checks.untouched import find_untouched, untouched_notice
 from fitkit.fitting.estimate import Estimate, estimate
-from fitkit.fitting.uncertainty.covariance import Covariance, coverage_factor
+from fitkit.fitting.uncertainty.covariance import Covariance
 from fitkit.fitting.uncertainty.methods import Assessment, assess
 from fitkit.models.base import Fitted
 from fitkit.results.result import Coefficient, Correlation
@@ -96,11 +96,10 @@ class SolvedCase:
         model, covariance = self.case.model, self.assessment.covariance
         if covariance is None:
             return model.bind(output, state).value(self.theta), None
-        values, stderr = covariance.propagate(model, self.theta, output, state)
-        if not np.isfinite(stderr).any():
-            return values, None
-        level = self.case.job.config.uncertainty.level
-        return values, coverage_factor(level, covariance.dof.min()) * stderr
+        found = covariance.propagate(model, self.theta, output, state)
+        if not np.isfinite(found.stderr).any():
+            return found.values, None
+        return found.values, covariance.half_width(self.case.uncertainty.level, found)
 
 
 def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
@@ -118,10 +117,11 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
         return SolvedCase(case, fit, Assessment())
     if fit.residuals is None:
         return SolvedCase(case, fit, as_given)
-    of_residuals = list(residual_notices(fit, fit.residuals))
     if not len(fit.x):
-        return SolvedCase(case, fit, as_given, of_residuals)
-    assessment = assess(fit, fit.residuals, case.held, case.job.config.uncertainty)
+        notices = list(residual_notices(fit, fit.residuals, fit.residuals))
+        return SolvedCase(case, fit, as_given, notices)
+    assessment = assess(fit, fit.residuals, case.held, case.uncertainty)
+    net = assessment.budget.residuals if assessment.budget else fit.residuals
     if assessment.covariance and len(untouched):
         # Held or not, whatever is computed from these has no known error.
         unseen = np.eye(len(fit.theta))[untouched]
@@ -129,9 +129,9 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
         assessment = replace(assessment, covariance=replace(assessment.covariance, null=null))
     notices = [
         *rival_notices(fit),
-        *identifiability_notices(fit, fit.residuals),
+        *identifiability_notices(fit, fit.residuals, assessment.budget),
         *bound_notices(fit, assessment.intervals),
-        *of_residuals,
+        *residual_notices(fit, fit.residuals, net),
         *assessment.notices,
     ]
     return SolvedCase(case, fit, assessment, notices)

@@ -7,6 +7,7 @@ import numpy as np
 from fitkit.core.arrays import Array, rows_by_label
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Label, Plot, PlotSeries, ReportColumn, ReportTable
+from fitkit.report.facts import percent
 from fitkit.results.schema import plain
 from fitkit.workflow.prediction.predictor import Prediction, Predictor
 
@@ -14,7 +15,10 @@ MOST_CURVES = 12
 
 
 def prediction_columns(predictor: Predictor, found: Prediction) -> list[tuple[ReportColumn, Array]]:
-    """The heading and the values of each input and output, and of each error that is known."""
+    """The heading and the values of each input and output, and of each error that is known.
+
+    A fitted property also gets U, the half-width of its interval.
+    """
     columns = []
     for name, values in {**found.state, **found.values}.items():
         shown = predictor.shown(name)
@@ -24,6 +28,13 @@ def prediction_columns(predictor: Predictor, found: Prediction) -> list[tuple[Re
             if name in errors and np.isfinite(errors[name]).any():
                 heading = ReportColumn(replace(label, text=f"{prefix}({label.text})"), ".2g")
                 columns.append((heading, errors[name] * shown.shown_factor))
+    # After all the others, so that no column of the first release has moved.
+    for name in found.values:
+        for prefix, half_widths in (("U", found.half_width), ("U_new", found.half_width_new)):
+            if name in found.stderr_new and np.isfinite(half_widths[name]).any():
+                shown = predictor.shown(name)
+                label = replace(Label.of(shown), text=f"{prefix}({Label.of(shown).text})")
+                columns.append((ReportColumn(label, ".2g"), half_widths[name] * shown.shown_factor))
     return columns
 
 
@@ -35,7 +46,9 @@ def prediction_table(predictor: Predictor, found: Prediction) -> ReportTable:
         title += f" for {predictor.model.fluid.name}"
     notes = []
     if found.stderr_new:
+        level = percent(predictor.job.config.uncertainty.level)
         notes.append("u is the standard error of the curve, and u_new that of a new measurement.")
+        notes.append(f"U and U_new are the half-widths of their {level} intervals.")
     return ReportTable("prediction", title, list(headings), plain(np.array(values).T), notes)
 
 
@@ -72,7 +85,7 @@ def _plot(
     for label, rows in curves.items():
         abscissas, firsts = np.unique(found.state[across][rows], return_index=True)
         values = found.values[name][rows[firsts]] * y.shown_factor
-        band = predictor.band_factor * found.stderr[name][rows[firsts]] * y.shown_factor
+        band = found.half_width[name][rows[firsts]] * y.shown_factor
         spread = band.tolist() if np.isfinite(band).any() else None
         abscissas = abscissas * x.shown_factor
         series.append(PlotSeries(label, abscissas.tolist(), values.tolist(), "line", spread))

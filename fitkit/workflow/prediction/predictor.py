@@ -13,16 +13,19 @@ from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data.coolprop import density_at
 from fitkit.data.reshape.phases import phases_at
 from fitkit.fitting.checks.plausibility import check_limits
-from fitkit.fitting.uncertainty.covariance import Covariance, coverage_factor
+from fitkit.fitting.uncertainty.covariance import Covariance
 from fitkit.models.base import Model
 from fitkit.results.job import Job
 from fitkit.results.record import Record
 from fitkit.results.result import ShownQuantity, TypicalError
+from fitkit.workflow.corrections import prediction_notes
 from fitkit.workflow.execution.job_model import blaming_model_file, model_of
 from fitkit.workflow.execution.ranges import Ranges, beyond_range
+from fitkit.workflow.prediction.new_measurement import with_measurement
 
 MAX_STATES = 1_000_000
 BLOCK = 5000  # states that are evaluated at once, which bounds the memory
+_BY_OUTPUT = ("values", "stderr", "stderr_new", "half_width", "half_width_new")
 _TYPED_SYMBOLS = {"rho": "density", "P": "pressure", "t": "temperature"}
 
 
@@ -34,7 +37,9 @@ class Prediction:
         state: The inputs, with any density that was computed for them.
         values: The outputs.
         stderr: The standard error of the curve.
-        stderr_new: That of a new measurement like those that were fitted.
+        stderr_new: That of a new measurement like those that were fitted, by a new source.
+        half_width: That of the curve's interval, at the run's level of confidence.
+        half_width_new: That of a new measurement's.
         lacking: The outputs that cannot be given, and why.
     """
 
@@ -42,7 +47,17 @@ class Prediction:
     values: State
     stderr: State
     stderr_new: State
+    half_width: State
+    half_width_new: State
     lacking: Mapping[str, str]
+
+    def interval(
+        self, name: str, new: bool = False, rows: int | slice = slice(None)
+    ) -> tuple[Array, Array]:
+        """The low and high ends for an output's curve, or for a `new` measurement of it."""
+        half_widths = self.half_width_new if new else self.half_width
+        value, half_width = self.values[name][rows], half_widths[name][rows]
+        return value - half_width, value + half_width
 
 
 @dataclass(frozen=True)
@@ -55,9 +70,9 @@ class Predictor:
         theta: The values of all parameters.
         covariance: Their covariance.
         ranges: The inputs over which they hold.
-        noise: The typical error of a measurement of each fitted property.
+        noise: The error of a measurement of each fitted property.
         shown_as: The units in which the run shows its quantities.
-        notices: The run's serious warnings.
+        notices: The run's serious warnings, and any note on its error model.
         fitted: The parameters whose values came from a fit.
         parts: The pure fluids of a blend.
     """
@@ -86,6 +101,7 @@ class Predictor:
         covariance = Covariance.given(np.zeros((len(theta), 0)))
         if findings.covariance:
             covariance = Covariance.restored(findings.covariance.as_dict())
+        serious = [Notice(one.code, one.message) for one in findings.warnings_of(*SERIOUS)]
         return cls(
             job=record.job,
             model=model,
@@ -94,22 +110,12 @@ class Predictor:
             ranges=findings.range,
             noise=findings.error_model.new_measurement if findings.error_model else {},
             shown_as=findings.quantities,
-            notices=[Notice(one.code, one.message) for one in findings.warnings_of(*SERIOUS)],
+            notices=[*serious, *prediction_notes(findings)],
             fitted=findings.free_names,
         )
 
     def blend(self, other: Self) -> Self:
         """The predictor of the mixture of two fluids, whose fits are taken as independent."""
-        from scipy.linalg import block_diag
-
-        first, second = self.covariance, other.covariance
-        covariance = Covariance(
-            factor=block_diag(first.factor, second.factor),
-            held=block_diag(first.held, second.held),
-            null=block_diag(first.null, second.null),
-            scale=np.concatenate([first.scale, second.scale]),
-            dof=np.concatenate([first.dof, second.dof]),
-        )
         ranges = self.ranges | other.ranges
         for name in self.ranges.keys() & other.ranges.keys():
             lows, highs = zip(self.ranges[name], other.ranges[name], strict=True)
@@ -118,7 +124,7 @@ class Predictor:
             job=self.job,
             model=self.model.blend(other.model),
             theta=np.concatenate([self.theta, other.theta]),
-            covariance=covariance,
+            covariance=self.covariance.joined(other.covariance),
             ranges=ranges,
             notices=[*self.notices, *other.notices],
             parts=(self, other),
@@ -129,12 +135,6 @@ class Predictor:
         if name in self.shown_as:
             return self.shown_as[name].as_quantity()
         return self.model.quantity(name)
-
-    @property
-    def band_factor(self) -> float:
-        """What turns a standard error into the half-width of an interval at the config's level."""
-        dof = self.covariance.dof.min(initial=np.inf)
-        return coverage_factor(self.job.config.uncertainty.level, dof)
 
     @property
     def inputs(self) -> list[str]:
@@ -163,22 +163,19 @@ class Predictor:
         if not 0 < size <= MAX_STATES:
             raise InputError(f"{size:,} states were asked for; give from 1 to {MAX_STATES:,}.")
         self._refuse_impossible(given)
-        values, stderr, lacking = {}, {}, {}
+        found: dict[str, dict[str, Array]] = {key: {} for key in _BY_OUTPUT}
+        lacking = {}
         with blaming_model_file(self.job), np.errstate(all="ignore"):
             state = self._with_density(given)
             for name in self._outputs_at(state, given):
                 try:
-                    values[name], stderr[name] = self._evaluate(name, state, size)
+                    for key, column in self._evaluate(name, state, size).items():
+                        found[key][name] = column
                 except InputError as error:  # such as a viscosity without a molar mass
                     lacking[name] = str(error)
-        if not values:
+        if not found["values"]:
             raise InputError(next(iter(lacking.values())))
-        stderr_new = {}
-        for name, noise in self.noise.items():
-            if name in values and noise.value is not None:
-                scale = values[name] if noise.relative else 1
-                stderr_new[name] = np.hypot(stderr[name], noise.value * scale)
-        return Prediction(state, values, stderr, stderr_new, lacking)
+        return Prediction(state=state, lacking=lacking, **found)
 
     def _is_physical(self, name: str) -> bool:
         return name in QUANTITIES and not self.model.quantity(name).is_column
@@ -212,18 +209,30 @@ class Predictor:
         needs = " or ".join(dict.fromkeys(choices))
         raise InputError(f"{self.model.name} needs {needs}, such as temperature=300K.")
 
-    def _evaluate(self, name: str, state: State, size: int) -> tuple[Array, Array]:
+    def _evaluate(self, name: str, state: State, size: int) -> State:
+        """An output's entries in a `Prediction`, by the name of the field."""
         inputs = self.model.outputs[name].inputs
-        values, stderr = [], []
+        blocks = []
         for start in range(0, size if inputs else 1, BLOCK):
             block = {key: state[key][start : start + BLOCK] for key in inputs}
-            found = self.covariance.propagate(self.model, self.theta, name, block)
-            values.append(found[0])
-            stderr.append(found[1])
-        return (
-            np.broadcast_to(np.concatenate(values), size),
-            np.broadcast_to(np.concatenate(stderr), size),
-        )
+            blocks.append(self._evaluate_block(name, block))
+        columns = {}
+        for key in blocks[0]:
+            columns[key] = np.broadcast_to(np.concatenate([found[key] for found in blocks]), size)
+        return columns
+
+    def _evaluate_block(self, name: str, state: State) -> State:
+        level = self.job.config.uncertainty.level
+        curve = self.covariance.propagate(self.model, self.theta, name, state)
+        half_width = self.covariance.half_width(level, curve)
+        found = {"values": curve.values, "stderr": curve.stderr, "half_width": half_width}
+        error = self.noise.get(name)
+        if error and error.value is not None:
+            new = with_measurement(curve, error, self.model, self.theta, name, state)
+            found["stderr_new"] = new.stderr
+            # More error has more degrees of freedom, but can never narrow the interval.
+            found["half_width_new"] = np.maximum(self.covariance.half_width(level, new), half_width)
+        return found
 
     def warnings(self, found: Prediction, rows: slice = slice(None)) -> list[Notice]:
         """The warnings and notes of a prediction, or of some `rows` of it."""

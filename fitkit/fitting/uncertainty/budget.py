@@ -1,0 +1,95 @@
+"""The uncertainty budget of a fit: what each variance component adds to the parameters' errors.
+
+The parameters are those of the weighted fit, whose error is H e for errors e in the data. With
+their covariance V, the sum of the components, that of the parameters is the sandwich H V Hᵀ.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.core.arrays import Array
+from fitkit.fitting.estimate import Estimate
+from fitkit.fitting.levels import Levels, Residuals
+from fitkit.fitting.uncertainty.between import Spread, Variances, estimate_spreads
+
+# The variance of each robust estimate over that of least squares, on Gaussian offsets.
+INEFFICIENCY = {"squares": 1.0, "huber": 1 / 0.95, "aad": np.pi / 2}
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The components of a fit's error: its groups, any spreads, and last all that is stated.
+
+    Attributes:
+        parts: (components, rank, rank): the covariance from each, of the whitened parameters.
+        looseness: The covariance of the logarithms of the components' sizes, as variances.
+        residuals: The residuals net of the sources' offsets. Their noise has every component.
+        levels: The noise levels within sources.
+        spreads: One for each property that has several sources, if they were asked for.
+        variances: Their estimate; None unless some spread is above zero.
+    """
+
+    parts: Array
+    looseness: Array
+    residuals: Residuals
+    levels: Levels
+    spreads: list[Spread]
+    variances: Variances | None = None
+
+    @property
+    def known_spreads(self) -> list[Spread]:
+        """The spreads that the data can show. With `variances`, each is a component."""
+        return [spread for spread in self.spreads if not np.isnan(spread.size)]
+
+    @property
+    def of_spreads(self) -> Array:
+        """Those of `parts` that come from the spreads between sources."""
+        return self.parts[len(self.levels.values) : -1]
+
+
+def budget_of(fit: Estimate, residuals: Residuals, between_sources: bool) -> Budget:
+    """The budget of a converged fit, with the spreads between its sources if they are wanted."""
+    assert fit.levels is not None
+    noise = fit.problem.noise
+    spreads, variances = estimate_spreads(fit, residuals) if between_sources else ([], None)
+    if variances is None:
+        *of_groups, stated = _parts_of_fit(residuals, noise.share)
+        looseness = 2 * fit.levels.estimated / np.maximum(fit.levels.dof, 1e-3)
+        parts = np.array([*of_groups, stated])
+        return Budget(parts, np.diag([*looseness, 0.0]), residuals, fit.levels, spreads)
+
+    groups = len(noise.groups)
+    *of_groups, stated = _parts_of_fit(residuals, np.ones(fit.problem.points))
+    if fit.plan.objective == "squares":  # a robust fit has its own formula for the random part
+        of_groups = list(variances.values[:groups, None, None] * of_groups)
+    of_spreads = []
+    for effect in variances.effects:
+        moves = noise.sources.sums(residuals.influence * (effect / noise.sigma))
+        of_spreads.append(INEFFICIENCY[fit.plan.objective] * moves @ moves.T)
+    net = variances.net_residuals(fit)
+    within = fit.levels.values * np.sqrt(variances.values[:groups])
+    estimated = variances.estimated[:groups] | ~np.isclose(within, 1) | ~noise.stated_groups
+    return Budget(
+        parts=np.array([*of_groups, *of_spreads, stated]),
+        looseness=np.pad(variances.looseness, (0, 1)),
+        residuals=net,
+        levels=Levels(np.where(estimated, within, 1.0), estimated, net.dof),
+        spreads=spreads,
+        variances=variances,
+    )
+
+
+def root_of(covariance: Array) -> Array:
+    """L, where L Lᵀ is a covariance of whitened parameters."""
+    sizes, directions = np.linalg.eigh(covariance)
+    return np.asarray(directions * np.sqrt(sizes.clip(0))[..., None, :])
+
+
+def _parts_of_fit(residuals: Residuals, share: Array) -> list[Array]:
+    """The fit's own covariance, I, split into a `share` of each group's points and the rest."""
+    influence = residuals.influence
+    parts = []
+    for member in residuals.problem.noise.members.T:
+        parts.append((influence * (member * share)) @ influence.T)
+    return [*parts, np.eye(len(influence)) - np.sum(parts, axis=0)]
