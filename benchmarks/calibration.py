@@ -32,6 +32,7 @@ class Design:
     offset: float = OFFSET
     methods: tuple[str, ...] = METHODS
     models: tuple[str, ...] = tuple(FIVE)
+    every_method_on: tuple[str, ...] = EVERY_METHOD_ON
 
 
 BY_SOURCE = {
@@ -53,7 +54,7 @@ DESIGNS = {
         sources=2, each=300, offset=0.02, dataset={"systematic": 0.02}, methods=("covariance",)
     ),
     "3 sources, offsets not stated": Design(sources=3, methods=("covariance",)),
-    "6 sources, offsets not stated": Design(sources=6),
+    "6 sources, offsets not stated": Design(sources=6, every_method_on=("lennard-jones",)),
     "20 sources, offsets not stated": Design(sources=20, methods=("covariance",)),
     "6 sources that agree": Design(
         sources=6, offset=0, methods=("covariance",), models=EVERY_METHOD_ON
@@ -62,7 +63,7 @@ DESIGNS = {
 
 
 def methods_of(design: Design, model: str) -> tuple[str, ...]:
-    return design.methods if model in EVERY_METHOD_ON else ("covariance",)
+    return design.methods if model in design.every_method_on else ("covariance",)
 
 
 def covered(label: str, model: str, seed: int) -> list[list[bool]]:
@@ -97,12 +98,11 @@ def covered(label: str, model: str, seed: int) -> list[list[bool]]:
             "report": {"figures": False},
         }
     )
-    parameters = fitkit.fit(
-        config, frame.assign(source=[f"lab {number}" for number in source])
-    ).result["parameters"]
+    run = fitkit.fit(config, frame.assign(source=[f"lab {number}" for number in source]))
+    parameters = run._finished.findings.parameters  # `result` would also work out printed digits
 
     def holds(name: str, method: str) -> bool:
-        low, high = parameters[name]["intervals"].get(method, (None, None))
+        low, high = parameters[name].intervals.get(method, (None, None))
         return None not in (low, high) and low <= case.truth[name] <= high
 
     return [[holds(name, method) for name in case.truth] for method in methods]

@@ -15,6 +15,7 @@ from fitkit.fitting.solvers.paths import only_curve_counts
 from fitkit.models.base import is_built_in
 
 SAME_MINIMUM = 0.1  # standard errors
+HOPELESS = 50  # a rise of χ², unless there are more points than that
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
 
     if weights_change or plan.objective != "squares":
         # The weights or the objective have changed since the search, and the order may have too.
-        others = [_settled(problem, plan, solution, refit) for solution in minima.others]
+        others = [_settled_rival(problem, best, solution, refit) for solution in minima.others]
         others = [other for other in others if other.residuals is not None]
         best, *others = _ranked([best, *others])
         others = [other for other in others if not _same_minimum(best, other)]
@@ -161,18 +162,31 @@ def _settled(problem: Problem, plan: Plan, solution: Solution, refit: Refit) -> 
     return Estimate(final.problem, plan, final.solution, final.levels, final.residuals)
 
 
+def _settled_rival(problem: Problem, best: Estimate, solution: Solution, refit: Refit) -> Estimate:
+    """Orthogonal regression is slow far from the data, so a hopeless rival is left as it is."""
+    unsettled = replace(best, solution=solution)
+    if best.problem.shifts and _excess(best, unsettled) > max(problem.points, HOPELESS):
+        return unsettled
+    return _settled(problem, best.plan, solution, refit)
+
+
 def _misfit(fit: Estimate, x: Array) -> float:
     """The fit's objective at other parameters, in units of the variance of one point."""
     problem = fit.problem
-    if problem.noise_follows_curve:
+    steepness = 0.0
+    if problem.shifts:
+        # A curve that swings fast enough passes near every point. Its likelihood shows that up.
+        problem = problem.unshifted().at_curve(x)
+        steepness = 2 * float(np.sum(np.log(problem.noise.sigma / problem.noise.own_sigma)))
+    elif problem.noise_follows_curve:
         problem = problem.at_curve(x)
     sizes = np.abs(problem.residuals(x))
     if fit.plan.objective == "aad":
         return float(2 * sizes.sum())
     if fit.plan.objective == "huber":
         inside = np.minimum(sizes, HUBER)
-        return float(np.sum(inside * (2 * sizes - inside)))
-    return float(sizes @ sizes)
+        return float(np.sum(inside * (2 * sizes - inside))) + steepness
+    return float(sizes @ sizes) + steepness
 
 
 def _excess(best: Estimate, other: Estimate) -> float:

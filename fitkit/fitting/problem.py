@@ -269,6 +269,11 @@ class Problem:
                 way_back[self.block_rows[number]] -= np.nan_to_num(slope(number, name)) * shift
         return replace(moved, noise=noise.at(self.noise.levels), way_back=way_back)
 
+    def unshifted(self) -> Self:
+        """The problem at the measured states, where uncertain inputs only add to the variance."""
+        at_data = self._with_shifts(({},) * len(self.blocks))
+        return replace(at_data, orthogonal=False, shifts=(), way_back=None)
+
     def _nearest_shifts(self, x: Array) -> tuple[State, ...]:
         noise = self.noise
         values = self.measured
@@ -307,7 +312,7 @@ class Problem:
 
     def residuals(self, x: Array) -> Array:
         """The whitened residuals (..., m)."""
-        return self._residuals(x, self.predict(x))
+        return self.residuals_of(x, self.predict(x))
 
     def cost(self, x: Array) -> float:
         """χ², or infinity where the model has no answer."""
@@ -326,7 +331,8 @@ class Problem:
         differences = self.full(x)[..., self.priors] - means
         return np.asarray(differences / self.settings.prior_sd[self.priors])
 
-    def _residuals(self, x: Array, predicted: Array) -> Array:
+    def residuals_of(self, x: Array, predicted: Array) -> Array:
+        """The `residuals`, from the values that `predict` has given for x."""
         residuals = self.noise.whiten(predicted - self.measured)
         if len(self.priors):
             return _joined([residuals, self.prior_residuals(x)])
@@ -346,7 +352,7 @@ class Problem:
         if len(self.priors):
             rows = (columns[:, None] == self.priors) / self.settings.prior_sd[self.priors]
             jacobian = _joined([jacobian, np.broadcast_to(rows, (*x.shape[:-1], *rows.shape))])
-        return self._residuals(x, values), jacobian
+        return self.residuals_of(x, values), jacobian
 
     def values_and_slopes(self, x: Array, columns: Array | None = None) -> tuple[Array, Array]:
         """As `linearise`, but for the model's values (..., n) in SI, with no weights or priors."""

@@ -29,7 +29,6 @@ class Posterior(ABC):
     def __init__(self, fit: Estimate, budget: Budget) -> None:
         self._fit = fit
         assert fit.residuals is not None
-        self._best = fit.residuals.whitened
         self._svd = fit.residuals.svd
         self._budget = budget
         # Of a level, which is the square root of a variance.
@@ -132,16 +131,16 @@ class _GivenEstimate(Posterior):
         return np.asarray(np.einsum("wij,wj->wi", axes, along))
 
     def _deviance(self, x: Array, log_ratio: Array) -> Array:
-        residuals = self._fit.problem.residuals(x)
-        removable = residuals @ self._svd.left
+        problem, net = self._fit.problem, self._budget.residuals
+        predicted = problem.predict(x)
+        removable = problem.residuals_of(x, predicted) @ self._svd.left
         sizes, axes = self._axes(log_ratio)
         scaled = np.einsum("wij,wi->wj", axes, removable) / sizes
-        # What else χ² gains comes from the model's curvature, and is judged by the widest axis.
-        best_rest = self._best @ self._best - np.sum((self._best @ self._svd.left) ** 2)
-        rest = np.sum(residuals**2, axis=1) - np.sum(removable**2, axis=1)
-        curvature = (rest - best_rest) / sizes[:, -1] ** 2
+        # The rest of the residuals changes only where the model is not linear.
+        whitened = net.problem.residuals_of(x, predicted)
+        rest = np.sum(whitened**2, axis=1) - np.sum((whitened @ net.svd.left) ** 2, axis=1)
         # The determinant of the covariance cancels against the Jacobian.
-        return np.asarray(np.sum(scaled**2, axis=1) + curvature + self._of_variances(log_ratio))
+        return np.asarray(np.sum(scaled**2, axis=1) + rest + self._of_variances(log_ratio))
 
     def _of_variances(self, log_ratio: Array) -> Array:
         """A spread t has Jeffreys' prior on t² + (the error of a source's mean)²."""
