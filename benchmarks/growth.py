@@ -18,6 +18,7 @@ VARIANTS = {
     "no figures": BARE,
     "20 sources with systematic errors": BARE
     | {"dataset": {"path": "data.csv", "systematic": {"density": "0.05 %"}}},
+    "500 sources that disagree": BARE | {"dataset": {"path": "sources.csv"}},
     "bootstrap of 200": BARE | {"uncertainty": {"methods": ["bootstrap"], "samples": 200}},
     "bootstrap of 1,000": BARE | {"uncertainty": {"methods": ["bootstrap"], "samples": 1000}},
     "figures and page": {},
@@ -56,6 +57,10 @@ def main() -> None:
                 .assign(source=[f"lab {n}" for n in np.arange(size) % 20])
             )
             frame.to_csv(Path(folder) / "data.csv", index=False, float_format="%.8g")
+            source = np.arange(size) % 500
+            frame["source"] = [f"lab {n}" for n in source]
+            frame.iloc[:, -2] *= 1 + 1e-3 * np.random.default_rng(0).standard_normal(500)[source]
+            frame.to_csv(Path(folder) / "sources.csv", index=False, float_format="%.8g")
             columns.append([measure(Path(folder), variant) for variant in VARIANTS.values()])
     print_table(
         ["whole run", *(f"{size:,} points" for size in SIZES)],

@@ -123,14 +123,6 @@ def test_systematic_error_of_an_input():
     assert_matches(run, np.vander(X, 2, increasing=True), Y, 0.04 * np.eye(6) + (0.3 * B) ** 2)
 
 
-def test_input_uncertainty_as_effective_variance():
-    u_x = np.array([0.01, 0.01, 0.1, 0.1, 0.3, 0.3])
-    run = fit_formula(data=LINE.assign(u_x=u_x, u_y=0.1), uncertainty=STATED)
-    assert_matches(
-        run, np.vander(X, 2, increasing=True), Y, np.diag(0.01 + (run.values["b"] * u_x) ** 2)
-    )
-
-
 def test_prior_acts_in_the_fit_and_in_the_sampler():
     parameters = {"a": 1, "b": {"value": 1, "prior": {"mean": 2.2, "sd": 0.05}}}
     run = fit_formula(

@@ -1,5 +1,8 @@
 """Runs of the first release whose results a later correction changes."""
 
+import math
+import tomllib
+
 import pytest
 from pytest import approx
 from support import ROOT, cli
@@ -41,3 +44,55 @@ def test_an_old_run_is_cross_validated_with_its_own_error_model():
     ranking = fitkit.compare(folder, fitkit.fit(folder / "config.toml")).result["ranking"]
     one, other = (entry["cross_validated_aad"] for entry in ranking)
     assert one != approx(other, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "name, corrections",
+    [
+        ("several-sources", ["spread between sources"]),
+        ("uncertain-temperature", ["errors in the inputs", "error of a new measurement"]),
+    ],
+)
+def test_a_run_verifies_without_the_spread_and_without_orthogonal_regression(name, corrections):
+    with pytest.warns(fitkit.api.FitWarning) as caught:
+        assert fitkit.verify(STORED / name) == []
+    assert [str(one.message).split(":")[0] for one in caught] == [
+        f"Correction ({correction})" for correction in corrections
+    ]
+    stored = fitkit.load(STORED / name)
+    today = fitkit.fit(STORED / name / "config.toml")
+    assert today.stderr != approx(stored.stderr, rel=1e-4)
+
+
+def test_independent_points_give_the_first_release_s_errors():
+    folder = STORED / "several-sources"
+    config = tomllib.loads((folder / "config.toml").read_text())
+    config["dataset"][0]["path"] = folder / "inputs" / "data.csv"
+    config["uncertainty"]["between_sources"] = "none"
+    assert fitkit.fit(config).stderr == approx(fitkit.load(folder).stderr, rel=1e-9)
+
+
+def test_an_old_run_predicts_with_its_stored_errors_and_says_so():
+    done = cli("predict", STORED / "several-sources", "T=0K", "--json")
+    stored = fitkit.load(STORED / "several-sources").result
+    intercept = stored["parameters"]["a"]
+    scatter = stored["error_model"]["new_measurement"]["y"]["value"]
+    found = done.result["y"]
+    assert found["interval"] == approx(intercept["intervals"]["covariance"])
+    assert found["stderr_new"] == approx(math.hypot(intercept["stderr"], scatter))
+    assert "no spread between sources" in done.err
+
+
+def test_a_new_key_leaves_the_fingerprint_of_an_old_config_alone():
+    stored = fitkit.load(STORED / "several-sources").result["provenance"]["fingerprint"]
+    config = {
+        "name": "several-sources",
+        "model": {"name": "expression", "formula": "a + b*T", "output": "y"},
+        "parameters": {"a": 1, "b": 1},
+        "report": {"figures": False},
+        "dataset": {"origin": "synthetic", "path": STORED / "several-sources/inputs/data.csv"},
+        "uncertainty": {"methods": ["covariance", "bootstrap", "profile"], "samples": 200},
+    }
+    assert fitkit.fit(config).result["provenance"]["fingerprint"] == stored
+    config["uncertainty"]["between_sources"] = "none"
+    assert fitkit.fit(config).result["provenance"]["fingerprint"] != stored

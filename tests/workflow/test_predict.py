@@ -15,6 +15,7 @@ def test_published_gma_constants():
         "value": approx(10145.445, abs=1e-3),
         "unit": "mol/m^3",
         "stderr": None,
+        "interval": None,
     }
     assert found["expansivity"]["value"] == approx(1.89142e-3, abs=1e-8)
     assert found["compressibility"]["value"] * 101325 == approx(1.9465e-4, abs=1e-8)
