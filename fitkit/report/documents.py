@@ -113,5 +113,7 @@ def _markdown_report(
     for note in result.notes:
         parts.append(f"Note: {md.escape(note.message)}")
     parts.append(md.render(tables).decode().rstrip())
+    if result.error_model and result.error_model.scope:
+        parts.append(md.paragraph(result.error_model.scope))
     parts += figures
     return ("\n\n".join(parts) + "\n").encode()

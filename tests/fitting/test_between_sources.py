@@ -10,7 +10,7 @@ from line import fit_formula, interval, message
 from model_cases import CASES, evaluate
 from pytest import approx
 from scipy import optimize, stats
-from support import cli, codes, write_config
+from support import ROOT, cli, codes, write_config
 
 import fitkit
 from fitkit.config.fluid import resolve_fluid
@@ -261,3 +261,11 @@ def test_the_summary_and_the_page_say_what_the_bars_include(tmp_path):
     assert "<b>lab</b>" not in page
     assert "misfit" not in page
     assert fitkit.verify(tmp_path / "fit-001") == []
+
+
+def test_a_misfit_is_not_read_as_an_offset_that_all_sources_share():
+    """GMA can nearly, but not quite, scale all densities. These are computed by CoolProp."""
+    dataset = {"path": ROOT / "datasets" / "r236ea-liquid.csv", "properties": ["density"]}
+    config = {"fluid": "R236ea", "model": {"name": "gma"}, "dataset": dataset}
+    run = fitkit.fit(config | {"report": {"figures": False}})
+    assert spread_of(run, "density") < run.result["statistics"]["density"]["max"]

@@ -9,6 +9,7 @@ from fitkit.fitting.decomposition import Decomposition
 from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import MAD_TO_SD, ROUND_OFF, Residuals
 from fitkit.fitting.noise import Noise, Shared
+from fitkit.fitting.problem import Problem
 from fitkit.fitting.sources import rows_of_property
 from fitkit.fitting.uncertainty import restricted
 from fitkit.fitting.uncertainty.restricted import RestrictedLikelihood
@@ -17,7 +18,8 @@ from fitkit.fitting.weighting import errors_are_relative
 NO_GAIN = 1e-6  # of the deviance: the data then say nothing for a spread
 # Sources that agree give a spread so much evidence in 1 % of fits (Self and Liang, 1987).
 BEYOND_CHANCE = 5.41
-ABSORBED = 1e-6  # the share of the offsets that must be left after the parameters have moved
+VISIBLE = 1e-3  # the share of some source's squared offset that no parameter can make up for
+SAME_DIRECTION = 1e-6  # the angle within which the parameters make up for a common offset
 # Near zero, an estimated variance has next to no degrees of freedom. This floor lets an interval
 # widen gradually as a spread appears, and not at a stroke.
 LEAST_DOF = 0.25
@@ -77,7 +79,8 @@ class Variances:
         problem = fit.problem.with_noise(replace(noise, weight=weight, shared=tuple(shared)))
         whitened, jacobian = problem.linearise(fit.x)
         whitened[: problem.points] = problem.noise.whiten(self.differences)
-        svd = Decomposition(jacobian, problem.rank_tolerance)
+        of_parameters = Decomposition(jacobian, problem.rank_tolerance)
+        svd = _with_common_offsets(problem, of_parameters, self.effects)
         return Residuals(problem, whitened - svd.left @ (whitened @ svd.left), svd)
 
 
@@ -107,8 +110,10 @@ def estimate_spreads(fit: Estimate, residuals: Residuals) -> tuple[list[Spread],
     if not units:
         return spreads, None
 
-    columns = np.vstack([residuals.svd.left.T, residuals.whitened])
-    columns[:-1, : problem.points] = residuals.svd.factor.T @ slopes / sigma
+    svd = _with_common_offsets(problem, residuals.svd, np.array(patterns))
+    columns = np.vstack([svd.left.T, residuals.whitened])
+    all_slopes = np.vstack([residuals.svd.factor.T @ slopes, patterns])
+    columns[:-1, : problem.points] = svd.factor.T @ all_slopes / sigma
     columns[-1, : problem.points] = differences / sigma
     likelihood = RestrictedLikelihood(problem.noise, patterns / sigma, columns)
     lowest, highest = _limits(fit, len(units))
@@ -127,6 +132,16 @@ def estimate_spreads(fit: Estimate, residuals: Residuals) -> tuple[list[Spread],
     effects = sizes[:, None] * patterns
     found = Variances(likelihood, values, estimated, looseness, effects, list(units), differences)
     return spreads, found
+
+
+def _with_common_offsets(problem: Problem, svd: Decomposition, patterns: Array) -> Decomposition:
+    """The decomposition for the whitened parameters, and an offset of all sources in each pattern.
+
+    Only the differences between sources count as their spread. Where a model can nearly make up
+    for a common offset, a slight misfit would otherwise be read as a huge one.
+    """
+    common = np.pad(problem.noise.whiten(patterns), [(0, 0), (0, len(problem.priors))])
+    return Decomposition(np.vstack([svd.left.T, common]), SAME_DIRECTION)
 
 
 def _unknown_spreads(fit: Estimate) -> list[Spread]:
@@ -150,8 +165,9 @@ def _can_show(fit: Estimate, residuals: Residuals, spread: Spread, pattern: Arra
     if lone_points and fit.plan.scale != "stated":
         return False
     whitened = noise.whiten(pattern)
-    absorbed = sources.sums(residuals.svd.left[: len(pattern)].T * whitened)
-    return bool(np.sum(absorbed**2) < (1 - ABSORBED) * (whitened @ whitened))
+    svd = _with_common_offsets(fit.problem, residuals.svd, pattern[None])
+    absorbed = np.sum(sources.sums(svd.left[: len(pattern)].T * whitened) ** 2, axis=0)
+    return bool(np.any(absorbed < (1 - VISIBLE) * sources.sums(whitened**2)))
 
 
 def _without_outliers(fit: Estimate, scaled: Array) -> Array:
