@@ -99,6 +99,7 @@ def test_a_stated_u_is_rescaled_only_as_scale_allows(scale, u, is_scaled):
     covariance, _ = restricted(design, data.y.to_numpy(), known, unknown)
     assert run.covariance.to_numpy() == approx(sandwich(design, stated, covariance), rel=1e-4)
     assert run.result["error_model"]["noise"]["stated"]["estimated"] == is_scaled
+    assert ("poor-fit" in codes(run.result)) == (u < 0.1)
 
 
 def test_with_too_small_a_systematic_error_and_a_prior():

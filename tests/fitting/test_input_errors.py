@@ -104,3 +104,10 @@ def test_systematic_errors_are_fitted_with_the_shifts():
     data = {"x": x, "y": y, "source": np.array(list("ABC"))[source]}
     run = fit_formula("a*exp(b*x)", data=data, dataset=dataset, uncertainty=STATED)
     assert list(run.values.values()) == approx(expected, rel=1e-6)
+
+
+def test_where_the_inputs_explain_all_scatter_the_line_is_that_of_x_on_y():
+    x, y = np.arange(20.0) + 0.1 * (-1) ** np.arange(20), 2 * np.arange(20.0)
+    run = fit_formula(data={"x": x, "y": y, "u_x": 0.5})
+    assert run.values["b"] == approx(1 / np.polyfit(y, x, 1)[0], rel=1e-6)
+    assert run.stderr["b"] == approx(2**2 * 0.5 / np.sqrt(20 * y.var()), rel=0.01)

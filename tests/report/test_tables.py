@@ -106,7 +106,10 @@ def test_points_that_cannot_be_computed_are_counted(make_run):
 def test_coefficients_come_with_what_a_reader_needs(known):
     (row,) = rows_of(known, "--kind", "coefficients")
     assert (row["parameter"], float(row["value"]), row["unit"]) == ("c0", 10, "kPa")
-    assert float(row["standard error"]) == pytest.approx(math.sqrt(18 / 4 / 5))
+    # Within sources the mean square is 14/9, and between them 40/3, for sources of 2 and 3 points.
+    within, between = 14 / 9, (40 / 3 - 14 / 9) / 2.4
+    expected = math.sqrt(within / 5 + between * (2**2 + 3**2) / 5**2)
+    assert float(row["standard error"]) == pytest.approx(expected)
     for text in (
         "y = Σ c_i T^i",
         "T = 300 to 320 K",

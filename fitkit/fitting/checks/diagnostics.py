@@ -142,9 +142,9 @@ def residual_notices(fit: Estimate, residuals: Residuals, net: Residuals) -> Ite
     Args:
         fit: The fit.
         residuals: Its residuals.
-        net: The same without the sources' offsets, which are no fault of the model.
+        net: The same without the sources' offsets, which are no fault of the model or of u.
     """
-    yield from _excess_scatter_notices(fit.problem, residuals)
+    yield from _excess_scatter_notices(net.problem, net)
     scatters = list(_scatters(fit.problem, residuals))
     for scatter in scatters if net is residuals else _scatters(net.problem, net):
         if scatter.patterned and len(fit.x):

@@ -201,6 +201,8 @@ class Covariance:
 def has_scatter(fit: Estimate, residuals: Residuals) -> bool:
     """Whether there is anything from which to judge the noise."""
     assert fit.levels is not None
+    if fit.problem.shifts and fit.problem.noise.fixed.all():  # the inputs' stated errors will do
+        return True
     rests_on_scatter = len(fit.levels.dof) == 1 and fit.levels.estimated.all()
     return not (rests_on_scatter and _interpolates(fit.problem, residuals))
 

@@ -138,7 +138,7 @@ class _GivenEstimate(Posterior):
         scaled = np.einsum("wij,wi->wj", axes, removable) / sizes
         # The rest of the residuals changes only where the model is not linear.
         whitened = net.problem.residuals_of(x, predicted)
-        rest = np.sum(whitened**2, axis=1) - np.sum((whitened @ net.svd.left) ** 2, axis=1)
+        rest = np.sum((whitened - whitened @ net.svd.left @ net.svd.left.T) ** 2, axis=1)
         # The determinant of the covariance cancels against the Jacobian.
         return np.asarray(np.sum(scaled**2, axis=1) + rest + self._of_variances(log_ratio))
 
