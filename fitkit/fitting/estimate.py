@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitkit.core.arrays import Array
+from fitkit.fitting.following import at_curve, unshifted
 from fitkit.fitting.levels import HUBER, Levels, Residuals
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.reweighting import settle_weights, with_first_levels
@@ -176,10 +177,10 @@ def _misfit(fit: Estimate, x: Array) -> float:
     steepness = 0.0
     if problem.shifts:
         # A curve that swings fast enough passes near every point. Its likelihood shows that up.
-        problem = problem.unshifted().at_curve(x)
+        problem = at_curve(unshifted(problem), x)
         steepness = 2 * float(np.sum(np.log(problem.noise.sigma / problem.noise.own_sigma)))
     elif problem.noise_follows_curve:
-        problem = problem.at_curve(x)
+        problem = at_curve(problem, x)
     sizes = np.abs(problem.residuals(x))
     if fit.plan.objective == "aad":
         return float(2 * sizes.sum())

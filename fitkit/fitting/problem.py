@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
@@ -13,11 +13,10 @@ import numpy as np
 from fitkit.core.arrays import Array, State, rows_by_label
 from fitkit.core.errors import listed
 from fitkit.core.observations import Observations
-from fitkit.fitting.derivatives import Differentiator, input_slope
+from fitkit.fitting.derivatives import Differentiator
 from fitkit.fitting.noise import Noise
-from fitkit.fitting.orthogonal import Distances, shifted
 from fitkit.fitting.sources import Sources
-from fitkit.fitting.weighting import FittedCurve, build_noise, uncertain_inputs
+from fitkit.fitting.weighting import build_noise, uncertain_inputs
 from fitkit.models.base import Model, Parameter, is_built_in
 
 # Singular values of the column-scaled Jacobian below this fraction of the largest are round-off.
@@ -181,7 +180,7 @@ class Problem:
 
     @property
     def noise_follows_curve(self) -> bool:
-        """Whether the error model changes with the parameters; see `at_curve`."""
+        """Whether the error model changes with the parameters; see `following.at_curve`."""
         has_systematic = any(block.systematic for block in self.blocks)
         return not self.frozen and (has_systematic or any(self.input_uncertainties))
 
@@ -240,66 +239,6 @@ class Problem:
     def with_levels(self, levels: Array) -> Self:
         """The same problem with another noise level for each group."""
         return self.with_noise(self.noise.at(levels))
-
-    def at_curve(self, x: Array) -> Self:
-        """The problem at the present levels, with all that depends on the curve taken at x.
-
-        That is the effect of errors in the inputs and of systematic errors, and the shifts.
-        """
-        theta = self.full(x)
-        moved = self
-        if self.orthogonal and any(self.input_uncertainties):
-            moved = self._with_shifts(self._nearest_shifts(x))
-
-        def values(number: int) -> Array:
-            return moved.outputs[number].evaluator.value(theta)
-
-        @cache
-        def slope(number: int, name: str) -> Array:
-            block = self.blocks[number]
-            state = shifted(block.state, moved.shifts[number] if moved.shifts else {})
-            return input_slope(self.model, block.quantity, state, theta, name, block.measured)
-
-        curve = FittedCurve(values, slope)
-        noise = build_noise(self.model, self.blocks, self.residual_kind, self.noise.sources, curve)
-        way_back = np.zeros(self.points) if moved.shifts else None
-        for number, shifts in enumerate(moved.shifts):
-            assert way_back is not None
-            for name, shift in shifts.items():
-                way_back[self.block_rows[number]] -= np.nan_to_num(slope(number, name)) * shift
-        return replace(moved, noise=noise.at(self.noise.levels), way_back=way_back)
-
-    def unshifted(self) -> Self:
-        """The problem at the measured states, where uncertain inputs only add to the variance."""
-        at_data = self._with_shifts(({},) * len(self.blocks))
-        return replace(at_data, orthogonal=False, shifts=(), way_back=None)
-
-    def _nearest_shifts(self, x: Array) -> tuple[State, ...]:
-        noise = self.noise
-        values = self.measured
-        if noise.shared:
-            predicted = self.predict(x)
-            values = predicted - noise.sigma * noise.decorrelate(noise.whiten(predicted - values))
-        own_sigma, factor = noise.own_sigma, noise.input_factor
-        starts: Sequence[State] = self.shifts or [{}] * len(self.blocks)
-        shifts = []
-        each_block = zip(
-            self.blocks, self.block_rows, self.input_uncertainties, starts, strict=True
-        )
-        for block, rows, stated, start in each_block:
-            sigmas = {name: factor[rows] * uncertainty for name, uncertainty in stated.items()}
-            distances = Distances(
-                self.model, self.full(x), block, values[rows], own_sigma[rows], sigmas
-            )
-            shifts.append(distances.nearest(start) if stated else {})
-        return tuple(shifts)
-
-    def _with_shifts(self, shifts: tuple[State, ...]) -> Self:
-        outputs = []
-        for block, output, own in zip(self.blocks, self.outputs, shifts, strict=True):
-            evaluator = self.model.bind(block.quantity, shifted(block.state, own), block.measured)
-            outputs.append(output.with_evaluator(evaluator))
-        return replace(self, outputs=tuple(outputs), shifts=shifts)
 
     def predict(self, x: Array) -> Array:
         """The model's values (..., n) at the points, in SI."""

@@ -8,6 +8,7 @@ import numpy as np
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.fitting import levels
+from fitkit.fitting.following import at_curve, largest_move
 from fitkit.fitting.levels import Levels, Residuals
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.endings import Solution
@@ -87,21 +88,22 @@ def _take_turns(
         before = problem
         problem = problem.with_levels(found.values)
         if follows_curve:
-            problem = problem.at_curve(solution.x)
+            problem = at_curve(problem, solution.x)
         random *= before.noise.sigma / problem.noise.sigma
         _refuse_unknown_levels(problem, found)
 
         previous = robust.noise
         robust = _with_huber_weights(problem, random) if objective == "huber" else problem
-        change = max(robust.noise.change_from(previous), SHIFT_WEIGHT * _moved(problem, before))
+        moved = SHIFT_WEIGHT * largest_move(problem, before)
+        change = max(robust.noise.change_from(previous), moved)
         if _has_settled(problem, random, change, round_number):
             break
         solution = refit(robust, solution.x)
         if solution.failure:
-            return Weighted(problem, solution)
+            return Weighted(problem, _with_remedy(problem, solution))
     else:
         reason = "the weights did not settle. State an uncertainty for every dataset."
-        return Weighted(problem, Solution(solution.x, reason))
+        return Weighted(problem, _with_remedy(problem, Solution(solution.x, reason)))
 
     if objective != "squares":
         # The levels that give the right covariance are not those that set the weights.
@@ -112,18 +114,15 @@ def _take_turns(
     return Weighted(problem, solution, found, Residuals.at(problem, solution.x))
 
 
-def _moved(problem: Problem, before: Problem) -> float:
-    """The largest change of any input's shift, in units of its uncertainty."""
-    if len(problem.shifts) != len(before.shifts):
-        return np.inf
-    factor = problem.noise.input_factor
-    largest = 0.0
-    for number, shifts in enumerate(problem.shifts):
-        for name, shift in shifts.items():
-            sigma = problem.input_uncertainties[number][name] * factor[problem.block_rows[number]]
-            change = np.abs(shift - before.shifts[number][name])[sigma > 0] / sigma[sigma > 0]
-            largest = max(largest, change.max(initial=0.0))
-    return largest
+def _with_remedy(problem: Problem, failed: Solution) -> Solution:
+    """A fit that had a minimum until its inputs were moved can be done without moving them."""
+    if not problem.shifts:
+        return failed
+    remedy = (
+        "The fit has a minimum if its inputs are taken as exact, as with optimizer.residuals = "
+        '"relative" or "absolute"; check their uncertainties, and that the model suits the data.'
+    )
+    return replace(failed, failure=f"{failed.failure} {remedy}")
 
 
 def _with_huber_weights(problem: Problem, random: Array) -> Problem:

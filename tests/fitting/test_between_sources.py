@@ -270,3 +270,13 @@ def test_a_misfit_is_not_read_as_an_offset_that_all_sources_share():
     config = {"fluid": "R236ea", "model": {"name": "gma"}, "dataset": dataset}
     run = fitkit.fit(config | {"report": {"figures": False}})
     assert spread_of(run, "density") < run.result["statistics"]["density"]["max"]
+
+
+def test_lone_points_with_a_stated_u_are_a_meta_analysis():
+    data = laboratories([1] * 12).assign(u_y=1e-7)
+    spec = {"scale": "stated", "methods": ["covariance", "bootstrap"]}
+    run = fit_formula(data=data, uncertainty=spec)
+    line = stats.linregress(data.x, data.y)
+    assert run.stderr["b"] == approx(line.stderr, rel=1e-3)
+    width = 2 * stats.t.ppf(0.975, 10) * line.stderr
+    assert np.ptp(interval(run, "b", "bootstrap")) == approx(width, rel=0.1)

@@ -116,7 +116,7 @@ def estimate_spreads(fit: Estimate, residuals: Residuals) -> tuple[list[Spread],
     columns[:-1, : problem.points] = svd.factor.T @ all_slopes / sigma
     columns[-1, : problem.points] = differences / sigma
     likelihood = RestrictedLikelihood(problem.noise, patterns / sigma, columns)
-    lowest, highest = _limits(fit, len(units))
+    lowest, highest = _limits(fit, rms(differences / sigma), len(units))
     needed = [_evidence_needed(problem.noise, quantity) for quantity in units]
     values, evidence = _maximum(likelihood, lowest, highest, needed)
     sizes = np.sqrt(values[likelihood.groups :])
@@ -185,19 +185,21 @@ def _without_outliers(fit: Estimate, scaled: Array) -> Array:
     return np.asarray(centres + within)
 
 
-def _limits(fit: Estimate, spreads: int) -> tuple[Array, Array]:
-    """The lowest and highest variances. A stated u is rescaled only as `scale` allows."""
+def _limits(fit: Estimate, scatter: float, spreads: int) -> tuple[Array, Array]:
+    """The lowest and highest variances. A stated u is rescaled only as `scale` allows.
+
+    A u far below the whole `scatter`, which is in units of sigma, would be lost to round-off.
+    """
     noise = fit.problem.noise
-    lowest = np.full(len(noise.groups), restricted.LEAST_VARIANCE)
-    highest = np.full(len(noise.groups), restricted.MOST_VARIANCE)
+    lowest = np.full(len(noise.groups), restricted.LEAST_VARIANCE * max(scatter, 1) ** 2)
+    highest = np.maximum(lowest, restricted.MOST_VARIANCE)
     stated = noise.stated_groups
     if fit.plan.scale != "scatter":
         lowest[stated] = np.maximum(lowest, 1 / noise.levels**2)[stated]
     if fit.plan.scale == "stated":
-        highest[stated] = 1.0
-    return np.append(lowest, [0.0] * spreads), np.append(
-        highest, [restricted.MOST_SPREAD] * spreads
-    )
+        highest[stated] = lowest[stated]
+    most_spread = np.full(spreads, restricted.MOST_SPREAD)
+    return np.append(lowest, np.zeros(spreads)), np.append(highest, most_spread)
 
 
 def _evidence_needed(noise: Noise, quantity: str) -> float:

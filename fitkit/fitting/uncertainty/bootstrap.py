@@ -165,6 +165,8 @@ def _error_pool(fit: Estimate, residuals: Residuals) -> Array:
         return residuals.random[by_size[residuals.svd.rank :]]
     pool = residuals.standardised()
     pool = pool[~np.isnan(pool)]
+    if not len(pool):  # the offsets take up all scatter, and are far larger than these errors
+        return np.array([-1.0, 1.0])
     if fit.plan.objective == "huber":
         # Outliers must not set the scale, which an estimated level has got right already.
         if fit.levels is not None and fit.levels.estimated.all():

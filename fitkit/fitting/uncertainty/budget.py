@@ -69,7 +69,8 @@ def budget_of(fit: Estimate, residuals: Residuals, between_sources: bool) -> Bud
         of_spreads.append(INEFFICIENCY[fit.plan.objective] * moves @ moves.T)
     net = variances.net_residuals(fit)
     within = fit.levels.values * np.sqrt(variances.values[:groups])
-    estimated = variances.estimated[:groups] | ~np.isclose(within, 1) | ~noise.stated_groups
+    is_rescaled = ~np.isclose(within, 1) & (fit.plan.scale != "stated")
+    estimated = variances.estimated[:groups] | is_rescaled | ~noise.stated_groups
     return Budget(
         parts=np.array([*of_groups, *of_spreads, stated]),
         looseness=np.pad(variances.looseness, (0, 1)),

@@ -11,6 +11,7 @@ import numpy as np
 from fitkit.core.arrays import Array
 from fitkit.core.progress import progress
 from fitkit.fitting.estimate import Estimate
+from fitkit.fitting.following import at_curve
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.descent import descend
 from fitkit.fitting.uncertainty.covariance import Covariance, coverage_factor
@@ -130,7 +131,7 @@ class _Profile:
         """In an orthogonal regression the shifts are refitted too."""
         if not problem.shifts:
             return problem
-        moved = problem.at_curve(x)
+        moved = at_curve(problem, x)
         return moved.with_noise(replace(moved.noise, shared=problem.noise.shared))
 
     def _between(self, inner: _ProfilePoint, outer: _ProfilePoint, bisect: bool) -> float:

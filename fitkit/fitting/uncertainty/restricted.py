@@ -15,7 +15,7 @@ from fitkit.fitting.noise import Noise, integrate_out
 # The range of a group's variance, over that in the fit. Less would be lost to round-off.
 LEAST_VARIANCE = 1e-8
 MOST_VARIANCE = 1e8
-MOST_SPREAD = 1e14  # a spread's variance, over that of a source's mean
+MOST_SPREAD = 1e30  # a spread's variance, over that of a source's mean
 BATCH_NUMBERS = 2_000_000  # that are held at once
 GRADIENT_STEP = 1e-3  # in the logarithm of a variance
 CURVATURE_STEP = 0.02  # the same
@@ -89,7 +89,7 @@ class RestrictedLikelihood:
         def deviance_at(logs: Array) -> Array:
             return self.deviance(np.maximum(np.exp(logs) - added, 0))
 
-        trials = _coarse_grid(added > 0).clip(low, high)
+        trials = _coarse_grid(added > 0, max(low.max(), 0.0)).clip(low, high)
         deviances = deviance_at(trials)
         start = np.nanargmin(deviances)
 
@@ -124,8 +124,11 @@ class RestrictedLikelihood:
         return np.asarray(found @ [1, -1, -1, 1] / (8 * CURVATURE_STEP**2))
 
 
-def _coarse_grid(is_spread: Array) -> Array:
-    """Starts for the search, as the likelihood of a few sources can have two maxima."""
+def _coarse_grid(is_spread: Array, least_noise: float) -> Array:
+    """Starts for the search, as the likelihood of a few sources can have two maxima.
+
+    `least_noise` is the logarithm of a group's variance, where that must exceed the fit's.
+    """
     of_groups = np.linspace(np.log(LEAST_VARIANCE), 0, 19)
-    of_spreads = np.arange(0.0, 15.0)
+    of_spreads = np.append(np.arange(0.0, 15.0), least_noise + np.arange(16.0, 26.0, 2))
     return np.array([np.where(is_spread, *pair) for pair in product(of_spreads, of_groups)])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitkit.core.arrays import Array
+from fitkit.fitting.following import at_curve
 from fitkit.workflow.comparison.candidates import Candidate
 from fitkit.workflow.execution.case import Case
 
@@ -50,7 +51,7 @@ def _chi_square_and_sigmas(
         return None
     problem = case.problem()
     x = candidate.record.theta[problem.free]
-    problem = problem.at_curve(x)
+    problem = at_curve(problem, x)
     noise = problem.noise
     if len(noise.groups) > 1 or noise.shared or len(problem.priors) or noise.fixed.any():
         return None
