@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from fitkit.cli.output import tell_reading_notices
+from fitkit.core.errors import InputError
+from fitkit.report.terminal import printable
 
 
 def data(
@@ -22,12 +24,14 @@ def data(
 ) -> None:
     """Show how a file is read: its blocks, columns, units and ranges, and what is left out."""
     from fitkit.config.dataset import reading_spec
-    from fitkit.core.errors import InputError
     from fitkit.core.files import FORMATS, read_file
     from fitkit.data.describe import describe
     from fitkit.data.extract.dataset_tables import unfolded_tables
     from fitkit.data.reshape.fluid_columns import with_compounds_marked
 
+    if (file / "result.json").is_file():
+        _show_ledger(file)
+        return
     spec = reading_spec(sheet, decimal)
     tables = with_compounds_marked(unfolded_tables(read_file(file), spec), spec, None)
     if all(table.problem and not len(table) and not table.relevant for table in tables):
@@ -37,3 +41,15 @@ def data(
     for table in tables:
         notices += table.notices
     tell_reading_notices(dict.fromkeys(notices))
+
+
+def _show_ledger(folder: Path) -> None:
+    from fitkit.core.ledger import LedgerEntry
+    from fitkit.data.describe import describe_ledger
+    from fitkit.results.reading import read_result
+
+    ledger = read_result(folder).ledger
+    if not ledger:
+        hint = "If it has data, run its config.toml again."
+        raise InputError(f"{folder} stores no account of its data.", hint=hint)
+    typer.echo(printable(describe_ledger([LedgerEntry(**dict(entry)) for entry in ledger])))

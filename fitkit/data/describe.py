@@ -10,8 +10,8 @@ from fitkit.core.ledger import LedgerEntry
 from fitkit.core.numerals import MISSING
 from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.data.extract.columns import AmbiguousColumns, TableView
-from fitkit.data.extract.row_account import left_out_entries
 from fitkit.data.extract.values import read_values
+from fitkit.data.ledger.rows import left_out_entries
 from fitkit.data.reshape.footnotes import footnote_uncertainties
 from fitkit.data.tables.compositions import names_composition
 from fitkit.data.tables.header_words import remark_in_words

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field
 
 from fitkit.config.run import OptimizerSpec
+from fitkit.core.ledger import Fate
 from fitkit.core.notices import EDITED, Notice
 from fitkit.core.quantities import Quantity
 from fitkit.results.schema import NumberOrNone, Stored
@@ -33,6 +34,16 @@ class StoredNotice(Stored):
 
     code: str
     message: str
+
+
+class StoredEntry(Stored):
+    """What became of one `part` of a data file, which has `count` rows or numbers."""
+
+    place: str
+    part: str
+    count: int
+    fate: Fate
+    reason: str
 
 
 class WithNotices(Stored):
@@ -321,6 +332,7 @@ class Findings(WithNotices):
     mcmc: ChainSummary | None = None
     previous: PreviousScores | None = None
     covariance: CovarianceFactors | None = None
+    ledger: list[StoredEntry] | None = None
 
     @property
     def free_names(self) -> list[str]:

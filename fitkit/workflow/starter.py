@@ -90,7 +90,7 @@ def write_starter(
         fluid = _given_fluid(fluid_name, molar_mass)
         model = _set_up_model(name, options, specs[0], gather(specs[0].paths, Path()), fluid)
         drafts = draft_datasets(specs, model, fluid)
-        loaded = merged([draft.loaded for draft in drafts])
+        loaded = merged([draft.loaded for draft in drafts], model.needs())
         _try_model(model, loaded)
     except InputError as error:
         flags = [flag for key, flag in _FLAGS.items() if key in error.keys]

@@ -8,8 +8,8 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile, gather
 from fitkit.core.fluids import Fluid
+from fitkit.data.checks.regimes import REGIMES
 from fitkit.data.extract.datasets import Loaded, load, merged
-from fitkit.data.extract.regimes import REGIMES
 from fitkit.data.reshape.footnotes import FootnoteUncertainty
 from fitkit.models.base import Model
 
@@ -51,7 +51,7 @@ def draft_datasets(
         fluid = draft.loaded.fluid or fluid
         for block in draft.loaded.observations:
             units = {**block.units, **units}
-    if has_too_few_points(model, merged([draft.loaded for draft in narrowed])):
+    if has_too_few_points(model, merged([draft.loaded for draft in narrowed], model.needs())):
         return drafts
     return narrowed
 

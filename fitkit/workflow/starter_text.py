@@ -35,7 +35,7 @@ def config_text(
         with_molar_mass: Whether the user gave its molar mass.
         out: Where the config is to be written.
     """
-    loaded = merged([draft.loaded for draft in drafts])
+    loaded = merged([draft.loaded for draft in drafts], model.needs())
     lines = [
         f"# {model.name}, fitted to {points_in_words(loaded)}.",
         "",

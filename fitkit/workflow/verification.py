@@ -17,10 +17,12 @@ from fitkit.workflow.corrections import (
     BLANK_UNCERTAINTY,
     FILLS_BLANKS,
     FULL_ERROR_MODEL,
+    READS_EVERY_WORD,
     error_model_corrections,
+    reading_correction,
     search_correction,
 )
-from fitkit.workflow.execution.case import open_case
+from fitkit.workflow.execution.case import open_case, read_case
 from fitkit.workflow.execution.execute import execute
 from fitkit.workflow.execution.job_model import blaming_model_file
 from fitkit.workflow.execution.scoring import Scorer
@@ -55,6 +57,10 @@ def verify(folder: Path, trust: bool = False) -> Verification:
     require_trust(stored, trust)
     revision = stored.result.provenance.revision
     changed = [f"{path} is not the input that was fitted." for path in stored.changed_inputs()]
+    if revision < READS_EVERY_WORD and not changed:
+        misread = _misreading(stored)
+        if misread:
+            return Verification([reading_correction(misread)])
     fresh = execute(stored.job.changed(report={"figures": False}), revision)
     try:
         differences = list(_differences(stored, fresh))
@@ -66,6 +72,32 @@ def verify(folder: Path, trust: bool = False) -> Verification:
     except DAMAGE as error:
         return Verification([*changed, f"result.json lacks or misstates {error}."])
     return Verification([*changed, *differences, *inconsistencies], _corrections(fresh, revision))
+
+
+def _misreading(stored: Record) -> str:
+    """How an old run's files are now read otherwise than it stored them, or ""."""
+    try:
+        with blaming_model_file(stored.job), np.errstate(all="ignore"):
+            case = read_case(stored.job, stored.result.provenance.revision)
+            now = Scorer(case).points(np.full(len(case.model.names), np.nan))
+    except InputError as error:
+        return f"They are refused: {error}"
+    then = stored.points
+    advice = "Run its config.toml again, and read the warnings."
+    if len(now) != len(then):
+        return f"They give {len(now)} points, not {len(then)}. {advice}"
+    if now.source.tolist() != then.source.tolist():
+        return f"They give other sources. {advice}"
+    numbers = {
+        "values": (now.measured, then.measured),
+        "uncertainties": (now.uncertainty, then.uncertainty),
+    }
+    for name in now.state.keys() & then.state.keys():
+        numbers[f"values of {name}"] = now.state[name], then.state[name]
+    for name, (ours, theirs) in numbers.items():
+        if not np.allclose(ours, theirs, rtol=1e-7, atol=0, equal_nan=True):
+            return f"They give other {name}. {advice}"
+    return ""
 
 
 def _corrections(fresh: Record, revision: int) -> list[str]:
@@ -185,7 +217,7 @@ def _parameter_differences(
 def _inconsistencies(stored: Record, folder: Path) -> Iterator[str]:
     """The stored values must give the stored deviations, and the stored table of coefficients."""
     with blaming_model_file(stored.job), np.errstate(all="ignore"):
-        case = open_case(stored.job)
+        case = open_case(stored.job, stored.result.provenance.revision)
         values = [stored.result.parameters[name].value for name in case.model.names]
         points = Scorer(case).points(np.array(values, float))
     for column in ("measured", "calculated", "deviation"):

@@ -1,7 +1,7 @@
 import tomllib
 
 import pytest
-from support import cli
+from support import cli, run_config, values_of
 
 LINE = "x,y\n1,2.9\n2,5.2\n3,6.8\n4,9.1\n5,11.2\n6,12.8\n"
 
@@ -76,3 +76,53 @@ def test_data_shows_columns_and_doubts(folder):
         "no unit",
     ):
         assert part in shown
+
+
+def test_a_run_stores_the_account_of_its_data(folder):
+    (folder / "a.csv").write_text(LINE + "#7,15\n")
+    assert cli("init", "a.csv", "--model", "polynomial").status == 0
+    ledger = fitted(folder / "fit.toml")["ledger"]
+    assert [(entry["part"], entry["count"], entry["fate"]) for entry in ledger[:2]] == [
+        ("lines 2–7", 6, "used"),
+        ("line 8", 1, "unused"),
+    ]
+    assert "unused 1 line 8" in " ".join(cli("data", "runs/fit-001").out.split())
+
+
+def test_init_with_several_files(folder):
+    (folder / "more.csv").write_text("x,y\n7,15.1\n8,16.9\n")
+    assert cli("init", "line.csv", "more.csv", "--model", "polynomial").status == 0
+    sources = fitted(folder / "fit.toml")["statistics"]["y"]["sources"]
+    assert {name: scores["n"] for name, scores in sources.items()} == {"line": 6, "more": 2}
+
+
+def test_a_file_that_is_given_twice_under_two_names_is_reported(folder):
+    (folder / "copy.csv").write_text(LINE)
+    assert "6 of 12" in cli("init", "line.csv", "copy.csv", "--model", "polynomial").err
+
+
+@pytest.mark.parametrize(
+    ("names", "shares", "status", "words"),
+    [
+        (("a.csv", "b.csv"), (0.2, 0.4), 2, "differ in their x1"),
+        (("methanol.csv", "ethanol.csv"), (1, 1), 0, "differ in their fluid"),
+    ],
+)
+def test_files_of_different_fluids_are_not_pooled_in_silence(folder, names, shares, status, words):
+    for name, share, base in zip(names, shares, (800, 820), strict=True):
+        rows = [
+            f"{share},{t},{p},{base - t / 9 + p / 2}" for t in (280, 300, 320) for p in (1, 9, 30)
+        ]
+        (folder / name).write_text("\n".join(["x1,T/K,p/MPa,rho/(kg/m3)", *rows]))
+    finished = cli("init", *names, "--model", "tait", "--molar-mass", "40")
+    assert finished.status == status
+    assert words in finished.err
+
+
+def test_two_datasets_that_each_name_a_block_read_each_row_once(folder):
+    (folder / "two.csv").write_text("x,y,x,y\n1,2.9,4,9.1\n2,5.2,5,11.2\n3,6.8,6,12.8\n")
+    datasets = [{"path": "two.csv", "columns": {"x": at, "y": at + 1}} for at in (1, 3)]
+    model = {"name": "polynomial", "input": "x", "output": "y", "degree": 1}
+    result = run_config(folder, {"model": model, "dataset": datasets}).result
+    assert values_of(result) == pytest.approx([1.02, 1.994285714])
+    assert (result["statistics"]["y"]["n"], result["warnings"]) == (6, [])

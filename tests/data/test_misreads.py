@@ -114,6 +114,7 @@ def test_no_config_makes_an_isentropic_value_isothermal(ethanol, header):
         ("σ", [0.1] * 4),
         ("Error (%)", [0.1] * 4),
         ("Sample", "AABB"),
+        ("Type", ["exp", "exp", "calc", "calc"]),
     ],
 )
 def test_an_unused_column_that_looks_relevant(ethanol, header, cells):
@@ -278,6 +279,13 @@ def test_a_value_that_is_written_once_is_not_taken_from_above_a_comment(ethanol)
         ("u(rho) = 0.1 kg/m3 and 0.3 kg/m3 for the liquid and the gas", None),
         ("u(rho) = (0.1 to 0.3) kg/m3", None),
         ("u(rho) = 0.1", None),
+        ("Standard uncertainty (k = 1): u(T) = 1 K. Expanded: U(ρ) = 0.8 kg/m3", (0.4, "kg/m3")),
+        ("Expanded uncertainty U(T) = 0.1 K (k = 2); u(ρ) = 0.4 kg/m3", (0.4, "kg/m3")),
+        ("u(T) = 0.01 K and 100·ur(ρ) = 0.05", (0.05, "%")),
+        ("10^3 u(ρ) = 0.5 g/cm3", (5e-4, "g/cm3")),
+        ("u(ρ) = 0.1 kg/m3. Above 10 MPa the uncertainty is 0.8 kg/m3.", None),
+        ("Calibrated with water, for which u(ρ) = 0.01 kg/m3.", None),
+        ("The expanded uncertainty (k = 2) in density is 0.1 %.", None),
     ],
 )
 def test_footnotes(ethanol, footnote, expected):
@@ -389,3 +397,46 @@ def test_the_ledger_has_every_row_and_column(ethanol):
         'column 3, "rho/(kg/m3)"': "used",
         'column 4, "No."': "unused",
     }
+
+
+@pytest.mark.parametrize(("factor", "expected"), [(1.02, ["columns-unused"]), (1.0001, [])])
+def test_an_unknown_column_that_tells_values_at_one_state_apart(ethanol, factor, expected):
+    rows = [f"{row},8" for row in ROWS]
+    rows += [f"{row[:-6]},{factor * value},10" for row, value in zip(ROWS, DENSITIES, strict=True)]
+    assert warnings(ethanol("\n".join([f"{HEADER},Carbon number", *rows]))) == expected
+
+
+def test_a_footnote_makes_a_bare_kappa_isentropic(ethanol):
+    text = with_column("κ/GPa-1", [0.9] * 4) + "κ is the isentropic compressibility.\n"
+    assert [block.quantity for block in ethanol(text).observations] == ["density"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Calibrated at 0.1 MPa\nT/K,rho/(kg/m3)\n293,790\n303,781",
+        "Density at 0.1 MPa\nT/K,Pcell/MPa,rho/(kg/m3)\n293,1,790\n303,9,789",
+        "Density from 1 to 10 MPa\nT/K,rho/(kg/m3)\n293,790\n303,781",
+    ],
+)
+def test_a_title_sets_no_condition_that_may_not_be_that_of_the_rows(ethanol, text):
+    with pytest.raises(InputError, match="pressure"):
+        ethanol(text)
+
+
+def test_the_titles_of_several_tables_set_their_temperatures(ethanol):
+    header = "p/MPa,rho/(kg/m3)"
+    text = f"Density at 293 K\n{header}\n1,790.1\n10,797.2\nDensity at 313 K\n{header}\n1,773.3"
+    loaded = ethanol(text)
+    assert loaded.observations[0].state["temperature"].tolist() == [293, 293, 313]
+    assert not warnings(loaded)
+
+
+def test_a_column_of_coverage_factors(ethanol):
+    loaded = ethanol(with_column("U(rho),k", ["0.3,3", "0.2,2", "0.3,3", "0.1,1"]))
+    assert loaded.observations[0].uncertainty["density"] * 0.04606844 == pytest.approx([0.1] * 4)
+
+
+def test_the_last_row_of_pasted_blocks_may_be_short(ethanol):
+    text = BESIDE.replace(",", " ").removesuffix(" 333 10 764.8")
+    assert densities(ethanol(text)) == [*DENSITIES, 764.5, 773.1, 755.6]

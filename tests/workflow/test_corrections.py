@@ -96,3 +96,18 @@ def test_a_new_key_leaves_the_fingerprint_of_an_old_config_alone():
     assert fitkit.fit(config).result["provenance"]["fingerprint"] == stored
     config["uncertainty"]["between_sources"] = "none"
     assert fitkit.fit(config).result["provenance"]["fingerprint"] != stored
+
+
+@pytest.mark.parametrize(
+    "name, cause", [("summary-rows", "12 points, not 14"), ("gauge-pressure", "gauge pressures")]
+)
+def test_a_run_that_misread_its_file_opens_whole_and_verify_names_the_correction(name, cause):
+    assert len(fitkit.load(STORED / name).deviations) in (14, 25)
+    (difference,) = fitkit.verify(STORED / name)
+    assert difference.startswith("Correction (reading of the data)")
+    assert cause in difference
+
+
+def test_a_run_that_passed_over_a_remark_in_a_header_verifies():
+    with pytest.warns(fitkit.api.FitWarning, match=r"columns = \{ density = 2 \}"):
+        assert fitkit.verify(STORED / "remark-in-header") == []

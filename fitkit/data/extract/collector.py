@@ -12,24 +12,26 @@ from fitkit.core.fluids import Fluid
 from fitkit.core.ledger import Fate, LedgerEntry
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
-from fitkit.data.extract.column_account import account_for_columns
-from fitkit.data.extract.columns import TableView
-from fitkit.data.extract.observe import join_blocks, observe, usable_rows
-from fitkit.data.extract.pooling import check_pooling
-from fitkit.data.extract.regimes import lines_outside_regime, regime_notice
-from fitkit.data.extract.repeats import (
+from fitkit.data.checks.identity import Mark, marks_of
+from fitkit.data.checks.impossible import impossible_value_notices
+from fitkit.data.checks.pooling import check_pooling
+from fitkit.data.checks.regimes import lines_outside_regime, regime_notice
+from fitkit.data.checks.repeats import (
     duplicate_notices,
     mean_row_notices,
     row_keys,
     telling_columns,
 )
-from fitkit.data.extract.row_account import left_out_entries, left_out_notices
+from fitkit.data.checks.series import note_series
+from fitkit.data.extract.columns import TableView
+from fitkit.data.extract.observe import join_blocks, observe, usable_rows
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import select
 from fitkit.data.extract.stated import UNCERTAINTY_KINDS, from_config
 from fitkit.data.extract.supplies import B_FROM_ISOTHERMS, Supply
-from fitkit.data.extract.value_checks import impossible_value_notices
 from fitkit.data.extract.values import ColumnValues
+from fitkit.data.ledger.columns import account_for_columns
+from fitkit.data.ledger.rows import left_out_entries, left_out_notices
 from fitkit.data.reshape.virials import second_virials
 from fitkit.data.tables.table import Table
 
@@ -50,6 +52,7 @@ class BlockCollector:
         blocks: For each property, a block from each table that has it.
         isotherms: The blocks of Z from which B is to be derived.
         lines_outside: For each property, the lines of the points outside the model's regime.
+        marks: What the fitted tables say of their fluid.
         shares_file: Whether another dataset of the config reads the same file.
     """
 
@@ -65,6 +68,7 @@ class BlockCollector:
     isotherms: list[Observations] = field(default_factory=list)
     lines_outside: dict[str, list[int]] = field(default_factory=dict)
     _accounts: list[tuple[TableRows, list[LedgerEntry]]] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
     _keys: dict[str, list[Array]] = field(default_factory=dict)
     _isotherm_rows: list[tuple[TableRows, Array]] = field(default_factory=list)
 
@@ -107,6 +111,9 @@ class BlockCollector:
         block = observe(rows, supply.read, supply.inputs, keep, default_source)
         input_columns = [rows.read(name).column for name in supply.inputs]
         check_pooling(rows.view, keep & ~rows.excluded, [each for each in input_columns if each])
+        note_series(rows.view, keep, block, supply.inputs)
+        if self.spec.fit:
+            self.marks += marks_of(rows.view.table, keep & ~rows.excluded, self.fluid)
         if self.needs.of_columns:
             self.units.update(block.units)
         rows.view.notices += impossible_value_notices(rows, keep, [supply.read, *supply.inputs])

@@ -14,6 +14,8 @@ from fitkit.core.ledger import LedgerEntry
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
 from fitkit.core.quantities import Quantity
+from fitkit.data.checks.identity import Mark, check_marks
+from fitkit.data.checks.repeats import duplicate_notices, row_keys
 from fitkit.data.extract.collector import BlockCollector
 from fitkit.data.extract.columns import TableView, columns_in_words
 from fitkit.data.extract.compounds import choose_compound
@@ -27,19 +29,18 @@ from fitkit.data.extract.dataset_tables import (
 )
 from fitkit.data.extract.observe import join_blocks
 from fitkit.data.extract.refusals import nothing_selected, nothing_usable
-from fitkit.data.extract.repeats import duplicate_notices, row_keys
-from fitkit.data.extract.row_account import left_out_notices
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import source_labels
 from fitkit.data.extract.spelling import check_keys, check_labels
 from fitkit.data.extract.stated_in_text import footnote_notices, unused_footnotes
 from fitkit.data.extract.supplies import find_supplies, wanted_properties
-from fitkit.data.extract.table_account import (
+from fitkit.data.grid import tabulate
+from fitkit.data.ledger.rows import left_out_notices
+from fitkit.data.ledger.tables import (
     unused_table_entries,
     unused_table_notices,
     unused_tables,
 )
-from fitkit.data.grid import tabulate
 from fitkit.data.reshape.footnotes import FootnoteUncertainty
 
 
@@ -52,6 +53,7 @@ class Loaded:
         fluid: The config's fluid, completed from the files, or else the one that they name.
         notices: The warnings and notes from reading it.
         ledger: What became of each part of its files.
+        marks: What its tables say of their fluid. `merged` compares them.
         footnotes: The uncertainties that the text around its tables states, and that are not used.
     """
 
@@ -60,10 +62,11 @@ class Loaded:
     notices: list[Notice]
     ledger: Sequence[LedgerEntry] = ()
     footnotes: Mapping[str, FootnoteUncertainty] = field(default_factory=dict)
+    marks: Sequence[Mark] = ()
 
 
-def merged(datasets: Sequence[Loaded]) -> Loaded:
-    """Several datasets as one, with a warning if one of them repeats the points of another."""
+def merged(datasets: Sequence[Loaded], needs: Needs) -> Loaded:
+    """The datasets of a fit as one. They must be of one fluid, and should not repeat each other."""
     observations: list[Observations] = []
     notices: list[Notice] = []
     ledger: list[LedgerEntry] = []
@@ -71,6 +74,8 @@ def merged(datasets: Sequence[Loaded]) -> Loaded:
         observations += loaded.observations
         notices += loaded.notices
         ledger += loaded.ledger
+    marks = [mark for loaded in datasets for mark in loaded.marks]
+    notices += check_marks(marks, datasets[-1].fluid, needs.of_columns)
     for quantity in dict.fromkeys(block.quantity for block in observations):
         fitted = [block for block in observations if block.quantity == quantity and block.fit]
         if len(fitted) > 1:
@@ -130,7 +135,9 @@ def load(
     footnotes = unused_footnotes(chosen, spec, needs, observations)
     notices += footnote_notices(chosen[0].file, footnotes)
     ledger = [*collector.ledger(), *unused_table_entries(unused)]
-    return Loaded(observations, fluid, list(dict.fromkeys(notices)), ledger, footnotes)
+    return Loaded(
+        observations, fluid, list(dict.fromkeys(notices)), ledger, footnotes, collector.marks
+    )
 
 
 def distinct(spec: DatasetSpec, files: Sequence[InputFile], column: str) -> list[str | float]:

@@ -9,11 +9,11 @@ from fitkit.core.errors import InputError
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.core.units import NeedsMolarMass, convert
+from fitkit.data.checks.sentinels import without_sentinels
+from fitkit.data.checks.split_numbers import refuse_split_numbers
 from fitkit.data.extract.columns import toml_key
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import source_labels
-from fitkit.data.extract.sentinels import without_sentinels
-from fitkit.data.extract.split_numbers import refuse_split_numbers
 from fitkit.data.extract.stated import UncertaintyKind, stated_uncertainty
 from fitkit.data.extract.values import ColumnValues
 from fitkit.data.tables.table import repeated

@@ -12,14 +12,16 @@ from fitkit.core.units import fits
 from fitkit.data.extract.columns import TableView, columns_in_words, files_in_words, toml_key
 from fitkit.data.extract.selection import as_list
 from fitkit.data.extract.supplies import wanted_properties
-from fitkit.data.extract.table_account import counted, why_unusable
 from fitkit.data.extract.values import units_setting
+from fitkit.data.ledger.tables import counted, why_unusable
 from fitkit.data.reshape.titles import speaks_of_gauge
 from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.header_words import UNKNOWN, remark_in_words, why_never
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.margins import COLUMN_HEADING, UNNAMED_VALUE
 from fitkit.data.tables.table import Column, Table
+
+_MAY_BE_WANTED = ("literature", "calculated", "nominal")
 
 
 def nothing_usable(tables: Sequence[Table], spec: DatasetSpec, needs: Needs) -> InputError:
@@ -43,8 +45,7 @@ def nothing_usable(tables: Sequence[Table], spec: DatasetSpec, needs: Needs) -> 
 
     view = TableView(table, spec, needs)
     lacking = [_absent(view, [*inputs, name]) for name, inputs in wanted.items()]
-    resembled = {column.heading.resembles for column in table.columns}
-    absent = min(lacking, key=lambda names: (len(names), len(set(names) - resembled)))
+    absent = min(lacking, key=lambda names: (_count_hopeless(table, names), len(names)))
     if not absent:
         unknown = _absent(view, [name for name in spec.where if name not in LABELS])
         return InputError(
@@ -85,6 +86,11 @@ def nothing_selected(
     return InputError(problem, key=keys, hint=" ".join(causes))
 
 
+def _count_hopeless(table: Table, names: Sequence[str]) -> int:
+    """How many of these names no column comes near."""
+    return sum(not any(_may_be(column, name) for column in table.columns) for name in names)
+
+
 def _absent(view: TableView, names: Sequence[str]) -> list[str]:
     return [name for name in names if not view.find(name)]
 
@@ -101,7 +107,8 @@ def _advice_on_absent(
             hints.append(hint)
             keys += its_keys
     else:
-        entries = [f"{toml_key(name)} = {place}" for place, name in enumerate(absent, 1)]
+        places = [column.position for column in view.table.columns if column.numeric]
+        entries = [f"{toml_key(name)} = {at}" for name, at in zip(absent, places, strict=False)]
         setting = f"columns = {{ {', '.join(entries)} }}"
         hints.append(f"Name the columns by position. If they are in this order: {setting}.")
         keys += ["columns", "units"]
@@ -130,18 +137,14 @@ def _advice_on(view: TableView, name: str) -> tuple[str, list[str]]:
             clauses.append(f"Column {column.title} is not the {words}: {cause[0]} {cause[1]}")
             continue
         clauses.append(_why_not_taken(column))
-        if column.heading.alteration in ("", UNKNOWN) or (
-            len(near) == 1 and column.heading.alteration in ("literature", "calculated", "nominal")
-        ):
+        is_only_choice = len(near) == 1 and column.heading.alteration in _MAY_BE_WANTED
+        if is_only_choice or column.heading.alteration in ("", UNKNOWN):
             offered.append(column)
     if offered:
-        positions = ", or ".join(
-            f"columns = {{ {toml_key(name)} = {each.position} }}" for each in offered
-        )
-        clauses.append(f"If it is the {words} to be fitted, say so: {positions}.")
-        if name in QUANTITIES and not all(
-            fits(each.heading.unit, QUANTITIES[name].unit) for each in offered
-        ):
+        settings = [f"columns = {{ {toml_key(name)} = {each.position} }}" for each in offered]
+        clauses.append(f"If it is the {words} to be fitted, say so: {', or '.join(settings)}.")
+        unit = QUANTITIES[name].unit if name in QUANTITIES else None
+        if unit and not all(fits(each.heading.unit, unit) for each in offered):
             clauses.append(f"Give its unit too: {units_setting(name)}.")
         return " ".join(clauses), ["columns", "units"]
     if clauses:
@@ -160,7 +163,7 @@ def _may_be(column: Column, quantity: str) -> bool:
     if heading.name == UNNAMED_VALUE.name and heading.shared_text is not None:
         return quantity not in ("temperature", "pressure")
     unit = QUANTITIES[quantity].unit if quantity in QUANTITIES else "1"
-    return unit != "1" and fits(heading.unit, unit)
+    return fits(heading.unit, unit) and not fits(heading.unit, "1")
 
 
 def _why_not_taken(column: Column) -> str:

@@ -15,8 +15,8 @@ from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data import coolprop
 from fitkit.data.extract.columns import TableView
-from fitkit.data.extract.row_account import RowAccount
 from fitkit.data.extract.values import ColumnValues, read_values
+from fitkit.data.ledger.rows import RowAccount
 from fitkit.data.reshape.phases import phase_name, phases_at
 from fitkit.data.tables.table import Column, repeated
 from fitkit.physics.constants import GAS_CONSTANT

@@ -154,10 +154,14 @@ def _in_unit_of(
     return convert(uncertainty, unit, values.unit, difference=True, molar_mass=molar_mass)
 
 
-def _coverage_factor(view: TableView, column: Column) -> float:
+def _coverage_factor(view: TableView, column: Column) -> float | Array:
     stated = view.spec.coverage or column.heading.coverage
     if stated:
         return stated
+    factors = _column_of_factors(view, column)
+    if factors:
+        view.uses[factors.position] = "the coverage factor"
+        return factors.values
     if not column.heading.expanded:
         return 1
     if _is_in_capitals(view, column):
@@ -170,6 +174,19 @@ def _coverage_factor(view: TableView, column: Column) -> float:
     text = f"column {column.title} is read as expanded, k = 2; coverage sets another k."
     view.note("uncertainty-read", text)
     return 2
+
+
+def _column_of_factors(view: TableView, column: Column) -> Column | None:
+    """A column of coverage factors for this one, unless its header says that it is standard."""
+    if re.match(r"u(?![a-z]{2})", column.heading.text) or "standard" in column.heading.text.lower():
+        return None
+    for other in view.table.columns:
+        name = other.heading.text.lower()
+        is_next = other.position == column.position + 1
+        is_named = name.startswith("coverage factor") or (name == "k" and is_next)
+        if is_named and ((other.values >= 1) & (other.values <= 5)).all():
+            return other
+    return None
 
 
 def _is_in_capitals(view: TableView, column: Column) -> bool:

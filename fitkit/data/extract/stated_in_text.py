@@ -51,6 +51,6 @@ def footnote_notices(file: str, footnotes: Mapping[str, FootnoteUncertainty]) ->
         return []
     message = (
         f"{file}: the text around the table states an uncertainty of {listed(footnotes)}. It is "
-        "used only if the dataset's uncertainty has it; `fitkit init` writes that."
+        "used only if the dataset's uncertainty has it. `fitkit init` writes plain amounts there."
     )
     return [Notice("uncertainty-unused", message, warning=False)]

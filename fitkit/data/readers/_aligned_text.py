@@ -46,6 +46,8 @@ def aligned_rows(lines: Sequence[str], sample: Sequence[str]) -> Iterator[Number
     """
     width = _count_columns(sample)
     last_full_line = ""
+    block_width = width
+    has_conditions = any(_condition_cells(line, width) for line in sample)
     for number, line in enumerate(lines, 1):
         texts = _plain_cells(line)
         if len(texts) == width:
@@ -58,14 +60,29 @@ def aligned_rows(lines: Sequence[str], sample: Sequence[str]) -> Iterator[Number
             continue
         cells = _cut_line(line)
         if not _has_data(cells) or is_comment(line.split()):
-            yield number, header_cells(line, width)
+            names = header_cells(line, width)
+            if len(names) == width:
+                block_width = _block_width(names)
+            yield number, names
             continue
         texts = [cell.text for cell in cells]
         if len(cells) == width:
             last_full_line = line
         elif len(cells) < width:
             texts = _with_gaps(cells, _cut_line(last_full_line)) or texts
+        # Without subheadings, it does not matter which of several like blocks a short row is in.
+        fills_blocks = len(texts) % block_width == 0 and all(map(is_number, texts))
+        if fills_blocks and not has_conditions:
+            texts += [""] * (width - len(texts))
         yield number, texts
+
+
+def _block_width(names: Sequence[str]) -> int:
+    """After how many cells a header repeats itself."""
+    for count in range(2, len(names)):
+        if list(names) == list(names[:count]) * (len(names) // count):
+            return count
+    return len(names)
 
 
 def _condition_cells(line: str, width: int) -> list[str]:

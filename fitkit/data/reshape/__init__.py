@@ -1,1 +1,1 @@
-"""Dividing tables, and deriving one property from another."""
+"""Unfolding and dividing tables, and deriving one property from another."""

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.fluids import Fluid, known_fluid
 from fitkit.data.tables.header_names import spelling_of
@@ -11,7 +13,7 @@ from fitkit.data.tables.table import Column, Table
 
 _KIND = (
     r"compounds?|components?|fluids?|substances?|species|refrigerants?|chemicals?|molecules?"
-    r"|(?:ionic)?liquids?|il|gas(?:es)?|solvents?|solutes?|salts?|cation|anion|des|mixtures?"
+    r"|(?:ionic)?liquids?|il|gas(?:es)?|solvents?|solutes?|salts?|cation|anion|des|mixtures?|blends?"
 )
 _NAMES = re.compile(rf"(?:(?:{_KIND})(?:names?)?|nameof(?:{_KIND})|(?:iupac|common)name)\d?")
 _IDENTIFIERS = re.compile(
@@ -40,7 +42,7 @@ def fluid_columns(table: Table, spec: DatasetSpec) -> list[Column]:
             named.append(column)
         elif heading.about or _is_given_away(column, spec) or column.blank().all():
             continue
-        elif _IDENTIFIERS.fullmatch(spelling_of(heading.name)):
+        elif _IDENTIFIERS.fullmatch(spelling_of(heading.name)) or _numbers_fluids(column):
             coded.append(column)
         elif not column.numeric and _names_fluids(column):
             named.append(column)
@@ -51,6 +53,18 @@ def fluid_columns(table: Table, spec: DatasetSpec) -> list[Column]:
 def _is_given_away(column: Column, spec: DatasetSpec) -> bool:
     names = (column.position, column.heading.text, column.heading.name)
     return any(wanted in names for key, wanted in spec.columns.items() if key != "compound")
+
+
+def _numbers_fluids(column: Column) -> bool:
+    """Whether a column such as "Mixture" holds a few whole numbers, each on several rows."""
+    if (
+        not column.numeric
+        or column.heading.unit
+        or not _NAMES.fullmatch(spelling_of(column.heading.name))
+    ):
+        return False
+    distinct = np.unique(column.values)
+    return bool((distinct == np.round(distinct)).all() and 2 * len(distinct) <= len(column.values))
 
 
 def _names_fluids(column: Column) -> bool:

@@ -11,9 +11,8 @@ from fitkit.core.notices import Notice
 from fitkit.core.quantities import quantities_in_files
 from fitkit.core.units import fits, is_unit
 from fitkit.data.reshape.footnotes import footnote_uncertainties
-from fitkit.data.tables.conditions import CONDITION, Condition, find_conditions
 from fitkit.data.tables.header_names import meaning_of
-from fitkit.data.tables.headings import Heading, parse_header, si_unit
+from fitkit.data.tables.headings import Heading, parse_header, si_unit, with_remark
 from fitkit.data.tables.margins import COLUMN_HEADING, UNNAMED_VALUE, Margins
 from fitkit.data.tables.table import Table
 
@@ -29,7 +28,6 @@ _CHANGES_MEANING = re.compile(
 _POWER_OF_TEN = re.compile(
     r"10\s?[\^⁻⁺⁰¹²³⁴-⁹*]|\b10-\d\b|[×x·]\s?10|\b1[eE][+-]?\d|\b1000?\s?[ρηλκα]"
 )
-_PART_OF_RANGE = re.compile(r"\s*(?:to\b|and\s+\d|or\b|[-–,]\s*\d)")
 _GAUGE = re.compile(
     r"(?i)gau?ge pressure|pressures? (?:is|are|in) gau?ge|^\W*gau?ge\W*$"
     r"|\b(?:bar|psi|[kM]Pa) ?\(?g(?:au?ge)?\b|\bp ?\(g\)"
@@ -125,10 +123,10 @@ def _quantities_named(title: str) -> set[str]:
 
 
 def _unit_in_title(title: str, quantity: str) -> str:
-    """The one unit of this quantity that stands in brackets or after "in", or ""."""
+    """The one unit of this quantity that stands in brackets, or after "in" or a comma, or ""."""
     units = set()
     for bracketed, after_in in re.findall(
-        r"[(\[]((?:[^()\[\]]|\([^()]*\))+)[)\]]|\bin (.+)", title
+        r"[(\[]((?:[^()\[\]]|\([^()]*\))+)[)\]]|(?:\bin|,) (?=(.+))", title
     ):
         words = (bracketed or after_in).split()[:4]
         for count in range(len(words), 0, -1):
@@ -154,23 +152,23 @@ def _unit_in_footnote(margins: Margins, quantity: str, values: Array) -> str:
     return ""
 
 
-def conditions_in_title(margins: Margins) -> list[Condition]:
-    """The one temperature or pressure at which a title says that all was measured."""
-    title = " ".join(margins.titles)
-    conditions, _ = find_conditions(title)
-    quantities = [condition.heading.quantity for condition in conditions]
-    found = []
-    for match in CONDITION.finditer(title):
-        opening = title[: match.start("number")]
-        follows_at = re.search(r"(?i)\b(?:at|and)\s(?:[^\W\d]+\s){0,2}(?:\S+\s?=\s?)?\(?$", opening)
-        if not follows_at or _PART_OF_RANGE.match(title, match.end()):
-            continue
-        if re.search(r"(?i)\b(?:to|above|below|from|than)\s\S*\s?=?\s?$|\d\)? and $", opening):
-            continue
-        for condition in find_conditions(match[0])[0]:
-            if quantities.count(condition.heading.quantity) == 1:
-                found.append(condition)
-    return found
+def with_isentropic_marked(table: Table) -> Table:
+    """The table, with a bare κ marked as isentropic if the text around it knows no other kind."""
+    assert table.margins
+    text = " ".join(table.margins.texts).lower()
+    if (
+        not re.search(r"(?:isentropic|adiabatic)\W+(?:\w+\W+)?compressib", text)
+        or "isothermal" in text
+    ):
+        return table
+    columns = []
+    for column in table.columns:
+        heading = column.heading
+        says_isothermal = re.search(r"(?i)isotherm|t$", heading.name)
+        if heading.quantity == "compressibility" and not says_isothermal:
+            column = replace(column, heading=with_remark(heading, "isentropic"))
+        columns.append(column)
+    return replace(table, columns=columns)
 
 
 def speaks_of_gauge(table: Table) -> bool:

@@ -10,6 +10,7 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import NO_ENTRY
+from fitkit.core.units import fits
 from fitkit.data.reshape.blocks import SideBySide, find_blocks, kind_of, signature
 from fitkit.data.reshape.fluid_columns import are_fluid_names
 from fitkit.data.reshape.footnotes import with_footnote_coverage
@@ -23,7 +24,8 @@ from fitkit.data.reshape.implied import (
 )
 from fitkit.data.reshape.joining import join_tables
 from fitkit.data.reshape.shorthands import without_summary_rows, written_out
-from fitkit.data.reshape.titles import conditions_in_title, margin_notices, named_by_title
+from fitkit.data.reshape.titles import margin_notices, named_by_title, with_isentropic_marked
+from fitkit.data.tables.conditions import conditions_in_title
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.margins import SUBHEADING, Statement
 from fitkit.data.tables.table import Column, LeftOut, Table
@@ -46,6 +48,7 @@ def unfold(table: Table, spec: DatasetSpec, choice: ColumnChoice) -> list[Table]
     """One table for each kind of block, with its shorthands and subheadings written out."""
     if table.problem or not table.margins:
         return [table]
+    table = with_isentropic_marked(table)
     layout = find_blocks(table)
     picked = _picked_blocks(layout, spec, choice)
     is_wide = any(column.heading.shared_text is not None for column in table.columns)
@@ -225,8 +228,14 @@ def _worth_a_column(
             kept.append(statement)
     stated = {subject_of(each) for each in kept} | {each.heading.about for each in table.columns}
     if all(column.heading.text for column in table.columns):
-        for condition in conditions_in_title(table.margins):
-            if condition.heading.quantity not in stated:
+        for condition in conditions_in_title(" ".join(table.margins.titles)):
+            # A column with such a unit may be the quantity, under a name that is not understood.
+            has_rival = any(
+                fits(each.heading.unit, condition.heading.unit)
+                for each in table.columns
+                if each.heading.uncertainty_of is None
+            )
+            if condition.heading.quantity not in stated and not has_rival:
                 kept.insert(0, Statement(0, 1, *condition))
     return kept
 

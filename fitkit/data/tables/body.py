@@ -8,7 +8,13 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import known_fluid
 from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.units import is_unit
-from fitkit.data.tables.conditions import parse_conditions, statements_in
+from fitkit.data.tables.conditions import (
+    conditions_in_title,
+    find_conditions,
+    parse_conditions,
+    statements_in,
+)
+from fitkit.data.tables.header_words import names_other_origin
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.margins import SUBHEADING, Margins, Statement
 from fitkit.data.tables.rows import (
@@ -182,9 +188,12 @@ class RowSorter:
         with_units = [text for text in texts if _names_quantity_with_unit(text)]
         if len(texts) > 1 and 2 * len(with_units) >= len(texts):
             raise self._second_header(line, texts)
-        if len(texts) == 1 and known_fluid(texts[0]):
+        is_among_data = line > self._first_line
+        if len(texts) == 1 and (
+            known_fluid(texts[0]) or (is_among_data and names_other_origin(texts[0]))
+        ):
             self._add_subheadings(line, texts)
-        elif _NAMES_UNIT.search(" ".join(texts)) and line > self._first_line:
+        elif _NAMES_UNIT.search(" ".join(texts)) and is_among_data:
             self._skipped.add(line)
         self._add_footnote(cells)
 
@@ -193,10 +202,19 @@ class RowSorter:
         if not has_subheadings and self._head.titles and line > self._first_line:
             # The rows above this first subheading have theirs above the header.
             title_line, title = self._head.titles[-1]
-            self._statements.append(Statement(title_line, 1, SUBHEADING, title))
+            self._add_subheading(title_line, 1, title)
         for position, cell in enumerate(cells, 1):
             if cell.strip():
-                self._statements.append(Statement(line, position, SUBHEADING, cell.strip()))
+                self._add_subheading(line, position, cell.strip())
+
+    def _add_subheading(self, line: int, position: int, text: str) -> None:
+        """One such as "Density of toluene at 300 K" sets a condition too."""
+        conditions = conditions_in_title(text)
+        self._statements += [Statement(line, position, *condition) for condition in conditions]
+        if conditions:
+            self._unclear = [other for other in self._unclear if other != line]
+            _, text = find_conditions(re.sub(r"^Table \w+\W*", "", text))
+        self._statements.append(Statement(line, position, SUBHEADING, text))
 
     def _second_header(self, line: int, texts: Sequence[str]) -> InputError:
         return InputError(

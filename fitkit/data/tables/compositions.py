@@ -9,7 +9,7 @@ _BASIS = r"(?:mol[e]?|molar|mass|weight|wt|vol(?:ume)?|w)"
 _PERCENT = rf"{_BASIS}[ ._-]*(?:%|per ?cent|pct)|%[ ._]*(?:by |\()?{_BASIS}|[wv]/[wv]"
 _IN_WORDS = re.compile(
     rf"(?i)(?<![a-z])(?:{_BASIS}[ ._-]*(?:frac\w*|ratio)|(?:{_PERCENT})(?![a-z])"
-    r"|fraction|mola[lr]ity|conc(?:entration)?(?![a-z])|composition|salinity|loading)"
+    r"|fraction|mola[lr]ity|conc(?:entration)?(?![a-z])|composition|salinity|brix|loading)"
 )
 _COMPONENT = (
     r"(?!(?i:[_ (]*(?:err|std|sd|sigma|unc|calc|fit)))(?:_?[A-Z][A-Za-z\d]*|[_ ]\w+|\s?\(.+\))"

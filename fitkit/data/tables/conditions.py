@@ -20,7 +20,12 @@ CONDITION = re.compile(
     rf"(?:\s*(?P<unit>{_UNIT})|(?(name)(?![\d.,]*\d)|(?!)))",
     re.IGNORECASE,
 )
-_FILLER = re.compile(r"(?i)\b(?:at|and|for|isotherm|isobar)\b|\^[a-d]\b|[#@,;:.ᵃᵇᶜᵈ()\[\]]")
+_FILLER = re.compile(
+    r"(?i)\b(?:at|and|for|isotherm|isobar|nominal|temperature|pressure)\b"
+    r"|\^[a-d]\b|[#@,;:.ᵃᵇᶜᵈ()\[\]]"
+)
+_PART_OF_RANGE = re.compile(r"\s*(?:to\b|and\s+\d|or\b|[-–,]\s*\d)")
+_OF_OTHER_MEASUREMENT = re.compile(r"(?i)calibrat|reference|literature|relative to|adjusted")
 _MOST_CELLS = 4  # T, =, 300 and K
 _LONGEST_TEXT = 400
 
@@ -88,6 +93,26 @@ def parse_conditions(text: str) -> list[Condition]:
     if states_composition(rest):
         return [*conditions, Condition(SUBHEADING, rest.strip("#,; "))]
     return []
+
+
+def conditions_in_title(title: str) -> list[Condition]:
+    """The one temperature or pressure at which a title says that all was measured."""
+    if _OF_OTHER_MEASUREMENT.search(title):
+        return []
+    conditions, _ = find_conditions(title)
+    quantities = [condition.heading.quantity for condition in conditions]
+    found = []
+    for match in CONDITION.finditer(title):
+        opening = title[: match.start("number")]
+        follows_at = re.search(r"(?i)\b(?:at|and)\s(?:[^\W\d]+\s){0,2}(?:\S+\s?=\s?)?\(?$", opening)
+        if not follows_at or _PART_OF_RANGE.match(title, match.end()):
+            continue
+        if re.search(r"(?i)\b(?:to|above|below|from|than)\s\S*\s?=?\s?$|\d\)? and $", opening):
+            continue
+        for condition in find_conditions(match[0])[0]:
+            if quantities.count(condition.heading.quantity) == 1:
+                found.append(condition)
+    return found
 
 
 def statements_in(line: int, cells: Sequence[str]) -> list[Statement]:

@@ -11,6 +11,7 @@ from fitkit.core.quantities import Quantity
 
 UNKNOWN = "unknown"
 DILUTE = "zero density"
+_MOST_WORDS_IN_LABEL = 5
 
 # These leave a column as good as one with a bare name, as in "p_exp".
 MEASURED = r"exp(?:t|tl|er|erimental)?|obs(?:erved)?|meas(?:ured)?|sat(?:urated)?|abs(?:olute)?"
@@ -103,6 +104,15 @@ def alteration_by(words: Sequence[str], quantity: Quantity) -> str:
         if applies and re.search(rf"(?<!\S)(?:{alteration.words})(?!\S)", text):
             return name
     return ""
+
+
+def names_other_origin(label: str) -> bool:
+    """Whether a short label, such as "calc." or "lit.", marks values as not measured here."""
+    words = re.findall(r"[^\W\d_]+", label.lower())
+    origins = "|".join(ALTERATIONS[name].words for name in ("calculated", "literature"))
+    pattern = re.compile(rf"{origins}|simulations?|extrapolated|interpolated")
+    is_other = any(pattern.fullmatch(word) and len(word) > 2 for word in words)
+    return is_other and len(words) <= _MOST_WORDS_IN_LABEL
 
 
 def why_never(quantity: str, header: str) -> tuple[str, str] | None:

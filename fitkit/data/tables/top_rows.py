@@ -116,7 +116,11 @@ def _with_lower_row(head: Head, cells: Sequence[str]) -> Head:
     headings = list(head.headings)
     for index, cell in enumerate(cells[: head.width]):
         if cell.strip():
-            headings[index] = with_remark(headings[index], cell.strip())
+            # A name in a merged cell stands only above the first of its columns.
+            named = [heading for heading in head.headings[: index + 1] if heading.text]
+            remarked = with_remark(named[-1], cell.strip()) if named else headings[index]
+            if remarked.alteration:
+                headings[index] = remarked
     if headings == head.headings:
         return head
     return replace(head, first=head.first + 1, headings=headings, rows=[*head.rows, filled(cells)])
@@ -167,6 +171,9 @@ def _apply_spanning_row(head: Head, row: NumberedRow) -> None:
     remark = ""
     for index, heading in enumerate(head.headings):
         cell = cells[index] if index < len(cells) else ""
+        if cell.strip() and not heading.text:  # its name fills both rows
+            head.headings[index] = parse_header(cell)
+            continue
         if cell.strip():
             remark = cell.strip()
             head.statements.append(Statement(line, index + 1, SUBHEADING, remark))

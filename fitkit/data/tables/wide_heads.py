@@ -48,7 +48,7 @@ def find_bare_heads(rows: Sequence[Sequence[str]]) -> int | None:
             return index if _split_corner(corner)[0].quantity in _STATE else None
         # With a blank corner, only a name that spans the numbers tells them from a row of data.
         spanning = filled(rows[index - 1][key + 1 :]) if index else []
-        is_spanned = len(spanning) == 1 and parse_header(spanning[0]).quantity is not None
+        is_spanned = len(spanning) == 1 and bool(filled(rows[index - 1][: key + 1]))
         return index if is_spanned else None
     return None
 

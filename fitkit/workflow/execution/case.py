@@ -1,13 +1,12 @@
 """From a job to a model, its data and its parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from fitkit.config.dataset import DatasetSpec
 from fitkit.config.parameter_set import ParameterSet, ParameterSpec
 from fitkit.config.run import REFERENCES, UncertaintySpec
 from fitkit.config.section import validated
@@ -15,9 +14,9 @@ from fitkit.config.toml import parse_toml
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import Fluid
+from fitkit.core.ledger import LedgerEntry
 from fitkit.core.notices import Notice
-from fitkit.core.observations import Needs, Observations
-from fitkit.data.extract.datasets import Loaded, load
+from fitkit.core.observations import Observations
 from fitkit.fitting.blanks import blank_notices, fill_blanks
 from fitkit.fitting.estimate import Plan
 from fitkit.fitting.problem import Problem, Settings
@@ -25,6 +24,7 @@ from fitkit.models.base import Model
 from fitkit.results.job import Job
 from fitkit.workflow.corrections import FILLS_BLANKS, FULL_ERROR_MODEL, REVISION
 from fitkit.workflow.execution.job_model import model_for_data, model_of
+from fitkit.workflow.execution.loading import load_datasets
 from fitkit.workflow.execution.origins import mismatch_notices
 from fitkit.workflow.execution.parameters import held_factor, settings_of
 
@@ -41,6 +41,7 @@ class Case:
         sets: The parameter sets that the config names, by "start_from" or "hold_from".
         held: A factor of the covariance of the held values, a row for each parameter.
         notices: The warnings and notes from reading all this.
+        ledger: What became of each part of the data files.
         revision: An earlier one brings back the error model of a run that was stored with it.
     """
 
@@ -51,6 +52,7 @@ class Case:
     sets: Mapping[str, ParameterSet]
     held: Array
     notices: list[Notice]
+    ledger: Sequence[LedgerEntry] = ()
     revision: int = REVISION
 
     @property
@@ -134,19 +136,19 @@ def open_case(job: Job, revision: int = REVISION) -> Case:
 
     An earlier `revision` brings back the error model that it had.
     """
-    case = replace(read_case(job), revision=revision)
+    case = read_case(job, revision)
     if case.free_names:
         _check_enough_points(case)
         _check_error_model(case)
     return case
 
 
-def read_case(job: Job) -> Case:
+def read_case(job: Job, revision: int = REVISION) -> Case:
     """Read a job's data and the sets that it names, and set up its model for them."""
     config = job.config
     sets = _named_sets(job)
     model = model_of(job)
-    data, units = _load_datasets(job, model.needs())
+    data, units = load_datasets(job, model.needs(), revision)
     fluid, notices = data.fluid, data.notices
     for given in sets.values():
         theirs = given.resolved_fluid()
@@ -160,7 +162,7 @@ def read_case(job: Job) -> Case:
     held = held_factor(model, settings, [config, hold, start])
     for key, given in sets.items():
         notices += mismatch_notices(model, settings, key, given)
-    return Case(job, model, data.observations, settings, sets, held, notices)
+    return Case(job, model, data.observations, settings, sets, held, notices, data.ledger, revision)
 
 
 def _named_sets(job: Job) -> dict[str, ParameterSet]:
@@ -170,38 +172,6 @@ def _named_sets(job: Job) -> dict[str, ParameterSet]:
         if path:
             sets[key] = validated(ParameterSet, parse_toml(job.file(path)), path)
     return sets
-
-
-def _load_datasets(job: Job, needs: Needs) -> tuple[Loaded, dict[str, str]]:
-    """All datasets as one, and the unit of each column. The first sets the fluid and the units."""
-    fluid = job.config.resolved_fluid()
-    units = dict(job.config.units)
-    observations: list[Observations] = []
-    notices: list[Notice] = []
-    for spec in job.config.dataset:
-        loaded = _load_dataset(job, spec, needs, fluid, units)
-        fluid = loaded.fluid or fluid
-        observations += loaded.observations
-        notices += loaded.notices
-        for block in loaded.observations:
-            units = {**block.units, **units}
-    return Loaded(observations, fluid, notices), units
-
-
-def _load_dataset(
-    job: Job, spec: DatasetSpec, needs: Needs, fluid: Fluid | None, units: Mapping[str, str]
-) -> Loaded:
-    files = [job.file(path) for path in spec.paths]
-    try:
-        return load(spec, files, needs, fluid, units)
-    except InputError:
-        if job.config.optimizer.uses_stated:
-            raise
-    # This fit ignores stated uncertainties, so faulty ones need not stop it.
-    spec = spec.model_copy(update={"uncertainty": dict.fromkeys(needs.properties, "none")})
-    loaded = load(spec, files, needs, fluid, units)
-    notices = [notice for notice in loaded.notices if notice.code != "uncertainty-unused"]
-    return replace(loaded, notices=notices)
 
 
 def _other_fluid_notices(ours: Fluid | None, theirs: Fluid | None) -> list[Notice]:

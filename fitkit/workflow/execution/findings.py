@@ -12,6 +12,7 @@ from fitkit.results.result import (
     Findings,
     PreviousScores,
     ShownQuantity,
+    StoredEntry,
     as_lines,
     stored_notices,
 )
@@ -68,6 +69,7 @@ def findings_of(solved: SolvedCase, scorer: Scorer, points: Points) -> Findings:
         mcmc=ChainSummary(**details["mcmc"]) if "mcmc" in details else None,
         previous=_previous_scores(solved),
         covariance=CovarianceFactors(**covariance.stored()) if covariance else None,
+        ledger=[StoredEntry(**vars(entry)) for entry in case.ledger],
     )
 
 

@@ -51,7 +51,9 @@ def account_for_columns(view: TableView, without_uncertainty: list[str]) -> list
         if not column.position or not (count or use):
             continue
         disuse = Disuse(f"as {use}", fate="used")
-        if not use:
+        if not use and column.position in view.warned:
+            disuse = Disuse("it looks relevant, and has a warning")
+        elif not use:
             disuse = _disuse(view, column, without_uncertainty)
         if disuse.advice:
             text = f"column {column.title} is not used: {disuse.reason}. {disuse.advice}"
@@ -121,8 +123,6 @@ def _as_uncertainty(
     before = _values_before(view, column)
     if not _may_be_uncertainty(column, used, before):
         return None
-    if column.position in view.warned:
-        return Disuse("it is not clear whose uncertainty it is")
     named = columns_named(view, heading.uncertainty_of) if heading.uncertainty_of else []
     owner = named[0] if named else before
     if any(means(view, key, owner) for key in view.spec.uncertainty):
@@ -188,7 +188,7 @@ def _as_rival(view: TableView, column: Column, used: dict[str, Column]) -> Disus
         if quantity.is_column:
             is_like = taken is not None and _is_like(column, taken)
         else:
-            has_its_unit = quantity.unit != "1" and fits(heading.unit, quantity.unit)
+            has_its_unit = fits(heading.unit, quantity.unit) and not fits(heading.unit, "1")
             is_like = heading.about == name or (has_its_unit and not heading.about)
         if is_like and not column.condition:
             return _rival_of(view, column, name, taken, used)

@@ -1,7 +1,5 @@
 """Keeping the rows of different fluids, or of different mixtures, out of one fit."""
 
-import re
-
 import numpy as np
 
 from fitkit.core.arrays import Array
@@ -13,9 +11,6 @@ from fitkit.data.tables.compositions import may_be_fraction, names_composition, 
 from fitkit.data.tables.table import Column
 
 _STATE = ("temperature", "pressure", "density")
-_MAY_NAME_FLUIDS = re.compile(
-    r"(?i)(?:sample|name|system|material|specimen|product|oil|fuel)s?(?:[ _]?(?:name|id))?"
-)
 
 
 def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
@@ -31,34 +26,31 @@ def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
     compounds = fluid_columns(view.table, view.spec)
     is_of_state = all(column.heading.quantity in _STATE for column in inputs)
     for column in view.table.columns:
-        is_composition = _is_composition(column)
-        may_name_fluids = not column.numeric and _MAY_NAME_FLUIDS.fullmatch(column.heading.name)
-        if not (is_composition or may_name_fluids or column in compounds):
+        is_mixture = is_composition(column)
+        if not is_mixture and column not in compounds:
             continue
-        labels = _distinct(column, keep)
+        labels = distinct_labels(column, keep)
         if len(labels) < 2 or _is_meant(view, column, keep, inputs):
             continue
-        is_certain = is_composition or column in compounds
-        if not is_certain and 2 * len(labels) > keep.sum():
-            continue  # each row has a name of its own
         found = f"mixtures of {len(labels)} compositions"
-        if not is_composition:
-            noun = "compounds" if is_certain else "kinds of row"
-            found = f"{len(labels)} {noun} ({listed(labels, 3)})"
+        if not is_mixture:
+            found = f"{len(labels)} compounds ({listed(labels, 3)})"
         value = labels[0] if column.numeric else f'"{labels[0]}"'
         key = toml_key(column.heading.name or "compound")
         hint = f"To fit one of them: where = {{ {key} = {value} }}."
-        if not is_composition:
+        if not is_mixture:
             hint += f" If they are sources: columns = {{ source = {column.position} }}."
-        is_only_symbol = column.numeric and is_composition and not names_composition(column.heading)
-        if is_certain and (not view.needs.of_columns or (is_of_state and not is_only_symbol)):
+        is_only_symbol = column.numeric and is_mixture and not names_composition(column.heading)
+        if not view.needs.of_columns or (is_of_state and not is_only_symbol):
             problem = f"column {column.title} shows {found}, and the model is for one fluid."
             raise InputError(problem, place=view.table.place, key="where", hint=hint)
         text = f"column {column.title} shows {found}, which are fitted as one fluid. {hint}"
         view.note("columns-unused", text, warning=True)
+        view.warned.add(column.position)
 
 
-def _is_composition(column: Column) -> bool:
+def is_composition(column: Column) -> bool:
+    """Whether a column gives a composition, by its header or by what it holds."""
     heading = column.heading
     if names_composition(heading):
         return True
@@ -70,7 +62,7 @@ def _is_composition(column: Column) -> bool:
     return bool(np.nanmin(column.values) >= 0 and np.nanmax(column.values) <= most)
 
 
-def _distinct(column: Column, keep: Array) -> list[str]:
+def distinct_labels(column: Column, keep: Array) -> list[str]:
     """The labels on these rows, with one spelling for each fluid."""
     by_key: dict[str, str] = {}
     for label in dict.fromkeys(column.take(keep).labels()):

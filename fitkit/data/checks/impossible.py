@@ -10,7 +10,7 @@ from fitkit.core.fluids import Fluid, fluid_record
 from fitkit.core.notices import Notice
 from fitkit.core.quantities import QUANTITIES
 from fitkit.core.units import convert
-from fitkit.data.extract.plausible import limits_of
+from fitkit.data.checks.plausible import limits_of
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.values import ColumnValues
 

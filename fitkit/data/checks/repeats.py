@@ -19,11 +19,18 @@ _SCRAMBLER = np.uint64(0x9E3779B97F4A7C55)
 def mean_row_notices(block: Observations, inputs: Sequence[str]) -> list[Notice]:
     """A warning if one of the last rows is the mean of all above it, though no label says so."""
     block = block.take(~block.excluded)
-    columns = [block.measured, *(block.state[name] for name in inputs)]
     for row in range(max(5, len(block) - 4), len(block)):
+        are_means = [_is_mean(block.state[name][row], block.state[name][:row]) for name in inputs]
+        # A blank temperature has taken the value above it.
+        are_as_above = [block.state[name][row] == block.state[name][row - 1] for name in inputs]
+        at_mean_state = any(are_means) and all(np.logical_or(are_means, are_as_above))
         # A second measurement at the middle of a straight line is near the means too.
         is_remeasured = block.measured[row] in block.measured[:row]
-        if not is_remeasured and all(_is_mean(values[row], values[:row]) for values in columns):
+        if (
+            not is_remeasured
+            and at_mean_state
+            and _is_mean(block.measured[row], block.measured[:row])
+        ):
             lines = block.line[row:]
             message = (
                 f"{block.file[row]}, line {lines[0]} holds the means of the rows above it, and is "

@@ -1,0 +1,91 @@
+"""Unused columns that divide the rows into series which are not one set of measurements."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitkit.core.arrays import Array
+from fitkit.core.errors import listed
+from fitkit.core.observations import Observations
+from fitkit.data.extract.columns import TableView, toml_key
+from fitkit.data.tables.header_words import names_other_origin
+from fitkit.data.tables.table import Column
+
+_MAY_NAME_FLUIDS = re.compile(
+    r"(?i)(?:sample|name|system|material|specimen|product|oil|fuel)s?(?:[ _]?(?:name|id))?"
+)
+_MAY_NAME_SOURCES = re.compile(
+    r"(?i)lab(?:oratory)?|observer|investigator|aut(?:or|eur)|fonte|quelle"
+)
+_MOST_SERIES = 50
+_SAME_STATE = 0.01  # of the range of each input
+_LEAST_OFFSET = 1e-3
+_FEWEST_PAIRS = 5  # so many of one sign are unlikely to be chance; fewer must differ more
+
+
+def note_series(view: TableView, keep: Array, block: Observations, inputs: Sequence[str]) -> None:
+    """Warn of each unused column whose labels, or whose effect on the values, show such series."""
+    for column in view.table.columns:
+        heading = column.heading
+        is_known = heading.about or heading.uncertainty_of is not None
+        if is_known or column.position in (*view.uses, *view.warned) or not column.in_file:
+            continue
+        if column.numeric and len(np.unique(column.values[keep])) > _MOST_SERIES:
+            continue
+        labels = column.take(keep).labels()
+        distinct = [label for label in dict.fromkeys(labels) if label]
+        if not 1 < len(distinct) <= min(_MOST_SERIES, len(labels) / 2):
+            continue
+        cause = _cause(column, distinct, labels, block, inputs)
+        hint = f"If they are sources: columns = {{ source = {column.position} }}."
+        if cause:
+            first = distinct[0] if column.numeric else f'"{distinct[0]}"'
+            selection = f"where = {{ {toml_key(heading.name or 'kind')} = {first} }}"
+            if not heading.name:
+                selection = f"columns = {{ kind = {column.position} }} and {selection}"
+            text = (
+                f"column {column.title} divides the rows ({listed(distinct, 3)}), which are fitted "
+                f"together although {cause}. To fit one kind: {selection}. {hint}"
+            )
+            view.note("columns-unused", text, warning=True)
+            view.warned.add(column.position)
+        elif _MAY_NAME_SOURCES.fullmatch(heading.name) and "source" not in view.uses.values():
+            view.note("columns-unused", f"the names in column {column.title} are not used. {hint}")
+
+
+def _cause(
+    column: Column, distinct: list[str], labels: Array, block: Observations, inputs: Sequence[str]
+) -> str:
+    """Why the series may not belong together, or ""."""
+    not_measured = [label for label in distinct if names_other_origin(label)]
+    if 0 < len(not_measured) < len(distinct):
+        return f'"{not_measured[0]}" may not be measured here'
+    offset = _offset_at_same_states(labels, block, inputs)
+    if offset:
+        return f"they differ by about {100 * offset:.2g} % at the same states"
+    if not column.numeric and _MAY_NAME_FLUIDS.fullmatch(column.heading.name):
+        return "they may be different fluids"
+    return ""
+
+
+def _offset_at_same_states(labels: Array, block: Observations, inputs: Sequence[str]) -> float:
+    """The relative offset of some series from the first, if it has one sign throughout; else 0."""
+    cells = []
+    for name in inputs:
+        values = block.state[name]
+        width = _SAME_STATE * np.ptp(values) or 1
+        cells.append(np.round((values - values.min()) / width).tolist())
+    by_series: dict[str, dict[tuple[float, ...], float]] = {}
+    for label, value, *state in zip(labels, block.measured.tolist(), *cells, strict=True):
+        by_series.setdefault(label, {})[tuple(state)] = value
+    first, *others = by_series.values()
+    for series in others:
+        shared = [state for state in series if first.get(state)]
+        offsets = np.array([series[state] / first[state] - 1 for state in shared])
+        if len(shared) < 3 or abs(np.sign(offsets).sum()) < len(shared):
+            continue
+        size = float(np.median(np.abs(offsets)))
+        if size > _LEAST_OFFSET * (1 if len(shared) >= _FEWEST_PAIRS else 10):
+            return size
+    return 0.0
