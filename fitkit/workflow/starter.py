@@ -19,7 +19,7 @@ from fitkit.core.writing import check_output, write_file
 from fitkit.data.extract.columns import TableView, columns_in_words
 from fitkit.data.extract.dataset_tables import readable, unfolded_tables
 from fitkit.data.extract.datasets import Loaded, merged
-from fitkit.data.reshape.unfold import ColumnChoice
+from fitkit.data.reshape.choice import ColumnChoice
 from fitkit.models import model_class
 from fitkit.models.base import Model
 from fitkit.models.formula import Formula

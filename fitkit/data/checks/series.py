@@ -61,7 +61,7 @@ def _cause(
     not_measured = [label for label in distinct if names_other_origin(label)]
     if 0 < len(not_measured) < len(distinct):
         return f'"{not_measured[0]}" may not be measured here'
-    offset = _offset_at_same_states(labels, block, inputs)
+    offset = _offset_at_same_states(distinct, labels, block, inputs)
     if offset:
         return f"they differ by about {100 * offset:.2g} % at the same states"
     if not column.numeric and _MAY_NAME_FLUIDS.fullmatch(column.heading.name):
@@ -69,23 +69,23 @@ def _cause(
     return ""
 
 
-def _offset_at_same_states(labels: Array, block: Observations, inputs: Sequence[str]) -> float:
+def _offset_at_same_states(
+    distinct: list[str], labels: Array, block: Observations, inputs: Sequence[str]
+) -> float:
     """The relative offset of some series from the first, if it has one sign throughout; else 0."""
-    cells = []
+    states = np.zeros(len(block))
     for name in inputs:
         values = block.state[name]
         width = _SAME_STATE * np.ptp(values) or 1
-        cells.append(np.round((values - values.min()) / width).tolist())
-    by_series: dict[str, dict[tuple[float, ...], float]] = {}
-    for label, value, *state in zip(labels, block.measured.tolist(), *cells, strict=True):
-        by_series.setdefault(label, {})[tuple(state)] = value
-    first, *others = by_series.values()
-    for series in others:
-        shared = [state for state in series if first.get(state)]
-        offsets = np.array([series[state] / first[state] - 1 for state in shared])
-        if len(shared) < 3 or abs(np.sign(offsets).sum()) < len(shared):
+        states = states * (2 / _SAME_STATE) + np.round((values - values.min()) / width)
+    is_first = (labels == distinct[0]) & (block.measured != 0)
+    for label in distinct[1:]:
+        is_own = labels == label
+        _, theirs, ours = np.intersect1d(states[is_first], states[is_own], return_indices=True)
+        offsets = block.measured[is_own][ours] / block.measured[is_first][theirs] - 1
+        if len(offsets) < 3 or abs(np.sign(offsets).sum()) < len(offsets):
             continue
         size = float(np.median(np.abs(offsets)))
-        if size > _LEAST_OFFSET * (1 if len(shared) >= _FEWEST_PAIRS else 10):
+        if size > _LEAST_OFFSET * (1 if len(offsets) >= _FEWEST_PAIRS else 10):
             return size
     return 0.0

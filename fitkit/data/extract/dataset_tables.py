@@ -13,9 +13,10 @@ from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
 from fitkit.core.observations import Needs
 from fitkit.data.readers import read_tables
+from fitkit.data.reshape.choice import ColumnChoice
 from fitkit.data.reshape.fluid_columns import with_compounds_marked
 from fitkit.data.reshape.splitting import split_by_compound, split_by_phase
-from fitkit.data.reshape.unfold import ColumnChoice, unfold
+from fitkit.data.reshape.unfold import unfold
 from fitkit.data.tables.header_words import UNKNOWN
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.table import Table

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fitkit.data.tables.header_names import LABELS
+from fitkit.data.tables.margins import CONDITIONS
 from fitkit.data.tables.table import Column, Table
-
-_STATE = ("temperature", "pressure")
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ def find_blocks(table: Table) -> SideBySide:
     for column in table.columns[len(shared) :]:
         key = signature(column)
         is_beyond = column.position > repeated[-1].position and totals[key] == 1
-        if is_beyond and column.heading.quantity in (*LABELS, *_STATE):
+        if is_beyond and column.heading.quantity in (*LABELS, *CONDITIONS):
             shared.append(column)
             continue
         if key and totals[key] == count and column.heading.uncertainty_of != "":
@@ -95,7 +94,7 @@ def _is_beyond_doubt(found: SideBySide, table: Table) -> bool:
     if _has_own_statements(found, table):
         return True
     (kind,) = kinds
-    has_own_state = any(column.heading.quantity in _STATE for column in found.blocks[0])
+    has_own_state = any(column.heading.quantity in CONDITIONS for column in found.blocks[0])
     return len(kind) > 1 and (has_own_state or not any(map(_holds_values, found.shared)))
 
 

@@ -13,10 +13,9 @@ from fitkit.core.units import fits, is_unit
 from fitkit.data.reshape.footnotes import footnote_uncertainties
 from fitkit.data.tables.header_names import meaning_of
 from fitkit.data.tables.headings import Heading, parse_header, si_unit, with_remark
-from fitkit.data.tables.margins import COLUMN_HEADING, UNNAMED_VALUE, Margins
+from fitkit.data.tables.margins import COLUMN_HEADING, CONDITIONS, UNNAMED_VALUE, Margins
 from fitkit.data.tables.table import Table
 
-_STATE = ("temperature", "pressure")
 _MOST_WORDS_IN_HEADER = 8
 _MOST_WORDS_IN_TITLE = 80
 # With these words, the cells may be something else than the measured property that is named.
@@ -43,7 +42,7 @@ def named_by_title(table: Table) -> Table:
         own = column.heading
         heading = None
         if own == COLUMN_HEADING:
-            heading = heading_in_title(table.margins, [q for q in _STATE if q not in taken])
+            heading = heading_in_title(table.margins, [q for q in CONDITIONS if q not in taken])
         elif own.shared_text is not None and own.name == UNNAMED_VALUE.name:
             heading = _property_in_title(table.margins, column.values, taken)
         elif (
@@ -74,7 +73,7 @@ def _property_in_title(
         taken: The quantities that are the table's variables.
     """
     title = " ".join(margins.titles)
-    named = {name for name in _quantities_named(title) if name not in (*taken, *_STATE)}
+    named = {name for name in _quantities_named(title) if name not in (*taken, *CONDITIONS)}
     if len(named) != 1 or _CHANGES_MEANING.search(title):
         return None
     (quantity,) = named

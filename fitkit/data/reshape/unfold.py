@@ -1,7 +1,7 @@
 """From a table as it is laid out to tables with one row for each point."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +11,16 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import NO_ENTRY
 from fitkit.core.units import fits
-from fitkit.data.reshape.blocks import SideBySide, find_blocks, kind_of, signature
+from fitkit.data.reshape.blocks import SideBySide, find_blocks, kind_of
+from fitkit.data.reshape.choice import (
+    ColumnChoice,
+    is_passed_over,
+    part_of,
+    passed_over_block,
+    picked_blocks,
+    subheadings_of,
+    with_columns_as_written,
+)
 from fitkit.data.reshape.fluid_columns import are_fluid_names
 from fitkit.data.reshape.footnotes import with_footnote_coverage
 from fitkit.data.reshape.implied import (
@@ -26,22 +35,8 @@ from fitkit.data.reshape.joining import join_tables
 from fitkit.data.reshape.shorthands import without_summary_rows, written_out
 from fitkit.data.reshape.titles import margin_notices, named_by_title, with_isentropic_marked
 from fitkit.data.tables.conditions import conditions_in_title
-from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.margins import SUBHEADING, Statement
 from fitkit.data.tables.table import Column, LeftOut, Table
-
-
-@dataclass(frozen=True)
-class ColumnChoice:
-    """What, beside its dataset's `columns`, decides which blocks of a table are read.
-
-    Attributes:
-        headers: The names by which a model of plain columns asks for them.
-        shares_file: Whether another dataset of the config reads the same file.
-    """
-
-    headers: Collection[str] = ()
-    shares_file: bool = False
 
 
 def unfold(table: Table, spec: DatasetSpec, choice: ColumnChoice) -> list[Table]:
@@ -50,10 +45,10 @@ def unfold(table: Table, spec: DatasetSpec, choice: ColumnChoice) -> list[Table]
         return [table]
     table = with_isentropic_marked(table)
     layout = find_blocks(table)
-    picked = _picked_blocks(layout, spec, choice)
+    picked = picked_blocks(layout, spec, choice)
     is_wide = any(column.heading.shared_text is not None for column in table.columns)
     if len(picked) > 1 or (picked and is_wide and choice.headers):
-        table = _with_columns_as_written(table)
+        table = with_columns_as_written(table)
         layout, picked = SideBySide.whole(table), []
     table = replace(table, notices=[*table.notices, *margin_notices(table)])
     parts = _block_tables(table, layout, spec)
@@ -61,92 +56,17 @@ def unfold(table: Table, spec: DatasetSpec, choice: ColumnChoice) -> list[Table]
     groups: dict[tuple[str, ...], list[Table]] = {}
     passed_over = []
     for index, (block, part) in enumerate(zip(layout.blocks, parts, strict=True)):
-        if _is_passed_over(index, picked, layout, parts, spec, choice):
-            passed_over.append(_set_aside(part, block, choice))
+        if is_passed_over(index, picked, layout, parts, spec, choice):
+            passed_over.append(passed_over_block(part, block, choice))
         else:
             groups.setdefault(kind_of(block), []).append(part)
     tables = []
     for group in groups.values():
         joined = named_by_title(join_tables(group))
         if len(groups) > 1:
-            joined = replace(joined, part=_part_of(joined, joined.columns))
+            joined = replace(joined, part=part_of(joined, joined.columns))
         tables.append(_with_subheadings_judged(joined, spec))
     return tables + passed_over
-
-
-def _picked_blocks(layout: SideBySide, spec: DatasetSpec, choice: ColumnChoice) -> list[int]:
-    """The blocks of which the config names a column, in a way that suits no other block."""
-    if len(layout.blocks) == 1:
-        return []
-    picked = set()
-    for wanted in (*spec.columns.values(), *choice.headers):
-        having = set()
-        for index, block in enumerate(layout.blocks):
-            if any(_is_named(column, wanted) for column in block):
-                having.add(index)
-        if len(having) == 1:
-            picked |= having
-    return sorted(picked)
-
-
-def _is_named(column: Column, wanted: int | str) -> bool:
-    if isinstance(wanted, int):
-        return column.position == wanted
-    names = (column.heading.text, parse_header(column.heading.text).name, signature(column))
-    return wanted.replace(" ", "") in [name.replace(" ", "") for name in names]
-
-
-def _is_passed_over(
-    index: int,
-    picked: list[int],
-    layout: SideBySide,
-    parts: Sequence[Table],
-    spec: DatasetSpec,
-    choice: ColumnChoice,
-) -> bool:
-    """Positions in the first block stand for the like columns of the blocks that continue it."""
-    if not picked or index == picked[0]:
-        return False
-    if kind_of(layout.blocks[index]) != kind_of(layout.blocks[picked[0]]):
-        return False
-    by_position = any(isinstance(wanted, int) for wanted in spec.columns.values())
-    continues_first = picked == [0] and by_position and not choice.shares_file
-    has_other_subheading = _subheadings(parts[index]) != _subheadings(parts[0])
-    return not continues_first or has_other_subheading
-
-
-def _subheadings(table: Table) -> set[str]:
-    found: set[str] = set()
-    for column in table.columns:
-        if column.heading == SUBHEADING:
-            found.update(column.labels())
-    return found
-
-
-def _set_aside(part: Table, block: Sequence[Column], choice: ColumnChoice) -> Table:
-    problem = "a block at the side of the one that the config's columns name"
-    part = replace(part, part=_part_of(part, block), left_out=[], notices=[])
-    is_meant = choice.shares_file or bool(_subheadings(part))
-    return replace(part, problem=problem, relevant=not is_meant, set_aside=True)
-
-
-def _part_of(table: Table, columns: Sequence[Column]) -> str:
-    positions = [column.position for column in columns if column.in_file]
-    return f"{table.part}, columns {min(positions)} to {max(positions)}".lstrip(", ")
-
-
-def _with_columns_as_written(table: Table) -> Table:
-    """The table of a config that names its columns one by one, whatever blocks they are in."""
-    assert table.margins
-    columns = []
-    for column in table.columns:
-        if column.heading.shared_text is not None:
-            column = replace(column, heading=parse_header(column.heading.text))
-        columns.append(column)
-    stated = [(each.line, subject_of(each)) for each in table.margins.statements]
-    varying = {subject for line, subject in stated if stated.count((line, subject)) > 1}
-    statements = [each for each in table.margins.statements if subject_of(each) not in varying]
-    return replace(table, columns=columns, margins=replace(table.margins, statements=statements))
 
 
 def _block_tables(table: Table, layout: SideBySide, spec: DatasetSpec) -> list[Table]:
@@ -278,7 +198,7 @@ def _without_quantity(column: Column, quantity: str) -> Column:
 def _with_subheadings_judged(table: Table, spec: DatasetSpec) -> Table:
     """Subheadings that differ draw a warning, unless they name fluids or the config reads them."""
     assert table.margins
-    subheadings = _subheadings(table)
+    subheadings = subheadings_of(table)
     is_read = SUBHEADING.name in (*spec.where, *spec.columns.values())
     if len(subheadings) < 2 or is_read or are_fluid_names(subheadings):
         return table

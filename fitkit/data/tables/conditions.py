@@ -8,7 +8,7 @@ from fitkit.core.units import fits
 from fitkit.data.tables.compositions import states_composition
 from fitkit.data.tables.header_words import why_never
 from fitkit.data.tables.headings import Heading, parse_header, si_unit, with_unit
-from fitkit.data.tables.margins import SUBHEADING, Statement
+from fitkit.data.tables.margins import CONDITIONS, SUBHEADING, Statement
 
 _DIGITS = r"\d+(?:[.,]\d+)?"
 _NUMBER = rf"\(?(?P<number>[+\-−]?{_DIGITS})(?:\s?(?:±|\+/-)\s?{_DIGITS}|\(\d+\))?"
@@ -26,6 +26,7 @@ _FILLER = re.compile(
 )
 _PART_OF_RANGE = re.compile(r"\s*(?:to\b|and\s+\d|or\b|[-–,]\s*\d)")
 _OF_OTHER_MEASUREMENT = re.compile(r"(?i)calibrat|reference|literature|relative to|adjusted")
+_MAY_STATE = re.compile(rf"(?i)[=:≈%]|[\d)]\s*{_UNIT}|w/[wv]|v/v|per ?cent|pct")
 _MOST_CELLS = 4  # T, =, 300 and K
 _LONGEST_TEXT = 400
 
@@ -66,7 +67,7 @@ def _condition_in(match: re.Match[str]) -> tuple[int, Condition | None]:
     starts = [0] + [space.end() for space in re.finditer(r"[ (]", name)]
     for start in starts:
         heading = with_unit(parse_header(name[start:]), unit)
-        if heading.quantity in ("temperature", "pressure") and _has_its_unit(heading):
+        if heading.quantity in CONDITIONS and _has_its_unit(heading):
             return match.start() + start, Condition(heading, match["number"])
     if name and not re.fullmatch(r"(?i)isotherm|isobar", name):
         return 0, None
@@ -118,6 +119,8 @@ def conditions_in_title(title: str) -> list[Condition]:
 def statements_in(line: int, cells: Sequence[str]) -> list[Statement]:
     """What a row states, if its cells hold nothing but conditions. One may run over several."""
     texts = [(index + 1, cell.strip()) for index, cell in enumerate(cells) if cell.strip()]
+    if not _MAY_STATE.search(" ".join(cells)):  # most rows end here, which saves much time
+        return []
     statements = []
     while texts:
         for count in range(1, min(_MOST_CELLS, len(texts)) + 1):

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from fitkit.data.tables.headings import Heading
 
+CONDITIONS = ("temperature", "pressure")  # the quantities that a subheading can set
+
 # The headings of columns that a file only implies. A config may name them like any other.
 SUBHEADING = Heading("subheading", "subheading")
 COLUMN_HEADING = Heading("column heading", "column heading")
