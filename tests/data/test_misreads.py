@@ -115,6 +115,8 @@ def test_no_config_makes_an_isentropic_value_isothermal(ethanol, header):
         ("Error (%)", [0.1] * 4),
         ("Sample", "AABB"),
         ("Type", ["exp", "exp", "calc", "calc"]),
+        ("Remarks", ["", "", "", "literature"]),
+        ("w", [1, 1, 0.5, 1]),
     ],
 )
 def test_an_unused_column_that_looks_relevant(ethanol, header, cells):
@@ -440,3 +442,43 @@ def test_a_column_of_coverage_factors(ethanol):
 def test_the_last_row_of_pasted_blocks_may_be_short(ethanol):
     text = BESIDE.replace(",", " ").removesuffix(" 333 10 764.8")
     assert densities(ethanol(text)) == [*DENSITIES, 764.5, 773.1, 755.6]
+
+
+def test_an_unknown_column_beside_a_stated_condition_is_reported(ethanol, said):
+    text = "Temperature: 22 °C\nPt100 (°C),p/MPa,rho/(kg/m3)\n40,1,773.3\n40,10,781.4\n"
+    assert "temperature = 1" in said(ethanol(text), "columns-unused")
+    loaded = ethanol(text, columns={"temperature": 1})
+    assert loaded.observations[0].state["temperature"].tolist() == [313.15] * 2
+    assert not warnings(loaded)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (with_column("u(rho)", [0.05] * 4) + "Uncertainties are given in percent.", "in percent"),
+        (with_column("p unit", ["MPa", "MPa", "bar", "bar"]), "different units"),
+        ("Density (kg/m3)\np/MPa\nT/K,1,10\n293,790,797\n313,773,781", "runs across"),
+        (
+            f"{HEADER}\n293,1,790\n,5,793\n,9,796\n\n303,1,781\n,5,785\n\n,1,773\n,5,777",
+            "line 9.*new group",
+        ),
+    ],
+)
+def test_doubts_that_the_rest_of_the_table_raises(ethanol, text, cause):
+    with pytest.raises(InputError, match=cause):
+        ethanol(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        with_column("Pressurizing gas", ["nitrogen"] * 4),
+        with_column("Error code", [0, 0, 0, 2]),
+        with_column("level", ["min", "low", "high", "max"]),
+        '"T/K" "p/MPa" "rho/(kg/m3)"\n'
+        + "\n".join(f'"{n}" {row.replace(",", " ")}' for n, row in enumerate(ROWS, 1)),
+    ],
+)
+def test_good_tables_draw_no_warning(ethanol, text):
+    loaded = ethanol(text)
+    assert (densities(loaded), warnings(loaded)) == (DENSITIES, [])

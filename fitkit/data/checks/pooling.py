@@ -41,12 +41,20 @@ def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
         if not is_mixture:
             hint += f" If they are sources: columns = {{ source = {column.position} }}."
         is_only_symbol = column.numeric and is_mixture and not names_composition(column.heading)
-        if not view.needs.of_columns or (is_of_state and not is_only_symbol):
+        is_certain = not view.needs.of_columns or (is_of_state and not is_only_symbol)
+        if column.heading.name == "w":  # also a weight, unless a state recurs with another one
+            is_certain = is_certain and _has_repeated_states(inputs, keep)
+        if is_certain:
             problem = f"column {column.title} shows {found}, and the model is for one fluid."
             raise InputError(problem, place=view.table.place, key="where", hint=hint)
         text = f"column {column.title} shows {found}, which are fitted as one fluid. {hint}"
         view.note("columns-unused", text, warning=True)
         view.warned.add(column.position)
+
+
+def _has_repeated_states(inputs: list[Column], keep: Array) -> bool:
+    states = np.column_stack([column.values[keep] for column in inputs])
+    return len(np.unique(states, axis=0)) <= 0.8 * len(states)
 
 
 def is_composition(column: Column) -> bool:

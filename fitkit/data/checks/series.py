@@ -6,15 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from fitkit.core.arrays import Array
-from fitkit.core.errors import listed
+from fitkit.core.errors import InputError, listed
 from fitkit.core.observations import Observations
+from fitkit.core.units import fits
 from fitkit.data.extract.columns import TableView, toml_key
+from fitkit.data.reshape.fluid_columns import are_fluid_names, may_name_fluids
 from fitkit.data.tables.header_words import names_other_origin
 from fitkit.data.tables.table import Column
 
-_MAY_NAME_FLUIDS = re.compile(
-    r"(?i)(?:sample|name|system|material|specimen|product|oil|fuel)s?(?:[ _]?(?:name|id))?"
-)
 _MAY_NAME_SOURCES = re.compile(
     r"(?i)lab(?:oratory)?|observer|investigator|aut(?:or|eur)|fonte|quelle"
 )
@@ -28,15 +27,19 @@ def note_series(view: TableView, keep: Array, block: Observations, inputs: Seque
     """Warn of each unused column whose labels, or whose effect on the values, show such series."""
     for column in view.table.columns:
         heading = column.heading
-        is_known = heading.about or heading.uncertainty_of is not None
+        has_values = column.numeric and (heading.about or heading.uncertainty_of is not None)
+        is_known = heading.quantity or has_values
         if is_known or column.position in (*view.uses, *view.warned) or not column.in_file:
             continue
         if column.numeric and len(np.unique(column.values[keep])) > _MOST_SERIES:
             continue
         labels = column.take(keep).labels()
         distinct = [label for label in dict.fromkeys(labels) if label]
+        if not column.numeric and any(map(names_other_origin, distinct)) and "" in labels:
+            distinct.insert(0, "")  # only the rows of another origin are marked
         if not 1 < len(distinct) <= min(_MOST_SERIES, len(labels) / 2):
             continue
+        _refuse_mixed_units(view, column, distinct)
         cause = _cause(column, distinct, labels, block, inputs)
         hint = f"If they are sources: columns = {{ source = {column.position} }}."
         if cause:
@@ -45,13 +48,30 @@ def note_series(view: TableView, keep: Array, block: Observations, inputs: Seque
             if not heading.name:
                 selection = f"columns = {{ kind = {column.position} }} and {selection}"
             text = (
-                f"column {column.title} divides the rows ({listed(distinct, 3)}), which are fitted "
+                f"column {column.title} divides the rows ({listed(filter(None, distinct), 3)}), which are fitted "
                 f"together although {cause}. To fit one kind: {selection}. {hint}"
             )
             view.note("columns-unused", text, warning=True)
             view.warned.add(column.position)
         elif _MAY_NAME_SOURCES.fullmatch(heading.name) and "source" not in view.uses.values():
             view.note("columns-unused", f"the names in column {column.title} are not used. {hint}")
+
+
+def _refuse_mixed_units(view: TableView, column: Column, distinct: list[str]) -> None:
+    """Refuse rows that a column of units puts in different ones, if those may be in use."""
+    if "unit" not in column.heading.name.lower() or column.numeric:
+        return
+    for used in view.table.columns:
+        name = view.uses.get(used.position, "")
+        unit = view.given_unit(name, used) or used.heading.unit
+        if name and used.numeric and (not unit or fits(distinct[0], unit)):
+            selection = f'where = {{ {toml_key(column.heading.name)} = "{distinct[0]}" }}'
+            raise InputError(
+                f"column {column.title} gives different units ({listed(distinct, 3)}).",
+                place=view.table.place,
+                key="where",
+                hint=f"Make a dataset for each, with its own units and, for example, {selection}.",
+            )
 
 
 def _cause(
@@ -64,7 +84,7 @@ def _cause(
     offset = _offset_at_same_states(distinct, labels, block, inputs)
     if offset:
         return f"they differ by about {100 * offset:.2g} % at the same states"
-    if not column.numeric and _MAY_NAME_FLUIDS.fullmatch(column.heading.name):
+    if not column.numeric and (may_name_fluids(column) or are_fluid_names(distinct)):
         return "they may be different fluids"
     return ""
 

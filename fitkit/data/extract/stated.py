@@ -15,7 +15,7 @@ from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.uncertainty_columns import columns_named, means, uncertainty_column
 from fitkit.data.extract.values import ColumnValues, column_place, read_amount, units_setting
-from fitkit.data.tables.table import Column
+from fitkit.data.tables.table import Column, Table
 
 # The two tables of a dataset that state uncertainties: random ones, and those a source shares.
 UncertaintyKind = Literal["uncertainty", "systematic"]
@@ -108,6 +108,13 @@ def _from_column(view: TableView, name: str, column: Column, values: ColumnValue
     heading = column.heading
     unit = _unit_of_column(view, name, column)
     standard = column.values / _coverage_factor(view, column)
+    if not unit and _said_to_be_percent(view.table):
+        raise InputError(
+            "it has no unit, and the text around the table speaks of uncertainties in percent.",
+            place=column_place(view, column),
+            key="units",
+            hint=f"Give its unit, which may be %: {units_setting(f'u_{name}')}.",
+        )
     try:
         is_only_power = unit.startswith("10^") and " " not in unit
         if is_only_power and not heading.relative and values.file_unit:
@@ -122,6 +129,14 @@ def _from_column(view: TableView, name: str, column: Column, values: ColumnValue
             key=["units", *error.keys],
             hint=f"To give its unit, which may be %: {units_setting(f'u_{name}')}.",
         ) from None
+
+
+def _said_to_be_percent(table: Table) -> bool:
+    texts = table.margins.texts if table.margins else []
+    return any(
+        re.search(r"(?i)(?:uncertaint|\bu\w?\().*\b(?:in|as) (?:%|per ?cent)", text)
+        for text in texts
+    )
 
 
 def _unit_of_column(view: TableView, name: str, column: Column) -> str:

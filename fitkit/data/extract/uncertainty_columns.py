@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
+
 from fitkit.core.units import fits, is_unit
 from fitkit.data.extract.columns import AmbiguousColumns, TableView, toml_key
 from fitkit.data.tables.header_names import LABELS
@@ -41,8 +43,17 @@ def uncertainty_column(
         is_input = name not in view.needs.properties and fits(found[0].heading.unit, "1")
         if is_last and is_input:
             text += f" If it is another's: columns = {{ u_NAME = {found[0].position} }}."
-        view.note("uncertainty-read", text, warning=is_last and is_input)
+        is_too_large = _exceeds_values(found[0], value_column)
+        if is_too_large:
+            text += f' If it is something else: uncertainty = {{ {toml_key(name)} = "none" }}.'
+        view.note("uncertainty-read", text, warning=is_too_large or (is_last and is_input))
     return found[0]
+
+
+def _exceeds_values(column: Column, value_column: Column) -> bool:
+    has_their_unit = column.heading.unit in ("", value_column.heading.unit)
+    exceeds = column.values > np.abs(value_column.values)
+    return has_their_unit and bool(exceeds.mean() > 0.5)
 
 
 def means(view: TableView, name: str, column: Column | None) -> bool:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fitkit.core.ledger import Fate, LedgerEntry
-from fitkit.core.units import fits, is_unit
+from fitkit.core.quantities import QUANTITIES
+from fitkit.core.units import fits
 from fitkit.data.extract.columns import TableView, toml_key
 from fitkit.data.extract.uncertainty_columns import columns_named, means
 from fitkit.data.tables.header_words import ALTERATIONS, UNKNOWN, remark_in_words, why_never
@@ -79,6 +80,7 @@ def _disuse(view: TableView, column: Column, without_uncertainty: list[str]) -> 
     if heading.uncertainty_of is None:
         found = _as_copy(column, used)
     found = found or _as_uncertainty(view, column, used, without_uncertainty)
+    found = found or _as_condition(column, used)
     found = found or _as_rival(view, column, used) or _as_side_block(view, column, used)
     if found:
         return found
@@ -158,6 +160,8 @@ def _values_before(view: TableView, column: Column) -> Column | None:
 
 def _may_be_uncertainty(column: Column, used: dict[str, Column], before: Column | None) -> bool:
     heading = column.heading
+    if re.search(r"(?i)code|flag|status", heading.name):
+        return False
     if heading.uncertainty_of is not None or _LIKE_UNCERTAINTY.search(heading.text):
         return True
     if (column.values < 0).any() or heading.quantity:
@@ -176,7 +180,20 @@ def _unit_suits(column: Column, values: Column | None) -> bool:
     unit = column.heading.unit
     if values is None:
         return False
-    return fits(unit, "1") or not is_unit(unit) or fits(unit, values.heading.unit)
+    return unit == values.heading.unit or fits(unit, "1") or fits(unit, values.heading.unit)
+
+
+def _as_condition(column: Column, used: dict[str, Column]) -> Disuse | None:
+    """A column that may hold the true values of what is taken from a title or a subheading."""
+    heading = column.heading
+    for name, taken in used.items():
+        has_its_unit = bool(heading.unit) and fits(heading.unit, taken.heading.unit)
+        is_unclear = not heading.about or heading.alteration == UNKNOWN
+        if not taken.in_file and has_its_unit and is_unclear and heading.uncertainty_of is None:
+            reason = f"its header is not understood, so the {name} is taken from a line above"
+            setting = f"columns = {{ {toml_key(name)} = {column.position} }}"
+            return Disuse(reason, f"If the column holds it: {setting}.", True)
+    return None
 
 
 def _as_rival(view: TableView, column: Column, used: dict[str, Column]) -> Disuse | None:
@@ -198,9 +215,8 @@ def _as_rival(view: TableView, column: Column, used: dict[str, Column]) -> Disus
 def _is_like(column: Column, taken: Column) -> bool:
     """Whether a plain column has the same name as another, or is of the same quantity."""
     ours, theirs = column.heading, taken.heading
-    return bool(ours.name and ours.name == theirs.name) or bool(
-        ours.about and ours.about == theirs.about
-    )
+    same_quantity = ours.about in QUANTITIES and ours.about == theirs.about
+    return same_quantity or bool(ours.name and ours.name == theirs.name)
 
 
 def _rival_of(

@@ -221,6 +221,9 @@ def header_cells(line: str, width: int) -> list[str]:
     """A line of words as `width` cells if it can be cut so, and otherwise whole."""
     text = re.sub(r"^\s*(?:#+|\w+:\s)", "", line).strip()  # without "#" or "Columns: "
     cells = _HEADER_GAP.split(text)
+    quoted = re.findall(r'"([^"]*)"', text)
+    if len(quoted) == width - 1 and text == " ".join(f'"{name}"' for name in quoted):
+        return ["", *quoted]  # R writes no name above the names of the rows
     if len(cells) != width:
         cells = _names_with_units(text)
     if len(cells) > width:

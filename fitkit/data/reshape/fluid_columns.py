@@ -8,17 +8,21 @@ import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.fluids import Fluid, known_fluid
-from fitkit.data.tables.header_names import spelling_of
+from fitkit.data.tables.header_names import spelling_of, words_of
 from fitkit.data.tables.table import Column, Table
 
 _KIND = (
     r"compounds?|components?|fluids?|substances?|species|refrigerants?|chemicals?|molecules?"
     r"|(?:ionic)?liquids?|il|gas(?:es)?|solvents?|solutes?|salts?|cation|anion|des|mixtures?|blends?"
 )
-_NAMES = re.compile(rf"(?:(?:{_KIND})(?:names?)?|nameof(?:{_KIND})|(?:iupac|common)name)\d?")
+_NAMES = re.compile(
+    rf"(?:(?:test|working|pure|sample)?(?:{_KIND})(?:names?|sample)?"
+    rf"|nameof(?:{_KIND})|(?:iupac|common)name)\d?"
+)
 _IDENTIFIERS = re.compile(
     rf"(?:cas(?:n[or]|rn|number)?|(?:canonical|isomeric)?smiles?|inchi(?:key)?|formula|(?:{_KIND})id)\d?"
 )
+_ANY_NAMES = re.compile(r"(?:sample|name|system|material|specimen|product|oil|fuel)s?(?:name|id)?")
 _CHEMICAL = re.compile(
     r"(?i).*(?:[a-z]{3}(?:[aey]ne|ol|one|ate|ide|amine|ether)\)?| acid)|\[\w+\]\s?\[?\w+\]?"
 )
@@ -71,9 +75,19 @@ def _names_fluids(column: Column) -> bool:
     if _NAMES.fullmatch(spelling_of(column.heading.name)):
         return True
     labels = column.labels()
+    names = set(labels)
+    # "Calibrant" holds one fluid throughout, and "Cleaning solvent" says that it is no sample.
+    is_one_word = len(words_of(column.heading.name)) <= 1
+    if not may_name_fluids(column) and not (is_one_word and len(names) > 1):
+        return False
     # A column of remarks may hold a fluid's name here and there.
     is_filled = 2 * (labels != "").sum() > len(labels)
-    return bool(is_filled) and are_fluid_names(set(labels))
+    return bool(is_filled) and are_fluid_names(names)
+
+
+def may_name_fluids(column: Column) -> bool:
+    """Whether a header such as "Sample" may stand over the names of fluids, or over any others."""
+    return bool(_ANY_NAMES.fullmatch(spelling_of(column.heading.name)))
 
 
 def with_compounds_marked(

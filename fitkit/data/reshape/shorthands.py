@@ -47,7 +47,8 @@ def without_summary_rows(table: Table, spec: DatasetSpec) -> Table:
             continue
         words = {text.lower() for text in set(column.texts.tolist()) if _SUMMARY.fullmatch(text)}
         marked = column.holds(words)
-        if 2 * marked.sum() < len(table):  # otherwise the means are the data
+        # Otherwise the means are the data, or "min" is the name of a level.
+        if 2 * marked.sum() < len(table) and not marked[0]:
             is_summary |= marked
             labels += column.texts[marked].tolist()
     is_summary &= ~np.isin(
@@ -83,6 +84,7 @@ def written_out(column: Column, table: Table, spec: DatasetSpec, is_first: bool)
     if _may_head_groups(column, spec, is_first):
         as_above |= _blanks_within_groups(column, as_above)
     if as_above.any() and not as_above[0]:
+        _refuse_unheaded_block(table, column, as_above)
         last_written_row = np.maximum.accumulate(np.where(as_above, 0, np.arange(len(as_above))))
         column = column.take(last_written_row)
         _refuse_filling_across_gaps(table, column, as_above, table.lines[last_written_row])
@@ -100,6 +102,22 @@ def written_out(column: Column, table: Table, spec: DatasetSpec, is_first: bool)
         text = f"the uncertainties written within column {title} are read as {kind}."
         note("uncertainty-read", text)
     return column
+
+
+def _refuse_unheaded_block(table: Table, column: Column, as_above: Array) -> None:
+    """Where empty lines set the groups apart, refuse one that does not start with its value."""
+    left_out = [line for entry in table.left_out for line in entry.lines]
+    follows_gap = np.diff(table.lines, prepend=table.lines[0]) > 1
+    follows_gap &= ~np.isin(table.lines - 1, left_out)
+    later_heads = np.flatnonzero(~as_above)[1:]
+    unheaded = np.flatnonzero(follows_gap & column.blank())
+    has_spaced_groups = later_heads.size and follows_gap[later_heads].all()
+    if column.numeric and has_spaced_groups and 0 < unheaded.size <= later_heads.size:
+        raise InputError(
+            "an empty line starts a new group of rows, but this cell is blank.",
+            place=table.at(unheaded[0], column),
+            hint="Write the value here.",
+        )
 
 
 def _refuse_filling_across_gaps(

@@ -16,7 +16,7 @@ _UNIT = r"(?:K|[°º]\s?[CF]|℃|deg ?C|C|[kMG]?[Pp]a|m?bara?|atm|psia?)(?![\w(/
 _NAME = r"[^\W\d][\w/°º ()\[\]]{0,28}?"
 # "T = 300 K", "T/K = 300" and "300 K"
 CONDITION = re.compile(
-    rf"(?<![\w.,^/-])(?:(?P<name>{_NAME})\s*[=:≈]\s*)?{_NUMBER}(?:\)(?=\s*{_UNIT}))?"
+    rf"(?<![^\W_])(?<![.,^/-])(?:(?P<name>{_NAME})\s*[=:≈]\s*)?{_NUMBER}(?:\)(?=\s*{_UNIT}))?"
     rf"(?:\s*(?P<unit>{_UNIT})|(?(name)(?![\d.,]*\d)|(?!)))",
     re.IGNORECASE,
 )

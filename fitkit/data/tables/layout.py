@@ -87,7 +87,10 @@ def find_layout(
     """
     filled_rows = ((line, cells) for line, cells in rows if filled(cells))
     sample = list(itertools.islice(filled_rows, SAMPLE_ROWS))
-    head = find_head(sample)
+    try:
+        head = find_head(sample)
+    except InputError as error:
+        raise error.within(table.place) from None
     if head is None:
         return None
     if head.width > size_limits.COLUMNS:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from fitkit.core.errors import InputError
 from fitkit.core.fluids import known_fluid
 from fitkit.core.numerals import is_number
 from fitkit.core.units import is_unit
@@ -84,6 +85,13 @@ def find_wide_head(above: Sequence[NumberedRow], width: int, bare_line: int) -> 
             stack += [text] if text and text not in stack else []
 
     if line == bare_line:
+        variables = [text for text in stacks[first - 1] if parse_header(text).quantity in _STATE]
+        if len(variables) > 1:
+            raise InputError(
+                f"it is not clear which of {' and '.join(variables)} runs across the columns.",
+                place=f"line {line}",
+                hint='Write both in one cell, the one that runs down first: "T/K \\ p/MPa".',
+            )
         across = _take_across(stacks, first)
         heads = {index: [Condition(across, cells[index].strip())] for index in heads}
     headings = [_stacked_heading(stack) for stack in stacks]
