@@ -47,8 +47,9 @@ def note_series(view: TableView, keep: Array, block: Observations, inputs: Seque
             selection = f"where = {{ {toml_key(heading.name or 'kind')} = {first} }}"
             if not heading.name:
                 selection = f"columns = {{ kind = {column.position} }} and {selection}"
+            kinds = listed(filter(None, distinct), 3)
             text = (
-                f"column {column.title} divides the rows ({listed(filter(None, distinct), 3)}), which are fitted "
+                f"column {column.title} divides the rows ({kinds}), which are fitted "
                 f"together although {cause}. To fit one kind: {selection}. {hint}"
             )
             view.note("columns-unused", text, warning=True)

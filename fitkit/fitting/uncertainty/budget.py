@@ -28,6 +28,7 @@ class Budget:
         levels: The noise levels within sources.
         spreads: One for each property that has several sources, if they were asked for.
         variances: Their estimate; None unless some spread is above zero.
+        seen: For each of `of_spreads`, what comes from offsets that show in the residuals.
     """
 
     parts: Array
@@ -36,6 +37,20 @@ class Budget:
     levels: Levels
     spreads: list[Spread]
     variances: Variances | None = None
+    seen: Array | None = None
+
+    @property
+    def parts_by_looseness(self) -> Array:
+        """The `parts`, with what is `seen` counted as known.
+
+        Offsets that show in the residuals have set the estimate of their spread, so they cannot
+        be larger than it allows. Only the others call for Student's t.
+        """
+        parts = self.parts.copy()
+        if self.seen is not None:
+            parts[len(self.levels.values) : -1] -= self.seen
+            parts[-1] += self.seen.sum(axis=0)
+        return parts
 
     @property
     def known_spreads(self) -> list[Spread]:
@@ -63,11 +78,15 @@ def budget_of(fit: Estimate, residuals: Residuals, between_sources: bool) -> Bud
     *of_groups, stated = _parts_of_fit(residuals, np.ones(fit.problem.points))
     if fit.plan.objective == "squares":  # a robust fit has its own formula for the random part
         of_groups = list(variances.values[:groups, None, None] * of_groups)
+    net = variances.net_residuals(fit)
     of_spreads = []
+    seen = []
     for effect in variances.effects:
         moves = noise.sources.sums(residuals.influence * (effect / noise.sigma))
         of_spreads.append(INEFFICIENCY[fit.plan.objective] * moves @ moves.T)
-    net = variances.net_residuals(fit)
+        whitened = net.problem.noise.whiten(effect * moves[:, noise.sources.index])
+        absorbed = whitened @ net.svd.left[: fit.problem.points]
+        seen.append(whitened @ whitened.T - absorbed @ absorbed.T)
     within = fit.levels.values * np.sqrt(variances.values[:groups])
     is_rescaled = ~np.isclose(within, 1) & (fit.plan.scale != "stated")
     estimated = variances.estimated[:groups] | is_rescaled | ~noise.stated_groups
@@ -78,6 +97,7 @@ def budget_of(fit: Estimate, residuals: Residuals, between_sources: bool) -> Bud
         levels=Levels(np.where(estimated, within, 1.0), estimated, net.dof),
         spreads=spreads,
         variances=variances,
+        seen=np.array(seen),
     )
 
 

@@ -218,7 +218,7 @@ def covariance_of(fit: Estimate, residuals: Residuals, budget: Budget, held: Arr
     """
     problem = fit.problem
     covariance = Covariance.of(problem, residuals.svd)
-    parts = covariance.factor @ root_of(budget.parts)
+    parts = covariance.factor @ root_of(budget.parts_by_looseness)
     dof = effective_dof(np.sum(parts**2, axis=2), budget.looseness)
     if budget.variances:
         factor = covariance.factor @ root_of(budget.parts.sum(axis=0))

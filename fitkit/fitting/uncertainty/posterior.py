@@ -116,7 +116,7 @@ class _GivenEstimate(Posterior):
     """
 
     def _covariance(self, log_ratio: Array) -> Array:
-        parts = self._budget.parts
+        parts = self._budget.parts_by_looseness
         log_ratio = log_ratio.clip(-WIDEST, WIDEST)
         return np.asarray(np.tensordot(np.exp(2 * log_ratio), parts[:-1], 1) + parts[-1])
 
