@@ -84,6 +84,7 @@ class ParameterSet(Section):
         units: Those in which a polynomial or a formula takes its columns.
         parameters: The entry of each parameter, by name.
         covariance_factor: Each parameter's row of a matrix L, where L Lᵀ is the covariance.
+        covariance_dof: The degrees of freedom of that covariance; by default it is taken as known.
     """
 
     authors: str = ""
@@ -97,6 +98,7 @@ class ParameterSet(Section):
     units: dict[str, str] = Field(default_factory=dict)
     parameters: dict[str, ParameterEntry] = Field(default_factory=dict, max_length=200)
     covariance_factor: dict[str, list[float]] = Field(default_factory=dict)
+    covariance_dof: float | None = Field(default=None, gt=0)
 
     def resolved_fluid(self) -> Fluid | None:
         """The fluid with its constants in SI, or None if the set names none."""

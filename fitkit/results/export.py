@@ -1,5 +1,7 @@
 """A run as a parameter set."""
 
+import math
+
 from fitkit.config.fluid import fluid_spec, resolve_fluid
 from fitkit.config.toml import Toml
 from fitkit.core.errors import InputError
@@ -37,6 +39,7 @@ def as_parameter_set(record: Record, as_printed: bool = False) -> Toml:
         "units": config.units,
         "parameters": values,
         "covariance_factor": {} if as_printed else _covariance_factor(findings),
+        "covariance_dof": None if as_printed else _fewest_dof(findings),
     }
     return {key: value for key, value in table.items() if value}
 
@@ -73,3 +76,9 @@ def _covariance_factor(findings: Findings) -> Toml:
         return {}
     rows = zip(findings.parameters, covariance.factor, covariance.held, strict=True)
     return {name: own + held for name, own, held in rows if any(own + held)}
+
+
+def _fewest_dof(findings: Findings) -> float | None:
+    """The degrees of freedom of the least sure value, or None if all are infinite."""
+    dof = findings.covariance.dof if findings.covariance else []
+    return min((each for each in dof if each and math.isfinite(each)), default=None)

@@ -87,8 +87,10 @@ class Job:
     def fingerprint(self) -> str:
         """A hash that is equal for jobs that ask for the same work."""
         # A key that came after the first release counts only if it is used, so old runs match.
-        left_out = None
+        left_out: dict[str, Any] = {}
         if self.config.uncertainty.between_sources == "auto":
-            left_out = {"uncertainty": {"between_sources"}}
+            left_out["uncertainty"] = {"between_sources"}
+        if self.config.covariance_dof is None:
+            left_out["covariance_dof"] = True
         text = self.config.model_dump_json(exclude=left_out) + repr(sorted(self.hashes().items()))
         return sha256(text.encode()).hexdigest()

@@ -280,3 +280,41 @@ def test_lone_points_with_a_stated_u_are_a_meta_analysis():
     assert run.stderr["b"] == approx(line.stderr, rel=1e-3)
     width = 2 * stats.t.ppf(0.975, 10) * line.stderr
     assert np.ptp(interval(run, "b", "bootstrap")) == approx(width, rel=0.1)
+
+
+@pytest.mark.parametrize("objective", ["squares", "huber", "aad"])
+def test_outliers_are_judged_without_the_offset_of_their_source(objective):
+    data = laboratories([40, 5, 4], spread=2, seed=1)
+    optimizer = {"objective": objective}
+    assert "outliers" not in codes(fit_formula(data=data, optimizer=optimizer).result)
+    data.loc[7, "y"] += 1
+    found = message(fit_formula(data=data, optimizer=optimizer), "outliers")
+    assert found.startswith("1 point lies")
+    assert "line 9." in found
+
+
+def test_lone_points_with_a_stated_u_have_the_spread_of_a_random_effects_model():
+    data = laboratories([1] * 12).assign(u_y=[0.02, 0.05, 0.1, 0.3] * 3)
+    design = np.column_stack([np.ones(12), data.x])
+    _, (spread,) = restricted(design, data.y.to_numpy(), np.diag(data.u_y**2), [np.eye(12)])
+    assert spread_of(fit_formula(data=data)) == approx(spread, rel=1e-3)
+
+
+def test_an_exact_set_keeps_the_degrees_of_freedom_of_two_sources(tmp_path):
+    x = np.tile(np.linspace(-1, 1, 10), 2)
+    noise = 0.01 * np.random.default_rng(0).standard_normal(20)
+    y = 10 + 2 * x + np.repeat([-0.5, 0.5], 10) + noise
+    run = fit_formula(data=pd.DataFrame({"x": x, "y": y, "source": np.repeat(["A", "B"], 10)}))
+    assert "few-sources" in {note["code"] for note in run.result["notes"]}
+    folder = run.save(tmp_path)
+    assert cli("export", folder, "--out", tmp_path / "set.toml", "--exact").status == 0
+    found = cli("predict", tmp_path / "set.toml", "x=0", "--json").result["y"]
+    half_width = stats.t.ppf(0.975, 1) * found["stderr"]
+    assert np.ptp(found["interval"]) / 2 == approx(half_width, rel=0.01)
+
+
+@pytest.mark.parametrize(("size", "warns"), [(0.5, True), (0.001, False)])
+def test_a_fit_that_ignores_a_large_error_in_an_input_says_so(size, warns):
+    data = laboratories([30]).assign(u_x=size)
+    run = fit_formula(data=data, optimizer={"objective": "aad"})
+    assert ("uncertainty-unused" in codes(run.result)) == warns

@@ -145,11 +145,15 @@ def residual_notices(fit: Estimate, residuals: Residuals, net: Residuals) -> Ite
         net: The same without the sources' offsets, which are no fault of the model or of u.
     """
     yield from _excess_scatter_notices(net.problem, net)
-    scatters = list(_scatters(fit.problem, residuals))
-    for scatter in scatters if net is residuals else _scatters(net.problem, net):
+    scatters = list(_scatters(net.problem, net))
+    for scatter in scatters:
         if scatter.patterned and len(fit.x):
             yield _pattern_notice(scatter)
-    outliers = _find_outliers(fit, residuals, scatters)
+    judged = net
+    if net is not residuals and not fit.least_squares:  # its `net` has the outliers drawn in
+        judged = _about_source_medians(residuals)
+        scatters = list(_scatters(fit.problem, judged))
+    outliers = _find_outliers(fit, judged, scatters)
     if outliers:
         count = f"{len(outliers)} points lie" if len(outliers) > 1 else "1 point lies"
         places = fit.problem.locations(np.array(outliers), 100)
@@ -208,6 +212,15 @@ def _scatters(problem: Problem, residuals: Residuals) -> Iterator[_PropertyScatt
         yield _PropertyScatter(name, rows, values, dof, computed, patterned)
 
 
+def _about_source_medians(residuals: Residuals) -> Residuals:
+    """The residuals about the median of each source that has enough points to show one."""
+    whitened = residuals.whitened.copy()
+    for rows in residuals.problem.noise.sources.rows.values():
+        if len(rows) > 2:
+            whitened[rows] -= np.median(whitened[rows])
+    return Residuals(residuals.problem, whitened, residuals.svd)
+
+
 def _follows_a_pattern(values: Array, inputs: list[Array]) -> bool:
     """Whether neighbours, in the file or along an input, share a sign more often than by chance."""
     signs = np.sign(values - np.median(values))
@@ -233,11 +246,12 @@ def _find_outliers(
     fit: Estimate, residuals: Residuals, scatters: list[_PropertyScatter]
 ) -> list[int]:
     """The rows of the outliers, worst first. A point within twice its stated u is never one."""
-    noise = fit.problem.noise
+    noise = residuals.problem.noise
     far = np.zeros(fit.problem.points, bool)
     for scatter in scatters:
         far[scatter.rows] = outlying(scatter.values, scatter.dof, scatter.leniency)
-    in_stated_units = np.abs(residuals.random) * noise.levels[noise.group_of]
+    as_stated = fit.problem.noise.sigma / noise.levels[noise.group_of]
+    in_stated_units = np.abs(residuals.random) * noise.sigma / as_stated
     far &= ~(noise.stated_points & (in_stated_units < 2))
     if fit.plan.objective == "aad" and far.any():
         far = confirm_after_aad(residuals, far)

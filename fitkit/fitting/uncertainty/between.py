@@ -162,7 +162,8 @@ def _can_show(fit: Estimate, residuals: Residuals, spread: Spread, pattern: Arra
     noise = fit.problem.noise
     sources = noise.sources
     lone_points = np.all(sources.counts[sources.of(spread.quantity)] == 1)
-    if lone_points and fit.plan.scale != "stated":
+    is_stated = noise.stated_points[pattern != 0].all() and fit.plan.scale != "scatter"
+    if lone_points and not is_stated:
         return False
     whitened = noise.whiten(pattern)
     svd = _with_common_offsets(fit.problem, residuals.svd, pattern[None])
@@ -196,7 +197,9 @@ def _limits(fit: Estimate, scatter: float, spreads: int) -> tuple[Array, Array]:
     stated = noise.stated_groups
     if fit.plan.scale != "scatter":
         lowest[stated] = np.maximum(lowest, 1 / noise.levels**2)[stated]
-    if fit.plan.scale == "stated":
+    # Where each source gives one point, all that exceeds the stated u is the spread.
+    are_lone = np.all(noise.sources.counts[noise.sources.index[noise.stated_points]] == 1)
+    if fit.plan.scale == "stated" or (are_lone and fit.plan.scale != "scatter"):
         highest[stated] = lowest[stated]
     most_spread = np.full(spreads, restricted.MOST_SPREAD)
     return np.append(lowest, np.zeros(spreads)), np.append(highest, most_spread)

@@ -15,6 +15,9 @@ from fitkit.fitting.uncertainty.between import Spread, Variances, estimate_sprea
 
 # The variance of each robust estimate over that of least squares, on Gaussian offsets.
 INEFFICIENCY = {"squares": 1.0, "huber": 1 / 0.95, "aad": np.pi / 2}
+# The share of the offsets that show in the residuals whose size counts as known. In simulations,
+# with all of it sources of unequal weight cover under 92 %, and with none most cover over 98 %.
+SEEN_AS_KNOWN = 0.8
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Budget:
         levels: The noise levels within sources.
         spreads: One for each property that has several sources, if they were asked for.
         variances: Their estimate; None unless some spread is above zero.
-        seen: For each of `of_spreads`, what comes from offsets that show in the residuals.
+        seen: For each of `of_spreads`, the part that counts as known since the residuals show it.
     """
 
     parts: Array
@@ -97,7 +100,7 @@ def budget_of(fit: Estimate, residuals: Residuals, between_sources: bool) -> Bud
         levels=Levels(np.where(estimated, within, 1.0), estimated, net.dof),
         spreads=spreads,
         variances=variances,
-        seen=np.array(seen),
+        seen=SEEN_AS_KNOWN * np.array(seen),
     )
 
 

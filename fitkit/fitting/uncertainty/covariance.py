@@ -70,7 +70,8 @@ class Covariance:
         scale: The size of each parameter's effect on the residuals.
         dof: Each parameter's degrees of freedom; infinite where the noise is stated.
         parts: (components, P, k): the factor from each variance component. The last is that of
-            all whose size is taken as known, held values among them.
+            all whose size is taken as known, held values among them; `with_held_dof` puts those
+            after it.
         looseness: The covariance of the logarithms of the components' variances.
     """
 
@@ -148,6 +149,19 @@ class Covariance:
         least = self.dof.min(initial=1.0)
         dof = np.maximum(effective_dof(found.variances, self.looseness), least)
         return np.asarray(coverage_factors(level, dof) * found.stderr)
+
+    def with_held_dof(self, dof: float) -> Self:
+        """The same, with the held values as a component that has these degrees of freedom."""
+        count = self.held.shape[1]
+        if np.isinf(dof) or not count:
+            return self
+        parts = np.concatenate([self.parts, np.zeros(self.parts[:1].shape)])
+        parts[-1, :, -count:] = self.held
+        parts[-2, :, -count:] = 0
+        looseness = np.pad(self.looseness, (0, 1))
+        looseness[-1, -1] = 2 / dof
+        is_held = self.held.any(axis=1) & ~self.factor.any(axis=1)
+        return replace(self, parts=parts, looseness=looseness, dof=np.where(is_held, dof, self.dof))
 
     def joined(self, other: Self) -> Self:
         """The covariance of this fit's parameters and then those of an independent one."""

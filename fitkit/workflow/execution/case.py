@@ -40,6 +40,7 @@ class Case:
         settings: Each parameter's value, bounds and prior.
         sets: The parameter sets that the config names, by "start_from" or "hold_from".
         held: A factor of the covariance of the held values, a row for each parameter.
+        held_dof: Its degrees of freedom.
         notices: The warnings and notes from reading all this.
         ledger: What became of each part of the data files.
         revision: An earlier one brings back the error model of a run that was stored with it.
@@ -51,6 +52,7 @@ class Case:
     settings: Settings
     sets: Mapping[str, ParameterSet]
     held: Array
+    held_dof: float
     notices: list[Notice]
     ledger: Sequence[LedgerEntry] = ()
     revision: int = REVISION
@@ -159,10 +161,21 @@ def read_case(job: Job, revision: int = REVISION) -> Case:
     start, hold = sets.get("start_from"), sets.get("hold_from")
     fitting = config.optimizer.method != "none" and any(block.fit for block in data.observations)
     settings = settings_of(model, config, start, hold, fitting)
-    held = held_factor(model, settings, [config, hold, start])
+    held, held_dof = held_factor(model, settings, [config, hold, start])
     for key, given in sets.items():
         notices += mismatch_notices(model, settings, key, given)
-    return Case(job, model, data.observations, settings, sets, held, notices, data.ledger, revision)
+    return Case(
+        job,
+        model,
+        data.observations,
+        settings,
+        sets,
+        held,
+        held_dof,
+        notices,
+        data.ledger,
+        revision,
+    )
 
 
 def _named_sets(job: Job) -> dict[str, ParameterSet]:

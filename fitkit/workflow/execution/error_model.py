@@ -17,7 +17,14 @@ def describe_errors(scorer: Scorer, budget: Budget) -> ErrorModel:
     levels = _noise_levels(scorer, budget)
     spreads = {spread.quantity: shown_spread(scorer, spread) for spread in budget.spreads}
     where = " within sources" if budget.variances else ""
-    sentences = [_describe_level(name, level, where) for name, level in levels]
+    sentences = []
+    has_stated = any(level.unit == TIMES_STATED for _, level in levels)
+    for name, level in levels:
+        sentence = _describe_level(name, level, where)
+        if sentence and has_stated and len(levels) > 1:
+            kind = "with" if level.unit == TIMES_STATED else "without"
+            sentence = f"For points {kind} a stated uncertainty, e{sentence[1:]}"
+        sentences.append(sentence)
     if any(one.stated for one in problem.noise.shared) or len(problem.priors):
         sentences.append("Systematic errors and priors are not rescaled.")
     return ErrorModel(
@@ -60,8 +67,8 @@ def _describe_level(name: str, level: NoiseLevel, where: str) -> str:
         return ""
     size = f"{size} {level.unit}".strip()
     return (
-        f"Errors are scaled by the scatter of {name}{where}, {size}, as no uncertainty is stated "
-        "or used."
+        f"Errors are scaled by the scatter of {name}{where}, {size}, as no uncertainty of it is "
+        "stated or used."
     )
 
 

@@ -15,6 +15,8 @@ from fitkit.workflow.execution.ranges import beyond_range, ranges_of_case, range
 from fitkit.workflow.execution.scoring import Scorer
 from fitkit.workflow.execution.solving import SolvedCase
 
+LEAST_FLATTENING = 1e-3
+
 
 def run_notices(
     solved: SolvedCase, scorer: Scorer, points: Points, statistics: dict[str, PropertyScores]
@@ -28,6 +30,7 @@ def run_notices(
         *solved.notices,
         *disagreement_notices(scorer, solved.assessment.budget),
         *_set_notices(case),
+        *_ignored_input_notices(case),
     ]
     if solved.failure:
         notices.append(Notice("not-converged", f"The fit failed: {solved.failure}"))
@@ -38,6 +41,27 @@ def run_notices(
         notices += model.notices(solved.for_model())
         notices += rounding_notices(scorer, solved.theta, statistics)
     return list(dict.fromkeys(notices))
+
+
+def _ignored_input_notices(case: Case) -> list[Notice]:
+    """A warning if the fit ignores an input's stated u that is large enough to flatten a slope."""
+    if case.job.config.optimizer.uses_stated or not case.free_names:
+        return []
+    notices = []
+    for block in case.fitted:
+        for name in case.model.outputs[block.quantity].inputs:
+            spread = np.var(block.state[name])
+            if name not in block.uncertainty or not spread:
+                continue
+            flattening = np.mean(np.nan_to_num(block.uncertainty[name]) ** 2) / spread
+            if flattening > LEAST_FLATTENING:
+                message = (
+                    f"This fit ignores the stated uncertainty of {name}. That flattens a slope by "
+                    f"about {100 * flattening:.2g} %, which the error bars leave out. The "
+                    'objectives "squares" and "huber" allow for it, with residuals = "auto".'
+                )
+                notices.append(Notice("uncertainty-unused", message))
+    return notices
 
 
 def _set_notices(case: Case) -> list[Notice]:

@@ -168,13 +168,19 @@ def _completed(model: Model, given: ParameterSet | None) -> dict[str, float]:
     return values
 
 
-def held_factor(model: Model, settings: Settings, sets: list[ParameterSet | None]) -> Array:
+def held_factor(
+    model: Model, settings: Settings, sets: list[ParameterSet | None]
+) -> tuple[Array, float]:
     """A factor L of the covariance L Lᵀ of the held values, with a row for each parameter.
 
     A held value has the covariance of the first of the `sets` that gave it, if it is unchanged.
+
+    Returns:
+        L, and the fewest degrees of freedom among the sets that it comes from.
     """
     blocks = [np.zeros((len(model.names), 0))]
     taken = settings.vary.copy()
+    dof = np.inf
     for given in filter(None, sets):
         widths = {len(row) for row in given.covariance_factor.values()}
         if len(widths) > 1:
@@ -187,4 +193,6 @@ def held_factor(model: Model, settings: Settings, sets: list[ParameterSet | None
                 block[index] = given.covariance_factor[name]
                 taken[index] = True
         blocks.append(block[:, block.any(axis=0)])
-    return np.hstack(blocks)
+        if block.any() and given.covariance_dof:
+            dof = min(dof, given.covariance_dof)
+    return np.hstack(blocks), dof

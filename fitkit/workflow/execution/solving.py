@@ -17,6 +17,8 @@ from fitkit.models.base import Fitted
 from fitkit.results.result import Coefficient, Correlation
 from fitkit.workflow.execution.case import Case
 
+FEW_DOF = 3
+
 
 @dataclass(frozen=True)
 class SolvedCase:
@@ -109,7 +111,8 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
         case: What to fit.
         near: Values of all parameters. The fit then goes to the nearest minimum, with no search.
     """
-    as_given = Assessment(Covariance.given(case.held) if case.held.size else None)
+    of_held = Covariance.given(case.held).with_held_dof(case.held_dof)
+    as_given = Assessment(of_held if case.held.size else None)
     if not case.fitted:
         return SolvedCase(case, None, as_given)
     case, fit, untouched = _fit_touched(case, near)
@@ -122,6 +125,9 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
         return SolvedCase(case, fit, as_given, notices)
     assessment = assess(fit, fit.residuals, case.held, case.uncertainty)
     net = assessment.budget.residuals if assessment.budget else fit.residuals
+    if assessment.covariance:
+        covariance = assessment.covariance.with_held_dof(case.held_dof)
+        assessment = replace(assessment, covariance=covariance)
     if assessment.covariance and len(untouched):
         # Held or not, whatever is computed from these has no known error.
         unseen = np.eye(len(fit.theta))[untouched]
@@ -133,6 +139,7 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
         *bound_notices(fit, assessment.intervals),
         *residual_notices(fit, fit.residuals, net),
         *assessment.notices,
+        *_few_dof_notices(assessment),
     ]
     return SolvedCase(case, fit, assessment, notices)
 
@@ -147,3 +154,16 @@ def _fit_touched(case: Case, near: Array | None) -> tuple[Case, Estimate, Array]
     notices = [*case.notices, untouched_notice(fit, places)]
     case = replace(case.holding(places, fit.theta), notices=notices)
     return case, estimate(case.problem(), case.plan), places
+
+
+def _few_dof_notices(assessment: Assessment) -> list[Notice]:
+    """A note where a spread between few sources makes an interval far wider than its error."""
+    covariance, budget = assessment.covariance, assessment.budget
+    if not (covariance and budget and budget.variances) or covariance.dof.min() >= FEW_DOF:
+        return []
+    message = (
+        "So few sources say little of their spread, and leave as few as "
+        f"{covariance.dof.min():.2g} degrees of freedom. Intervals are therefore much wider than "
+        "twice the standard errors. More sources would narrow them."
+    )
+    return [Notice("few-sources", message, warning=False)]
