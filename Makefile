@@ -19,6 +19,7 @@ lint: $(VENV)/.test $(VENV)/.lint
 bench: $(VENV)/.test
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/growth.py
+	$(BIN)/python benchmarks/workbooks.py
 	$(BIN)/python benchmarks/batch.py
 
 calibration: $(VENV)/.test

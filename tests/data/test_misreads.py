@@ -482,3 +482,9 @@ def test_doubts_that_the_rest_of_the_table_raises(ethanol, text, cause):
 def test_good_tables_draw_no_warning(ethanol, text):
     loaded = ethanol(text)
     assert (densities(loaded), warnings(loaded)) == (DENSITIES, [])
+
+
+def test_excluding_a_line_confirms_that_it_is_not_wanted(ethanol):
+    text = CLEAN + "323,1,\n#323,10,773.1\n"
+    assert warnings(ethanol(text)) == ["rows-skipped"] * 2
+    assert not warnings(ethanol(text, exclude=[6, 7]))

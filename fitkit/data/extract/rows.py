@@ -217,8 +217,9 @@ class TableRows:
         )
 
     def skip(self, keep: Array, bad: Array, reason: str) -> Array:
-        """The mask `keep` without the `bad` rows, which are listed in a warning."""
-        lines = self.view.table.lines[keep & bad]
+        """The mask `keep` without the `bad` rows, which a warning lists unless they are excluded."""
+        lines = self.view.table.lines[keep & bad & ~self.excluded]
+        self.account.record(keep & bad & self.excluded, "set aside", "by exclude")
         self.account.record(keep & bad, "unused", reason)
         if lines.size:
             count = f"{lines.size} rows, at lines" if lines.size > 1 else "line"
