@@ -125,7 +125,10 @@ def _set_up_model(
     options = dict(given)
     parameters: list[str] = []
     choice = ColumnChoice([options[option] for option in _COLUMN_OPTIONS if option in options])
-    tables = readable(unfolded_tables(files[0], spec, choice)) if _takes_columns(kind) else []
+    all_tables = unfolded_tables(files[0], spec, choice) if _takes_columns(kind) else []
+    tables = readable(all_tables)
+    if all_tables and not tables and len(files) == 1:
+        raise InputError(f"not usable: {all_tables[0].problem}.", place=all_tables[0].place)
     if tables:
         view = TableView(tables[0], spec)
         parameters, columns_in_use = _parameters_and_columns(view, options)

@@ -126,3 +126,8 @@ def test_two_datasets_that_each_name_a_block_read_each_row_once(folder):
     result = run_config(folder, {"model": model, "dataset": datasets}).result
     assert values_of(result) == pytest.approx([1.02, 1.994285714])
     assert (result["statistics"]["y"]["n"], result["warnings"]) == (6, [])
+
+
+def test_init_names_the_cause_if_no_table_is_usable(folder):
+    (folder / "words.csv").write_text("only,words\n")
+    assert "no rows of numbers" in cli("init", "words.csv", "--model", "polynomial").err

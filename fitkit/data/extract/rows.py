@@ -217,7 +217,7 @@ class TableRows:
         )
 
     def skip(self, keep: Array, bad: Array, reason: str) -> Array:
-        """The mask `keep` without the `bad` rows, which a warning lists unless they are excluded."""
+        """The mask `keep` without the `bad` rows. A warning lists those that are not excluded."""
         lines = self.view.table.lines[keep & bad & ~self.excluded]
         self.account.record(keep & bad & self.excluded, "set aside", "by exclude")
         self.account.record(keep & bad, "unused", reason)
