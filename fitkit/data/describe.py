@@ -15,7 +15,7 @@ from fitkit.data.ledger.rows import left_out_entries
 from fitkit.data.reshape.footnotes import footnote_uncertainties
 from fitkit.data.tables.compositions import names_composition
 from fitkit.data.tables.header_words import remark_in_words
-from fitkit.data.tables.margins import UNNAMED_VALUE
+from fitkit.data.tables.margins import is_unnamed_value
 from fitkit.data.tables.table import Column, Table
 
 
@@ -136,7 +136,7 @@ def _doubts(table: Table) -> list[str]:
             'and units = { temperature = "K" }.'
         )
     for column in table.columns:
-        if column.heading.name == UNNAMED_VALUE.name and column.heading.shared_text is not None:
+        if is_unnamed_value(column.heading):
             doubts.append(
                 "it has one column for each temperature, pressure or composition, but no title "
                 'names the property. If it is the density: columns = { density = "value" }.'

@@ -28,7 +28,6 @@ class _States:
     record: dict[str, Any]
     temperature: Array
     pressure: Array
-    density: Array
 
     @cached_property
     def reduced_temperature(self) -> Array:
@@ -74,7 +73,7 @@ def limits_of(fluid: Fluid, name: str, values: State) -> Limits | None:
     if name not in _RULES:
         return general
     unknown = np.full(len(values[name]), np.nan)
-    state = [values.get(each, unknown) for each in ("temperature", "pressure", "density")]
+    state = [values.get(each, unknown) for each in ("temperature", "pressure")]
     low, high = _RULES[name](_States(fluid, record, *state))
     if general:
         low, high = np.fmax(low, general[0]), np.fmin(high, general[1])

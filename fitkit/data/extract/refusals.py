@@ -18,7 +18,7 @@ from fitkit.data.reshape.titles import speaks_of_gauge
 from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.header_words import UNKNOWN, remark_in_words, why_never
 from fitkit.data.tables.headings import parse_header
-from fitkit.data.tables.margins import COLUMN_HEADING, UNNAMED_VALUE
+from fitkit.data.tables.margins import COLUMN_HEADING, CONDITIONS, is_unnamed_value
 from fitkit.data.tables.table import Column, Table
 
 _MAY_BE_WANTED = ("literature", "calculated", "nominal")
@@ -159,9 +159,9 @@ def _may_be(column: Column, quantity: str) -> bool:
     if heading.resembles:
         return heading.resembles == quantity
     if heading == COLUMN_HEADING:
-        return quantity in ("temperature", "pressure")
-    if heading.name == UNNAMED_VALUE.name and heading.shared_text is not None:
-        return quantity not in ("temperature", "pressure")
+        return quantity in CONDITIONS
+    if is_unnamed_value(heading):
+        return quantity not in CONDITIONS
     unit = QUANTITIES[quantity].unit if quantity in QUANTITIES else "1"
     return fits(heading.unit, unit) and not fits(heading.unit, "1")
 
@@ -186,7 +186,7 @@ def _advice_on_lack(view: TableView, name: str) -> str:
     margins = view.table.margins
     if name == "pressure" and speaks_of_gauge(view.table):
         return "It gives gauge pressures. Add the pressure of the atmosphere to them."
-    if margins and margins.unclear and name in ("temperature", "pressure"):
+    if margins and margins.unclear and name in CONDITIONS:
         return (
             advice
             + f' If line {margins.unclear[0]} gives it, write that like "T = 300 K" and no more.'

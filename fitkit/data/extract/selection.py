@@ -102,8 +102,13 @@ def _select_labels(rows: TableRows, name: str, labels: Array) -> None:
         rows.keep = rows.skip(rows.keep, labels == "", reason)
     else:
         keys = set(map(label_key, wanted))
+    rows.keep = rows.keep & labels_among(labels, keys)
+
+
+def labels_among(labels: Array, keys: set[str]) -> Array:
+    """A mask of the labels whose `label_key` is one of `keys`."""
     chosen = {label for label in set(labels) if label_key(label) in keys}
-    rows.keep = rows.keep & np.array([label in chosen for label in labels], dtype=bool)
+    return np.array([label in chosen for label in labels], dtype=bool)
 
 
 def _check_phases(rows: TableRows, phases: Array, wanted: set[str]) -> None:

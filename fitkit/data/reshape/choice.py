@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.data.reshape.blocks import SideBySide, kind_of, signature
-from fitkit.data.reshape.implied import (
-    subject_of,
-)
+from fitkit.data.reshape.implied import stated_twice_on_a_line, subject_of
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.margins import SUBHEADING
 from fitkit.data.tables.table import Column, Table
@@ -98,7 +96,6 @@ def with_columns_as_written(table: Table) -> Table:
         if column.heading.shared_text is not None:
             column = replace(column, heading=parse_header(column.heading.text))
         columns.append(column)
-    stated = [(each.line, subject_of(each)) for each in table.margins.statements]
-    varying = {subject for line, subject in stated if stated.count((line, subject)) > 1}
+    varying = {subject for _, subject in stated_twice_on_a_line(table.margins.statements)}
     statements = [each for each in table.margins.statements if subject_of(each) not in varying]
     return replace(table, columns=columns, margins=replace(table.margins, statements=statements))

@@ -9,7 +9,7 @@ from fitkit.core.quantities import QUANTITIES
 from fitkit.core.units import is_unit
 from fitkit.data.tables.header_factors import split_coverage, split_power_of_ten
 from fitkit.data.tables.headings import parse_header, without_markup
-from fitkit.data.tables.margins import SUBHEADING, Margins
+from fitkit.data.tables.margins import Margins
 from fitkit.data.tables.table import Column
 
 _STATED = re.compile(
@@ -52,9 +52,8 @@ class FootnoteUncertainty:
 
 def footnote_uncertainties(margins: Margins) -> list[FootnoteUncertainty]:
     """Every uncertainty in the titles and the footnotes. One may run over several lines."""
-    subheadings = [each.value for each in margins.statements if each.heading == SUBHEADING]
     found = []
-    for lines in (margins.titles, subheadings, margins.footnotes):
+    for lines in (margins.titles, margins.subheadings, margins.footnotes):
         text = without_markup(" ".join(line.lstrip("# ") for line in lines))
         matches = list(_STATED.finditer(text))
         ends = [match.start() for match in matches[1:]] + [len(text)]

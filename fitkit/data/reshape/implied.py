@@ -1,6 +1,7 @@
 """The columns that a table only implies, by subheadings such as "T = 300 K" or "Ethanol"."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,6 +22,12 @@ BlockStatements = dict[str, list[Statement]]
 def subject_of(statement: Statement) -> str:
     """What a statement is about: a quantity, or else the name of its heading."""
     return statement.heading.quantity or statement.heading.name
+
+
+def stated_twice_on_a_line(statements: Sequence[Statement]) -> set[tuple[int, str]]:
+    """Each line and subject with several statements, as where every block has its own."""
+    counts = Counter((each.line, subject_of(each)) for each in statements)
+    return {line_and_subject for line_and_subject, count in counts.items() if count > 1}
 
 
 def statements_among_data(table: Table, block: Sequence[Column]) -> list[Statement]:

@@ -10,7 +10,7 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import Fluid, is_name_of, known_fluid
 from fitkit.data.extract.columns import TableView
-from fitkit.data.extract.selection import as_list, label_key
+from fitkit.data.extract.selection import as_list, label_key, labels_among
 from fitkit.data.extract.values import column_place
 from fitkit.data.tables.table import Column, Table
 
@@ -106,7 +106,5 @@ def _selected_by_labels(view: TableView) -> Array:
         column = view.find(key)
         if column and not column.numeric and key != "phase":
             keys = set(map(label_key, as_list(wanted)))
-            labels = column.labels()
-            chosen = {label for label in set(labels) if label_key(label) in keys}
-            selected &= np.array([label in chosen for label in labels], dtype=bool)
+            selected &= labels_among(column.labels(), keys)
     return selected

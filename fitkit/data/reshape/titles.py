@@ -13,7 +13,12 @@ from fitkit.core.units import fits, is_unit
 from fitkit.data.reshape.footnotes import footnote_uncertainties
 from fitkit.data.tables.header_names import meaning_of
 from fitkit.data.tables.headings import Heading, parse_header, si_unit, with_remark
-from fitkit.data.tables.margins import COLUMN_HEADING, CONDITIONS, UNNAMED_VALUE, Margins
+from fitkit.data.tables.margins import (
+    COLUMN_HEADING,
+    CONDITIONS,
+    Margins,
+    is_unnamed_value,
+)
 from fitkit.data.tables.table import Table
 
 _MOST_WORDS_IN_HEADER = 8
@@ -43,7 +48,7 @@ def named_by_title(table: Table) -> Table:
         heading = None
         if own == COLUMN_HEADING:
             heading = heading_in_title(table.margins, [q for q in CONDITIONS if q not in taken])
-        elif own.shared_text is not None and own.name == UNNAMED_VALUE.name:
+        elif is_unnamed_value(own):
             heading = _property_in_title(table.margins, column.values, taken)
         elif (
             own.quantity

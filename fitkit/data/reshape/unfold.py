@@ -27,6 +27,7 @@ from fitkit.data.reshape.implied import (
     BlockStatements,
     implied_column,
     share_out,
+    stated_twice_on_a_line,
     statements_among_data,
     subject_of,
     with_fluid_names,
@@ -135,13 +136,13 @@ def _worth_a_column(
 ) -> list[Statement]:
     """The statements that say what no column does, with those of the title where none does."""
     assert table.margins
-    lines = [(each.line, subject_of(each)) for each in statements]
+    stated_twice = stated_twice_on_a_line(statements)
     own_quantities = {column.heading.quantity for column in layout.blocks[0]}
     shared_quantities = {column.heading.quantity for column in layout.shared}
     kept = []
     for statement in statements:
         subject = subject_of(statement)
-        differs_by_block = lines.count((statement.line, subject)) > 1
+        differs_by_block = (statement.line, subject) in stated_twice
         if statement.heading == SUBHEADING and differs_by_block and len(layout.blocks) == 1:
             continue  # the upper row of a header
         if subject not in own_quantities and (differs_by_block or subject not in shared_quantities):

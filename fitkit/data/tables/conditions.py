@@ -118,9 +118,9 @@ def conditions_in_title(title: str) -> list[Condition]:
 
 def statements_in(line: int, cells: Sequence[str]) -> list[Statement]:
     """What a row states, if its cells hold nothing but conditions. One may run over several."""
-    texts = [(index + 1, cell.strip()) for index, cell in enumerate(cells) if cell.strip()]
     if not _MAY_STATE.search(" ".join(cells)):  # most rows end here, which saves much time
         return []
+    texts = [(index + 1, cell.strip()) for index, cell in enumerate(cells) if cell.strip()]
     statements = []
     while texts:
         for count in range(1, min(_MOST_CELLS, len(texts)) + 1):

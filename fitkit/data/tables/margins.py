@@ -13,6 +13,11 @@ COLUMN_HEADING = Heading("column heading", "column heading")
 UNNAMED_VALUE = Heading("value", "value")
 
 
+def is_unnamed_value(heading: Heading) -> bool:
+    """Whether these are the cells of a wide table, of which nothing says what they hold."""
+    return heading.name == UNNAMED_VALUE.name and heading.shared_text is not None
+
+
 @dataclass(frozen=True)
 class Statement:
     """What one cell says of the rows below it, such as "T = 300 K" or "Ethanol".
@@ -51,7 +56,11 @@ class Margins:
     separator: str = ""
 
     @property
+    def subheadings(self) -> list[str]:
+        """The subheadings in words."""
+        return [each.value for each in self.statements if each.heading == SUBHEADING]
+
+    @property
     def texts(self) -> list[str]:
         """The titles, the subheadings and the footnotes."""
-        subheadings = [each.value for each in self.statements if each.heading == SUBHEADING]
-        return [*self.titles, *subheadings, *self.footnotes]
+        return [*self.titles, *self.subheadings, *self.footnotes]

@@ -5,6 +5,7 @@ their covariance V, the sum of the components, that of the parameters is the san
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Budget:
     variances: Variances | None = None
     seen: Array | None = None
 
-    @property
+    @cached_property
     def parts_by_looseness(self) -> Array:
         """The `parts`, with what is `seen` counted as known.
 
