@@ -36,6 +36,7 @@ class Fluid:
         critical_pressure: In Pa.
         critical_density: In mol/m³.
         acentric_factor: Pitzer's ω.
+        dipole_moment: In debye.
     """
 
     name: str = ""
@@ -44,6 +45,7 @@ class Fluid:
     critical_pressure: float | None = None
     critical_density: float | None = None
     acentric_factor: float | None = None
+    dipole_moment: float | None = None
 
     def filled_from(self, other: "Fluid") -> "Fluid":
         """This fluid, with whatever it lacks taken from another."""
@@ -90,7 +92,7 @@ def known_fluid(name: str) -> Fluid | None:
     record = fluid_record(name)
     if record is None:
         return None
-    return Fluid(**{field.name: record[field.name] for field in fields(Fluid)})
+    return Fluid(**{field.name: record.get(field.name) for field in fields(Fluid)})
 
 
 def is_name_of(name: str, fluid: Fluid) -> bool:

@@ -62,6 +62,8 @@ class Model:
             and not the quantities of those names.
         shared_options: Options that give meaning to values taken from another model's fit, and
             so must agree with that fit's.
+        fluid_constants: The constants of the fluid that it takes values from, by their names in
+            `Fluid`. Those that the fluid lacks are looked up.
         parameters: The coefficients, in the order that they have in theta.
         outputs: What the model computes, by name.
         equations: The equations as plain text, one a line.
@@ -82,6 +84,7 @@ class Model:
     )
     any_columns: ClassVar[bool] = False
     shared_options: ClassVar[tuple[str, ...]] = ()
+    fluid_constants: tuple[str, ...] = ()
 
     class Options(Section):
         """The keys beside `name` in `[model]`. Give each a description."""
