@@ -7,6 +7,7 @@ import numpy as np
 
 from fitkit.config.section import Section
 from fitkit.core.arrays import Array, State
+from fitkit.core.equation.equation import Equation
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Exhibit
 from fitkit.core.fluids import Fluid
@@ -133,7 +134,19 @@ class Model:
         Returns:
             The output in molar SI, of shape (..., n), with NaN where the model has no answer.
         """
-        raise NotImplementedError(f"The model {self.name} needs a predict method.")
+        equation = self.equation_of(output)
+        if equation is None:
+            raise NotImplementedError(f"The model {self.name} needs a predict method.")
+        return np.asarray(equation({**state, **values}))
+
+    def equation_of(self, output: str) -> Equation | None:
+        """An output as an equation, from which it can be exported as code; None if it has none.
+
+        Its names are the parameters, each in its own unit, and the inputs in molar SI. It gives
+        the output in molar SI. A model that has one needs no `predict`, and so should build it
+        once.
+        """
+        return None
 
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
         """An output at fixed states, as a function of theta.

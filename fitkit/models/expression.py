@@ -5,10 +5,19 @@ from collections.abc import Mapping
 from pydantic import Field
 
 from fitkit.config.section import Section
-from fitkit.core.arrays import Array, State
+from fitkit.core.equation.equation import Equation, Step
+from fitkit.core.equation.nodes import Node
+from fitkit.core.equation.parser import parse
 from fitkit.core.errors import InputError, listed
 from fitkit.models.base import Model, Output, Parameter
-from fitkit.models.formula import Formula, latex_name
+
+
+def parse_formula(text: str) -> Node:
+    """The tree of a config's `model.formula`."""
+    try:
+        return parse(text)
+    except InputError as error:
+        raise error.under("model.formula") from None
 
 
 class Expression(Model):
@@ -38,19 +47,18 @@ class Expression(Model):
     def setup(self) -> None:
         """Parse the formula, and sort its names into parameters and inputs."""
         output = self.options.output
-        self.formula = Formula(self.options.formula)
+        self.formula = Equation((Step.of(output, parse_formula(self.options.formula)),))
         self._check_names()
         linear = self._linear_parameters()
         inputs = tuple(name for name in self.formula.names if name not in self.declared)
         self.parameters = [Parameter(name, linear=name in linear) for name in self.declared]
         self.outputs = {output: Output(inputs)}
         self.equations = [f"{output} = {self.options.formula}"]
-        self.latex = [f"{latex_name(output)} = {self.formula.latex()}"]
+        self.latex = self.formula.latex()
 
-    def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
-        """The formula's value, in the unit of the output column."""
-        result: Array = self.formula({**state, **values})
-        return result
+    def equation_of(self, output: str) -> Equation:
+        """The formula, in the units of the columns."""
+        return self.formula
 
     def _check_names(self) -> None:
         names = self.formula.names

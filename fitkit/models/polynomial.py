@@ -7,10 +7,10 @@ from pydantic import Field
 
 from fitkit.config.section import Section
 from fitkit.core.arrays import Array, State
+from fitkit.core.equation.typeset import latex_name
 from fitkit.core.errors import InputError
 from fitkit.models._linear_fits import powers_of
 from fitkit.models.base import Evaluator, Model, Output, Parameter
-from fitkit.models.formula import latex_name
 
 
 class Polynomial(Model):

@@ -11,6 +11,7 @@ import numpy as np
 from fitkit.config.dataset import DatasetSpec
 from fitkit.config.fluid import FluidSpec, resolve_fluid
 from fitkit.config.section import problems
+from fitkit.core.equation.nodes import names_in
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile, gather
 from fitkit.core.fluids import Fluid
@@ -22,7 +23,7 @@ from fitkit.data.extract.datasets import Loaded, merged
 from fitkit.data.reshape.choice import ColumnChoice
 from fitkit.models import model_class
 from fitkit.models.base import Model
-from fitkit.models.formula import Formula
+from fitkit.models.expression import parse_formula
 from fitkit.workflow.starter_data import count_points, draft_datasets, has_too_few_points
 from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
 
@@ -156,7 +157,7 @@ def _parameters_and_columns(
         return [], [options[option] for option in _COLUMN_OPTIONS if option in options]
     parameters = []
     columns = []
-    for symbol in Formula(options["formula"]).names:
+    for symbol in names_in(parse_formula(options["formula"])):
         if _is_column(view, symbol):
             columns.append(symbol)
         else:

@@ -14,8 +14,10 @@ from pytest import approx
 from support import ROOT, cli, codes, run_config, write_config
 
 import fitkit
+from fitkit.core.equation.algebra import evaluate
+from fitkit.core.equation.nodes import names_in
 from fitkit.fitting.rounding import printed
-from fitkit.models.formula import Formula
+from fitkit.models.expression import parse_formula
 
 GMA = {"fluid": "R245fa", "model": {"name": "gma"}, "dataset": {"path": "data.csv"}}
 
@@ -242,12 +244,15 @@ def test_printed_numbers_are_toml_with_the_asked_digits(value, digits):
 )
 def test_any_formula_is_evaluated_or_refused(parts):
     try:
-        formula = Formula("".join(parts))
+        formula = parse_formula("".join(parts))
     except fitkit.InputError as error:
         assert "formula" in str(error)
         return
     with np.errstate(all="ignore"):
-        assert np.asarray(formula(dict.fromkeys(formula.names, np.float64(1.5)))).dtype == float
+        assert (
+            np.asarray(evaluate(formula, dict.fromkeys(names_in(formula), np.float64(1.5)))).dtype
+            == float
+        )
 
 
 CAPPED = """
