@@ -148,6 +148,10 @@ class Model:
         """
         return None
 
+    def why_no_equation(self, output: str) -> str:
+        """Completes "It cannot be exported: ...", for an output that has no `equation_of`."""
+        return "it is computed by the model's own Python code, and has no closed form"
+
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
         """An output at fixed states, as a function of theta.
 

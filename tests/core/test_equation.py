@@ -41,6 +41,7 @@ OF_ONE = {
 FORMULAS = {f"{name}(x^2 / a)": function(X**2 / A) for name, function in OF_ONE.items()} | {
     "arccosh(a * x)": sympy.acosh(A * X),
     "sign(x - a) * x": -X,
+    "within(x^3, 0, a)": X**3,
     "min(x^2, a, 9) + max(x, a - x)": X**2 + A - X,
     "where(x > a, ln(x - a), x^3) * (x <= 1)": X**3,
     "a^x / (a - (x - 1)) - -x^2": A**X / (A - X + 1) + X**2,

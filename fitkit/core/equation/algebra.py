@@ -49,6 +49,10 @@ def _derivative_of_call(node: Call, slopes: Mapping[str, Node]) -> Node:
     if node.function == "where" and inner[1:] != [ZERO, ZERO]:
         # A branch that is not taken may have no value, and must not be multiplied by zero.
         return call("where", node.arguments[0], *inner[1:])
+    match node:
+        case Call("^", [base, Number(power)]) if power >= 2:
+            lowered = base if power == 2 else call("^", base, Number.of(power - 1))
+            return _times(_times(Number.of(power), lowered), inner[0])
     total: Node = ZERO
     for formula, slope in zip(FUNCTIONS[node.function].slopes, inner, strict=True):
         if slope == ZERO:
@@ -79,6 +83,8 @@ def _times(left: Node, right: Node) -> Node:
         return left if right == ONE else right
     if left == call("neg", ONE):
         return call("neg", right)
+    if isinstance(right, Call) and right.function == "neg":
+        return call("neg", _times(left, *right.arguments))
     return call("*", left, right)
 
 

@@ -51,6 +51,10 @@ def _greatest(x: Any, y: Any) -> Any:
     return np.where((np.real(x) >= np.real(y)) | np.isnan(x), x, y)
 
 
+def _within(x: Any, low: Any, high: Any) -> Any:
+    return np.where((np.real(low) <= np.real(x)) & (np.real(x) <= np.real(high)), x, np.nan)
+
+
 def _special(name: str, slope: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """One of scipy's special functions. The complex step is carried by its `slope`."""
 
@@ -117,6 +121,8 @@ NAMED_FUNCTIONS = {
     "where": Function(_where, ("0", "where(x, 1, 0)", "where(x, 0, 1)")),
     # Its argument where that is above zero, and else no value. It is computed, but not printed.
     "positive": Function(lambda x: np.where(np.real(x) > 0, x, np.nan), ("1",)),
+    # The same, for an argument that must lie between two ends or on one.
+    "within": Function(_within, ("1", "0", "0")),
 }
 FUNCTIONS = OPERATORS | NAMED_FUNCTIONS
 

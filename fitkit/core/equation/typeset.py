@@ -55,7 +55,7 @@ def latex_name(name: str) -> str:
 def _as_printed(node: Node) -> Node:
     """The node without the guards that only say where it has a value."""
     match node:
-        case Call("positive", [argument]):
+        case Call("positive" | "within", [argument, *_]):
             return _as_printed(argument)
         case Call(function, arguments):
             return Call(function, tuple(map(_as_printed, arguments)))

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from fitkit.core.arrays import Array, State
+from fitkit.core.equation.equation import Equation
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Observations
 from fitkit.models._linear_fits import linear_fit, powers_of
@@ -22,6 +24,7 @@ from fitkit.models.base import (
 from fitkit.models.gases import _collision_options as collision_options
 from fitkit.models.gases import _molecules as molecules
 from fitkit.models.gases._conductivity_evaluator import ConductivityEvaluator, density_terms
+from fitkit.models.gases._dilute_equation import DILUTE_STEPS, dilute_equation
 from fitkit.models.gases._dilute_gas import (
     internal_coefficients,
     is_monatomic,
@@ -90,6 +93,25 @@ class ConductivityModel(Model):
         if output == "lambda_tr":
             return lambda_tr
         return np.asarray(lambda_tr + lambda_int)
+
+    @cached_property
+    def dilute_gas(self) -> Equation | None:
+        """The steps of `dilute_equation`; None where Ω22* comes from a quadrature."""
+        if self.options.collision_integral != "correlation":
+            return None
+        return dilute_equation(self.constant("molar_mass"), self._a_names)
+
+    def equation_of(self, output: str) -> Equation | None:
+        """An output of the dilute gas. A subclass adds what depends on the density."""
+        if output == "conductivity" and not self.t_star_powers:
+            output = "dilute_conductivity"
+        if self.dilute_gas is None or output not in DILUTE_STEPS:
+            return None
+        return self.dilute_gas.giving(output)
+
+    def why_no_equation(self, output: str) -> str:
+        """The quadrature, and the option that avoids it."""
+        return 'its Ω22* comes from a quadrature; collision_integral = "correlation" needs none'
 
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
         """For the conductivity, an evaluator with derivatives."""
