@@ -2,12 +2,26 @@
 
 import json
 import re
-from dataclasses import dataclass, fields, replace
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from fitkit.core.notices import Notice
 from fitkit.core.numerals import FULL_WIDTH
+
+# Each constant of a fluid, with the unit in which it is written and shown.
+CONSTANTS = {
+    "molar_mass": "g/mol",
+    "critical_temperature": "K",
+    "critical_pressure": "MPa",
+    "critical_density": "mol/L",
+    "acentric_factor": "",
+    "dipole_moment": "D",
+}
+MOLAR_MASS_TOLERANCE = 0.005  # two masses that differ by more are not of one compound
 
 # Standard atomic weights (IUPAC 2007), g/mol.
 _ATOMIC_WEIGHTS = """
@@ -26,6 +40,19 @@ _REFRIGERANT_PREFIX = re.compile(
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Where a constant comes from, and whether it is an estimate; None if the source is silent."""
+
+    source: str
+    estimate: bool | None = False
+
+
+FROM_CONFIG = Origin("config")
+FROM_FILE = Origin("data file")
+FROM_TABLE = Origin("fitkit's table")
+
+
+@dataclass(frozen=True)
 class Fluid:
     """A fluid's constants in molar SI, each None where it is unknown.
 
@@ -37,6 +64,13 @@ class Fluid:
         critical_density: In mol/m³.
         acentric_factor: Pitzer's ω.
         dipole_moment: In debye.
+        cas: Its CAS number, or "". The fluids of fitkit's table need none of the next four.
+        inchi: Its InChIKey or InChI, or "".
+        formula: Such as C4H10O, or "".
+        synonyms: Other names that it has in data files.
+        unknown: The constants that are not to be looked up.
+        origins: Where each constant comes from.
+        taken_as: Says which compound of the library it was taken for, if any.
     """
 
     name: str = ""
@@ -46,11 +80,35 @@ class Fluid:
     critical_density: float | None = None
     acentric_factor: float | None = None
     dipole_moment: float | None = None
+    cas: str = ""
+    inchi: str = ""
+    formula: str = ""
+    synonyms: tuple[str, ...] = ()
+    unknown: tuple[str, ...] = ()
+    origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)
+    taken_as: Notice | None = field(default=None, compare=False, repr=False)
 
     def filled_from(self, other: "Fluid") -> "Fluid":
         """This fluid, with whatever it lacks taken from another."""
-        lacking = [field.name for field in fields(self) if getattr(self, field.name) in (None, "")]
-        return replace(self, **{name: getattr(other, name) for name in lacking})
+        taken = {}
+        for name in ("name", *CONSTANTS, "cas", "inchi", "formula"):
+            if getattr(self, name) in (None, "") and name not in self.unknown:
+                taken[name] = getattr(other, name)
+        origins = {name: origin for name, origin in other.origins.items() if name in taken}
+        return replace(self, **taken, origins={**self.origins, **origins})
+
+
+def plain_name(name: str) -> str:
+    """A name in lower case and in its usual order.
+
+    >>> plain_name("Methane, fluoro-")
+    'fluoromethane'
+    """
+    name = name.translate(FULL_WIDTH).strip().lower()
+    inverted = re.fullmatch(r"(?P<parent>[^,]+), (?P<substituents>.+)-", name)
+    if inverted:
+        return inverted["substituents"] + inverted["parent"]
+    return name
 
 
 def name_key(name: str) -> str:
@@ -59,11 +117,7 @@ def name_key(name: str) -> str:
     >>> name_key("HFC-245fa"), name_key("methane, fluoro-")
     ('r245fa', 'fluoromethane')
     """
-    name = name.translate(FULL_WIDTH).strip().lower()
-    inverted = re.fullmatch(r"(?P<parent>[^,]+), (?P<substituents>.+-)", name)
-    if inverted:
-        name = inverted["substituents"] + inverted["parent"]
-    name = _REFRIGERANT_PREFIX.sub("r", name)
+    name = _REFRIGERANT_PREFIX.sub("r", plain_name(name))
     return re.sub(r"[\W_]", "", name)
 
 
@@ -92,28 +146,47 @@ def known_fluid(name: str) -> Fluid | None:
     record = fluid_record(name)
     if record is None:
         return None
-    return Fluid(**{field.name: record.get(field.name) for field in fields(Fluid)})
+    constants = {name: record[name] for name in CONSTANTS if name in record}
+    return Fluid(record["name"], **constants, origins=dict.fromkeys(constants, FROM_TABLE))
 
 
 def is_name_of(name: str, fluid: Fluid) -> bool:
-    """Whether a name, in any spelling that the table of constants has, is that of this fluid."""
+    """Whether a name is that of this fluid: one of its synonyms, or a spelling from the table."""
     known = known_fluid(name)
     if known:
         name = known.name
-    return name_key(name) == name_key(fluid.name)
+    return name_key(name) in map(name_key, (fluid.name, *fluid.synonyms))
+
+
+def is_same_compound(one: Fluid, other: Fluid) -> bool:
+    """Whether two fluids share a name or an identifier, where either has synonyms."""
+    if not (one.synonyms or other.synonyms):
+        return False
+    return bool(_keys(one) & _keys(other))
+
+
+def _keys(fluid: Fluid) -> set[str]:
+    return {name_key(key) for key in (fluid.name, fluid.cas, fluid.inchi, *fluid.synonyms)} - {""}
+
+
+def formula_atoms(formula: str) -> Counter[str]:
+    """The count of each element in a formula such as C3H2F4; empty if it is not that simple."""
+    formula = formula.replace(" ", "")
+    atoms: Counter[str] = Counter()
+    for element, count in _ATOM.findall(formula):
+        atoms[element] += int(count or 1)
+    is_simple = not _ATOM.sub("", formula) and atoms.keys() <= _atomic_weights().keys()
+    return atoms if is_simple else Counter()
 
 
 def formula_mass(formula: str) -> float | None:
     """The molar mass in kg/mol of a formula such as C3H2F4, or None if it is not that simple."""
-    formula = formula.replace(" ", "")
-    atoms = _ATOM.findall(formula)
-    unread = _ATOM.sub("", formula)
-    if unread or not atoms:
-        return None
-    weights = dict(entry.split() for entry in _ATOMIC_WEIGHTS.split(","))
-    masses = []
-    for element, count in atoms:
-        if element not in weights:
-            return None
-        masses.append(float(weights[element]) * int(count or 1))
-    return sum(masses) / 1000
+    weights = _atomic_weights()
+    masses = [weights[element] * count for element, count in formula_atoms(formula).items()]
+    return sum(masses) / 1000 if masses else None
+
+
+@cache
+def _atomic_weights() -> dict[str, float]:
+    entries = [entry.split() for entry in _ATOMIC_WEIGHTS.split(",")]
+    return {element: float(weight) for element, weight in entries}

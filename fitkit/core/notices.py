@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 EDITED = "edited-run"
+ESTIMATED = "constant-estimated"
 
 # Warnings that cast doubt on the coefficients, and so follow them wherever they are used.
 SERIOUS = (
@@ -13,6 +14,7 @@ SERIOUS = (
     "implausible-parameters",
     "rival-minimum",
     "mismatched-values",
+    ESTIMATED,
     EDITED,
 )
 

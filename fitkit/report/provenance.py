@@ -6,7 +6,7 @@ from fitkit.report.numbers import formatted
 from fitkit.report.text import Span, rich
 from fitkit.results.ranking import RankedCandidate, Ranking
 from fitkit.results.record import Record
-from fitkit.results.result import BootstrapCounts, ChainSummary, Creation, Result
+from fitkit.results.result import BootstrapCounts, ChainSummary, Creation, FluidConstant, Result
 
 _MOST_SOURCES = 60
 
@@ -55,6 +55,8 @@ def run_provenance(record: Record) -> dict[str, str]:
     for origin, sources in wording.sources_by_origin(result).items():
         heading = "Data, origin unstated" if origin == "unstated" else f"Data, {origin}"
         entries[heading] = listed(sources, _MOST_SOURCES)
+    for name, constant in (result.fluid_constants or {}).items():
+        entries[f"Fluid's {name.replace('_', ' ')}"] = _describe_constant(constant)
     entries["Optimizer"] = ", ".join(f"{key} {value}" for key, value in result.optimizer)
     entries["Created"] = result.provenance.created
     entries["Seed"] = str(result.provenance.seed)
@@ -62,6 +64,12 @@ def run_provenance(record: Record) -> dict[str, str]:
     for path, digest in result.provenance.inputs.items():
         entries[path] = f"SHA-256 {digest}"
     return _without_empty(entries)
+
+
+def _describe_constant(constant: FluidConstant) -> str:
+    amount = f"{constant.value:.7g} {constant.unit}".strip()
+    remark = {True: "; an estimate", None: "; may be an estimate", False: ""}[constant.estimate]
+    return f"{amount} ({constant.origin}{remark})"
 
 
 def comparison_provenance(ranking: Ranking) -> dict[str, str]:

@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any, Self
 
+from fitkit.config.fluid import LATER_KEYS, FluidSpec
 from fitkit.config.run import Config
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
@@ -92,5 +93,8 @@ class Job:
             left_out["uncertainty"] = {"between_sources"}
         if self.config.covariance_dof is None:
             left_out["covariance_dof"] = True
+        fluid = self.config.fluid
+        if isinstance(fluid, FluidSpec):
+            left_out["fluid"] = {key for key in LATER_KEYS if getattr(fluid, key) is None}
         text = self.config.model_dump_json(exclude=left_out) + repr(sorted(self.hashes().items()))
         return sha256(text.encode()).hexdigest()

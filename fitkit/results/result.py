@@ -46,6 +46,15 @@ class StoredEntry(Stored):
     reason: str
 
 
+class FluidConstant(Stored):
+    """A constant of the fluid. `estimate` is null if its origin does not say whether it is one."""
+
+    value: float
+    unit: str
+    origin: str
+    estimate: bool | None
+
+
 class WithNotices(Stored):
     """What carries warnings and notes: a result, or a ranking."""
 
@@ -333,6 +342,7 @@ class Findings(WithNotices):
     previous: PreviousScores | None = None
     covariance: CovarianceFactors | None = None
     ledger: list[StoredEntry] | None = None
+    fluid_constants: dict[str, FluidConstant] | None = None
 
     @property
     def free_names(self) -> list[str]:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from fitkit.config.section import problems
 from fitkit.core.equation.nodes import names_in
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile, gather
+from fitkit.core.fluid_library import with_lookups
 from fitkit.core.fluids import Fluid
 from fitkit.core.notices import Notice
 from fitkit.core.writing import check_output, write_file
@@ -24,6 +26,8 @@ from fitkit.data.reshape.choice import ColumnChoice
 from fitkit.models import model_class
 from fitkit.models.base import Model
 from fitkit.models.expression import parse_formula
+from fitkit.workflow.execution.fluid_facts import fluid_notices
+from fitkit.workflow.execution.job_model import with_constants
 from fitkit.workflow.starter_data import count_points, draft_datasets, has_too_few_points
 from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
 
@@ -92,7 +96,7 @@ def write_starter(
         model = _set_up_model(name, options, specs[0], gather(specs[0].paths, Path()), fluid)
         drafts = draft_datasets(specs, model, fluid)
         loaded = merged([draft.loaded for draft in drafts], model.needs())
-        _try_model(model, loaded)
+        taken = with_lookups(partial(_try_model, model, loaded))
     except InputError as error:
         flags = [flag for key, flag in _FLAGS.items() if key in error.keys]
         if not flags:
@@ -105,7 +109,7 @@ def write_starter(
         toml_value(draft.spec.where) for draft in drafts if draft.spec.where
     ):
         summary += f", selected by where = {where}"
-    return summary, [*loaded.notices, *_constant_input_notices(model, loaded)]
+    return summary, [*loaded.notices, *taken, *_constant_input_notices(model, loaded)]
 
 
 def _given_fluid(name: str | None, molar_mass: str | None) -> Fluid | None:
@@ -242,9 +246,13 @@ def _constant_input_notices(model: Model, loaded: Loaded) -> list[Notice]:
     return notices
 
 
-def _try_model(model: Model, loaded: Loaded) -> None:
-    """Raise now what the run would raise: too few points, or a constant that the fluid lacks."""
+def _try_model(model: Model, loaded: Loaded, constants: Sequence[str]) -> list[Notice]:
+    """Raise now what the run would raise: too few points, or a constant that the fluid lacks.
+
+    Returns what the run will say of its fluid, with these `constants` looked up.
+    """
     model = type(model)(model.options.model_dump(), loaded.fluid, model.declared)
+    model = with_constants(model, constants)
     if has_too_few_points(model, loaded):
         free = listed(parameter.name for parameter in model.parameters if parameter.vary)
         skipped = [notice.message for notice in loaded.notices if notice.code == "rows-skipped"]
@@ -259,3 +267,4 @@ def _try_model(model: Model, loaded: Loaded) -> None:
     with np.errstate(all="ignore"):
         for block in loaded.observations:
             model.bind(block.quantity, block.state).value(theta)
+    return fluid_notices(model.fluid, (*model.fluid_constants, *constants))

@@ -5,7 +5,7 @@ import pytest
 
 from fitkit.config.fluid import FluidSpec, fluid_spec, resolve_fluid
 from fitkit.core.errors import InputError
-from fitkit.core.fluids import formula_mass
+from fitkit.core.fluids import Fluid, formula_mass
 from fitkit.data.reshape.phases import vapour_pressure
 
 
@@ -36,14 +36,7 @@ def test_table_overrides_and_round_trips():
     )
     assert astuple(fluid)[:5] == pytest.approx(("argon", 0.04, 150.687, 5e6, 1e4))
     assert resolve_fluid(fluid_spec(fluid)) == fluid
-    assert astuple(resolve_fluid(FluidSpec(name="X", molar_mass="0.1 kg/mol"))) == (
-        "X",
-        0.1,
-        None,
-        None,
-        None,
-        None,
-    )
+    assert resolve_fluid(FluidSpec(name="X", molar_mass="0.1 kg/mol")) == Fluid("X", 0.1)
 
 
 @pytest.mark.parametrize("mass", [0.04, -1, "40 K"])

@@ -4,13 +4,21 @@ import math
 from collections.abc import Sequence
 
 from fitkit.config.dataset import DatasetSpec
+from fitkit.core.compound_search import INCHI_KEY
 from fitkit.core.errors import InputError, listed
-from fitkit.core.fluids import Fluid, is_name_of, known_fluid, name_key
+from fitkit.core.fluids import (
+    MOLAR_MASS_TOLERANCE,
+    Fluid,
+    is_name_of,
+    is_same_compound,
+    known_fluid,
+    name_key,
+)
 from fitkit.core.notices import Notice
 from fitkit.data.extract.columns import files_in_words
 from fitkit.data.tables.table import Table
 
-_MOLAR_MASS_TOLERANCE = 0.005
+_CORRECT_THE_FLUID = "Correct the config's fluid, or remove it to take the file's."
 
 
 def choose_compound(
@@ -45,7 +53,8 @@ def choose_compound(
             its_tables.append(table)
     if not fluid:
         return chosen, its_tables
-    if not is_name_of(fluid.name, chosen):
+    _refuse_other_structure(fluid, chosen, place)
+    if not (is_name_of(fluid.name, chosen) or is_same_compound(fluid, chosen)):
         mismatch = f'{place} has data for "{chosen.name}", but the fluid is '
         mismatch += f'"{fluid.name or "unnamed"}"'
         _refuse_other_substance(fluid, chosen, mismatch)
@@ -53,6 +62,15 @@ def choose_compound(
             advice = f'They are taken to be the same; confirm it with compound = "{chosen.name}".'
             notices.append(Notice("fluid-assumed", f"{mismatch}. {advice}"))
     return fluid.filled_from(chosen), its_tables
+
+
+def _refuse_other_structure(fluid: Fluid, compound: Fluid, place: str) -> None:
+    """Refuse an isomer of a fluid from the library. An InChIKey starts with how atoms are bound."""
+    have_keys = INCHI_KEY.fullmatch(fluid.inchi) and INCHI_KEY.fullmatch(compound.inchi)
+    if fluid.synonyms and have_keys and fluid.inchi[:14] != compound.inchi[:14]:
+        problem = f'{place} has data for "{compound.name}" ({compound.inchi}), '
+        problem += f'but the fluid is "{fluid.name}" ({fluid.inchi}).'
+        raise InputError(problem, key="fluid", hint=_CORRECT_THE_FLUID)
 
 
 def _leaves_no_doubt(tables: Sequence[Table], spec: DatasetSpec) -> bool:
@@ -75,6 +93,10 @@ def _pick(compounds: list[Fluid], spec: DatasetSpec, fluid: Fluid | None, place:
     for compound in compounds:
         if is_name_of(wanted, compound):
             return compound
+    if fluid and not spec.compound:
+        for compound in compounds:
+            if is_same_compound(fluid, compound):
+                return compound
     choices = listed([f'"{compound.name}"' for compound in compounds], 20)
     if spec.compound:
         raise InputError(
@@ -95,11 +117,11 @@ def _pick(compounds: list[Fluid], spec: DatasetSpec, fluid: Fluid | None, place:
 
 def _refuse_other_substance(fluid: Fluid, compound: Fluid, mismatch: str) -> None:
     """Their names differ, as `mismatch` says. Refuse them if they cannot be one substance."""
-    must_differ = bool(known_fluid(fluid.name) and known_fluid(compound.name))
+    is_identified = known_fluid(fluid.name) or (fluid.synonyms and fluid.cas)
+    must_differ = bool(is_identified and known_fluid(compound.name))
     if fluid.molar_mass and compound.molar_mass:
         mismatch += f" ({compound.molar_mass * 1e3:.6g} and {fluid.molar_mass * 1e3:.6g} g/mol)"
-        if not math.isclose(fluid.molar_mass, compound.molar_mass, rel_tol=_MOLAR_MASS_TOLERANCE):
+        if not math.isclose(fluid.molar_mass, compound.molar_mass, rel_tol=MOLAR_MASS_TOLERANCE):
             must_differ = True
     if must_differ:
-        hint = "Correct the config's fluid, or remove it to take the file's."
-        raise InputError(f"{mismatch}.", key="fluid", hint=hint)
+        raise InputError(f"{mismatch}.", key="fluid", hint=_CORRECT_THE_FLUID)

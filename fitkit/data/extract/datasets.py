@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
+from fitkit.core.fluid_library import completed, with_lookups
 from fitkit.core.fluids import Fluid
 from fitkit.core.ledger import LedgerEntry
 from fitkit.core.notices import Notice
@@ -106,6 +108,22 @@ def load(
         skims_headers: For an old run: pass over unknown words in a header's brackets, as it did.
     """
     files = files or [tabulate(spec, fluid, needs)]
+    return with_lookups(
+        partial(_load, spec, files, needs, fluid, units, shares_file, skims_headers)
+    )
+
+
+def _load(
+    spec: DatasetSpec,
+    files: Sequence[InputFile],
+    needs: Needs,
+    fluid: Fluid | None,
+    units: Mapping[str, str] | None,
+    shares_file: bool,
+    skims_headers: bool,
+    constants: Sequence[str],
+) -> Loaded:
+    """As `load`, with these `constants` of the fluid looked up."""
     wanted = wanted_properties(spec, needs)
     tables = read_dataset(spec, files, needs, fluid, shares_file)
     if skims_headers:
@@ -116,6 +134,8 @@ def load(
         raise nothing_usable(tables, spec, needs)
     notices: list[Notice] = []
     fluid, chosen = choose_compound(list(supplies), spec, fluid, notices)
+    if fluid:
+        fluid = completed(fluid, constants)
     refuse_rival_sheets(chosen)
     unused = unused_tables(tables, chosen, supplies, spec, needs)
     notices += unused_table_notices(unused, len(tables))

@@ -17,6 +17,7 @@ from fitkit.core.fluids import Fluid, formula_mass
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import parse_number
 from fitkit.core.units import fits
+from fitkit.data.readers._file_fluid import file_fluid
 from fitkit.data.readers._thermoml_terms import (
     heading_of,
     is_saturated,
@@ -165,7 +166,8 @@ def _substance_problem(data_set: _DataSet, headings: list[Heading]) -> str | Non
 
 
 def _compound(file: InputFile, component: _Component) -> Fluid:
-    molar_mass = formula_mass(_plain(component.formula))
+    formula = _plain(component.formula)
+    molar_mass = formula_mass(formula)
     if component.mw:
         stated = parse_number(component.mw)
         if not stated or stated[0] <= 0:
@@ -173,7 +175,7 @@ def _compound(file: InputFile, component: _Component) -> Fluid:
             raise InputError(problem, place=file.name)
         molar_mass = stated[0] / 1000
     name = _plain(component.name)
-    return matching_fluid([name], molar_mass) or Fluid(name, molar_mass)
+    return matching_fluid([name], molar_mass) or file_fluid(name, molar_mass, formula)
 
 
 def _filled(table: Table, data_set: _DataSet, headings: list[Heading], coverage: float) -> Table:

@@ -7,13 +7,14 @@ from typing import Self
 
 import numpy as np
 
+from fitkit.config.fluid import resolve_fluid
 from fitkit.config.parameter_set import ParameterSet, ParameterSpec
 from fitkit.config.run import REFERENCES, UncertaintySpec
 from fitkit.config.section import validated
 from fitkit.config.toml import parse_toml
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
-from fitkit.core.fluids import Fluid
+from fitkit.core.fluids import Fluid, is_same_compound, known_fluid
 from fitkit.core.ledger import LedgerEntry
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Observations
@@ -23,7 +24,8 @@ from fitkit.fitting.problem import Problem, Settings
 from fitkit.models.base import Model
 from fitkit.results.job import Job
 from fitkit.workflow.corrections import FILLS_BLANKS, FULL_ERROR_MODEL, REVISION
-from fitkit.workflow.execution.job_model import model_for_data, model_of
+from fitkit.workflow.execution.fluid_facts import fluid_notices
+from fitkit.workflow.execution.job_model import model_for_data, model_of, with_constants
 from fitkit.workflow.execution.loading import load_datasets
 from fitkit.workflow.execution.origins import mismatch_notices
 from fitkit.workflow.execution.parameters import held_factor, settings_of
@@ -133,30 +135,38 @@ class Case:
         return replace(self, settings=replace(self.settings, values=values, vary=vary))
 
 
-def open_case(job: Job, revision: int = REVISION) -> Case:
+def open_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ()) -> Case:
     """Read a job's data, and refuse it if that cannot support the fit that it asks for.
 
-    An earlier `revision` brings back the error model that it had.
+    An earlier `revision` brings back the error model that it had. The fluid's `constants` are
+    looked up, besides those that the model declares.
     """
-    case = read_case(job, revision)
+    case = read_case(job, revision, constants)
     if case.free_names:
         _check_enough_points(case)
         _check_error_model(case)
     return case
 
 
-def read_case(job: Job, revision: int = REVISION) -> Case:
+def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ()) -> Case:
     """Read a job's data and the sets that it names, and set up its model for them."""
     config = job.config
     sets = _named_sets(job)
     model = model_of(job)
-    data, units = load_datasets(job, model.needs(), revision)
-    fluid, notices = data.fluid, data.notices
+    needs = model.needs()
+    data, units = load_datasets(job, needs, config.resolved_fluid(), revision)
+    fluid = data.fluid
     for given in sets.values():
-        theirs = given.resolved_fluid()
-        notices += _other_fluid_notices(fluid, theirs)
-        fluid = fluid or theirs
-    model = model_for_data(model, fluid, units)
+        fluid = fluid or given.resolved_fluid()
+    as_read = model_for_data(model, fluid, units)
+    model = with_constants(as_read, constants)
+    if model.fluid != as_read.fluid:
+        # The critical point decides phases, and the stored run will know it from the start.
+        data, _ = load_datasets(job, needs, model.fluid, revision)
+    notices = data.notices
+    for given in sets.values():
+        notices += _other_fluid_notices(fluid, given)
+    notices += fluid_notices(model.fluid, (*model.fluid_constants, *constants))
 
     start, hold = sets.get("start_from"), sets.get("hold_from")
     fitting = config.optimizer.method != "none" and any(block.fit for block in data.observations)
@@ -187,10 +197,17 @@ def _named_sets(job: Job) -> dict[str, ParameterSet]:
     return sets
 
 
-def _other_fluid_notices(ours: Fluid | None, theirs: Fluid | None) -> list[Notice]:
-    if ours and theirs and ours.name and theirs.name and ours.name != theirs.name:
-        return [Notice("other-fluid", f"Values made for {theirs.name} are used for {ours.name}.")]
-    return []
+def _other_fluid_notices(ours: Fluid | None, given: ParameterSet) -> list[Notice]:
+    """A warning if a set is for another fluid. Its name is not looked up in the library."""
+    if not (ours and ours.name and given.fluid):
+        return []
+    if isinstance(given.fluid, str):
+        theirs = known_fluid(given.fluid) or Fluid(given.fluid)
+    else:
+        theirs = resolve_fluid(given.fluid)
+    if not theirs.name or ours.name == theirs.name or is_same_compound(ours, theirs):
+        return []
+    return [Notice("other-fluid", f"Values made for {theirs.name} are used for {ours.name}.")]
 
 
 def _prior_count(case: Case) -> int:

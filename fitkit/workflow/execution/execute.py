@@ -14,6 +14,7 @@ from fitkit.config.fluid import fluid_spec
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Exhibit
+from fitkit.core.fluid_library import with_lookups
 from fitkit.core.fluids import Fluid
 from fitkit.core.later import Later
 from fitkit.results.job import Job
@@ -42,8 +43,12 @@ def execute(job: Job, revision: int = REVISION, near: Array | None = None) -> Re
     Returns:
         The record, converged or not. Its printed digits and exhibits are computed on first use.
     """
+
+    def attempt(constants: Sequence[str]) -> Record:
+        return _record(solve_case(open_case(job, revision, constants), near))
+
     with _working_on(job):
-        return _record(solve_case(open_case(job, revision), near))
+        return with_lookups(attempt)
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from fitkit.results.result import (
 )
 from fitkit.results.schema import plain
 from fitkit.workflow.execution.error_model import describe_errors
+from fitkit.workflow.execution.fluid_facts import stored_constants
 from fitkit.workflow.execution.notices import run_notices
 from fitkit.workflow.execution.parameters import set_values
 from fitkit.workflow.execution.ranges import ranges_of_case
@@ -70,6 +71,7 @@ def findings_of(solved: SolvedCase, scorer: Scorer, points: Points) -> Findings:
         previous=_previous_scores(solved),
         covariance=CovarianceFactors(**covariance.stored()) if covariance else None,
         ledger=[StoredEntry(**vars(entry)) for entry in case.ledger],
+        fluid_constants=stored_constants(model.fluid) or None,
     )
 
 

@@ -1,9 +1,10 @@
 """Building the model that a job names."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from fitkit.core.errors import InputError
+from fitkit.core.fluid_library import completed
 from fitkit.core.fluids import Fluid
 from fitkit.core.quantities import QUANTITIES
 from fitkit.models import fault_in, model_class, model_from_file
@@ -30,6 +31,12 @@ def model_for_data(model: Model, fluid: Fluid | None, units: Mapping[str, str]) 
     if not changed:
         return model
     return type(model)(model.options.model_dump(exclude_unset=True), fluid, model.declared, units)
+
+
+def with_constants(model: Model, others: Sequence[str] = ()) -> Model:
+    """The model for a fluid that has the constants which it declares, and any `others`."""
+    fluid = completed(model.fluid, [*model.fluid_constants, *others])
+    return model_for_data(model, fluid, model.units)
 
 
 @contextmanager

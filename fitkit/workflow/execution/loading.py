@@ -12,9 +12,10 @@ from fitkit.results.job import Job
 from fitkit.workflow.corrections import READS_EVERY_WORD
 
 
-def load_datasets(job: Job, needs: Needs, revision: int) -> tuple[Loaded, dict[str, str]]:
+def load_datasets(
+    job: Job, needs: Needs, fluid: Fluid | None, revision: int
+) -> tuple[Loaded, dict[str, str]]:
     """All datasets as one, and the unit of each column. The first sets the fluid and the units."""
-    fluid = job.config.resolved_fluid()
     units = dict(job.config.units)
     datasets = []
     for spec in job.config.dataset:

@@ -1,0 +1,44 @@
+"""What a run says of its fluid: which compound it is, and where each constant comes from."""
+
+from fitkit.config.fluid import fluid_spec
+from fitkit.core.fluids import CONSTANTS, FROM_CONFIG, Fluid
+from fitkit.core.notices import ESTIMATED, Notice
+from fitkit.results.result import FluidConstant
+
+
+def stored_constants(fluid: Fluid) -> dict[str, FluidConstant]:
+    """Each constant that the fluid has, in the units of a `[fluid]` table."""
+    table = fluid_spec(fluid)
+    constants = {}
+    for name, unit in CONSTANTS.items():
+        value = getattr(table, name)
+        if value is not None:
+            origin = fluid.origins.get(name, FROM_CONFIG)
+            constants[name] = FluidConstant(
+                value=value, unit=unit, origin=origin.source, estimate=origin.estimate
+            )
+    return constants
+
+
+def fluid_notices(fluid: Fluid, needed: tuple[str, ...]) -> list[Notice]:
+    """Which compound was taken, and which of its constants are or may be estimates.
+
+    An estimate draws a warning if it is `needed` by the model. The others serve only for starts
+    and checks.
+    """
+    notices = [fluid.taken_as] if fluid.taken_as else []
+    for name, constant in stored_constants(fluid).items():
+        if constant.estimate is False or (constant.estimate is None and name not in needed):
+            continue
+        amount = f"{constant.value:.6g} {constant.unit}".strip()
+        verb = "is" if constant.estimate else "may be"
+        message = (
+            f"The {name.replace('_', ' ')} of {fluid.name or 'the fluid'}, {amount}, "
+            f"{verb} an estimate ({constant.origin})."
+        )
+        if name in needed:
+            message += f" If you have a measured one, give {name} in a [fluid] table."
+        else:
+            message += " It serves only for starts and checks."
+        notices.append(Notice(ESTIMATED, message, bool(constant.estimate) and name in needed))
+    return notices
