@@ -15,7 +15,7 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.folders import write_folder
 from fitkit.core.later import ready
-from fitkit.core.notices import EDITED
+from fitkit.core.notices import EDITED, Notice
 from fitkit.core.writing import check_output, protecting_inputs, write_file
 from fitkit.report.terminal import comparison_summary, run_summary
 from fitkit.results.files import covariance_matrix, point_columns
@@ -27,13 +27,18 @@ from fitkit.results.schema import plain
 from fitkit.workflow import verification
 from fitkit.workflow.comparison.compare import compare as rank
 from fitkit.workflow.comparison.lineup import Entrant, by_short_names, enter, line_up
+from fitkit.workflow.configs.objects import GivenObjects
 from fitkit.workflow.execution.execute import execute
 from fitkit.workflow.jobs import jobs_from_file, jobs_from_table, resolve_reference
+from fitkit.workflow.lmfit_parameters import lmfit_parameters
+from fitkit.workflow.prediction.columns import columns_as_fitted, columns_in_si
 from fitkit.workflow.prediction.predictor import Predictor
-from fitkit.workflow.prediction.states import paired_states
+from fitkit.workflow.prediction.states import paired_states, states_in_file
 from fitkit.workflow.saving import comparison_files, run_files
 
 if TYPE_CHECKING:
+    from lmfit import Parameters
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 PathLike = str | os.PathLike[str]
@@ -92,40 +97,62 @@ class Run:
         """The MCMC draws; empty if that method was not asked for."""
         return _frame(self._record.samples)
 
-    def predict(self, blend: "Run | None" = None, /, **state: Any) -> "DataFrame":
+    def predict(self, blend: "Run | DataFrame | None" = None, /, **state: Any) -> "DataFrame":
         """Evaluate the model at some states.
 
         Args:
-            blend: A run of a second fluid. The outputs are then those of the mixture.
+            blend: A run of a second fluid; the outputs are then those of the mixture. Or a table
+                of states, with headers as in a file, such as "T/K".
             **state: Each input, as a number in SI, text with a unit, or an array of either.
-                They broadcast against each other.
+                They broadcast against each other, and against the rows of a table.
 
         Returns:
             A row for each state, in molar SI. Every output has the columns `NAME` and
             `NAME_stderr`, and its interval in `NAME_low` and `NAME_high`. One that was fitted has
             the same for a new measurement: `NAME_stderr_new`, `NAME_new_low` and `NAME_new_high`.
+            For a table, they are in the units of the fitted data, as in `density [g/cm3]`.
         """
-        predictor = Predictor.of(self._executable())
-        if blend:
+        record = self._executable()
+        predictor = Predictor.of(record)
+        if isinstance(blend, Run):
             predictor = predictor.blend(Predictor.of(blend._executable()))
+        elif blend is not None:
+            in_table, notices = states_in_file(predictor, _frame_as_input(blend))
+            found = predictor.at(paired_states(predictor, state, in_table))
+            _warn_of_prediction([*notices, *predictor.warnings(found)])
+            answer = _frame(columns_as_fitted(found, predictor, record))
+            return answer.set_index(blend.index) if len(answer) == len(blend) else answer
         found = predictor.at(paired_states(predictor, state))
-        for notice in predictor.warnings(found):
-            if notice.warning:
-                label = f"[{EDITED}]: " if notice.code == EDITED else ""
-                warnings.warn(label + notice.message, FitWarning, stacklevel=2)
-        columns = dict(found.state)
-        for name, values in found.values.items():
-            columns[name] = values
-            columns[f"{name}_stderr"] = found.stderr[name]
-            if name in found.stderr_new:
-                columns[f"{name}_stderr_new"] = found.stderr_new[name]
-        # After all the others, so that no column of the first release has moved.
-        for name in found.values:
-            columns[f"{name}_low"], columns[f"{name}_high"] = found.interval(name)
-            if name in found.stderr_new:
-                ends = found.interval(name, new=True)
-                columns[f"{name}_new_low"], columns[f"{name}_new_high"] = ends
-        return _frame(columns)
+        _warn_of_prediction(predictor.warnings(found))
+        return _frame(columns_in_si(found))
+
+    def figure(self, kind: str = "deviations") -> "Figure":
+        """One of the run's figures, for matplotlib to change or save.
+
+        Args:
+            kind: "deviations", "fit", or the name of a plot in the run's folder.
+        """
+        from fitkit.report.figures.chosen import chosen_figure
+
+        return chosen_figure(self._record, kind)
+
+    def export(self, path: PathLike, exact: bool = False, authors: str = "") -> Path:
+        """Write the fitted equation, as `fitkit export` does, and return the file's path.
+
+        Args:
+            path: Ends in .py, .c, .f90, .m, .xlsx or .tex. Any other ending gives a set file.
+            exact: Whether to write all digits, and not the printed ones.
+            authors: Who to cite.
+        """
+        from fitkit.workflow.exporting import export
+
+        for message in export(self._record, Path(path), exact, self._trusted, authors).warnings:
+            warnings.warn(message, FitWarning, stacklevel=2)
+        return Path(path)
+
+    def to_lmfit(self) -> "Parameters":
+        """The values as `lmfit.Parameters`, with bounds, standard errors and correlations."""
+        return lmfit_parameters(self._executable())
 
     def save(self, out: PathLike = "runs") -> Path:
         """Write a new run folder under `out`, and return its path."""
@@ -190,6 +217,7 @@ def fit(config: ConfigLike, data: "DataFrame | None" = None) -> Run:
 
     Args:
         config: A TOML file, the name of a published set, or a dict with a config's keys.
+            There, `start_from` and `hold_from` may be a `Run`, and `model` a subclass of `Model`.
         data: The table for every dataset that names no file, with headers such as "T/K".
 
     Returns:
@@ -324,13 +352,22 @@ def _as_run(item: "Run | ConfigLike") -> Run | list[Job]:
 def _jobs(config: ConfigLike, data: "DataFrame | None") -> list[Job]:
     file = None if data is None else _frame_as_input(data)
     if isinstance(config, Mapping):
-        return jobs_from_table(plain(config, keep_non_finite=True), Path(), "config", file)
+        given = GivenObjects()
+        table = plain(given.named(_with_records(config)), keep_non_finite=True)
+        return jobs_from_table(table, Path(), "config", file, given=given)
     if not isinstance(config, str | os.PathLike):
         raise InputError(
             f"Found a {type(config).__name__} in place of a config.",
             hint="Give a path or a dict, each as an argument of its own.",
         )
     return jobs_from_file(*resolve_reference(os.fspath(config), Path()), data=file)
+
+
+def _with_records(value: Any) -> Any:
+    """A config with the record of each run that it holds."""
+    if isinstance(value, Mapping):
+        return {key: _with_records(item) for key, item in value.items()}
+    return value._record if isinstance(value, Run) else value
 
 
 def _frame_as_input(data: "DataFrame") -> InputFile:
@@ -349,6 +386,13 @@ def _frame(columns: Mapping[str, Any], index: list[str] | None = None) -> "DataF
     from pandas import DataFrame
 
     return DataFrame(dict(columns), index=index)
+
+
+def _warn_of_prediction(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        if notice.warning:
+            label = f"[{EDITED}]: " if notice.code == EDITED else ""
+            warnings.warn(label + notice.message, FitWarning, stacklevel=3)
 
 
 def _warn(name: str, notices: Iterable[StoredNotice]) -> None:

@@ -7,7 +7,6 @@ import typer
 
 from fitkit.cli.output import RUNS, Json, Trust, print_json, tell, tell_edits
 from fitkit.core.errors import InputError
-from fitkit.core.writing import check_output, write_file
 from fitkit.report.terminal import aligned, headline, printable
 
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
@@ -56,27 +55,32 @@ def verify(run: RunFolder, trust: Trust = False) -> None:
 
 def export(
     run: RunFolder,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The .toml file to write.")],
-    authors: Annotated[str, typer.Option(help="Who to cite for the set.")] = "",
+    out: Annotated[
+        Path,
+        typer.Option(
+            metavar="FILE",
+            help="Ends in .py, .c, .f90, .m, .xlsx or .tex; any other ending gives a set file.",
+        ),
+    ],
+    authors: Annotated[str, typer.Option(help="Who to cite.")] = "",
     exact: Annotated[
         bool,
         typer.Option(
-            "--exact", help="Write all digits and the covariance, not the printed digits."
+            "--exact",
+            help="Write all digits, not the printed ones; in a set file, also the covariance.",
         ),
     ] = False,
+    trust: Trust = False,
 ) -> None:
-    """Save a run's coefficients as a published-set file."""
-    from fitkit.config.toml import to_toml
-    from fitkit.results.export import as_parameter_set
+    """Write a run's equation as code, a spreadsheet or LaTeX, or its values as a set file."""
     from fitkit.results.members import blaming_folders
     from fitkit.results.reading import read_run
+    from fitkit.workflow import exporting
 
-    check_output(out, replace=False)
     with blaming_folders([run]):
         record = read_run(run)
-        table = as_parameter_set(record, as_printed=not exact)
+        exported = exporting.export(record, out, exact, trust, authors)
     tell_edits(record.result)
-    if authors:
-        table["authors"] = authors
-    write_file(to_toml(table), out, replace=False)
-    print(f'Wrote {out}. A config can name it: start_from = "{out.name}".')
+    for message in exported.warnings:
+        tell(f"warning: {message}")
+    print(printable(exported.summary))

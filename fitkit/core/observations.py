@@ -67,6 +67,7 @@ class Observations:
         fit: False if the whole block is reported but not fitted.
         read_by_mass: For each quantity of the file that has a `mass_unit`, whether the file gave it
             by mass and not by amount.
+        file_units: The unit in which the file gave each physical quantity that it has a column of.
     """
 
     quantity: str
@@ -83,6 +84,7 @@ class Observations:
     weight: float = 1.0
     fit: bool = True
     read_by_mass: Mapping[str, bool] = field(default_factory=dict)
+    file_units: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.measured)

@@ -11,6 +11,8 @@ from fitkit.core.files import InputFile, read_file
 from fitkit.results.export import as_parameter_set
 from fitkit.results.job import Job
 from fitkit.results.reading import is_run, read_run, require_trust
+from fitkit.workflow.configs.folder import ConfigFolder
+from fitkit.workflow.configs.objects import GivenObjects
 from fitkit.workflow.configs.prepare import drafts_of, prepare_jobs
 from fitkit.workflow.execution.execute import execute
 
@@ -66,7 +68,12 @@ def jobs_from_file(
 
 
 def jobs_from_table(
-    table: Toml, base: Path, label: str, data: InputFile | None = None, chain: tuple[Path, ...] = ()
+    table: Toml,
+    base: Path,
+    label: str,
+    data: InputFile | None = None,
+    chain: tuple[Path, ...] = (),
+    given: GivenObjects | None = None,
 ) -> list[Job]:
     """Every job of a config.
 
@@ -76,18 +83,20 @@ def jobs_from_table(
         label: Its name in messages.
         data: Stands in for the file of every dataset that names none.
         chain: The configs that led to this one, by naming each other.
+        given: The runs and classes that some of its names stand for.
     """
     if data:
         table = table | {"dataset": as_list(table.get("dataset", {}))}
     drafts = drafts_of(table)
-    sets: dict[str, Toml | InputError] = {}
+    folder = ConfigFolder(base, given)
+    sets: dict[str, Toml | InputError] = dict(folder.given.sets)
     for draft in drafts:
         for name in draft.references.values():
             try:
                 sets[name] = sets.get(name) or _parameter_set(name, base, chain)
             except InputError as error:  # reported with the config's other problems
                 sets[name] = error
-    return prepare_jobs(drafts, sets, base, label, data)
+    return prepare_jobs(drafts, sets, folder, label, data)
 
 
 def require_one(jobs: list[Job], path: Path) -> Job:

@@ -61,7 +61,18 @@ def observe(
         weight=spec.weight,
         fit=spec.fit,
         read_by_mass=read_by_mass,
+        file_units=_file_units(rows, (quantity, *inputs)),
     )
+
+
+def _file_units(rows: TableRows, names: Sequence[str]) -> dict[str, str]:
+    units = {}
+    for name in names:
+        found = rows.read(name)
+        is_physical = not rows.view.needs.read_as(name).is_column
+        if is_physical and found.file_unit and not found.from_volume:
+            units[name] = found.file_unit
+    return units
 
 
 def usable_rows(rows: TableRows, quantity: str, inputs: Sequence[str]) -> Array:
@@ -167,6 +178,7 @@ def join_blocks(blocks: Sequence[Observations]) -> Observations:
         weight=first.weight,
         fit=first.fit,
         read_by_mass=read_by_mass,
+        file_units=first.file_units,
     )
 
 

@@ -6,15 +6,17 @@ from fitkit.config.parameter_set import ModelSpec
 from fitkit.core.files import InputFile, gather, read_file
 from fitkit.models import model_class, model_from_file
 from fitkit.models.base import Model
+from fitkit.workflow.configs.objects import GivenObjects
 
 
 class ConfigFolder:
-    """The folder that a config's paths start from."""
+    """The folder that a config's paths start from, and the objects that stand in for files."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, given: GivenObjects | None = None) -> None:
         self.path = path
+        self.given = given or GivenObjects()
         self._data: dict[tuple[str, ...], list[InputFile]] = {}
-        self._model_files: dict[str, InputFile] = {}
+        self._model_files: dict[str, InputFile] = dict(self.given.files)
         self._model_classes: dict[tuple[str, str], type[Model]] = {}
 
     def data_files(self, patterns: list[str]) -> list[InputFile]:
@@ -34,6 +36,8 @@ class ConfigFolder:
         """The class that a `[model]` table names. A model file is run as code."""
         if not spec.file:
             return model_class(spec.name)
+        if spec.file in self.given.classes:
+            return self.given.classes[spec.file]
         key = spec.file, spec.name
         if key not in self._model_classes:
             self._model_classes[key] = model_from_file(self.model_file(spec.file), spec.name)

@@ -50,21 +50,24 @@ def drafts_of(table: Toml) -> list[Draft]:
 
 
 def prepare_jobs(
-    drafts: list[Draft], sets: NamedSets, base: Path, label: str, data: InputFile | None = None
+    drafts: list[Draft],
+    sets: NamedSets,
+    folder: ConfigFolder,
+    label: str,
+    data: InputFile | None = None,
 ) -> list[Job]:
     """Check a config's drafts and read their files. No fit is run.
 
     Args:
         drafts: The fits of one config.
         sets: Every parameter set that they name.
-        base: The folder that their paths start from.
+        folder: The folder that their paths start from.
         label: The config's name in messages.
         data: Stands in for the file of every dataset that names none.
 
     Raises:
         InputError: With every problem of the config at once.
     """
-    folder = ConfigFolder(base)
     checks = [_check(draft, sets, folder, needs_files=data is None) for draft in drafts]
     raise_all(label, [problem for check in checks for problem in check.problems])
     jobs = []

@@ -9,7 +9,7 @@ import numpy as np
 
 from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError, listed
-from fitkit.core.files import read_file
+from fitkit.core.files import InputFile, read_file
 from fitkit.core.notices import Notice
 from fitkit.core.units import parse_amount, split_amount
 from fitkit.data.extract.datasets import load_states
@@ -19,11 +19,15 @@ from fitkit.workflow.prediction.predictor import MAX_STATES, Predictor
 DEFAULT_COUNT = 11
 
 
-def paired_states(predictor: Predictor, given: Mapping[str, Any]) -> State:
+def paired_states(
+    predictor: Predictor, given: Mapping[str, Any], in_table: State | None = None
+) -> State:
     """States in SI from numbers, texts with units, or arrays of either, paired as in numpy."""
-    arrays = {}
+    arrays = dict(in_table or {})
     for word, value in given.items():
         name = predictor.input_named(word)
+        if in_table and name in in_table:
+            raise InputError(f"{name} is given twice: in the table, and as an argument.")
         array = np.asarray(value)
         if array.dtype.kind not in "iuf":
             amounts = [_amount(predictor, name, str(item)) for item in array.flat]
@@ -65,7 +69,7 @@ def parse_states(predictor: Predictor, words: Sequence[str]) -> tuple[State, lis
 def _axis(predictor: Predictor, word: str) -> tuple[State, list[Notice]]:
     name, equals, text = word.partition("=")
     if not equals or name == "file":
-        return _states_in_file(predictor, Path(text if equals else word))
+        return states_in_file(predictor, read_file(Path(text if equals else word)))
     name = predictor.input_named(name.strip())
     try:
         return {name: _values(predictor, name, text)}, []
@@ -73,10 +77,11 @@ def _axis(predictor: Predictor, word: str) -> tuple[State, list[Notice]]:
         raise error.within(word[:80]) from None
 
 
-def _states_in_file(predictor: Predictor, path: Path) -> tuple[State, list[Notice]]:
+def states_in_file(predictor: Predictor, file: InputFile) -> tuple[State, list[Notice]]:
+    """The states in SI at the rows of a table, and the notices from reading it."""
     model = predictor.model
     quantities = {name: model.quantity(name) for name in predictor.inputs}
-    columns, notices = load_states(read_file(path), quantities, model.fluid)
+    columns, notices = load_states(file, quantities, model.fluid)
     # A file's measured values are what the model is to be set beside, not an input.
     measured = model.needs().properties
     inputs = {name: values for name, values in columns.items() if name not in measured}
