@@ -96,8 +96,8 @@ def _searches(fluid: Fluid) -> Iterator[tuple[list[Any], bool]]:
     if _may_be_synonym(fluid.name.strip()):
         for everything in (False, True):
             records = [record for record in _records(everything) if name in record.synonyms]
-            # "n-hexadecane" only stresses what "hexadecane" says.
-            is_own = all(name == f"n-{record.common_name}" for record in records)
+            # "n-hexadecane" and "n-butanol" say the same as "hexadecane" and "1-butanol".
+            is_own = all(name == f"n-{record.common_name.removeprefix('1-')}" for record in records)
             yield records, is_own
 
 

@@ -150,6 +150,11 @@ def known_fluid(name: str) -> Fluid | None:
     return Fluid(record["name"], **constants, origins=dict.fromkeys(constants, FROM_TABLE))
 
 
+def is_identified(fluid: Fluid) -> bool:
+    """Whether its compound is certain: it is in our table, or has synonyms and a CAS number."""
+    return bool(fluid_record(fluid.name) or (fluid.synonyms and fluid.cas))
+
+
 def is_name_of(name: str, fluid: Fluid) -> bool:
     """Whether a name is that of this fluid: one of its synonyms, or a spelling from the table."""
     known = known_fluid(name)

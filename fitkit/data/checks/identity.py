@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
-from fitkit.core.fluids import Fluid, is_name_of, known_fluid
+from fitkit.core.fluids import Fluid, is_identified, is_name_of, known_fluid
 from fitkit.core.notices import Notice
 from fitkit.data.checks.pooling import distinct_labels, is_composition
 from fitkit.data.tables.table import Table
@@ -66,7 +66,7 @@ def check_marks(marks: Sequence[Mark], fluid: Fluid | None, of_columns: bool) ->
     first_of_kind: dict[str, Mark] = {}
     for mark in marks:
         first = first_of_kind.setdefault(mark.kind, mark)
-        if not mark.kind and fluid and known_fluid(fluid.name):
+        if not mark.kind and fluid and is_identified(fluid):
             message = f"{mark.place} seems to be about {mark.value}, and is fitted as {fluid.name}."
             notices.append(Notice("fluid-assumed", message))
         elif first.value != mark.value:

@@ -9,6 +9,7 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import (
     MOLAR_MASS_TOLERANCE,
     Fluid,
+    is_identified,
     is_name_of,
     is_same_compound,
     known_fluid,
@@ -117,8 +118,7 @@ def _pick(compounds: list[Fluid], spec: DatasetSpec, fluid: Fluid | None, place:
 
 def _refuse_other_substance(fluid: Fluid, compound: Fluid, mismatch: str) -> None:
     """Their names differ, as `mismatch` says. Refuse them if they cannot be one substance."""
-    is_identified = known_fluid(fluid.name) or (fluid.synonyms and fluid.cas)
-    must_differ = bool(is_identified and known_fluid(compound.name))
+    must_differ = bool(is_identified(fluid) and known_fluid(compound.name))
     if fluid.molar_mass and compound.molar_mass:
         mismatch += f" ({compound.molar_mass * 1e3:.6g} and {fluid.molar_mass * 1e3:.6g} g/mol)"
         if not math.isclose(fluid.molar_mass, compound.molar_mass, rel_tol=MOLAR_MASS_TOLERANCE):

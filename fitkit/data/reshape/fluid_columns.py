@@ -96,7 +96,7 @@ def with_compounds_marked(
     """The tables, with the best column of compounds in each headed as that.
 
     One name throughout, which is no known fluid, leaves nothing to choose or to check. Then the
-    column counts only if the config has no name for the fluid.
+    column counts only if the config has no name for the fluid, or has synonyms to check it with.
     """
     best = {}
     names: set[str] = set()
@@ -106,7 +106,7 @@ def with_compounds_marked(
             best[table] = columns[0]
             names.update(columns[0].labels())
     names.discard("")
-    is_named = bool(fluid and fluid.name) and not spec.compound
+    is_named = bool(fluid and fluid.name and not fluid.synonyms) and not spec.compound
     if is_named and len(names) == 1 and not known_fluid(next(iter(names))):
         return list(tables)
     return [_marked(table, best[table]) if table in best else table for table in tables]

@@ -23,7 +23,7 @@ def stored_constants(fluid: Fluid) -> dict[str, FluidConstant]:
 def fluid_notices(fluid: Fluid, needed: tuple[str, ...]) -> list[Notice]:
     """Which compound was taken, and which of its constants are or may be estimates.
 
-    An estimate draws a warning if it is `needed` by the model. The others serve only for starts
+    An estimate draws a warning if it is `needed` by the model. The others serve for starts
     and checks.
     """
     notices = [fluid.taken_as] if fluid.taken_as else []
@@ -39,6 +39,6 @@ def fluid_notices(fluid: Fluid, needed: tuple[str, ...]) -> list[Notice]:
         if name in needed:
             message += f" If you have a measured one, give {name} in a [fluid] table."
         else:
-            message += " It serves only for starts and checks."
+            message += " It serves for starts, checks and telling phases apart."
         notices.append(Notice(ESTIMATED, message, bool(constant.estimate) and name in needed))
     return notices
