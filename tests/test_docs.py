@@ -77,7 +77,8 @@ def test_links(page):
 
 def test_every_config_key_and_public_name_is_documented():
     manual = "".join(
-        (ROOT / "docs" / name).read_text("utf-8") for name in ("config.md", "data.md", "python.md")
+        (ROOT / "docs" / name).read_text("utf-8")
+        for name in ("config.md", "data.md", "fluids.md", "python.md")
     )
     schema = Config.model_json_schema()
     keys = {key for table in (schema, *schema["$defs"].values()) for key in table["properties"]}

@@ -83,6 +83,56 @@ def test_a_table_or_a_column_gets_what_the_run_needs(tmp_path, monkeypatch, flui
     assert_verifies_without_library(tmp_path, monkeypatch)
 
 
+def thermoml(folder, fluid, compound):
+    """One density of a compound, which is described by these elements."""
+    described = "".join(f"<{tag}>{text}</{tag}>" for tag, text in compound.items())
+    state = "".join(
+        f"<Constraint><ConstraintID><ConstraintType><{tag}>{name}</{tag}></ConstraintType>"
+        f"</ConstraintID><nConstraintValue>{value}</nConstraintValue></Constraint>"
+        for tag, name, value in [
+            ("eTemperature", "Temperature, K", 298),
+            ("ePressure", "Pressure, kPa", 101),
+        ]
+    )
+    (folder / "d.xml").write_text(f"""<?xml version="1.0"?>
+<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">
+<Compound><nCompIndex>1</nCompIndex>{described}</Compound>
+<PureOrMixtureData><Component><nCompIndex>1</nCompIndex></Component>
+<Property><nPropNumber>1</nPropNumber><Property-MethodID><PropertyGroup><VolumetricProp>
+<ePropName>Mass density, kg/m3</ePropName></VolumetricProp></PropertyGroup></Property-MethodID>
+<PropPhaseID><ePropPhase>Liquid</ePropPhase></PropPhaseID>
+<ePresentation>Direct value, X</ePresentation></Property>{state}
+<NumValues><PropertyValue><nPropNumber>1</nPropNumber><nPropValue>806</nPropValue></PropertyValue>
+</NumValues></PureOrMixtureData></DataReport>""")
+    return run_config(folder, liquid(folder, fluid) | {"dataset": {"path": "d.xml"}})
+
+
+@pytest.mark.parametrize("fluid", [None, "1-butanol"])
+@pytest.mark.parametrize(
+    "identifier",
+    [
+        {"RegNum": "<nCASRNum>71363</nCASRNum>"},
+        {"sStandardInChIKey": "LRHPLDYGYMQRHN-UHFFFAOYSA-N"},
+    ],
+)
+def test_a_files_identifier_finds_its_compound(tmp_path, monkeypatch, fluid, identifier):
+    compound = identifier | {"sCommonName": "alcohol B", "sFormulaMolec": "C4H10O"}
+    result = thermoml(tmp_path, fluid, compound).result
+    assert codes(result) == set()
+    assert result["fluid_constants"]["critical_temperature"]["value"] == 563.0
+    assert origins(result)["molar_mass"] == ("chemicals" if fluid else "data")
+    assert_verifies_without_library(tmp_path, monkeypatch)
+
+
+def test_a_file_that_contradicts_the_match_is_refused(tmp_path):
+    # Propanoic acid's formula has nearly the mass of butanol.
+    other_formula = {"sCommonName": "1-butanol", "sFormulaMolec": "C3H6O2"}
+    assert "needs the fluid's critical temperature" in thermoml(tmp_path, None, other_formula).err
+    assert "C3H6O2" in thermoml(tmp_path, "1-butanol", other_formula).err
+    isomer = {"sCommonName": "2-butanol", "sStandardInChIKey": "BTANRVKWQNVYAZ-UHFFFAOYSA-N"}
+    assert 'has data for "2-butanol"' in thermoml(tmp_path, "1-butanol", isomer).err
+
+
 def test_each_constant_has_its_origin_on_the_page(tmp_path):
     (tmp_path / "own.py").write_text(OWN_MODEL)
     fluid = {"name": "ethanol", "critical_temperature": 514}

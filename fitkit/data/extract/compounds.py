@@ -9,6 +9,7 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import (
     MOLAR_MASS_TOLERANCE,
     Fluid,
+    formula_atoms,
     is_identified,
     is_name_of,
     is_same_compound,
@@ -66,12 +67,20 @@ def choose_compound(
 
 
 def _refuse_other_structure(fluid: Fluid, compound: Fluid, place: str) -> None:
-    """Refuse an isomer of a fluid from the library. An InChIKey starts with how atoms are bound."""
+    """Refuse a compound whose formula or InChIKey is not that of a fluid from the library."""
+    if not fluid.synonyms:
+        return
+    ours, theirs = formula_atoms(fluid.formula), formula_atoms(compound.formula)
     have_keys = INCHI_KEY.fullmatch(fluid.inchi) and INCHI_KEY.fullmatch(compound.inchi)
-    if fluid.synonyms and have_keys and fluid.inchi[:14] != compound.inchi[:14]:
-        problem = f'{place} has data for "{compound.name}" ({compound.inchi}), '
-        problem += f'but the fluid is "{fluid.name}" ({fluid.inchi}).'
-        raise InputError(problem, key="fluid", hint=_CORRECT_THE_FLUID)
+    if ours and theirs and ours != theirs:
+        of_fluid, of_file = fluid.formula, compound.formula
+    elif have_keys and fluid.inchi[:14] != compound.inchi[:14]:  # the rest is on stereoisomers
+        of_fluid, of_file = fluid.inchi, compound.inchi
+    else:
+        return
+    problem = f'{place} has data for "{compound.name}" ({of_file}), '
+    problem += f'but the fluid is "{fluid.name}" ({of_fluid}).'
+    raise InputError(problem, key="fluid", hint=_CORRECT_THE_FLUID)
 
 
 def _leaves_no_doubt(tables: Sequence[Table], spec: DatasetSpec) -> bool:

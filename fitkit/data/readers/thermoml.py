@@ -13,6 +13,7 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid, formula_mass
+from fitkit.data.readers._file_fluid import file_fluid
 from fitkit.data.readers._thermoml_blocks import block_tables
 from fitkit.data.readers._thermoml_terms import matching_fluid, mixture_problem, reference_notices
 from fitkit.data.readers._xml_tree import parse_xml, text_at
@@ -144,9 +145,9 @@ def _compound(element: Element) -> Fluid:
     fluid = matching_fluid([cas_number, inchi_key, *names], molar_mass)
     if fluid:
         return fluid
-    if names:
-        return Fluid(names[0], molar_mass)
-    return Fluid(formula or "unnamed", molar_mass)
+    name = names[0] if names else formula or "unnamed"
+    inchi = inchi_key or text_at(element, "sStandardInChI")
+    return file_fluid(name, molar_mass, formula, cas_number, inchi)
 
 
 def _citation(root: Element) -> str | None:
