@@ -41,6 +41,7 @@ OF_ONE = {
 FORMULAS = {f"{name}(x^2 / a)": function(X**2 / A) for name, function in OF_ONE.items()} | {
     "arccosh(a * x)": sympy.acosh(A * X),
     "sign(x - a) * x": -X,
+    "root(r, a - r^3 * x, 0, 9) + root(x, x - a^2, x, 5)": (A / X) ** sympy.Rational(1, 3) + A**2,
     "within(x^3, 0, a)": X**3,
     "min(x^2, a, 9) + max(x, a - x)": X**2 + A - X,
     "where(x > a, ln(x - a), x^3) * (x <= 1)": X**3,

@@ -7,13 +7,25 @@ from typing import Any
 import numpy as np
 
 from fitkit.core.equation.functions import FUNCTIONS
-from fitkit.core.equation.nodes import Call, Name, Node, Number, Sum, call, names_in, substituted
+from fitkit.core.equation.nodes import (
+    HALVINGS,
+    Call,
+    Name,
+    Node,
+    Number,
+    Root,
+    Sum,
+    call,
+    names_in,
+    substituted,
+)
 from fitkit.core.equation.parser import parse
 from fitkit.core.errors import InputError
 
 ZERO = Number.of(0)
 ONE = Number.of(1)
 _NOT_LINEAR = 2
+_TINY_STEP = 1e-30
 
 
 def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
@@ -25,10 +37,32 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
             return values[name]
         case Call(function, arguments):
             return FUNCTIONS[function].compute(*[evaluate(each, values) for each in arguments])
+        case Root():
+            return _root(node, values)
     total = 0.0
     for number in range(node.first, node.last + 1):
         total = total + evaluate(node.term, {**values, node.index: np.float64(number)})
     return total
+
+
+def _root(node: Root, values: Mapping[str, Any]) -> Any:
+    """Found among the real numbers. One step of Newton's method then carries a complex step."""
+    real = {name: np.real(values[name]) for name in names_in(node)}
+
+    def at(unknown: Any, known: Mapping[str, Any] = real) -> Any:
+        return evaluate(node.function, {**known, node.unknown: unknown})
+
+    low, high = evaluate(node.low, real), evaluate(node.high, real)
+    rise = np.sign(at(high))
+    reach = np.where(np.sign(at(low)) * rise < 0, rise * (high - low) / 2, np.nan)
+    root = (low + high) / 2
+    for _ in range(HALVINGS):
+        reach = reach / 2
+        root = root - np.sign(at(root)) * reach
+    if not any(np.iscomplexobj(values[name]) for name in real):
+        return root
+    slope = np.imag(at(root + 1j * _TINY_STEP)) / _TINY_STEP
+    return root - 1j * np.imag(at(root, values)) / slope
 
 
 def derivative(node: Node, slopes: Mapping[str, Node]) -> Node:
@@ -41,7 +75,18 @@ def derivative(node: Node, slopes: Mapping[str, Node]) -> Node:
         case Sum(index, _, _, term):
             slope = derivative(term, {**slopes, index: ZERO})
             return ZERO if slope == ZERO else replace(node, term=slope)
+        case Root():
+            return _derivative_of_root(node, slopes)
     return ZERO
+
+
+def _derivative_of_root(node: Root, slopes: Mapping[str, Node]) -> Node:
+    """By the implicit function theorem."""
+    by_others = derivative(node.function, {**slopes, node.unknown: ZERO})
+    if by_others == ZERO:
+        return ZERO
+    by_unknown = derivative(node.function, {node.unknown: ONE})
+    return substituted(call("neg", call("/", by_others, by_unknown)), {node.unknown: node})
 
 
 def _derivative_of_call(node: Call, slopes: Mapping[str, Node]) -> Node:
@@ -117,6 +162,8 @@ def degree(node: Node, degrees: Mapping[str, int]) -> int:
         case Call(function, arguments):
             found = _degree_of_call(function, [degree(each, degrees) for each in arguments])
             return min(found, _NOT_LINEAR)
+        case Root():
+            return _NOT_LINEAR * any(degrees.get(name) for name in names_in(node))
     return 0
 
 

@@ -42,7 +42,22 @@ class Sum:
     term: "Node"
 
 
-Node = Number | Name | Call | Sum
+@dataclass(frozen=True)
+class Root:
+    """The value of `unknown` between `low` and `high` at which `function` is zero.
+
+    It is found by halving that range `HALVINGS` times. It has no value unless the function has
+    opposite signs at the two ends, which should be chosen so that one root lies between them.
+    """
+
+    unknown: str
+    function: "Node"
+    low: "Node"
+    high: "Node"
+
+
+Node = Number | Name | Call | Sum | Root
+HALVINGS = 60
 
 
 def call(function: str, *arguments: Node) -> Call:
@@ -60,6 +75,9 @@ def names_in(node: Node) -> list[str]:
             return list(dict.fromkeys(names))
         case Sum(index, _, _, term):
             return [name for name in names_in(term) if name != index]
+        case Root(unknown, function, low, high):
+            inside = [name for name in names_in(function) if name != unknown]
+            return list(dict.fromkeys([*inside, *names_in(low), *names_in(high)]))
     return []
 
 
@@ -73,4 +91,8 @@ def substituted(node: Node, replacements: Mapping[str, Node]) -> Node:
         case Sum(index, _, _, term):
             others = {name: new for name, new in replacements.items() if name != index}
             return replace(node, term=substituted(term, others))
+        case Root(unknown, function, low, high):
+            others = {name: new for name, new in replacements.items() if name != unknown}
+            ends = substituted(low, replacements), substituted(high, replacements)
+            return Root(unknown, substituted(function, others), *ends)
     return node

@@ -6,12 +6,12 @@ import re
 from functools import lru_cache, reduce
 
 from fitkit.core.equation.functions import ALIASES, FUNCTIONS, NAMED_FUNCTIONS
-from fitkit.core.equation.nodes import Name, Node, Number, Sum, call
+from fitkit.core.equation.nodes import HALVINGS, Name, Node, Number, Root, Sum, call
 from fitkit.core.errors import InputError, suggest
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
-MAX_TERMS = 100_000  # the product of the lengths of a formula's sums
+MAX_TERMS = 100_000  # the product of the lengths of a formula's sums, and of the steps to its roots
 
 _OPERATORS: dict[type, str] = {
     ast.Add: "+",
@@ -35,6 +35,7 @@ _GRAMMAR = (
     f"{', '.join(NAMED_FUNCTIONS)}."
 )
 _SUM_HINT = "Write it as sum(j, 1, 10, x^j), with whole numbers for its ends."
+_ROOT_HINT = "Write it as root(x, x^3 - a, 0, 10): the unknown, what is zero, and two ends."
 
 
 @lru_cache(maxsize=1024)
@@ -112,6 +113,8 @@ class _Translator:
         name = word if word.lower() == "log" else word.lower()
         if name == "sum":
             return self._sum(arguments)
+        if name == "root":
+            return self._root(arguments)
         name = ALIASES.get(name, name)
         if name not in FUNCTIONS:
             hint = suggest(word, NAMED_FUNCTIONS)
@@ -131,8 +134,18 @@ class _Translator:
             case [Name(index), Number(first), Number(last), term]:
                 is_whole = first.is_integer() and last.is_integer()
                 if is_whole and first <= last:
-                    self._terms *= int(last - first) + 1
-                    if self._terms > MAX_TERMS:
-                        raise InputError("its sums have too many terms.")
+                    self._count(int(last - first) + 1, "its sums have too many terms.")
                     return Sum(index, int(first), int(last), term)
         raise InputError("the sum cannot be read.", hint=_SUM_HINT)
+
+    def _root(self, arguments: list[Node]) -> Root:
+        match arguments:
+            case [Name(unknown), function, low, high]:
+                self._count(HALVINGS, "its roots take too many steps.")
+                return Root(unknown, function, low, high)
+        raise InputError("the root cannot be read.", hint=_ROOT_HINT)
+
+    def _count(self, terms: int, problem: str) -> None:
+        self._terms *= terms
+        if self._terms > MAX_TERMS:
+            raise InputError(problem)

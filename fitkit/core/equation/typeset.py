@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from fitkit.core.equation.nodes import Call, Name, Node, Number, Sum
+from fitkit.core.equation.nodes import Call, Name, Node, Number, Root, Sum
 
 # How tightly each operator binds. All else, such as a name or exp(x), is `ATOM`.
 BINDING = {"<": 0, "<=": 0, ">": 0, ">=": 0, "+": 1, "-": 1, "neg": 1, "*": 2, "/": 2, "^": 3}
@@ -61,6 +61,8 @@ def _as_printed(node: Node) -> Node:
             return Call(function, tuple(map(_as_printed, arguments)))
         case Sum(index, first, last, term):
             return Sum(index, first, last, _as_printed(term))
+        case Root(unknown, function, low, high):
+            return Root(unknown, *map(_as_printed, (function, low, high)))
     return node
 
 
@@ -70,6 +72,12 @@ def _text(node: Node) -> str:
             return text
         case Sum(index, first, last, term):
             return f"sum({index}, {first}, {last}, {_text(term)})"
+        case Root(unknown, function, low, high):
+            return f"root({unknown}, {_text(function)}, {_text(low)}, {_text(high)})"
+    return _text_of_call(node)
+
+
+def _text_of_call(node: Call) -> str:
     texts = [_text(argument) for argument in node.arguments]
     if node.function not in BINDING:
         return f"{node.function}({', '.join(texts)})"
@@ -94,6 +102,10 @@ def _latex(node: Node, symbols: Mapping[str, str]) -> str:
             if binding(term) < BINDING["*"]:
                 body = _bracketed(body)
             return rf"\sum_{{{latex_name(index)}={first}}}^{{{last}}} {body}"
+        case Root(unknown, function, low, high):
+            x = _latex(Name(unknown), symbols)
+            ends = f"{_latex(low, symbols)} < {x} < {_latex(high, symbols)}"
+            return rf"\left\{{{x} :\ {_latex(function, symbols)} = 0,\ {ends}\right\}}"
     texts = [_latex(argument, symbols) for argument in node.arguments]
     if node.function in BINDING:
         return _latex_operation(node, texts)

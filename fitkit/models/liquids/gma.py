@@ -7,6 +7,7 @@ from pydantic import Field
 
 from fitkit.config.section import Section
 from fitkit.core.arrays import Array, State
+from fitkit.core.equation.equation import Equation
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Exhibit
 from fitkit.core.observations import Observations
@@ -22,6 +23,7 @@ from fitkit.models.base import (
     Values,
     molar_mass_constant,
 )
+from fitkit.models.liquids._equations import gma_equation
 from fitkit.models.liquids._gma_lines import isotherm_lines, line_exhibits
 from fitkit.models.liquids._intersections import intersection_exhibits
 from fitkit.models.liquids._shared import INPUTS, liquid_outputs, starting_densities
@@ -128,6 +130,12 @@ class Gma(Model):
             return internal_pressure * ATMOSPHERE
         expansivity = compressibility * (internal_pressure + pressure) / temperature
         return np.asarray(expansivity)
+
+    def equation_of(self, output: str) -> Equation | None:
+        """The density, its slopes and the internal pressure."""
+        if not self.outputs[output].fittable:
+            return None
+        return gma_equation().giving(output)
 
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
         """For the density, an evaluator with derivatives, whose root search starts at `near`."""

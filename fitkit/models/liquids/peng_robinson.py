@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 from fitkit.core.arrays import Array, State
+from fitkit.core.equation.equation import Equation
 from fitkit.models.base import Model
+from fitkit.models.liquids._equations import peng_robinson_equation
 from fitkit.models.liquids._shared import critical_constants, liquid_outputs
 from fitkit.physics import peng_robinson
 from fitkit.physics.constants import GAS_CONSTANT, MEGAPASCAL
@@ -39,17 +41,24 @@ class PengRobinson(Model):
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
         """The density in mol/m³, the expansivity in 1/K or the compressibility in 1/Pa."""
         density, expansivity, compressibility = peng_robinson.liquid(
-            state["temperature"],
-            state["pressure"],
-            self.constant("critical_temperature"),
-            self.constant("critical_pressure"),
-            self.constant("acentric_factor"),
+            state["temperature"], state["pressure"], *self._critical_point()
         )
         if output == "density":
             return density
         if output == "expansivity":
             return expansivity
         return compressibility
+
+    def equation_of(self, output: str) -> Equation:
+        """Any of the three outputs."""
+        return peng_robinson_equation(*self._critical_point()).giving(output)
+
+    def _critical_point(self) -> tuple[float, float, float]:
+        return (
+            self.constant("critical_temperature"),
+            self.constant("critical_pressure"),
+            self.constant("acentric_factor"),
+        )
 
     def constants(self) -> Mapping[str, str]:
         """R, and the fluid's Tc, pc and ω."""
