@@ -29,7 +29,7 @@ def gma_equation() -> Equation:
             "B = B0 - 2 * B1 / (R * T) + 2 * B2 * ln(T) / R",
             "q = 2 * p_atm / (R * T)",
             "r_i = where(B > 0, max(-0.6 * A / B, 0), 0)",
-            f"r_s = root(x, {stiffness('x')}, r_i, where(B > 0, r_i / 0.75, 2 * q))",
+            f"r_s = root(x, {stiffness('x')}, r_i, 2 * where(B > 0, r_i, q))",
             f"r_low = where({stiffness('r_i')} < 0, r_s, 0)",
             f"r_top = where({stiffness('(2 * q)')} < 0, r_s, 2 * q)",
             "r_high = where(B > 0, 2 * r_i + abs(q / B)^0.2, r_top)",
