@@ -55,7 +55,7 @@ _SIZES: dict[tuple[int, ...], dict[str, str | Fraction]] = {
         "mm": "1e-3",
         "μm um": "1e-6",
         "nm": "1e-9",
-        "Å A angstrom Ang": "1e-10",
+        "Å A angstrom angstroms ångström ångströms Ang": "1e-10",
         "pm": "1e-12",
         "ft": "0.3048",
     },

@@ -44,6 +44,8 @@ class Parameter:
         at_zero: What it means if a fit drives it to zero, as a clause for the warning.
         at_infinity: The same, for a fit that drives it to infinity.
         of_potential: Marks the parameters of a pair potential, which belong together.
+        equivalents: Units of other dimensions in which it may be given, each with the factor
+            that takes it to `unit`.
     """
 
     name: str
@@ -62,6 +64,7 @@ class Parameter:
     at_zero: str = ""
     at_infinity: str = ""
     of_potential: bool = False
+    equivalents: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -144,6 +147,38 @@ class Evaluator:
     value: Callable[[Array], Array]
     with_jacobian: Callable[[Array], tuple[Array, Array]] | None = None
     barrier: Callable[[Array], Array] | None = None
+
+
+def _no_other_form(form: str, values: Values) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class PairPotential:
+    """What a comparison needs to know of a model's pair potential.
+
+    Attributes:
+        form: The name of the model that is this potential and no more, such as "mie"; or else
+            that of its collision integral.
+        sigma: The parameter that is σ in Å, or the constant term of σ(T).
+        epsilon: The same for ε/k in K.
+        curve: Gives u/ε against r/σ, from the values of the parameters.
+        remark: What a figure of that curve must say of it.
+        options_for: Gives the options with which this model takes a potential of another form,
+            from that form and its values; or None, if it cannot.
+        companions: Parameters that hold only with one potential, by the value that they must
+            have. Those that have None are fitted anew for each set.
+        companion_property: The property that these enter.
+    """
+
+    form: str
+    sigma: str
+    epsilon: str
+    curve: Callable[[Array, Values], Array]
+    remark: str = ""
+    options_for: Callable[[str, Values], Mapping[str, object] | None] = _no_other_form
+    companions: Mapping[str, float | None] = field(default_factory=dict)
+    companion_property: str = ""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from fitkit.models._parts import (
     Limit,
     LimitedValue,
     Output,
+    PairPotential,
     Parameter,
     Procedure,
     Values,
@@ -33,6 +34,7 @@ __all__ = [
     "LimitedValue",
     "Model",
     "Output",
+    "PairPotential",
     "Parameter",
     "Procedure",
     "Values",
@@ -221,6 +223,10 @@ class Model:
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
         """The model's own tables and plots of a finished fit."""
         return ()
+
+    def pair_potential(self) -> PairPotential | None:
+        """The potential whose σ and ε/k are among the parameters, if there is one."""
+        return None
 
     def blend(self, other: "Model") -> "Model":
         """A model of the mixture with another fluid. Its theta is this model's, then the other's.

@@ -13,6 +13,9 @@ from fitkit.physics.constants import AVOGADRO
 from fitkit.physics.numerics import ArrayOrFloat, Curve, horner
 from fitkit.physics.potentials import bisect, lennard_jones
 
+COLDEST = 0.05  # the lowest T* at which B is computed
+TERMS = 160  # of its series, which that takes
+
 
 def covolume(sigma: ArrayOrFloat) -> Array:
     """b0 = (2/3) π N_A σ³ in m³/mol, the second virial coefficient of hard spheres; σ is in m."""
@@ -20,23 +23,26 @@ def covolume(sigma: ArrayOrFloat) -> Array:
 
 
 @cache
-def second_virial() -> Curve:
+def second_virial(power: int = 3) -> Curve:
     """B* = B/b0 as a function of T*, from 0.05 to 10,000.
 
         B* = Σ β_j T*^(−(2j+1)/4),   β_j = −2^(j+1/2) Γ((2j − 1)/4)/(4 j!)
+
+    This is Mie's series with n = 12. As there, another `power` s gives F(s).
 
     Example:
         >>> print(f"{second_virial()(1.0):.9f}")
         -2.538081336
     """
     beta = []
-    for j in range(160):
-        beta.append(-(2 ** (j + 0.5)) * math.gamma((2 * j - 1) / 4) / (4 * math.factorial(j)))
+    for j in range(TERMS):
+        gamma = math.gamma((6 * j - power) / 12)
+        beta.append(-(2 ** (j + power / 6)) * gamma * power / (12 * math.factorial(j)))
 
     def series(t_star: Array) -> Array:
-        return np.asarray(horner(beta, t_star**-0.5) * t_star**-0.25)
+        return np.asarray(horner(beta, t_star**-0.5) * t_star ** (-power / 12))
 
-    return Curve(series, 0.05, 1e4, pieces=2048)
+    return Curve(series, COLDEST, 1e4, pieces=2048)
 
 
 @cache

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fitkit.core.arrays import Array
+from fitkit.core.equation.functions import FUNCTIONS
 
 ArrayOrFloat = Array | float
 
@@ -12,6 +13,38 @@ ArrayOrFloat = Array | float
 def positive(value: ArrayOrFloat) -> Array:
     """The value, with NaN wherever it is not above zero."""
     return np.where(np.asarray(value).real > 0, value, np.nan)
+
+
+def within(value: ArrayOrFloat, low: float, high: float) -> Array:
+    """The value, with NaN wherever it lies outside a positive range by more than round-off."""
+    return np.asarray(FUNCTIONS["within"].compute(value, low * (1 - 1e-12), high * (1 + 1e-12)))
+
+
+def log_gamma(x: Array) -> Array:
+    """ln Γ(x) for positive x."""
+    return np.asarray(FUNCTIONS["lgamma"].compute(x))
+
+
+def terms_needed(exponent: Array) -> Array:
+    """How many terms bring a series like that of exp(exponent) to within round-off."""
+    return np.asarray(14 + exponent.real + 9 * np.sqrt(exponent.real))
+
+
+def power_series(coefficient: Callable[[Array], Array], x: Array, counts: Array) -> Array:
+    """Σ coefficient(j) xʲ from j = 1.
+
+    Args:
+        coefficient: Takes the j's along a new first axis, before those of x.
+        x: Of any shape.
+        counts: How many terms each x needs; NaN where it has no sum.
+    """
+    count = int(np.fmax.reduce(counts, axis=None, initial=1.0))
+    coefficients = coefficient(np.arange(1, count + 1).reshape(-1, *[1] * x.ndim))
+    total = np.array(coefficients[-1] * x)
+    for lower in coefficients[-2::-1]:
+        total += lower
+        total *= x
+    return total
 
 
 def horner(coefficients: Sequence[ArrayOrFloat], x: ArrayOrFloat) -> Array:

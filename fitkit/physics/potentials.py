@@ -31,12 +31,17 @@ def mie(n: float) -> Potential:
 
     One n gives one function, so that what is computed from it can be kept.
     """
-    prefactor = n / (n - 6) * (n / 6) ** (6 / (n - 6))
+    prefactor = mie_prefactor(n)
 
     def potential(x: Array) -> Array:
         return np.asarray(prefactor * (x**-n - x**-6.0))
 
     return potential
+
+
+def mie_prefactor(n: ArrayOrFloat) -> Array:
+    """The C in u/ε = C (x⁻ⁿ − x⁻⁶), which makes the well as deep as ε."""
+    return np.asarray(n / (n - 6) * (n / 6) ** (6 / (n - 6)))
 
 
 def sutherland(x: Array, gamma: ArrayOrFloat) -> Array:

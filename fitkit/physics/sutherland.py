@@ -18,10 +18,10 @@ from fitkit.core.arrays import Array
 from fitkit.physics import _perturbation as terms
 from fitkit.physics.hard_spheres import Form, contact_value
 from fitkit.physics.lennard_jones import covolume
-from fitkit.physics.numerics import ArrayOrFloat
+from fitkit.physics.numerics import ArrayOrFloat, terms_needed
 
 STEEPEST = terms.STEEPEST
-_COLDEST = 0.02  # the lowest T* at which B is computed
+COLDEST = 0.02  # the lowest T* at which B is computed
 
 
 def packing_fraction(density: ArrayOrFloat, sigma: ArrayOrFloat) -> Array:
@@ -103,10 +103,9 @@ def second_virial(t_star: Array, gamma: Array) -> tuple[Array, Array, Array]:
         >>> print(f"{virial[0]:.7f}")
         0.4537636
     """
-    beta = 1 / np.where(t_star.real >= _COLDEST, t_star, np.nan)
+    beta = 1 / np.where(t_star.real >= COLDEST, t_star, np.nan)
     # The terms peak near n = β, so the coldest state sets how many are needed.
-    largest_beta = float(np.fmax.reduce(beta.real, axis=None, initial=0.0))
-    n = np.arange(1, int(14 + largest_beta + 9 * largest_beta**0.5))
+    n = np.arange(1, int(terms_needed(np.fmax.reduce(beta.real, axis=None, initial=0.0))))
     weight = 3 / (n * terms.allowed_exponent(gamma) - 3)
     factorials = np.cumprod(n, dtype=float)
     coefficients = np.stack([weight, weight * n, weight * weight * n / 3], axis=-2) / factorials

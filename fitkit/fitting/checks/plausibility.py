@@ -142,8 +142,16 @@ def rival_notices(fit: Estimate) -> list[Notice]:
             "search. Have it return NaN where it has no answer."
         )
         notices.append(Notice("not-searched", message, warning=False))
+    for rival, only_physical in notable_rivals(fit):
+        notices.append(Notice("rival-minimum", _describe_rival(fit, rival, only_physical)))
+    return notices[:MOST_RIVAL_NOTICES]
+
+
+def notable_rivals(fit: Estimate) -> list[tuple[Rival, bool]]:
+    """The minima that a user must hear of, each with whether it is physical and the best is not."""
     if not fit.rivals:
-        return notices
+        return []
+    notable = []
     # Where the best is not fixed either, `unidentifiable` has said that other values fit.
     undetermined = fit.residuals is not None and len(fit.residuals.svd.null) > 0
     best_is_fixed = not fit.solution.flat and not undetermined
@@ -151,8 +159,8 @@ def rival_notices(fit: Estimate) -> list[Notice]:
     for rival in fit.rivals:
         only_physical = not best_is_physical and _is_physical(fit, rival.x)
         if rival.failure or only_physical or (rival.close and best_is_fixed):
-            notices.append(Notice("rival-minimum", _describe_rival(fit, rival, only_physical)))
-    return notices[:MOST_RIVAL_NOTICES]
+            notable.append((rival, only_physical))
+    return notable
 
 
 def _is_physical(fit: Estimate, x: Array) -> bool:

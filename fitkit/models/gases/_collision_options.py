@@ -1,13 +1,13 @@
 """The choice of collision integral in the conductivity models, and what follows from it."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field
 
 from fitkit.config.section import Section
 from fitkit.core.errors import listed
-from fitkit.models.base import Limit, value_of
+from fitkit.models.base import Limit, Values, value_of
 from fitkit.models.gases._limits import reduced_temperature_limit
 from fitkit.physics import potentials, transport
 from fitkit.physics.collisions import HIGHEST, LOWEST
@@ -23,17 +23,29 @@ class CollisionOptions(Section):
     mie_exponent: float = Field(12.0, ge=7, le=50, description="The n of the Mie n-6 potential.")
 
 
+def chosen_potential(options: CollisionOptions) -> potentials.Potential:
+    """u/ε against r/σ. The correlation has no potential of its own, and HFD-B is of its type."""
+    if options.collision_integral == "lennard-jones":
+        return potentials.lennard_jones
+    if options.collision_integral == "mie":
+        return potentials.mie(options.mie_exponent)
+    return potentials.hfd_b
+
+
 def chosen_collisions(options: CollisionOptions) -> transport.Collisions:
     """Ω22* and the functions of T* that follow from it. They are computed once in a process."""
-    match options.collision_integral:
-        case "correlation":
-            return transport.collisions_of(None)
-        case "lennard-jones":
-            return transport.collisions_of(potentials.lennard_jones)
-        case "mie":
-            return transport.collisions_of(potentials.mie(options.mie_exponent))
-        case "hfd-b":
-            return transport.collisions_of(potentials.hfd_b)
+    if options.collision_integral == "correlation":
+        return transport.collisions_of(None)
+    return transport.collisions_of(chosen_potential(options))
+
+
+def options_for(form: str, values: Values) -> dict[str, object] | None:
+    """The options that give a potential its own collision integral; None if it has none here."""
+    if form == "mie":
+        return {"collision_integral": form, "mie_exponent": values["n"]}
+    if form in get_args(CollisionOptions.model_fields["collision_integral"].annotation):
+        return {"collision_integral": form}
+    return None
 
 
 def potential_name(options: CollisionOptions) -> str:

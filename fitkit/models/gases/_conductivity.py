@@ -17,6 +17,7 @@ from fitkit.models.base import (
     Fitted,
     Limit,
     Model,
+    PairPotential,
     Values,
     molar_mass_constant,
     value_of,
@@ -171,6 +172,21 @@ class ConductivityModel(Model):
             t_star_given,
             *classical_limits(self.fluid, QUANTUM_IN_TRANSPORT, _FROM_KINETIC_THEORY),
         ]
+
+    def pair_potential(self) -> PairPotential:
+        """The potential behind Ω22*. λ_int goes with it, and is zero in a monatomic gas."""
+        form = self.options.collision_integral
+        potential = collision_options.chosen_potential(self.options)
+        return PairPotential(
+            form=form,
+            sigma="sigma",
+            epsilon="epsilon",
+            curve=lambda x, _: potential(x),
+            remark="with the shape of HFD-B" if form == "correlation" else "",
+            options_for=collision_options.options_for,
+            companions=dict.fromkeys(self._a_names, 0.0 if is_monatomic(self.fluid) else None),
+            companion_property="conductivity",
+        )
 
     def constants(self) -> Mapping[str, str]:
         """The molar mass, and where Ω22* comes from."""

@@ -25,7 +25,7 @@ def dilute_equation(molar_mass: float, a_names: Sequence[str]) -> Equation:
         f"T_star = within(T / positive(epsilon), {LOWEST!r}, {HIGHEST!r})",
         "x = ln(T_star)",
     ]
-    ln_omega = _polynomial([repr(coefficient) for coefficient in CORRELATION], "x")
+    ln_omega = polynomial_text([repr(coefficient) for coefficient in CORRELATION], "x")
     properties = [
         "Omega = exp(L)",
         "E_star = 1 + dL_dx / 4",
@@ -33,14 +33,15 @@ def dilute_equation(molar_mass: float, a_names: Sequence[str]) -> Equation:
         " / (d^2 * Omega)",
         "lambda_tr = 75/64 * k * sqrt(k * T / (pi * m)) * (1 + (8 * E_star - 7)^2 / 42)"
         " / (d^2 * Omega)",
-        f"lambda_int = {_polynomial(a_names, 'T')}",
+        f"lambda_int = {polynomial_text(a_names, 'T')}",
         "dilute_conductivity = lambda_tr + lambda_int",
     ]
     with_slope = Equation.parse([f"L = {ln_omega}"]).derivative("x")
     return Equation.parse(state) + with_slope + Equation.parse(properties)
 
 
-def _polynomial(coefficients: Sequence[str], variable: str) -> str:
+def polynomial_text(coefficients: Sequence[str], variable: str) -> str:
+    """A polynomial as a formula, from its coefficients' names or values, the constant first."""
     factors = ["", f" * {variable}"]
     factors += [f" * {variable}^{power}" for power in range(2, len(coefficients))]
     terms = [text + factor for text, factor in zip(coefficients, factors, strict=False)]

@@ -88,6 +88,7 @@ def potential_parameters(fluid: Fluid) -> list[Parameter]:
         symbol="ε/k",
         tolerance=molecules.EPSILON_TOLERANCE,
         at_zero=molecules.EPSILON_AT_ZERO,
+        equivalents=molecules.EPSILON_EQUIVALENTS,
         of_potential=True,
     )
     return [sigma, epsilon]

@@ -7,11 +7,17 @@ from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
 from fitkit.models._pooling import input_range
 from fitkit.models.base import Output
-from fitkit.physics.constants import ANGSTROM
+from fitkit.physics.constants import ANGSTROM, BOLTZMANN, GAS_CONSTANT, LIGHT_SPEED, PLANCK
 from fitkit.physics.lennard_jones import critical_epsilon, critical_estimate, critical_sigma
 
 SIGMA = Quantity("sigma", "σ", "m", "Å", 1 / ANGSTROM)
 EPSILON = Quantity.plain("epsilon", "K", "ε/k")
+# ε may also be given as the energy of a pair or of a mole of pairs, or as a wavenumber.
+EPSILON_EQUIVALENTS = (
+    ("J", 1 / BOLTZMANN),
+    ("J/mol", 1 / GAS_CONSTANT),
+    ("1/m", PLANCK * LIGHT_SPEED / BOLTZMANN),
+)
 
 # The relative standard errors above which they are called undetermined.
 SIGMA_TOLERANCE = 0.02

@@ -1,12 +1,14 @@
 """What the models with a temperature-dependent σ and ε/k share."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from pydantic import Field
 
 from fitkit.config.section import Section
 from fitkit.core.arrays import Array, State
+from fitkit.core.equation.equation import Equation
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
 from fitkit.models._linear_fits import linear_fit, powers_of
@@ -16,14 +18,16 @@ from fitkit.models.base import (
     LimitedValue,
     Model,
     Output,
+    PairPotential,
     Parameter,
     Values,
     value_of,
     values_by_name,
 )
 from fitkit.models.gases import _molecules as molecules
+from fitkit.models.gases._dilute_equation import polynomial_text
 from fitkit.models.gases._molecules import EPSILON, SIGMA
-from fitkit.physics.constants import ANGSTROM
+from fitkit.physics.constants import ANGSTROM, AVOGADRO
 from fitkit.physics.numerics import horner, positive
 
 # Takes σ in m, ε/k in K and all the values. Gives an output, its derivatives with respect to ln σ
@@ -38,9 +42,11 @@ _EPSILON_UNITS = ("K", "1", "1/K", "1/K^2", "1/K^3", "1/K^4", "1/K^5")
 class PairModel(Model):
     """A pair potential with σ(T) = Σ sigma_i T^i in Å and ε/k(T) = Σ epsilon_i T^i in K.
 
-    A subclass gives `predict_from_pair`, and `slopes` for the outputs whose derivatives it knows.
-    Its own parameters follow those of the two polynomials.
+    A subclass gives `reduced_potential`, `virial_lines`, `predict_from_pair`, and `slopes` for the
+    outputs whose derivatives it knows. Its own parameters follow those of the two polynomials.
     """
+
+    curve_remark = ""
 
     class Options(Section):
         """The degrees of the two polynomials."""
@@ -56,6 +62,7 @@ class PairModel(Model):
         epsilon_units = _EPSILON_UNITS[: self.options.epsilon_degree + 1]
         sigmas = _coefficients(SIGMA, sigma_units, molecules.SIGMA_AT_ZERO)
         epsilons = _coefficients(EPSILON, epsilon_units, molecules.EPSILON_AT_ZERO)
+        epsilons[0] = replace(epsilons[0], equivalents=molecules.EPSILON_EQUIVALENTS)
         self.parameters = [*sigmas, *epsilons]
         self._sigma_names = [parameter.name for parameter in sigmas]
         self._epsilon_names = [parameter.name for parameter in epsilons]
@@ -64,6 +71,38 @@ class PairModel(Model):
             "sigma": _polynomial_output(SIGMA, molecules.SIGMA_TOLERANCE, plotted=varies),
             "epsilon": _polynomial_output(EPSILON, molecules.EPSILON_TOLERANCE, plotted=varies),
         }
+
+    def reduced_potential(self, x: Array, values: Values) -> Array:
+        """u/ε against x = r/σ; infinite within a hard core."""
+        raise NotImplementedError
+
+    def virial_lines(self) -> list[str]:
+        """Lines that end in B_star = B/b0. They may use T_star, sigma in m and epsilon in K."""
+        raise NotImplementedError
+
+    def pair_potential(self) -> PairPotential:
+        """The constant terms of the two polynomials, and the curve."""
+        curve = self.reduced_potential
+        return PairPotential(self.name, "sigma0", "epsilon0", curve, self.curve_remark)
+
+    def equation_of(self, output: str) -> Equation | None:
+        """The second virial coefficient."""
+        if output != "second_virial":
+            return None
+        pair = [
+            "T = temperature",
+            f"sigma = {ANGSTROM!r} * positive({polynomial_text(self._sigma_names, 'T')})",
+            f"epsilon = positive({polynomial_text(self._epsilon_names, 'T')})",
+            "T_star = T / epsilon",
+        ]
+        scaled = [f"N_A = {AVOGADRO!r}", "second_virial = 2 / 3 * pi * N_A * sigma^3 * B_star"]
+        return Equation.parse([*pair, *self.virial_lines(), *scaled])
+
+    def why_no_equation(self, output: str) -> str:
+        """Only B has a series."""
+        return (
+            "it comes from a quadrature, and only this model's B(T) has a series"
+        )
 
     def predict_from_pair(
         self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State

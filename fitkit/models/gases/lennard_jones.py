@@ -10,20 +10,12 @@ from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Cell, Exhibit, Label, ReportColumn, ReportTable
 from fitkit.core.quantities import Quantity
 from fitkit.models._pooling import input_range
-from fitkit.models.base import Fitted, Limit, Model, Output, molar_mass_constant
+from fitkit.models.base import Fitted, Model, Output, Values
 from fitkit.models.gases._blend import Blend
-from fitkit.models.gases._limits import (
-    QUANTUM_IN_TRANSPORT,
-    QUANTUM_IN_VIRIALS,
-    classical_limits,
-    epsilon_limit,
-    reduced_temperature_limit,
-    sigma_limit,
-)
 from fitkit.models.gases._molecules import EPSILON, SIGMA, pair_from_critical_point, reduced_output
-from fitkit.models.gases._pair import PairModel, PairSlopes
+from fitkit.models.gases._pair import PairSlopes
+from fitkit.models.gases._potential_model import PotentialModel, mie_series
 from fitkit.physics import lennard_jones, potentials, transport
-from fitkit.physics.collisions import HIGHEST, LOWEST
 from fitkit.physics.constants import ANGSTROM
 from fitkit.physics.numerics import Curve, positive
 
@@ -36,7 +28,7 @@ _CRITICAL_SIGMA = replace(SIGMA, name="sigma_from_critical_point")
 _CRITICAL_EPSILON = replace(EPSILON, name="epsilon_from_critical_point")
 
 
-class LennardJones(PairModel):
+class LennardJones(PotentialModel):
     """A Lennard-Jones gas whose σ and ε/k are polynomials in T, after Mashal and Al-Rahia.
 
         σ(T) = Σ sigma_i T^i,   ε/k(T) = Σ epsilon_i T^i,   T* = T/(ε/k)
@@ -59,29 +51,19 @@ class LennardJones(PairModel):
         "or lower any degree above 0."
     )
     potential_name = "Lennard-Jones"
-    equations = (
-        "σ(T) = Σ sigma_i T^i,  ε/k(T) = Σ epsilon_i T^i,  T* = T/(ε/k)",
-        "B = b0 B*(T*),  C = b0² C*(T*),  b0 = (2/3) π N_A σ³",
-        "η = (5/16) √(m k T/π) [1 + (3/196)(8E* − 7)²] / (σ² Ω22*)",
-    )
-    latex = (
-        r"\sigma(T) = \sum_i \sigma_i T^i,\quad "
-        r"\varepsilon(T)/k = \sum_i \varepsilon_i T^i,\quad T^* = kT/\varepsilon",
-        r"B = b_0 B^*(T^*),\quad C = b_0^2 C^*(T^*),\quad "
-        r"b_0 = \frac{2}{3}\pi N_\mathrm{A}\sigma^3",
-        r"\eta = \frac{5}{16}\sqrt{\frac{mkT}{\pi}}\,"
-        r"\frac{1 + \frac{3}{196}(8E^* - 7)^2}{\sigma^2\,\Omega^{(2,2)*}}",
+    properties = tuple(_SIGMA_POWERS)
+    printed = (
+        (
+            "B = b0 B*(T*),  C = b0² C*(T*),  b0 = (2/3) π N_A σ³",
+            r"B = b_0 B^*(T^*),\quad C = b_0^2 C^*(T^*),\quad "
+            r"b_0 = \frac{2}{3}\pi N_\mathrm{A}\sigma^3",
+        ),
     )
 
     def setup(self) -> None:
-        """Declare the three properties, their reduced forms, and the single derived values."""
+        """Add the reduced forms of the properties, and the single derived values."""
         super().setup()
-        outputs = {
-            "second_virial": Output(("temperature",)),
-            "third_virial": Output(("temperature",)),
-            "viscosity": Output(("temperature",), regime="dilute", poor_aad=5.0),
-            **self.outputs,
-        }
+        outputs = dict(self.outputs)
         for name, symbol in _REDUCED_SYMBOLS.items():
             outputs[name] = reduced_output(name, symbol)
         # A polynomial ε/k(T) says nothing about a Boyle temperature far from its data;
@@ -107,14 +89,18 @@ class LennardJones(PairModel):
             return np.array(sigma if output == _CRITICAL_SIGMA.name else epsilon)
         return super().predict(output, values, state)
 
-    def predict_from_pair(
-        self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State
-    ) -> Array:
-        """B, C or η in molar SI: a scale set by σ (m), times a function of T/(ε/k)."""
-        temperature = state["temperature"]
-        scale = self._scale(output, sigma, temperature)
-        curve = _reduced_curve(output)
-        return np.asarray(scale * curve(temperature / epsilon))
+    def reduced_potential(self, x: Array, values: Values) -> Array:
+        """u/ε against r/σ."""
+        return potentials.lennard_jones(x)
+
+    def virial_lines(self) -> list[str]:
+        """The series for B*."""
+        series = mie_series("B_star", 3, "12", lennard_jones.TERMS)
+        return [f"z = 4 / within(T_star, {lennard_jones.COLDEST}, 1e4)", series]
+
+    def reduced(self, output: str, t_star: Array, values: Mapping[str, Array]) -> Array:
+        """B*, C* or the factor on the viscosity of rigid spheres, from a table."""
+        return _reduced_curve(output)(t_star)
 
     def slopes(self, output: str, state: State) -> PairSlopes | None:
         """For B, C and η: the value, and its derivatives with respect to ln σ and ln T*."""
@@ -123,7 +109,7 @@ class LennardJones(PairModel):
 
         def with_slopes(sigma: Array, epsilon: Array, _: Mapping[str, Array]) -> Sequence[Array]:
             temperature = state["temperature"]
-            scale = self._scale(output, sigma, temperature)
+            scale = self.scale(output, sigma, temperature)
             reduced, reduced_slope = _reduced_curve(output).with_slope(temperature / epsilon)
             value = scale * reduced
             return value, _SIGMA_POWERS[output] * value, scale * reduced_slope
@@ -138,22 +124,6 @@ class LennardJones(PairModel):
                 f"and the second is {other.name}."
             )
         return Blend(self, other)
-
-    def constants(self) -> Mapping[str, str]:
-        """The molar mass, which the viscosity needs."""
-        return molar_mass_constant(self.fluid)
-
-    def physical_limits(self) -> Sequence[Limit]:
-        """σ and ε/k must be a molecule's, T* within the table of Ω22*, and the gas classical."""
-        sigma = sigma_limit(self.fluid, *self.limited_polynomial(SIGMA))
-        epsilon = epsilon_limit(self.fluid, *self.limited_polynomial(EPSILON))
-        return [
-            sigma,
-            epsilon,
-            reduced_temperature_limit(epsilon.value, (LOWEST, HIGHEST), "Ω22*", ["viscosity"]),
-            *classical_limits(self.fluid, QUANTUM_IN_VIRIALS, ["second_virial", "third_virial"]),
-            *classical_limits(self.fluid, QUANTUM_IN_TRANSPORT, ["viscosity"]),
-        ]
 
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
         """A table of the Boyle temperature, and of σ and ε/k from the critical point."""
@@ -174,15 +144,6 @@ class LennardJones(PairModel):
             ReportColumn(Label("unit")),
         ]
         return [ReportTable("derived", "Derived values", columns, rows)]
-
-    def _scale(self, output: str, sigma: Array, temperature: Array) -> Array:
-        """What the reduced curve is multiplied by: b0, b0², or the viscosity of rigid spheres."""
-        if output == "viscosity":
-            return transport.rigid_viscosity(temperature, self.constant("molar_mass"), sigma)
-        covolume = lennard_jones.covolume(sigma)
-        if output == "second_virial":
-            return covolume
-        return covolume * covolume
 
     def _boyle_temperature(self, fitted: Fitted) -> float | None:
         """Where B turns positive, in K; if ε/k depends on T, only within the range of the data."""

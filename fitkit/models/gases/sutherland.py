@@ -12,7 +12,7 @@ from fitkit.core.exhibits import Exhibit
 from fitkit.core.notices import Notice
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.models._pooling import pooled_points
-from fitkit.models.base import Fitted, Limit, Output, Parameter
+from fitkit.models.base import Fitted, Limit, Output, Parameter, Values
 from fitkit.models.gases._limits import (
     QUANTUM_IN_VIRIALS,
     classical_limits,
@@ -26,6 +26,7 @@ from fitkit.models.gases._sutherland_reduced import reduced_exhibits
 from fitkit.physics import hard_spheres, potentials, sutherland
 from fitkit.physics.constants import GAS_CONSTANT
 from fitkit.physics.lennard_jones import covolume
+from fitkit.physics.numerics import terms_needed
 
 _INPUTS = ("temperature", "density")
 _FREEZING = 0.494  # the packing fraction at which hard spheres freeze
@@ -137,6 +138,19 @@ class Sutherland(PairModel):
         for quantity, inputs in _FURTHER_OUTPUTS.items():
             outputs[quantity.name] = Output(inputs, quantity, fittable=False)
         self.outputs = outputs
+
+    def reduced_potential(self, x: Array, values: Values) -> Array:
+        """u/ε against r/σ."""
+        return np.where(x < 1, np.inf, potentials.sutherland(x, values["gamma"]))
+
+    def virial_lines(self) -> list[str]:
+        """The exact series for B*."""
+        terms = int(terms_needed(np.array(1 / sutherland.COLDEST)))
+        term = "3 / (j * gamma - 3) * exp(j * ln(z) - lgamma(j + 1))"
+        return [
+            f"z = 1 / within(T_star, {sutherland.COLDEST}, 1e300)",
+            f"B_star = 1 - sum(j, 1, {terms}, {term})",
+        ]
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
         """An output in molar SI. All but u/ε depend on T, and go on to `predict_from_pair`."""

@@ -15,6 +15,7 @@ from fitkit.models import fault_in
 from fitkit.models.base import Model
 from fitkit.workflow.configs.folder import ConfigFolder
 from fitkit.workflow.execution.parameters import parameter_problems
+from fitkit.workflow.execution.spellings import by_own_names
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ def check_config(table: Toml, folder: ConfigFolder, needs_files: bool = True) ->
     except InputError as error:
         names_its_key = error.key.startswith(("model", "parameters"))
         found.append(str(error if names_its_key else error.under("model")))
+    if config and model and not found:
+        config = config.model_copy(update={"parameters": by_own_names(model, config.parameters)})
     found += _method_problems(table, parts, model)
     if needs_files:
         found += _file_problems(table, folder)
@@ -114,7 +117,7 @@ def _checked_model(
         raise fault from error
     if not getattr(model, "outputs", None) or (spec.file and not model.parameters):
         raise InputError(f"{spec.name} must declare `parameters` and `outputs`.")
-    entries = parts.parameters
+    entries = by_own_names(model, parts.parameters)
     if model.needs().of_columns:  # the units are not known until the data are read
         entries = dict.fromkeys(entries, ParameterSpec())
     found += parameter_problems(model, entries)

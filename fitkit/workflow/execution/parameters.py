@@ -9,9 +9,9 @@ from fitkit.config.parameter_set import ParameterSet, ParameterSpec
 from fitkit.config.section import Amount
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed, suggest
-from fitkit.core.units import parse_amount
 from fitkit.fitting.problem import Settings
 from fitkit.models.base import Model, Parameter
+from fitkit.workflow.execution.spellings import by_own_names, in_own_unit
 
 _DIGITS = "0123456789"
 
@@ -31,8 +31,9 @@ class _Setting:
 def set_values(model: Model, given: ParameterSet | None) -> dict[str, float]:
     """The values that a set has for a model's parameters, in their units and by name."""
     values = {}
+    entries = by_own_names(model, given.parameters) if given else {}
     for parameter in model.parameters:
-        entry = given.parameters.get(parameter.name) if given else None
+        entry = entries.get(parameter.name)
         if entry and entry.value is not None:
             values[parameter.name] = _amount(entry.value, parameter, "", np.nan)
     return values
@@ -108,7 +109,7 @@ def _amount(
     if given is None:
         return default
     try:
-        return parse_amount(given, parameter.unit, difference=difference)
+        return in_own_unit(given, parameter, difference)
     except InputError as error:
         raise error.under(f"parameters.{parameter.name}{key}") from None
 
