@@ -36,10 +36,24 @@ def power_series(coefficient: Callable[[Array], Array], x: Array, counts: Array)
     Args:
         coefficient: Takes the j's along a new first axis, before those of x.
         x: Of any shape.
-        counts: How many terms each x needs; NaN where it has no sum.
+        counts: Of the same shape, how many terms each x needs; NaN where it has no sum.
     """
-    count = int(np.fmax.reduce(counts, axis=None, initial=1.0))
-    coefficients = coefficient(np.arange(1, count + 1).reshape(-1, *[1] * x.ndim))
+    row_counts = np.fmax.reduce(np.atleast_1d(counts), axis=-1, initial=1.0)
+    most = int(row_counts.max(initial=1))
+    coefficients = coefficient(np.arange(1, most + 1).reshape(-1, *[1] * x.ndim))
+    if x.ndim < 2 or coefficients.shape[1:-1] != x.shape[:-1]:
+        return _horner_in_place(coefficients, x)
+    # Among the trials of a search, a few need ten times as many terms as the others.
+    total = np.empty(x.shape, np.result_type(x, coefficients))
+    classes = np.ceil(np.log2(row_counts))
+    for each in np.unique(classes):
+        rows = classes == each
+        count = int(row_counts[rows].max())
+        total[rows] = _horner_in_place(coefficients[:count, rows], x[rows])
+    return total
+
+
+def _horner_in_place(coefficients: Array, x: Array) -> Array:
     total = np.array(coefficients[-1] * x)
     for lower in coefficients[-2::-1]:
         total += lower

@@ -49,8 +49,8 @@ def second_virial(t_star: Array, m: Array) -> Array:
 
     def coefficient(half_power: Array) -> Array:
         rows = _coefficients()[half_power.ravel(), : half_power.max() // 3 + 1]
-        even_powers = (m * m)[..., None] ** np.arange(rows.shape[1])
-        return np.moveaxis(even_powers @ rows.T, -1, 0)
+        even_powers = np.polynomial.polynomial.polyvander(m * m, rows.shape[1] - 1)
+        return np.asarray(np.tensordot(rows, even_powers, axes=(1, -1)))
 
     higher = power_series(coefficient, root, 2 * terms_needed(depth))
     return np.asarray(np.sqrt(root) * (_coefficients()[0, 0] + higher))

@@ -63,9 +63,8 @@ class Stockmayer(PotentialModel):
         ]
         terms = []
         for k, mean in enumerate(stockmayer.orientation_means()):
-            log_term = (
-                f"lgamma((2 * j + {2 * k - 1}) / 4) - lgamma(j + 1) + (j + {3 * k}) / 2 * ln(z)"
-            )
+            log_gammas = f"lgamma((2 * j + {2 * k - 1}) / 4) - lgamma(j + 1)"
+            log_term = f"{log_gammas} + (j + {3 * k}) / 2 * ln(z)"
             first = 0 if k else 1  # the first term of all is negative, and stands in B_star
             series = f"sum(j, {first}, {stockmayer.HALF_POWERS - 3 * k}, exp({log_term}))"
             lines.append(f"S{k} = {mean!r} * (m / 4)^{2 * k} * {series}" if k else f"S0 = {series}")

@@ -1,4 +1,4 @@
-"""The other ways in which a value may be given: ε as an energy, and σ by the potential's minimum."""
+"""Other ways to give a value: ε as an energy, and σ by the potential's minimum."""
 
 from collections.abc import Mapping
 
