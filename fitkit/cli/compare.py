@@ -43,14 +43,24 @@ def compare(
         str | None, typer.Option("--property", metavar="NAME", help="The property to rank on.")
     ] = None,
     trust: Trust = False,
+    models: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B,...", help="Also fit these models to the config's data."),
+    ] = None,
+    published: Annotated[
+        bool, typer.Option("--published", help="Also score the sets that are known for the fluid.")
+    ] = False,
+    sets: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also score each row of a table of sets.")
+    ] = None,
 ) -> None:
     """Rank candidates on the same points, and say whether the data tell them apart."""
     from fitkit.core.folders import check_parent, write_folder
     from fitkit.results.members import blaming_folders
     from fitkit.workflow.comparison.compare import compare as rank
-    from fitkit.workflow.comparison.lineup import line_up
+    from fitkit.workflow.comparison.rivals import Rivals, line_up_with
     from fitkit.workflow.saving import comparison_files
-    from fitkit.workflow.sources import entrants_from, scan_option
+    from fitkit.workflow.sources import entrants_from, first_stage_of, scan_option
 
     if scan and (len(candidates) > 1 or as_given or Path(candidates[0]).is_dir()):
         raise InputError("--scan takes one config, and refits it at each value.")
@@ -61,7 +71,9 @@ def compare(
             entrants += scan_option(candidate, scan)
         else:
             entrants += entrants_from(candidate, as_given, trust)
-    lineup = line_up(entrants)
+    rivals = Rivals(",".join(models or []).replace(",", " ").split(), published, sets)
+    first_stage = first_stage_of(candidates[0], trust) if published or sets else None
+    lineup = line_up_with(entrants, rivals, first_stage)
     records = lineup.records.values()
     for record in records:
         tell_edits(record.findings)

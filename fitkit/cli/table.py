@@ -47,7 +47,7 @@ def table(
         raise InputError("A Word table needs a file: add --out table.docx.")
     check_output(out)
     with blaming_folders(runs):
-        content = render(_tables(runs, kind, by), format)
+        content = render(_tables(runs, kind, by, format), format)
     if out:
         save_file(content, out)
         tell(f"Table saved in {out}")
@@ -55,8 +55,8 @@ def table(
         print(content.decode("utf-8-sig"), end="")
 
 
-def _tables(folders: list[Path], kind: str, by: str) -> "list[ReportTable]":
-    from fitkit.report.tables.aad_tables import ranking
+def _tables(folders: list[Path], kind: str, by: str, format: str) -> "list[ReportTable]":
+    from fitkit.report.tables.comparison_tables import comparison_tables
     from fitkit.report.tables.kinds import tables_of
     from fitkit.results.reading import is_comparison, read_ranking, read_run
 
@@ -72,7 +72,7 @@ def _tables(folders: list[Path], kind: str, by: str) -> "list[ReportTable]":
     for folder in filter(is_comparison, folders):
         if (kind, by) == ("aad", "source"):
             stored = read_ranking(folder)
-            tables.append(ranking(stored))
+            tables += comparison_tables(stored, format)
             tell_edits(stored)
         elif records:
             tell(f"note: {folder} is left out: a comparison holds only its ranking.")

@@ -163,6 +163,7 @@ class PairPotential:
         sigma: The parameter that is σ in Å, or the constant term of σ(T).
         epsilon: The same for ε/k in K.
         curve: Gives u/ε against r/σ, from the values of the parameters.
+        shape: What the curve depends on besides the parameters, such as an option's n.
         remark: What a figure of that curve must say of it.
         options_for: Gives the options with which this model takes a potential of another form,
             from that form and its values; or None, if it cannot.
@@ -175,6 +176,7 @@ class PairPotential:
     sigma: str
     epsilon: str
     curve: Callable[[Array, Values], Array]
+    shape: Values = field(default_factory=dict)
     remark: str = ""
     options_for: Callable[[str, Values], Mapping[str, object] | None] = _no_other_form
     companions: Mapping[str, float | None] = field(default_factory=dict)

@@ -14,6 +14,7 @@ from fitkit.report.formats import csv, latex, md
 from fitkit.report.tables import aad_tables
 from fitkit.report.tables.aad_by_group import aad_by_group
 from fitkit.report.tables.coefficient_tables import coefficient_table
+from fitkit.report.tables.comparison_tables import comparison_tables
 from fitkit.report.tables.kinds import model_tables
 from fitkit.results.record import ComparisonRecord, Record
 from fitkit.results.result import Result
@@ -52,19 +53,18 @@ def run_documents(record: Record) -> dict[str, bytes]:
 
 
 def comparison_documents(comparison: ComparisonRecord, figures: bool = True) -> dict[str, bytes]:
-    """A comparison's ranking and, with `figures`, its figure and page, by their paths."""
-    tables = [aad_tables.ranking(comparison.result)]
+    """A comparison's ranking and, with `figures`, its figures and page, by their paths."""
+    tables = comparison_tables(comparison.result)
     files = {
-        "comparison.csv": csv.render(tables),
+        "comparison.csv": csv.render(comparison_tables(comparison.result, "csv")),
         "comparison.md": md.render(tables),
         "comparison.tex": latex.render(tables),
     }
     if figures:
-        from fitkit.report.figures.charts import comparison_chart
-        from fitkit.report.figures.gallery import picture
+        from fitkit.report.figures.gallery import comparison_pictures
         from fitkit.report.page import comparison_page
 
-        pictures = [picture(comparison_chart(comparison), ["pdf"])]
+        pictures = comparison_pictures(comparison, ["pdf"])
         files |= _figure_files(pictures, ["png", "pdf"])
         files["report.html"] = comparison_page(comparison, pictures).encode()
     return files

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fitkit.results.result import Result, Scores
 
 NO_UNIT = ("", "1")
+MOST_VALUES = 4  # in one cell of a table
 NOT_FITTED = " (not fitted)"  # follows the name of a source or a property
 
 
@@ -49,7 +50,54 @@ def shows_chi_square(result: Result) -> bool:
 
 def refitted_or_given(candidate: RankedCandidate) -> str:
     """Where a candidate's values come from: "refitted" or "as given"."""
-    return "refitted" if candidate.free else "as given"
+    refitted = bool(candidate.free) if candidate.refitted is None else candidate.refitted
+    return "refitted" if refitted else "as given"
+
+
+def has_side_by_side(ranking: Ranking) -> bool:
+    """Whether a comparison has potentials or several properties to set side by side."""
+    return len(ranking.properties) > 1 or any(each.potential for each in ranking.ranking)
+
+
+def aads_in(ranking: Ranking, quantity: str) -> list[float | None]:
+    """Each candidate's AAD in a property; None if it does not give that."""
+    found = [candidate.statistics.get(quantity) for candidate in ranking.ranking]
+    return [scores.aad if scores else None for scores in found]
+
+
+def further_values(candidate: RankedCandidate) -> dict[str, str]:
+    """A potential's values besides σ and ε/k, or those of another model that has few, as text."""
+    if candidate.potential:
+        return {name: f"{value:.5g}" for name, value in candidate.potential.shape.items()}
+    if len(candidate.parameters) > MOST_VALUES:
+        return {}
+    return {name: entry.printed for name, entry in candidate.parameters.items()}
+
+
+def shape_meanings(ranking: Ranking) -> dict[str, str]:
+    """What each third parameter of the potentials is, by its symbol."""
+    meanings = {}
+    for candidate in ranking.ranking:
+        for name in candidate.potential.shape if candidate.potential else ():
+            coefficient = candidate.parameters[name]
+            meanings[coefficient.symbol] = "the " + coefficient.description.removeprefix("the ")
+    return meanings
+
+
+def credits(ranking: Ranking) -> list[str]:
+    """Sentences on where the sets come from, and on what a row leaves unsaid."""
+    sentences = []
+    for candidate in ranking.ranking:
+        if candidate.citation:
+            sentences.append(f"{candidate.name}: {candidate.citation.rstrip('.')}.")
+        potential = candidate.potential
+        if potential and None in (potential.sigma, potential.epsilon):
+            sentences.append(f"The potential of {candidate.name} depends on the temperature.")
+    if any(each.free and each.refitted is False for each in ranking.ranking):
+        sentences.append(
+            "A given set fixes σ and ε/k, and the other coefficients are fitted for it."
+        )
+    return sentences
 
 
 def criteria_differences(ranking: Ranking) -> dict[str, list[float | None]]:

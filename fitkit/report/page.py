@@ -7,13 +7,14 @@ from typing import Literal
 from fitkit.core.exhibits import ReportTable
 from fitkit.report import wording
 from fitkit.report.equations import typeset_equations
-from fitkit.report.figures.charts import comparison_chart, run_charts
-from fitkit.report.figures.gallery import Picture, picture
+from fitkit.report.figures.charts import run_charts
+from fitkit.report.figures.gallery import Picture, comparison_pictures, picture
 from fitkit.report.markup import fill_template
 from fitkit.report.provenance import comparison_provenance, describe_methods, run_provenance
 from fitkit.report.tables import aad_tables, uncertainty_tables
 from fitkit.report.tables.aad_by_group import aad_by_group
 from fitkit.report.tables.coefficient_tables import coefficient_table
+from fitkit.report.tables.comparison_tables import comparison_tables
 from fitkit.report.tables.kinds import model_tables
 from fitkit.results.ranking import Ranking
 from fitkit.results.record import ComparisonRecord, Record
@@ -78,19 +79,19 @@ def comparison_page(comparison: ComparisonRecord, pictures: Sequence[Picture]) -
         "comparison.html",
         result=ranking,
         opening=_comparison_opening(ranking),
-        tables=[aad_tables.ranking(ranking)],
+        tables=comparison_tables(ranking),
         pictures=pictures,
         provenance=comparison_provenance(ranking),
     )
 
 
 def comparison_fragment(comparison: ComparisonRecord) -> str:
-    """A comparison for a notebook: its verdict, its ranking and its figure."""
+    """A comparison for a notebook: its verdict, its tables and its figures."""
     return fill_template(
         "fragment.html",
         opening=_comparison_opening(comparison.result),
-        tables=[aad_tables.ranking(comparison.result)],
-        pictures=[picture(comparison_chart(comparison))],
+        tables=comparison_tables(comparison.result),
+        pictures=comparison_pictures(comparison),
     )
 
 

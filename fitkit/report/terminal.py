@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from fitkit.report import facts
 
 if TYPE_CHECKING:
-    from fitkit.results.ranking import Ranking
+    from fitkit.results.ranking import RankedCandidate, Ranking
     from fitkit.results.result import Coefficient, GroupScores, Result, Scores, SourceOffset
 
 MOST_SOURCES = 12
@@ -76,11 +76,13 @@ def comparison_summary(ranking: Ranking) -> str:
     caption += f"; CV is cross-validated by {ranking.groups.kind}."
 
     parts = [caption, _ranking_table(ranking)]
+    if facts.has_side_by_side(ranking):
+        parts += [_side_by_side(ranking), "\n".join(_side_by_side_notes(ranking))]
     recommendation = facts.recommendation(ranking)
     if recommendation:
         parts.append(recommendation)
     parts.append(ranking.verdict)
-    return printable("\n\n".join(parts))
+    return printable("\n\n".join(filter(None, parts)))
 
 
 def _number(value: float | None, digits: str) -> str:
@@ -215,3 +217,36 @@ def _ranking_table(ranking: Ranking) -> str:
             row.append(_number(differences[rank], ".1f"))
         rows.append(row)
     return aligned(rows, right=range(1, len(headings)))
+
+
+def _side_by_side(ranking: Ranking) -> str:
+    """Each candidate's parameters, and its AAD in every property."""
+    has_potentials = any(candidate.potential for candidate in ranking.ranking)
+    rows = [["candidate", "potential", "σ/Å", "(ε/k)/K", ""] if has_potentials else ["candidate"]]
+    for candidate in ranking.ranking:
+        rows.append([candidate.name, *_potential_cells(candidate)][: len(rows[0])])
+    numeric = [2, 3] if has_potentials else []
+    for quantity, entry in ranking.properties.items():
+        numeric.append(len(rows[0]))
+        heading = f"AAD({ranking.quantities[quantity].symbol})"
+        rows[0].append(heading if entry.unit in facts.NO_UNIT else f"{heading} in {entry.unit}")
+        for row, aad in zip(rows[1:], facts.aads_in(ranking, quantity), strict=True):
+            row.append(_number(aad, "#.4g"))
+    return aligned(rows, right=numeric)
+
+
+def _potential_cells(candidate: RankedCandidate) -> list[str]:
+    potential = candidate.potential
+    if potential is None:
+        return ["", "", "", ""]
+    shape = []
+    for name, text in facts.further_values(candidate).items():
+        coefficient = candidate.parameters[name]
+        shape.append(f"{coefficient.symbol} = {text} {coefficient.unit}".strip())
+    sizes = [_number(potential.sigma, ".4f"), _number(potential.epsilon, ".2f")]
+    return [potential.name, *sizes, ", ".join(shape)]
+
+
+def _side_by_side_notes(ranking: Ranking) -> list[str]:
+    meanings = [f"{letter} is {text}." for letter, text in facts.shape_meanings(ranking).items()]
+    return meanings + facts.credits(ranking)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from pydantic import Field
+
 from fitkit.results.result import Creation, DeviationSign, Scores, ShownQuantity, WithNotices
 from fitkit.results.schema import NumberOrNone, Stored
 
@@ -12,12 +14,25 @@ class RankedCoefficient(Stored):
     printed: str
     unit: str
     vary: bool
+    symbol: str = ""
+    description: str = ""
+
+
+class RankedPotential(Stored):
+    """A pair potential: σ in Å and ε/k in K, each None if it depends on T, and its `shape`."""
+
+    name: str
+    sigma: NumberOrNone
+    epsilon: NumberOrNone
+    shape: dict[str, float]
 
 
 class RankedCandidate(Scores):
     """A candidate's scores on the common points. `free` counts its fitted parameters.
 
-    `refitted` is None in a comparison that was stored before that key existed.
+    Its own scores are those of the ranked property, with n = 0 if it does not give that.
+    `statistics` has those of every property that it gives. `refitted` is false for a set, even if
+    what goes with its potential is fitted. It is None in a comparison that was stored without it.
     """
 
     name: str
@@ -31,6 +46,18 @@ class RankedCandidate(Scores):
     options: dict[str, Any]
     parameters: dict[str, RankedCoefficient]
     fingerprint: str
+    statistics: dict[str, Scores] = Field(default_factory=dict)
+    potential: RankedPotential | None = None
+    citation: str = ""
+
+
+class RankedProperty(Stored):
+    """One property of a comparison: its `n` points, the `unit` of its scores, and who is `best`."""
+
+    n: int
+    unit: str
+    inputs: list[str]
+    best: str
 
 
 class AadGap(Stored):
@@ -72,3 +99,4 @@ class Ranking(WithNotices):
     quantities: dict[str, ShownQuantity]
     inputs: list[str]
     provenance: Creation
+    properties: dict[str, RankedProperty] = Field(default_factory=dict)

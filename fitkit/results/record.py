@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fitkit.core.arrays import Array
-from fitkit.core.exhibits import Exhibit
+from fitkit.core.exhibits import Exhibit, Plot
 from fitkit.core.later import Later
 from fitkit.results.job import Job
+from fitkit.results.plane_map import PlaneMap
 from fitkit.results.points import Points
 from fitkit.results.ranking import Ranking
 from fitkit.results.result import Findings, Result
@@ -79,7 +80,16 @@ class Record:
 
 @dataclass(frozen=True)
 class ComparisonRecord:
-    """A ranking with each candidate's compared points, row for row, best first."""
+    """A ranking, with what its figures are drawn from.
+
+    Attributes:
+        result: What comparison.json holds.
+        points: By property, each candidate's compared points, row for row, best first.
+        plane: The map of σ and ε/k, if the candidates have pair potentials.
+        potentials: Their curves u(r).
+    """
 
     result: Ranking
-    points: Mapping[str, Points]
+    points: Mapping[str, Mapping[str, Points]]
+    plane: Later[PlaneMap | None]
+    potentials: Plot | None

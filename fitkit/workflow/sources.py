@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from fitkit.config.toml import Toml
 from fitkit.core.errors import InputError
 from fitkit.results.job import Job
 from fitkit.results.reading import read_run, require_trust
@@ -41,8 +42,28 @@ def entrants_from(name: str, only_given: bool = False, trust: bool = False) -> l
     return [enter(job) for job in opened]
 
 
-def _opened(name: str, trust: bool) -> Record | list[Job]:
-    path, choice = resolve_reference(name, Path())
+def first_stage_of(config: str | Toml, trust: bool = False) -> Record | None:
+    """The run or the fit that a config's `hold_from` names; None if there is none with data."""
+    base = Path()
+    if isinstance(config, str):
+        path, choice = resolve_reference(config, base)
+        if path.is_dir():
+            return None
+        base, config = path.parent, read_config(path, trust)
+        sets = config.get("sets", {})
+        if sets:
+            config = with_set(config, choice if choice in sets else next(iter(sets)))
+    name = config.get("hold_from")
+    if not isinstance(name, str):
+        return None
+    opened = _opened(name, trust, base)
+    if isinstance(opened, Record):
+        return opened if opened.findings.statistics else None
+    return quick_fit(opened[0]) if opened[0].config.dataset else None
+
+
+def _opened(name: str, trust: bool, base: Path = Path()) -> Record | list[Job]:
+    path, choice = resolve_reference(name, base)
     if not path.is_dir():
         return jobs_from_file(path, choice, trust)
     record = read_run(path)

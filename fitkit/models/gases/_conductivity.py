@@ -182,6 +182,7 @@ class ConductivityModel(Model):
             sigma="sigma",
             epsilon="epsilon",
             curve=lambda x, _: potential(x),
+            shape={"n": self.options.mie_exponent},
             remark="with the shape of HFD-B" if form == "correlation" else "",
             options_for=collision_options.options_for,
             companions=dict.fromkeys(self._a_names, 0.0 if is_monatomic(self.fluid) else None),

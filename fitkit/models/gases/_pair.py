@@ -83,7 +83,7 @@ class PairModel(Model):
     def pair_potential(self) -> PairPotential:
         """The constant terms of the two polynomials, and the curve."""
         curve = self.reduced_potential
-        return PairPotential(self.name, "sigma0", "epsilon0", curve, self.curve_remark)
+        return PairPotential(self.name, "sigma0", "epsilon0", curve, remark=self.curve_remark)
 
     def equation_of(self, output: str) -> Equation | None:
         """The second virial coefficient."""
@@ -100,9 +100,7 @@ class PairModel(Model):
 
     def why_no_equation(self, output: str) -> str:
         """Only B has a series."""
-        return (
-            "it comes from a quadrature, and only this model's B(T) has a series"
-        )
+        return "it comes from a quadrature, and only this model's B(T) has a series"
 
     def predict_from_pair(
         self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State

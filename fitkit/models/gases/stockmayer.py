@@ -13,7 +13,7 @@ _DIPOLE = Parameter(
     "D",
     vary=False,
     min=0.0,
-    description="dipole moment; by default the fluid's",
+    description="dipole moment",
     symbol="μ",
     tolerance=0.2,
     at_zero="the data show no dipole, and lennard-jones describes them as well",

@@ -9,7 +9,7 @@ from fitkit.core.arrays import Array
 from fitkit.core.exhibits import Label, Plot, PlotSeries
 from fitkit.report import facts, wording
 from fitkit.report.figures.clouds import STATED_LABEL, PointCloud, candidate_cloud, source_clouds
-from fitkit.report.figures.looks import MODEL, Look, ordered_look
+from fitkit.report.figures.looks import MODEL, Look, numbered_look, ordered_look
 from fitkit.report.labels import subscripted
 from fitkit.report.text import prose, rich
 from fitkit.results.points import Points
@@ -18,6 +18,8 @@ from fitkit.results.record import ComparisonRecord, Record
 from fitkit.results.result import Result
 
 MOST_PANELS = 3
+_MOST_CLOSE = 4  # candidates in the panel of the closest
+_FAR_WORSE = 5  # times the AAD
 _PARITY_LABEL = "calc = exp"
 _UNIFORM_WITHIN = 0.02  # uncertainties that differ by less than this share are drawn as one
 
@@ -60,11 +62,44 @@ def run_charts(record: Record) -> Iterator[Chart]:
         yield Chart(plot.name, caption, [replace(plot, title="")])
 
 
-def comparison_chart(comparison: ComparisonRecord) -> Chart:
-    """The deviations of every candidate, on the same points."""
+def comparison_charts(comparison: ComparisonRecord) -> list[Chart]:
+    """For each property, the deviations of every candidate; and then their potentials."""
     ranking = comparison.result
-    cloud = candidate_cloud(comparison.points)
-    return _deviation_chart(ranking, ranking.quantity, ranking.unit, ranking.inputs, cloud)
+    looks = candidate_looks(ranking)
+    charts = []
+    for quantity, entry in ranking.properties.items():
+        cloud = candidate_cloud(comparison.points[quantity], looks)
+        chart = _deviation_chart(ranking, quantity, entry.unit, entry.inputs, cloud)
+        close = _close_to_best(ranking, quantity)
+        if close and len(chart.panels) == 1:
+            series = [each for each in chart.panels[0].series if each.label in close]
+            panels = [*chart.panels, replace(chart.panels[0], series=series)]
+            caption = f"{chart.caption} The lower panel shows only the closest candidates."
+            chart = replace(chart, panels=panels, caption=caption)
+        charts.append(chart)
+    curves = comparison.potentials
+    if curves:
+        charts.append(Chart(curves.name, curves.title, [replace(curves, title="")], looks))
+    return charts
+
+
+def _close_to_best(ranking: Ranking, quantity: str) -> list[str]:
+    """The closest few candidates, if far worse ones would flatten their deviations."""
+    aads = {}
+    for candidate, aad in zip(ranking.ranking, facts.aads_in(ranking, quantity), strict=True):
+        if aad is not None:
+            aads[candidate.name] = aad
+    closest = sorted(aads, key=aads.__getitem__)[:_MOST_CLOSE]
+    flattened = [name for name in closest if _FAR_WORSE * aads[name] < max(aads.values())]
+    return flattened if len(aads) > _MOST_CLOSE else []
+
+
+def candidate_looks(ranking: Ranking) -> dict[str, Look]:
+    """Each candidate's look, which is the same in every figure. The better lie on top."""
+    looks = {}
+    for rank, candidate in enumerate(ranking.ranking):
+        looks[candidate.name] = replace(numbered_look(rank), layer=2.4 - rank / 1000)
+    return looks
 
 
 def _flagged_if_failed(result: Result, chart: Chart) -> Chart:

@@ -134,19 +134,19 @@ def _fitted_remark(fitted: Array) -> str:
     return NOT_FITTED
 
 
-def candidate_cloud(points_by_candidate: Mapping[str, Points]) -> PointCloud:
-    """The points of a comparison, once for each candidate. The best comes first, and on top."""
+def candidate_cloud(
+    points_by_candidate: Mapping[str, Points], candidate_looks: Mapping[str, looks.Look]
+) -> PointCloud:
+    """The points of a comparison, once for each candidate."""
     each = list(points_by_candidate.values())
     count = len(each[0])
     repeated = each[0].take(np.tile(np.arange(count), len(each)))
     deviation = np.concatenate([points.deviation for points in each])
 
     groups = {}
-    group_looks = {}
     for rank, name in enumerate(points_by_candidate):
         groups[name] = rank * count + np.arange(count)
-        group_looks[name] = replace(looks.numbered_look(rank), layer=2.4 - rank / 1000)
-    group_looks[STATED_LABEL] = looks.GUIDE
+    group_looks = {**candidate_looks, STATED_LABEL: looks.GUIDE}
     return PointCloud(replace(repeated, deviation=deviation), groups, group_looks)
 
 

@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 
 from fitkit.report.figures import chains
 from fitkit.report.figures.canvas import figure_bytes, journal_style
-from fitkit.report.figures.charts import Chart, run_charts
+from fitkit.report.figures.charts import Chart, candidate_looks, comparison_charts, run_charts
 from fitkit.report.figures.drawing import draw
-from fitkit.results.record import Record
+from fitkit.report.figures.plane import draw_plane, plane_caption
+from fitkit.results.record import ComparisonRecord, Record
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,17 @@ def run_pictures(record: Record) -> list[Picture]:
         with journal_style():
             figure = chains.draw_trace(result, record.trace, result.mcmc.steps)
             pictures.append(_saved("mcmc-trace", caption, figure, formats))
+    return pictures
+
+
+def comparison_pictures(comparison: ComparisonRecord, formats: Iterable[str] = ()) -> list[Picture]:
+    """Every figure of a comparison, as PNG and in the other `formats`."""
+    pictures = [picture(chart, formats) for chart in comparison_charts(comparison)]
+    plane = comparison.plane.value
+    if plane:
+        with journal_style():
+            figure = draw_plane(plane, comparison.result, candidate_looks(comparison.result))
+            pictures.append(_saved("sigma-epsilon", plane_caption(plane), figure, formats))
     return pictures
 
 

@@ -1,9 +1,8 @@
-"""Deviation statistics of rival fits on the same points: a refit's, and a comparison's."""
+"""Deviation statistics of a set and of its refit, on the same points."""
 
-from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
-from fitkit.report import facts, wording
+from fitkit.core.exhibits import Label, ReportColumn, ReportTable
+from fitkit.report import wording
 from fitkit.report.tables.scores import COUNT_COLUMN, ScoreColumns
-from fitkit.results.ranking import Ranking
 from fitkit.results.result import PreviousScores, Result
 
 
@@ -34,41 +33,3 @@ def _refit_table(result: Result, previous: PreviousScores, quantity: str) -> Rep
         ],
         notes=score_columns.notes(result, quantity),
     )
-
-
-def ranking(result: Ranking) -> ReportTable:
-    """The candidates of a comparison, best first."""
-    score_columns = ScoreColumns(result.ranking, result.unit)
-    columns = [
-        ReportColumn(Label("candidate")),
-        ReportColumn(Label("values")),
-        COUNT_COLUMN,
-        ReportColumn(Label("free"), "d"),
-        *score_columns.columns(),
-        ReportColumn(Label("CV AAD", result.unit), score_columns.digits),
-    ]
-    rows = []
-    for candidate in result.ranking:
-        row: list[Cell] = [candidate.name, facts.refitted_or_given(candidate)]
-        row += [candidate.n, candidate.free, *score_columns.cells(candidate)]
-        row.append(candidate.cross_validated_aad)
-        rows.append(row)
-
-    has_criteria = False
-    for heading, differences in facts.criteria_differences(result).items():
-        if any(difference is not None for difference in differences):
-            has_criteria = True
-            columns.append(ReportColumn(Label(heading), ".1f"))
-            for row, difference in zip(rows, differences, strict=True):
-                row.append(difference)
-
-    legend = "“Free” counts the fitted parameters. "
-    legend += f"CV AAD is cross-validated by {result.groups.kind}."
-    if has_criteria:
-        legend += " ΔAICc and ΔBIC are from the lowest value."
-    notes = [*score_columns.notes(result, result.quantity), legend, result.verdict]
-    notes += [warning.message for warning in result.warnings]
-
-    words = wording.in_words(result, result.quantity)
-    title = f"Deviations in {words} of each candidate on the same points, best first"
-    return ReportTable("comparison", title, columns, rows, notes)

@@ -9,6 +9,7 @@ import numpy as np
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.notices import Notice
+from fitkit.models.base import Model
 from fitkit.results.points import Points
 from fitkit.results.record import Record
 
@@ -23,6 +24,7 @@ class Candidate:
         rows: The compared points among the run's own.
         points: Those points, with units and deviations defined as the first candidate's are.
         held_out: Their deviations from refits that did not see them, if those succeeded.
+        model: The run's model.
     """
 
     name: str
@@ -30,6 +32,21 @@ class Candidate:
     rows: Array
     points: Points
     held_out: Array | None = None
+    model: Model | None = None
+
+    @property
+    def refitted(self) -> bool:
+        """False for given values, and for a given potential with whatever is fitted for it."""
+        potential = self.model.pair_potential() if self.model else None
+        free = self.record.findings.free_names
+        if potential and self.record.job.has_own_values:
+            return potential.sigma in free or potential.epsilon in free
+        return bool(free)
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether its held values are used as they were fitted, so that it can be judged."""
+        return not self.record.findings.warnings_of("mismatched-values")
 
     @property
     def free(self) -> int:

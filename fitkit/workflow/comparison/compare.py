@@ -1,29 +1,31 @@
 """Ranking runs on the same points."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, replace
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from itertools import combinations
 
 import numpy as np
 
-from fitkit.core.arrays import rms
 from fitkit.core.errors import InputError, listed, suggest
+from fitkit.core.later import Later
 from fitkit.core.notices import SERIOUS, Notice
 from fitkit.core.progress import progress
-from fitkit.results.points import FITTED
-from fitkit.results.ranking import AadGap, GroupCount, RankedCandidate, RankedCoefficient, Ranking
+from fitkit.results.ranking import AadGap, GroupCount, Ranking
 from fitkit.results.record import ComparisonRecord, Record
-from fitkit.results.result import FORMAT, Creation, stored_notices
-from fitkit.workflow.comparison.candidates import Candidate, Yardstick, align
-from fitkit.workflow.comparison.criteria import Criteria, information_criteria
-from fitkit.workflow.comparison.cross_validation import Groups, groups_of, held_out_values
+from fitkit.results.result import FORMAT, Creation, ShownQuantity, stored_notices
+from fitkit.workflow.comparison.candidates import Candidate, Yardstick
+from fitkit.workflow.comparison.contest import Contest, hold_contest, overall_verdict
+from fitkit.workflow.comparison.criteria import information_criteria
 from fitkit.workflow.comparison.lineup import Lineup
-from fitkit.workflow.comparison.verdict import LEVEL, Referee
+from fitkit.workflow.comparison.plane import plane_map
+from fitkit.workflow.comparison.potentials import potential_curves
+from fitkit.workflow.comparison.standings import ranked_candidates, ranked_property
+from fitkit.workflow.comparison.verdict import LEVEL
 from fitkit.workflow.execution.case import Case, open_case
 from fitkit.workflow.execution.job_model import blaming_model_file
 
-RESOLUTION = 1e-3  # %, finer than any thermophysical measurement resolves
-_CARRIED = (*SERIOUS, "extrapolation", "model-range", "blank-uncertainty")
+_CARRIED = (*SERIOUS, "extrapolation", "model-range", "blank-uncertainty", "fluid-assumed")
 
 
 @np.errstate(all="ignore")
@@ -35,47 +37,53 @@ def compare(lineup: Lineup, name: str = "", quantity: str | None = None) -> Comp
     Args:
         lineup: The candidates.
         name: The comparison's name; by default, the fluid's.
-        quantity: The property to rank on; by default, the first that all have.
+        quantity: The property to rank on, which then decides alone. By default they are ranked
+            on the first that most of them give, and all properties decide.
     """
     records, notices = _usable(lineup)
-    first = next(iter(records.values()))
-    yardstick = Yardstick(_ranked_property(records, quantity), first)
-    if not quantity and any(len(record.findings.statistics) > 1 for record in records.values()):
-        message = f"Ranked on {yardstick.quantity} alone; --property picks another."
-        notices.append(Notice("property", message, warning=False))
-    candidates, of_points = align(records, yardstick)
-    groups = groups_of(candidates[0].points)
-    candidates, cases = _cross_validated(candidates, groups, yardstick)
-    candidates.sort(key=lambda candidate: candidate.aad)
-    criteria = information_criteria(candidates, cases, yardstick.quantity)
-    resolution = RESOLUTION if yardstick.unit == "%" else 1e-9 * rms(candidates[0].points.measured)
-    verdict = Referee(groups, resolution, yardstick.unit).judge(candidates)
-    notices += of_points
-    notices += _lacking_notices(candidates, bool(criteria))
+    cases = {name: _opened(record) for name, record in records.items()}
+    contests = _contests(_properties(records, quantity), records, cases, notices)
+    ranked = contests[0]
+    yardstick, groups = ranked.yardstick, ranked.referee.groups
+    criteria = information_criteria(ranked.candidates, cases, ranked.quantity)
+    verdict = overall_verdict(contests, first_decides=bool(quantity))
+    candidates = _best_first(contests)
+    notices += _lacking_notices(ranked.candidates, bool(criteria))
     notices += _carried_notices(candidates)
     notices += _same_fit_notices(candidates)
     notices += _origin_notices(yardstick)
+    notices = list(dict.fromkeys(notices))
+    first = yardstick.first
+    quantities: dict[str, ShownQuantity] = {}
+    for contest in reversed(contests):
+        quantities |= contest.yardstick.first.findings.quantities
     provenance = first.result.provenance
     ranking = Ranking(
         format=FORMAT,
         name=name or first.findings.fluid,
-        ranking=[_ranked(one, yardstick, criteria.get(one.name, Criteria())) for one in candidates],
+        ranking=ranked_candidates(candidates, contests, criteria),
         distinguishable=verdict.distinguishable,
         verdict=verdict.text,
         recommended=verdict.recommended,
         difference=AadGap(**asdict(verdict.difference), level=LEVEL),
         groups=GroupCount(kind=groups.kind, count=groups.count),
-        quantity=yardstick.quantity,
+        quantity=ranked.quantity,
         unit=yardstick.unit,
-        sources=list(dict.fromkeys(candidates[0].points.source)),
+        sources=list(dict.fromkeys(ranked.candidates[0].points.source)),
         deviation=first.findings.deviation,
-        quantities=first.findings.quantities,
-        inputs=first.findings.inputs[yardstick.quantity],
+        quantities=quantities,
+        inputs=first.findings.inputs[ranked.quantity],
         warnings=stored_notices(notices, warning=True),
         notes=stored_notices(notices, warning=False),
         provenance=Creation(created=provenance.created, versions=provenance.versions),
+        properties={contest.quantity: ranked_property(contest) for contest in contests},
     )
-    return ComparisonRecord(ranking, {one.name: one.points for one in candidates})
+    points = {}
+    for contest in contests:
+        points[contest.quantity] = {one.name: one.points for one in contest.candidates}
+    curves = potential_curves([(one.name, cases[one.name].model, one.record) for one in candidates])
+    plane = Later(lambda: plane_map(records, cases, contests))
+    return ComparisonRecord(ranking, points, plane, curves)
 
 
 def _usable(lineup: Lineup) -> tuple[dict[str, Record], list[Notice]]:
@@ -102,75 +110,60 @@ def _usable(lineup: Lineup) -> tuple[dict[str, Record], list[Notice]]:
     return records, notices
 
 
-def _ranked_property(records: Mapping[str, Record], wanted: str | None) -> str:
+def _opened(record: Record) -> Case:
+    with blaming_model_file(record.job):
+        return open_case(record.job, record.result.provenance.revision)
+
+
+def _properties(records: Mapping[str, Record], wanted: str | None) -> list[str]:
+    """Every candidate's properties, with the one to rank on first."""
     each = {name: list(record.findings.statistics) for name, record in records.items()}
-    common = next(iter(each.values()))
-    for own in each.values():
-        common = [quantity for quantity in common if quantity in own]
-    if not common:
+    counts = Counter(quantity for own in each.values() for quantity in own)
+    shared = [quantity for quantity, count in counts.most_common() if count > 1]
+    if not all(set(own) & set(shared) for own in each.values()):
         have = "; ".join(f"{name} has {listed(own) or 'no data'}" for name, own in each.items())
         raise InputError(
             "The candidates share no property, so they cannot be ranked on the same points: "
             f"{have}."
         )
-    if wanted and wanted not in common:
-        problem = f'not every candidate has "{wanted}".'
-        raise InputError(problem, place="--property", hint=suggest(wanted, common))
-    return wanted or common[0]
+    if wanted and wanted not in shared:
+        problem = f'fewer than two candidates have "{wanted}".'
+        raise InputError(problem, place="--property", hint=suggest(wanted, shared))
+    return list(dict.fromkeys([wanted or shared[0], *counts]))
 
 
-def _cross_validated(
-    candidates: list[Candidate], groups: Groups, yardstick: Yardstick
-) -> tuple[list[Candidate], dict[str, Case]]:
-    """The candidates with their held-out deviations, and the case of each by name."""
-    validated = []
-    cases = {}
-    with progress("Cross-validation", len(candidates)) as advance:
-        for candidate in candidates:
-            with blaming_model_file(candidate.record.job):
-                case = open_case(candidate.record.job, candidate.record.result.provenance.revision)
-                cases[candidate.name] = case
-                validated.append(_with_held_out(candidate, case, groups, yardstick))
-            advance(len(validated))
-    return validated, cases
+def _contests(
+    quantities: list[str],
+    records: Mapping[str, Record],
+    cases: Mapping[str, Case],
+    notices: list[Notice],
+) -> list[Contest]:
+    """A contest in each property. But for the first, one that cannot be held is only a warning."""
+    contests: list[Contest] = []
+    with progress("Cross-validation", len(quantities)) as advance:
+        for done, quantity in enumerate(quantities, 1):
+            try:
+                contests.append(hold_contest(quantity, records, cases))
+            except InputError as error:
+                if not contests:
+                    raise
+                notices.append(Notice("points-differ", f"{quantity} is not compared. {error}"))
+            advance(done)
+    if len(quantities) > 1:
+        message = f"The rows are ranked on {quantities[0]}; --property picks another."
+        notices.append(Notice("property", message, warning=False))
+    for contest in contests:
+        notices += contest.notices
+    return contests
 
 
-def _with_held_out(
-    candidate: Candidate, case: Case, groups: Groups, yardstick: Yardstick
-) -> Candidate:
-    points, record = candidate.points, candidate.record
-    if FITTED in points.status:
-        calculated = held_out_values(case, record.theta, candidate.rows, groups.folds)
-        points = yardstick.rescored(points, calculated, record)
-    if not np.isfinite(points.deviation).all():
-        return candidate
-    return replace(candidate, held_out=points.deviation)
-
-
-def _ranked(candidate: Candidate, yardstick: Yardstick, criteria: Criteria) -> RankedCandidate:
-    result = candidate.record.result
-    scores = dict(candidate.points.statistics())
-    scores["failed"] = result.statistics[yardstick.quantity].failed
-    held_out = None if candidate.held_out is None else float(np.abs(candidate.held_out).mean())
-    parameters = {}
-    for name, entry in result.parameters.items():
-        parameters[name] = RankedCoefficient(
-            printed=entry.printed, unit=entry.unit, vary=entry.vary
-        )
-    return RankedCandidate(
-        name=candidate.name,
-        model=result.model,
-        **scores,
-        free=candidate.free,
-        refitted=candidate.free > 0,
-        aicc=criteria.aicc,
-        bic=criteria.bic,
-        cross_validated_aad=held_out,
-        fluid=result.fluid,
-        options=result.options,
-        parameters=parameters,
-        fingerprint=result.provenance.fingerprint,
-    )
+def _best_first(contests: Sequence[Contest]) -> list[Candidate]:
+    """Each candidate once. Those that lack the ranked property come last."""
+    candidates: dict[str, Candidate] = {}
+    for contest in contests:
+        for candidate in contest.candidates:
+            candidates.setdefault(candidate.name, candidate)
+    return list(candidates.values())
 
 
 def _lacking_notices(candidates: list[Candidate], has_criteria: bool) -> list[Notice]:

@@ -105,7 +105,8 @@ def line_up(entrants: Sequence[Entrant]) -> Lineup:
     for name, entrant in zip(records, entrants, strict=True):
         known = [*records.values(), *refits.values()]
         if entrant.given and entrant.fit and not _is_among(entrant.fit, known):
-            refits[f"{name} refit"] = entrant.fit
+            job = replace(entrant.fit.job, has_own_values=False)  # they were only its starts
+            refits[f"{name} refit"] = replace(entrant.fit, job=job)
     started = [name for name, only_starts in zip(records, as_starts, strict=True) if only_starts]
     return Lineup(_with_refits(records, refits), _start_notices(started))
 

@@ -9,10 +9,12 @@ from fitkit.core.errors import listed
 from fitkit.fitting.uncertainty.covariance import coverage_factor
 from fitkit.workflow.comparison.candidates import Candidate
 from fitkit.workflow.comparison.cross_validation import Groups
+from fitkit.workflow.comparison.potentials import potential_of
 
 # With a handful of sources, a 95 % interval calls equal candidates different 8 % of the time.
 LEVEL = 0.99
 NEGLIGIBLE = 0.05  # of the smaller AAD
+OTHER_DEPTH = 0.1  # of the shallower well
 UNPHYSICAL = ("impossible-values", "implausible-parameters")
 
 
@@ -65,8 +67,8 @@ class Referee:
         """The verdict on candidates in order of AAD. None rests on mismatched values."""
         best, second = candidates[:2]
         gap = self._difference(best.points.deviation, second.points.deviation)
-        mismatched = [one.name for one in candidates if _drew(one, "mismatched-values")]
-        sound = [one for one in candidates if one.name not in mismatched]
+        mismatched = [one.name for one in candidates if not one.is_sound]
+        sound = [one for one in candidates if one.is_sound]
         refusal = (
             f"No verdict on {listed(mismatched)}: held values are used with others than they were "
             "fitted with, so the deviations do not show which is better."
@@ -76,15 +78,42 @@ class Referee:
         text = self._sentence(sound[0], sound[1], "The")
         if mismatched:
             text = f"{refusal} Of the others, {self._sentence(sound[0], sound[1])}"
-        given = [one for one in sound if not one.free]
-        if len(given) > 1 and (sound[0].free or sound[1].free):
+        text += self._on_the_rest(sound)
+        given = [one for one in sound if not one.refitted]
+        if len(given) > 1 and (sound[0].refitted or sound[1].refitted):
             text += f" Of the given sets, {self._sentence(given[0], given[1])}"
         unphysical = [one.name for one in sound[:2] if _drew(one, *UNPHYSICAL)]
         if unphysical:
             text += f" But the values of {listed(unphysical)} are not physical; see the warnings."
         both_sound = best.name not in mismatched and second.name not in mismatched
         distinguishable = both_sound and not self._doubt(best, second)
-        return Verdict(text, gap, distinguishable, self._recommended(sound))
+        return Verdict(text, gap, distinguishable, self.unbeaten(sound)[0].name)
+
+    def unbeaten(self, candidates: list[Candidate]) -> list[Candidate]:
+        """Those that no other clearly beats, with the fewest free parameters first."""
+
+        def is_unbeaten(one: Candidate) -> bool:
+            return all(self._doubt(other, one) for other in candidates if other.aad < one.aad)
+
+        simplest_first = sorted(candidates, key=lambda one: (one.free, one.aad))
+        return list(filter(is_unbeaten, simplest_first))
+
+    def _on_the_rest(self, candidates: list[Candidate]) -> str:
+        """Sentences on which of the others the best is level with, and which it beats."""
+        best, second, *rest = candidates
+        level = [one for one in candidates[1:] if self._doubt(best, one)]
+        level_names = [one.name for one in level]
+        also_level = [one.name for one in rest if one.name in level_names]
+        beaten = [one.name for one in rest if one.name not in level_names]
+        text = ""
+        if also_level and second.name in level_names:
+            text += f" Nor can they tell it from {listed(also_level)}."
+        elif also_level:
+            text += f" But the data cannot tell it from {listed(also_level)}."
+        text += _on_well_depths([best, *level])
+        if beaten:
+            text += f" {best.name} is clearly better than {listed(beaten)}."
+        return text
 
     def _difference(self, first: Array, second: Array) -> Difference:
         """A paired t interval on the logarithm of the ratio of AADs, each group counting once.
@@ -157,14 +186,20 @@ class Referee:
         # with a clear gain in the fit.
         return self._difference(one.held_out, other.held_out).matters
 
-    def _recommended(self, candidates: list[Candidate]) -> str:
-        """The candidate with the fewest free parameters that no other clearly beats."""
 
-        def is_unbeaten(one: Candidate) -> bool:
-            return all(self._doubt(other, one) for other in candidates if other.aad < one.aad)
-
-        simplest_first = sorted(candidates, key=lambda one: (one.free, one.aad))
-        return next(filter(is_unbeaten, simplest_first)).name
+def _on_well_depths(level: list[Candidate]) -> str:
+    """A sentence, if potentials that fit equally well differ much in depth."""
+    depths = []
+    for candidate in level:
+        potential = potential_of(candidate.model, candidate.record) if candidate.model else None
+        if potential and potential.epsilon:
+            depths.append(potential.epsilon)
+    if not depths or max(depths) < (1 + OTHER_DEPTH) * min(depths):
+        return ""
+    return (
+        f" Yet their ε/k run from {min(depths):.4g} to {max(depths):.4g} K, "
+        "so these data do not fix the depth of the well."
+    )
 
 
 def _drew(candidate: Candidate, *codes: str) -> bool:

@@ -76,7 +76,8 @@ def _set_notices(case: Case) -> list[Notice]:
             # what this stage extends.
             limits = {name: ends for name, ends in limits.items() if name == "temperature"}
         state = {name: np.array(ends) for name, ends in ranges_of_case(case).items()}
-        notices += beyond_range(case.model, state, limits, f"the values from {key}")
+        subject = "the given set" if key == "start_from" else f"the values from {key}"
+        notices += beyond_range(case.model, state, limits, subject)
         notices += [Notice("set", note, warning=False) for note in given.notes]
     return notices
 

@@ -1,0 +1,70 @@
+"""The pair potentials of a comparison's candidates: their values, and their curves u(r)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitkit.core.exhibits import Label, Plot, PlotSeries
+from fitkit.models.base import Model
+from fitkit.results.ranking import RankedPotential
+from fitkit.results.record import Record
+
+_WALL = 0.6  # of the deepest well; the curves are drawn up to this height
+
+
+def potential_of(model: Model, record: Record) -> RankedPotential | None:
+    """A run's potential, if its model has one."""
+    potential = model.pair_potential()
+    if potential is None:
+        return None
+    values = dict(zip(model.names, record.theta.tolist(), strict=True))
+    pair: dict[str, float | None] = {
+        name: values[name] for name in (potential.sigma, potential.epsilon)
+    }
+    shape = {}
+    for parameter in model.parameters:
+        if not parameter.of_potential or parameter.name in pair:
+            continue
+        if not parameter.power:
+            shape[parameter.name] = values[parameter.name]
+        elif values[parameter.name]:
+            pair[f"{parameter.series}0"] = None
+    return RankedPotential(
+        name=model.potential_name,
+        sigma=pair[potential.sigma],
+        epsilon=pair[potential.epsilon],
+        shape=shape,
+    )
+
+
+def potential_curves(runs: Sequence[tuple[str, Model, Record]]) -> Plot | None:
+    """u(r) of each named run whose potential does not depend on T; None if there is none."""
+    drawn = {}
+    varying = []
+    for name, model, record in runs:
+        found = potential_of(model, record)
+        if found and found.sigma and found.epsilon:
+            drawn[name] = (model, record, found.sigma, found.epsilon)
+        elif found:
+            varying.append(name)
+    if not drawn:
+        return None
+    sigmas = [sigma for _, _, sigma, _ in drawn.values()]
+    wall = _WALL * max(epsilon for *_, epsilon in drawn.values())
+    distance = np.linspace(0.7 * min(sigmas), 2.2 * max(sigmas), 1500)
+    series = []
+    remarks: dict[str, None] = {}
+    for name, (model, record, sigma, epsilon) in drawn.items():
+        potential = model.pair_potential()
+        assert potential is not None
+        values = dict(zip(model.names, record.theta.tolist(), strict=True))
+        energy = np.minimum(epsilon * potential.curve(distance / sigma, values), wall)
+        first = max(int(np.argmax(energy < wall)) - 1, 0)
+        series.append(PlotSeries(name, distance[first:].tolist(), energy[first:].tolist(), "line"))
+        if potential.remark:
+            remarks[f" The {model.potential_name} potential is drawn {potential.remark}."] = None
+    title = "The pair potential of each candidate." + "".join(remarks)
+    if varying:
+        title += f" Those that depend on the temperature are left out: {', '.join(varying)}."
+    x, y = Label("r", "Å", symbol=True), Label("u/k", "K", symbol=True)
+    return Plot("potentials", title, x, y, series, zero_line=True)

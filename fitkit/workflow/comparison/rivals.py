@@ -1,0 +1,132 @@
+"""Further candidates on one config's data: other models, published sets and a table of sets."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from fitkit.config.parameter_set import ModelSpec, ParameterSet
+from fitkit.core.errors import InputError, listed
+from fitkit.core.files import read_file
+from fitkit.core.notices import Notice
+from fitkit.models import model_class
+from fitkit.results.record import Record
+from fitkit.workflow.comparison.given_sets import score_set
+from fitkit.workflow.comparison.host import Host
+from fitkit.workflow.comparison.lineup import Entrant, Lineup, line_up, quick_fit
+from fitkit.workflow.comparison.published import lennard_jones_sets, shipped_for
+from fitkit.workflow.comparison.set_table import read_sets
+
+
+@dataclass(frozen=True)
+class Rivals:
+    """What is to join a comparison.
+
+    Attributes:
+        models: Each is fitted.
+        published: Whether the sets that are known for the fluid are scored.
+        sets: A table with a set in each row.
+    """
+
+    models: Sequence[str] = ()
+    published: bool = False
+    sets: Path | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.models or self.published or self.sets)
+
+
+def line_up_with(
+    entrants: Sequence[Entrant], rivals: Rivals, first_stage: Record | None = None
+) -> Lineup:
+    """The entrants, and their rivals on the data of the first.
+
+    Args:
+        entrants: The runs and configs that were named.
+        rivals: What is to join them.
+        first_stage: The fit from which the first entrant holds values, if that is at hand.
+    """
+    lineup = line_up(entrants)
+    if not rivals:
+        return lineup
+    first = entrants[0].fit or entrants[0].given
+    assert first is not None
+    host = Host.of(first)
+    earlier = Host.of(first_stage) if first_stage else None
+    records = _renamed(lineup.records, host, rivals)
+    notices = list(lineup.notices)
+
+    sets: list[tuple[str, ParameterSet, bool]] = []
+    if rivals.sets:
+        from_table, of_table = read_sets(read_file(rivals.sets), host)
+        sets += [(name, given, True) for name, given in from_table]
+        notices += of_table
+    if rivals.published:
+        sets += [(name, given, False) for name, given in _published(host, notices)]
+    for name in dict.fromkeys(rivals.models):
+        if name != host.model.name or not entrants[0].fit or not first.findings.free_names:
+            records[_unused(name, records)] = _fit_model(host, name)
+    for wanted, given, is_users in sets:
+        name = _unused(wanted, records)
+        try:
+            records[name] = score_set(host, name, given, earlier)
+        except InputError as error:
+            reason = str(error).removeprefix(f"{name}: ")
+            notices.append(Notice("set-left-out", f"{name} is left out: {reason}", is_users))
+    if len(records) < 2:
+        reasons = " ".join(notice.message for notice in notices)
+        raise InputError(f"There is nothing to compare {listed(records)} with.", hint=reasons)
+    return Lineup(records, notices)
+
+
+def _renamed(records: dict[str, Record], host: Host, rivals: Rivals) -> dict[str, Record]:
+    """A lone fit is named for what it is among the rivals."""
+    if len(records) > 1:
+        return dict(records)
+    ((name, record),) = records.items()
+    potential = host.model.pair_potential()
+    if potential and potential.sigma not in host.case.free_names:
+        # With its potential held, it is one more set.
+        return {name: replace(record, job=replace(record.job, has_own_values=True))}
+    if not record.findings.free_names:
+        return {name: record}
+    return {host.model.name if rivals.models else "refit": record}
+
+
+def _fit_model(host: Host, name: str) -> Record:
+    try:
+        model_class(name)
+        return quick_fit(host.job(name, ModelSpec(name=name), {}))
+    except InputError as error:
+        raise error.within("--models") from None
+
+
+def _published(host: Host, notices: list[Notice]) -> Iterator[tuple[str, ParameterSet]]:
+    """The known sets that give any of the host's properties."""
+    fluid = host.model.fluid
+    if not fluid.name:
+        hint = 'Name it in the config, as in fluid = "argon".'
+        raise InputError("the fluid is not known.", place="--published", key="fluid", hint=hint)
+    sets = shipped_for(fluid)
+    if host.model.pair_potential():
+        from_library, of_constants = lennard_jones_sets(fluid)
+        sets |= from_library
+        notices += of_constants
+    found = False
+    for name, given in sets.items():
+        offered = model_class(given.model.name)(given.model.options).needs().properties
+        is_adopted = given.model.name == "lennard-jones" and host.model.pair_potential()
+        if is_adopted or set(offered) & set(host.properties):
+            found = True
+            yield name, given
+    if not found:
+        message = f"No published set of {fluid.name} is known for {listed(host.properties)}."
+        notices.append(Notice("no-published-sets", message))
+
+
+def _unused(name: str, records: dict[str, Record]) -> str:
+    """The name, with a number after it if it is taken."""
+    free, number = name, 1
+    while free in records:
+        number += 1
+        free = f"{name} ({number})"
+    return free
