@@ -26,7 +26,8 @@ from fitkit.results.result import Result, StoredNotice
 from fitkit.results.schema import plain
 from fitkit.workflow import verification
 from fitkit.workflow.comparison.compare import compare as rank
-from fitkit.workflow.comparison.lineup import Entrant, by_short_names, enter, line_up
+from fitkit.workflow.comparison.lineup import Entrant, by_short_names, enter
+from fitkit.workflow.comparison.rivals import Rivals, line_up_with
 from fitkit.workflow.configs.objects import GivenObjects
 from fitkit.workflow.execution.execute import execute
 from fitkit.workflow.jobs import jobs_from_file, jobs_from_table, resolve_reference
@@ -35,6 +36,7 @@ from fitkit.workflow.prediction.columns import columns_as_fitted, columns_in_si
 from fitkit.workflow.prediction.predictor import Predictor
 from fitkit.workflow.prediction.states import paired_states, states_in_file
 from fitkit.workflow.saving import comparison_files, run_files
+from fitkit.workflow.sources import first_stage_of
 
 if TYPE_CHECKING:
     from lmfit import Parameters
@@ -275,14 +277,23 @@ def verify(folder: PathLike, trust: bool = False) -> list[str]:
     return checked.differences
 
 
-def compare(*candidates: "Run | ConfigLike", quantity: str | None = None) -> Comparison:
-    """Rank candidates on their common points of one property.
+def compare(
+    *candidates: "Run | ConfigLike",
+    quantity: str | None = None,
+    models: Iterable[str] = (),
+    published: bool = False,
+    sets: PathLike | None = None,
+) -> Comparison:
+    """Rank candidates on their common points.
 
     A set that gives every value is scored with those values, and its refit is ranked beside it.
 
     Args:
         *candidates: Runs, run folders or configs.
-        quantity: The property to rank on; by default, the first that all have.
+        quantity: The property to rank on; by default, the first that most of them give.
+        models: Further models to fit to the data of the first candidate.
+        published: Whether the sets that are known for its fluid are scored too.
+        sets: A table with a further set in each row.
     """
     entrants = []
     for candidate in candidates:
@@ -291,7 +302,14 @@ def compare(*candidates: "Run | ConfigLike", quantity: str | None = None) -> Com
             entrants.append(Entrant(run._executable()))
         else:
             entrants += [enter(job) for job in run]
-    found = rank(line_up(entrants), quantity=quantity)
+    rivals = Rivals.of(models, published, sets)
+    first_stage = None
+    if rivals.has_sets and candidates and not isinstance(candidates[0], Run):
+        first = candidates[0]
+        first_stage = first_stage_of(
+            dict(first) if isinstance(first, Mapping) else os.fspath(first)
+        )
+    found = rank(line_up_with(entrants, rivals, first_stage), quantity=quantity)
     _warn(found.result.name, found.result.warnings)
     return Comparison(found)
 

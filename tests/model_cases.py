@@ -108,6 +108,25 @@ _R152A_INTERNAL = {
 _R152A_AT_300_K = 4.995969e-3 + sum(a * 300.0**i for i, a in enumerate(_R152A_INTERNAL.values()))
 _B_LAMBDA_AT_300_K = -1.5 + 6 * 334 / 300 - 3 * (334 / 300) ** 2
 _LIQUID = {"temperature": (250.0, 380.0), "pressure": (2e6, 50e6)}
+# With this dipole, μ²/(4π ε0 ε σ³) is 1.
+_POLAR_ARGON = {"name": "argon", "dipole_moment": (120 * 3.4**3 * 1.380649e-4) ** 0.5}
+
+
+def _pair_case(name: str, fluid: str | dict, third: dict[str, float], reduced: float) -> ModelCase:
+    """B(T) of a potential whose B* at T* = 2 is `reduced`."""
+    return ModelCase(
+        {"fluid": fluid, "model": {"name": name}},
+        {"sigma0": 3.4, "epsilon0": 120.0, **third},
+        {"temperature": (80.0, 900.0)},
+        _by_model("second_virial", Fluid(dipole_moment=_POLAR_ARGON["dipole_moment"])),
+        (
+            {"temperature": 240.0},
+            "second_virial",
+            reduced * 2 / 3 * np.pi * 6.02214076e23 * 3.4e-10**3,
+        ),
+        relative_noise=False,
+    )
+
 
 CASES = {
     "gma": ModelCase(
@@ -191,6 +210,10 @@ CASES = {
         ),
         relative_noise=False,
     ),
+    "mie": _pair_case("mie", "argon", {"n": 20.0}, -0.19782270),
+    "kihara": _pair_case("kihara", "argon", {"core": 0.2}, -0.16037628),
+    "square-well": _pair_case("square-well", "argon", {"width": 1.5}, -0.54071302),
+    "stockmayer": _pair_case("stockmayer", _POLAR_ARGON, {}, -0.75202601),
     "sutherland": ModelCase(
         {"fluid": "argon", "model": {"name": "sutherland"}},
         {"sigma0": 3.1, "epsilon0": 250.0},

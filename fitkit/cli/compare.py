@@ -71,8 +71,8 @@ def compare(
             entrants += scan_option(candidate, scan)
         else:
             entrants += entrants_from(candidate, as_given, trust)
-    rivals = Rivals(",".join(models or []).replace(",", " ").split(), published, sets)
-    first_stage = first_stage_of(candidates[0], trust) if published or sets else None
+    rivals = Rivals.of(models or [], published, sets)
+    first_stage = first_stage_of(candidates[0], trust) if rivals.has_sets else None
     lineup = line_up_with(entrants, rivals, first_stage)
     records = lineup.records.values()
     for record in records:

@@ -13,7 +13,7 @@ from fitkit.core.errors import InputError
 from fitkit.core.fluids import Fluid
 from fitkit.models import builtin_models
 
-FLUID = Fluid("R245fa", 0.134048, 427.01, 3.651e6, 3874.0, 0.3776)
+FLUID = Fluid("R245fa", 0.134048, 427.01, 3.651e6, 3874.0, 0.3776, 1.0)
 LINEAR = {"sigma_degree": 1, "epsilon_degree": 2}
 SLOPES = {"sigma1": -2e-4, "epsilon1": 0.02, "epsilon2": -1e-5}
 VARIANTS = [
@@ -22,6 +22,10 @@ VARIANTS = [
     ("lambda-int", {"collision_integral": "hfd-b"}),
     ("b-lambda", {"powers": [0.5, 0, -1.5]}),
     ("lennard-jones", LINEAR),
+    ("mie", LINEAR),
+    ("kihara", LINEAR),
+    ("square-well", LINEAR),
+    ("stockmayer", LINEAR),
     ("sutherland", LINEAR),
     ("sutherland", {**LINEAR, "rdf": "full"}),
 ]

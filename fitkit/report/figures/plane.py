@@ -23,7 +23,9 @@ from fitkit.results.ranking import Ranking
 _FRAME_HEIGHT = 2.5
 _LEFT, _RIGHT, _BELOW, _ABOVE = 0.58, 0.12, 0.42, 0.22
 _CONTOUR_COLOUR = "#8A8A8A"
-_MOST_CONTOURS = 7
+_MOST_CONTOURS = 8
+_FLAT = 1.02  # the ratio of AADs below which contours would show nothing that matters
+_NEGLIGIBLE_PERCENT = 0.005
 _LOGARITHMIC_FROM = 3  # the ratio of an axis's ends
 _LABEL_SIZE = 6  # points
 _LONGEST_LABEL = 34  # characters
@@ -54,7 +56,7 @@ def draw_plane(plane: PlaneMap, ranking: Ranking, looks: Mapping[str, Look]) -> 
         if unit not in facts.NO_UNIT:
             title = rich(title, with_unit(" in", unit))
         _set_limits(axes, plane.sigma[[0, -1]], plane.epsilon[[0, -1]])
-        _draw_contours(axes, plane, aads)
+        _draw_contours(axes, plane, aads, unit)
         _finish_panel(axes, title, plane, looks)
     if plane.region is not None:
         centre = plane.region[:, :-1].mean(axis=1)
@@ -97,28 +99,45 @@ def _set_limits(axes: Axes, sigma_ends: Array, epsilon_ends: Array) -> None:
     axes.set(xlim=tuple(sigma_ends), ylim=tuple(epsilon_ends))
 
 
-def _draw_contours(axes: Axes, plane: PlaneMap, aads: Array) -> None:
+def _draw_contours(axes: Axes, plane: PlaneMap, aads: Array, unit: str) -> None:
+    if not np.isfinite(aads).any():
+        return
+    low, high = np.nanmin(aads), np.nanmax(aads)
+    if high < _FLAT * low or (unit == "%" and high < _NEGLIGIBLE_PERCENT):
+        text = " to ".join(dict.fromkeys([f"{low:.3g}", f"{high:.3g}"])) + " everywhere"
+        axes.text(0.03, 0.03, text, transform=axes.transAxes, fontsize=7, color=_CONTOUR_COLOUR)
+        return
     levels = _levels(aads)
-    if len(levels):
-        lines = axes.contour(
-            plane.sigma, plane.epsilon, aads, levels, colors=_CONTOUR_COLOUR, linewidths=0.45
-        )
-        axes.clabel(lines, fmt="%g", fontsize=5.5, inline_spacing=6)
+    if not len(levels):
+        return
+    lines = axes.contour(
+        plane.sigma, plane.epsilon, aads, levels, colors=_CONTOUR_COLOUR, linewidths=0.45
+    )
+    to_frame = axes.transData + axes.transAxes.inverted()
+    taken = [to_frame.transform((point.sigma, point.epsilon)) for point in plane.points]
+    places = []
+    for path in lines.get_paths():
+        vertices = to_frame.transform(path.vertices).reshape(-1, 2)
+        inside = vertices[(np.abs(vertices - 0.5) < 0.45).all(axis=1)]
+        if len(inside):  # each value stands as far from the points and other values as it can
+            distances = np.linalg.norm(inside[:, None] - np.array(taken), axis=-1).min(axis=1)
+            taken.append(inside[distances.argmax()])
+            places.append(to_frame.inverted().transform(taken[-1]))
+    if places:
+        axes.clabel(lines, fmt="%g", fontsize=5.5, inline_spacing=6, manual=places)
 
 
 def _levels(aads: Array) -> Array:
     """Round values from the least that the grid resolves; a lower one would fall into islands."""
-    if not np.isfinite(aads).any():
-        return np.empty(0)
     row, column = np.unravel_index(np.nanargmin(aads), aads.shape)
-    low = np.nanmax(aads[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2])
+    low = np.nanmedian(aads[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2])
     high = np.nanpercentile(aads, 90)
     if not 0 < low * 1.001 < high:
         return np.empty(0)
     if high < 4 * low:
         levels = np.asarray(ticker.MaxNLocator(_MOST_CONTOURS).tick_values(low, high))
     else:
-        steps = [1, 1.5, 2, 3, 5, 7] if high < 15 * low else [1, 2, 5]
+        steps = [1, 1.5, 2, 3, 5, 7] if high < 20 * low else [1, 2, 5]
         decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high))
         levels = np.outer(decades, steps).ravel()
     return np.asarray(levels[(levels >= low) & (levels <= high)][:_MOST_CONTOURS])
@@ -142,13 +161,13 @@ def _finish_panel(axes: Axes, title: str, plane: PlaneMap, looks: Mapping[str, L
             markersize=4,
             zorder=4,
         )
-    _label_points(axes, inside)
+    _label_points(axes, inside, looks)
     axes.set_xlabel(lettering(heading(Label("σ", "Å", symbol=True))), labelpad=2)
     axes.set_ylabel(lettering(heading(Label("ε/k", "K", symbol=True))), labelpad=3)
     axes.set_title(lettering(title), y=1, pad=4)
 
 
-def _label_points(axes: Axes, points: Sequence[MapPoint]) -> None:
+def _label_points(axes: Axes, points: Sequence[MapPoint], looks: Mapping[str, Look]) -> None:
     """Set each label at the nearest place where it covers no symbol and no other label."""
     centres = [axes.transData.transform((point.sigma, point.epsilon)) for point in points]
     half = 3 * DPI / 72
@@ -162,6 +181,7 @@ def _label_points(axes: Axes, points: Sequence[MapPoint]) -> None:
         taken.append(box)
         to_data = axes.transData.inverted()
         label.set(position=to_data.transform(box.get_points().mean(axis=0)), zorder=5)
+        label.set_color(LEFT_OUT.colour if point.is_rival else looks[point.label].colour)
         label.set_path_effects([withStroke(linewidth=1.8, foreground="white")])
         nearest = np.clip(centre, box.min, box.max)
         if np.hypot(*(nearest - centre)) > 1.5 * half:

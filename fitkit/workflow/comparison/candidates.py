@@ -25,6 +25,7 @@ class Candidate:
         points: Those points, with units and deviations defined as the first candidate's are.
         held_out: Their deviations from refits that did not see them, if those succeeded.
         model: The run's model.
+        is_set: Whether it stands for a given potential, whatever is fitted for that.
     """
 
     name: str
@@ -33,15 +34,12 @@ class Candidate:
     points: Points
     held_out: Array | None = None
     model: Model | None = None
+    is_set: bool = False
 
     @property
     def refitted(self) -> bool:
-        """False for given values, and for a given potential with whatever is fitted for it."""
-        potential = self.model.pair_potential() if self.model else None
-        free = self.record.findings.free_names
-        if potential and self.record.job.has_own_values:
-            return potential.sigma in free or potential.epsilon in free
-        return bool(free)
+        """Whether its values come from a fit to these data, and were not given."""
+        return bool(self.free) and not self.is_set
 
     @property
     def is_sound(self) -> bool:

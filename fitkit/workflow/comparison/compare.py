@@ -1,7 +1,7 @@
 """Ranking runs on the same points."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from itertools import combinations
 
@@ -19,7 +19,7 @@ from fitkit.workflow.comparison.contest import Contest, hold_contest, overall_ve
 from fitkit.workflow.comparison.criteria import information_criteria
 from fitkit.workflow.comparison.lineup import Lineup
 from fitkit.workflow.comparison.plane import plane_map
-from fitkit.workflow.comparison.potentials import potential_curves
+from fitkit.workflow.comparison.potentials import potential_curves, potential_sets
 from fitkit.workflow.comparison.standings import ranked_candidates, ranked_property
 from fitkit.workflow.comparison.verdict import LEVEL
 from fitkit.workflow.execution.case import Case, open_case
@@ -42,7 +42,8 @@ def compare(lineup: Lineup, name: str = "", quantity: str | None = None) -> Comp
     """
     records, notices = _usable(lineup)
     cases = {name: _opened(record) for name, record in records.items()}
-    contests = _contests(_properties(records, quantity), records, cases, notices)
+    sets = potential_sets(records, cases) - set(lineup.refits)
+    contests = _contests(_properties(records, quantity), records, cases, sets, notices)
     ranked = contests[0]
     yardstick, groups = ranked.yardstick, ranked.referee.groups
     criteria = information_criteria(ranked.candidates, cases, ranked.quantity)
@@ -52,6 +53,7 @@ def compare(lineup: Lineup, name: str = "", quantity: str | None = None) -> Comp
     notices += _carried_notices(candidates)
     notices += _same_fit_notices(candidates)
     notices += _origin_notices(yardstick)
+    notices += _compound_notes(yardstick.first)
     notices = list(dict.fromkeys(notices))
     first = yardstick.first
     quantities: dict[str, ShownQuantity] = {}
@@ -136,6 +138,7 @@ def _contests(
     quantities: list[str],
     records: Mapping[str, Record],
     cases: Mapping[str, Case],
+    sets: Collection[str],
     notices: list[Notice],
 ) -> list[Contest]:
     """A contest in each property. But for the first, one that cannot be held is only a warning."""
@@ -143,7 +146,7 @@ def _contests(
     with progress("Cross-validation", len(quantities)) as advance:
         for done, quantity in enumerate(quantities, 1):
             try:
-                contests.append(hold_contest(quantity, records, cases))
+                contests.append(hold_contest(quantity, records, cases, sets))
             except InputError as error:
                 if not contests:
                     raise
@@ -223,3 +226,8 @@ def _origin_notices(yardstick: Yardstick) -> list[Notice]:
         return []
     message = f"Some or all of the points are {' or '.join(origins)} values, not measurements."
     return [Notice("origin", message, warning=False)]
+
+
+def _compound_notes(record: Record) -> list[Notice]:
+    notes = [note for note in record.findings.notes if note.code == "fluid"]
+    return [Notice(note.code, note.message, warning=False) for note in notes]

@@ -1,6 +1,6 @@
 """The candidates' contest in each property, and what all the contests come to together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,9 +44,12 @@ class Contest:
 
 
 def hold_contest(
-    quantity: str, records: Mapping[str, Record], cases: Mapping[str, Case]
+    quantity: str, records: Mapping[str, Record], cases: Mapping[str, Case], sets: Collection[str]
 ) -> Contest:
-    """Line up and cross-validate those of the runs that have a property."""
+    """Line up and cross-validate those of the runs that have a property.
+
+    `sets` names those that count as given, although something is fitted for them.
+    """
     having = {name: one for name, one in records.items() if quantity in one.findings.statistics}
     yardstick = Yardstick(quantity, next(iter(having.values())))
     aligned, notices = align(having, yardstick)
@@ -56,7 +59,7 @@ def hold_contest(
         case = cases[candidate.name]
         with blaming_model_file(case.job):
             validated = _with_held_out(candidate, case, groups, yardstick)
-        candidates.append(replace(validated, model=case.model))
+        candidates.append(replace(validated, model=case.model, is_set=candidate.name in sets))
     candidates.sort(key=lambda candidate: candidate.aad)
     resolution = RESOLUTION if yardstick.unit == "%" else 1e-9 * rms(aligned[0].points.measured)
     return Contest(yardstick, candidates, Referee(groups, resolution, yardstick.unit), notices)
@@ -82,7 +85,7 @@ def overall_verdict(contests: Sequence[Contest], first_decides: bool) -> Verdict
     contests = [contest for contest in contests if len(contest.candidates) > 1]
     verdicts = [contest.verdict() for contest in contests]
     first = verdicts[0]
-    if len(contests) == 1:
+    if all(verdict.text == first.text for verdict in verdicts):
         return first
     sentences = []
     winners = _unbeaten_in_all(contests, only_given=False)
@@ -94,7 +97,7 @@ def overall_verdict(contests: Sequence[Contest], first_decides: bool) -> Verdict
         sentences.append(f"No given set is best in every property: {favourites}.")
     for contest, verdict in zip(contests, verdicts, strict=True):
         sentences.append(f"In the {contest.words}: {verdict.text}")
-    text = " ".join(sentences)
+    text = "\n".join(sentences)
     if first_decides:
         return replace(first, text=text)
     best_holds_up = contests[0].candidates[0].name in winners

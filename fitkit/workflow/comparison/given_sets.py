@@ -42,7 +42,7 @@ def score_set(host: Host, name: str, given: ParameterSet, first_stage: Host | No
 
 def _credited(job: Job, given: ParameterSet) -> Job:
     credit = {"authors": given.authors, "description": given.description}
-    return replace(job, config=job.config.model_copy(update=credit), has_own_values=True)
+    return replace(job, config=job.config.model_copy(update=credit))
 
 
 def _potential_job(

@@ -1,6 +1,6 @@
 """What a comparison ranks: each given set as it is given, and beside them each distinct refit."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -36,10 +36,14 @@ class Entrant:
 
 @dataclass(frozen=True)
 class Lineup:
-    """The candidates of a comparison by name, and notes on how they were chosen."""
+    """The candidates of a comparison by name, and notes on how they were chosen.
+
+    `refits` names those that are the refit of another.
+    """
 
     records: dict[str, Record]
     notices: list[Notice]
+    refits: Collection[str] = ()
 
 
 def enter(job: Job, fit: Record | None = None) -> Entrant:
@@ -105,10 +109,10 @@ def line_up(entrants: Sequence[Entrant]) -> Lineup:
     for name, entrant in zip(records, entrants, strict=True):
         known = [*records.values(), *refits.values()]
         if entrant.given and entrant.fit and not _is_among(entrant.fit, known):
-            job = replace(entrant.fit.job, has_own_values=False)  # they were only its starts
-            refits[f"{name} refit"] = replace(entrant.fit, job=job)
+            refits[f"{name} refit"] = entrant.fit
     started = [name for name, only_starts in zip(records, as_starts, strict=True) if only_starts]
-    return Lineup(_with_refits(records, refits), _start_notices(started))
+    everything = _with_refits(records, refits)
+    return Lineup(everything, _start_notices(started), everything.keys() - records.keys())
 
 
 def _is_among(fit: Record, others: list[Record]) -> bool:

@@ -1,6 +1,6 @@
 """The pair potentials of a comparison's candidates: their values, and their curves u(r)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from fitkit.core.exhibits import Label, Plot, PlotSeries
 from fitkit.models.base import Model
 from fitkit.results.ranking import RankedPotential
 from fitkit.results.record import Record
+from fitkit.workflow.execution.case import Case
 
 _WALL = 0.6  # of the deepest well; the curves are drawn up to this height
 
@@ -35,6 +36,19 @@ def potential_of(model: Model, record: Record) -> RankedPotential | None:
         epsilon=pair[potential.epsilon],
         shape=shape,
     )
+
+
+def potential_sets(records: Mapping[str, Record], cases: Mapping[str, Case]) -> set[str]:
+    """The runs that hold their potential, if it is in their potentials that the runs differ."""
+    potentials = [potential_of(cases[name].model, record) for name, record in records.items()]
+    if all(found == potentials[0] for found in potentials):
+        return set()
+    names = set()
+    for name, case in cases.items():
+        fitted = [each for each in case.model.parameters if each.name in case.free_names]
+        if case.model.pair_potential() and not any(each.of_potential for each in fitted):
+            names.add(name)
+    return names
 
 
 def potential_curves(runs: Sequence[tuple[str, Model, Record]]) -> Plot | None:

@@ -1,8 +1,12 @@
 """Further candidates on one config's data: other models, published sets and a table of sets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
+from typing import Self
+
+import numpy as np
 
 from fitkit.config.parameter_set import ModelSpec, ParameterSet
 from fitkit.core.errors import InputError, listed
@@ -31,8 +35,16 @@ class Rivals:
     published: bool = False
     sets: Path | None = None
 
-    def __bool__(self) -> bool:
-        return bool(self.models or self.published or self.sets)
+    @classmethod
+    def of(cls, models: Iterable[str], published: bool, sets: str | PathLike[str] | None) -> Self:
+        """From a user's arguments, in which commas may part the names of models."""
+        text = models if isinstance(models, str) else ",".join(models)
+        return cls(text.replace(",", " ").split(), published, Path(sets) if sets else None)
+
+    @property
+    def has_sets(self) -> bool:
+        """Whether any set is to be scored."""
+        return self.published or self.sets is not None
 
 
 def line_up_with(
@@ -46,7 +58,7 @@ def line_up_with(
         first_stage: The fit from which the first entrant holds values, if that is at hand.
     """
     lineup = line_up(entrants)
-    if not rivals:
+    if not entrants or not (rivals.models or rivals.has_sets):
         return lineup
     first = entrants[0].fit or entrants[0].given
     assert first is not None
@@ -68,14 +80,16 @@ def line_up_with(
     for wanted, given, is_users in sets:
         name = _unused(wanted, records)
         try:
-            records[name] = score_set(host, name, given, earlier)
+            scored = score_set(host, name, given, earlier)
+            twin = None if is_users else _twin(scored, lineup.records)
+            records[twin or name] = scored
         except InputError as error:
             reason = str(error).removeprefix(f"{name}: ")
             notices.append(Notice("set-left-out", f"{name} is left out: {reason}", is_users))
     if len(records) < 2:
         reasons = " ".join(notice.message for notice in notices)
         raise InputError(f"There is nothing to compare {listed(records)} with.", hint=reasons)
-    return Lineup(records, notices)
+    return replace(lineup, records=records, notices=notices)
 
 
 def _renamed(records: dict[str, Record], host: Host, rivals: Rivals) -> dict[str, Record]:
@@ -84,10 +98,8 @@ def _renamed(records: dict[str, Record], host: Host, rivals: Rivals) -> dict[str
         return dict(records)
     ((name, record),) = records.items()
     potential = host.model.pair_potential()
-    if potential and potential.sigma not in host.case.free_names:
-        # With its potential held, it is one more set.
-        return {name: replace(record, job=replace(record.job, has_own_values=True))}
-    if not record.findings.free_names:
+    holds_potential = potential and potential.sigma not in host.case.free_names
+    if holds_potential or not record.findings.free_names:
         return {name: record}
     return {host.model.name if rivals.models else "refit": record}
 
@@ -121,6 +133,17 @@ def _published(host: Host, notices: list[Notice]) -> Iterator[tuple[str, Paramet
     if not found:
         message = f"No published set of {fluid.name} is known for {listed(host.properties)}."
         notices.append(Notice("no-published-sets", message))
+
+
+def _twin(record: Record, others: Mapping[str, Record]) -> str | None:
+    """The name under which the config has the same set already."""
+    for name, other in others.items():
+        is_alike = other.findings.free_names == record.findings.free_names
+        is_alike &= other.findings.options == record.findings.options
+        is_alike &= list(other.findings.parameters) == list(record.findings.parameters)
+        if is_alike and np.allclose(other.theta, record.theta, rtol=1e-7, atol=0):
+            return name if other.findings.model == record.findings.model else None
+    return None
 
 
 def _unused(name: str, records: dict[str, Record]) -> str:
