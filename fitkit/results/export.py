@@ -19,10 +19,7 @@ def as_parameter_set(record: Record, as_printed: bool = False) -> Toml:
         as_printed: Give the printed digits alone, and not exact values with their covariance.
     """
     findings, config = record.findings, record.job.config
-    if not findings.converged:
-        raise InputError(
-            f"{record.job.label} did not converge, so it has no values to give: {findings.failure}"
-        )
+    require_values(record)
     values = dict(zip(findings.parameters, record.theta.tolist(), strict=True))
     if as_printed:
         values = {name: float(entry.printed) for name, entry in record.result.parameters.items()}
@@ -42,6 +39,15 @@ def as_parameter_set(record: Record, as_printed: bool = False) -> Toml:
         "covariance_dof": None if as_printed else _fewest_dof(findings),
     }
     return {key: value for key, value in table.items() if value}
+
+
+def require_values(record: Record) -> None:
+    """Refuse a run that did not converge."""
+    findings = record.findings
+    if not findings.converged:
+        raise InputError(
+            f"{record.job.label} did not converge, so it has no values to give: {findings.failure}"
+        )
 
 
 def _description(findings: Findings) -> str:

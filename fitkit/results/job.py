@@ -32,6 +32,7 @@ class Job:
         has_own_values: Whether its set gives values itself, and does not only share the config's.
         frames: For a path whose file is the stored copy of a DataFrame, that DataFrame.
         checked_model: The model that was built to check the config, which saves building another.
+        model_type: The class that was given in Python, which then stands in for the model file.
     """
 
     config: Config
@@ -42,10 +43,11 @@ class Job:
     has_own_values: bool = False
     frames: Mapping[str, "DataFrame"] = field(default_factory=dict, compare=False)
     checked_model: object = field(default=None, compare=False)
+    model_type: type | None = field(default=None, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
         # A model from a user's file cannot be pickled, so a worker builds its own.
-        return vars(self) | {"checked_model": None}
+        return vars(self) | {"checked_model": None, "model_type": None}
 
     @property
     def title(self) -> str:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from fitkit.core.errors import InputError
 from fitkit.core.identifiers import Identifiers
+from fitkit.results.export import require_values
 from fitkit.results.record import Record
 from fitkit.workflow.execution.case import read_case
 
@@ -17,8 +17,7 @@ def lmfit_parameters(record: Record) -> "Parameters":
     from lmfit import Parameters
 
     findings = record.findings
-    if not findings.converged:
-        raise InputError(f"{record.job.label} did not converge, so it has no values to give.")
+    require_values(record)
     case = read_case(record.job, record.result.provenance.revision)
     lower = dict(zip(case.model.names, case.settings.lower.tolist(), strict=True))
     upper = dict(zip(case.model.names, case.settings.upper.tolist(), strict=True))

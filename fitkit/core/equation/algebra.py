@@ -1,5 +1,6 @@
 """What can be worked out from a tree: its value, its derivative, its inverse and its degree."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -25,6 +26,7 @@ from fitkit.core.errors import InputError
 ZERO = Number.of(0)
 ONE = Number.of(1)
 _NOT_LINEAR = 2
+_NUMBERS_AT_ONCE = 100_000
 _TINY_STEP = 1e-30
 
 
@@ -39,9 +41,19 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
             return FUNCTIONS[function].compute(*[evaluate(each, values) for each in arguments])
         case Root():
             return _root(node, values)
+    return _sum(node, values)
+
+
+def _sum(node: Sum, values: Mapping[str, Any]) -> Any:
+    """Many terms are computed at once, along a new first axis."""
+    shape = np.broadcast_shapes(*(np.shape(values[name]) for name in names_in(node)))
+    at_once = max(_NUMBERS_AT_ONCE // max(math.prod(shape), 1), 1)
+    indices = np.arange(node.first, node.last + 1.0).reshape(-1, *[1] * len(shape))
     total = 0.0
-    for number in range(node.first, node.last + 1):
-        total = total + evaluate(node.term, {**values, node.index: np.float64(number)})
+    for start in range(0, len(indices), at_once):
+        some = indices[start : start + at_once]
+        terms = evaluate(node.term, {**values, node.index: some})
+        total = total + np.broadcast_to(terms, (len(some), *shape)).sum(axis=0)
     return total
 
 

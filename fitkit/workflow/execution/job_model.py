@@ -16,9 +16,20 @@ def model_of(job: Job) -> Model:
     """The job's model, with the fluid and units of its config. A model file is run as code."""
     if isinstance(job.checked_model, Model):
         return job.checked_model
-    config, spec = job.config, job.config.model
-    kind = model_from_file(job.file(spec.file), spec.name) if spec.file else model_class(spec.name)
-    return kind(spec.options, config.resolved_fluid(), tuple(config.parameters), config.units)
+    config = job.config
+    kind = _class_of(job)
+    return kind(
+        config.model.options, config.resolved_fluid(), tuple(config.parameters), config.units
+    )
+
+
+def _class_of(job: Job) -> type[Model]:
+    spec = job.config.model
+    if job.model_type:
+        return job.model_type
+    if spec.file:
+        return model_from_file(job.file(spec.file), spec.name)
+    return model_class(spec.name)
 
 
 def model_for_data(model: Model, fluid: Fluid | None, units: Mapping[str, str]) -> Model:

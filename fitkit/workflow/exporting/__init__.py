@@ -4,9 +4,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from fitkit.config.toml import to_toml
-from fitkit.core.writing import write_file
-from fitkit.results.export import as_parameter_set
+from fitkit.core.errors import listed
+from fitkit.core.writing import check_output, write_file
+from fitkit.report import code
+from fitkit.results.export import as_parameter_set, require_values
+from fitkit.results.reading import require_trust
 from fitkit.results.record import Record
+from fitkit.workflow.exporting.describe import describe
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,20 @@ def export(
         trust: Whether the run's own model file, if it has one, may run as code.
         authors: Who to cite.
     """
+    if code.is_code(path):
+        return _as_code(record, path, exact, trust, authors)
     table = as_parameter_set(record, as_printed=not exact)
     if authors:
         table["authors"] = authors
     write_file(to_toml(table), path, replace=False)
     return Exported(f'Wrote {path}. A config can name it: start_from = "{path.name}".')
+
+
+def _as_code(record: Record, path: Path, exact: bool, trust: bool, authors: str) -> Exported:
+    check_output(path)
+    require_values(record)
+    require_trust(record, trust)
+    fit, left_out = describe(record, exact, authors)
+    kept = write_file(code.render(fit, path), path)
+    names = listed(function.result.name for function in fit.functions)
+    return Exported(f"Wrote {path}, with {names}.", [*left_out, kept] if kept else left_out)
