@@ -1,5 +1,6 @@
 """The jobs of a config. Another config that it takes values from is fitted first."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from fitkit.config.parameter_set import ParameterSet, shipped_set_files
@@ -96,7 +97,9 @@ def jobs_from_table(
                 sets[name] = sets.get(name) or _parameter_set(name, base, chain)
             except InputError as error:  # reported with the config's other problems
                 sets[name] = error
-    return prepare_jobs(drafts, sets, folder, label, data)
+    jobs = prepare_jobs(drafts, sets, folder, label, data)
+    classes = {draft.set_name: folder.given.class_in(draft.table) for draft in drafts}
+    return [replace(job, model_type=classes[job.set_name]) for job in jobs]
 
 
 def require_one(jobs: list[Job], path: Path) -> Job:

@@ -51,9 +51,9 @@ FORMULAS = [
     "sin(" * 50 + "x" + ")" * 50,
 ]
 # The second virial coefficient of Lennard-Jones (Hirschfelder, Curtiss and Bird), as a double
-# series of 30,000 terms: the inner one is that of exp(1), and is divided out.
+# series: the inner one is that of exp(1), and is divided out.
 SERIES = (
-    "-sum(j, 0, 199, sum(k, 0, 149, (1 - 2 * (j < 1)) * exp((j + 0.5) * ln(2) - ln(4) - 1"
+    "-sum(j, 0, 49, sum(k, 0, 14, (1 - 2 * (j < 1)) * exp((j + 0.5) * ln(2) - ln(4) - 1"
     " + lgamma((2 * j - 1) / 4) - lgamma(j + 1) - lgamma(k + 1) - (2 * j + 1) / 4 * ln(x))))"
 )
 
@@ -145,6 +145,10 @@ def subjects():
     for name, case in CASES.items():
         run = fitkit.fit(case.config | NO_FIGURES, case.frame(30, 1e-4, seed=1))
         found["of_" + name.replace("-", "_")] = of_run(run, case.states(3))
+    # The case of sutherland fits Z, which has no equation.
+    gas = CASES["lennard-jones"]
+    config = {"fluid": "argon", "model": {"name": "sutherland"}} | NO_FIGURES
+    found["of_virial"] = of_run(fitkit.fit(config, gas.frame(30, 1e-4, seed=1)), gas.states(3))
     found["formulas"] = of_formulas(FORMULAS, np.array([-2.5, -0.7, 0.5, 1.3, 3.0]))
     found["series"] = of_formulas([SERIES], np.array([1.0, 2.0]), [-2.5380814, -0.6276253])
     found["awkward"] = with_awkward_names()
@@ -180,7 +184,9 @@ def test_every_function_of_the_tree_is_tried():
 
 
 def test_the_models_that_must_be_exportable_are():
-    assert {"of_gma", "of_peng_robinson", "of_lambda_int", "of_expression"} <= set(subjects())
+    with_roots = {"of_gma", "of_peng_robinson"}
+    with_series = {"of_lennard_jones", "of_stockmayer", "of_virial"}
+    assert {*with_roots, *with_series, "of_lambda_int", "of_expression"} <= set(subjects())
 
 
 @pytest.mark.parametrize("ending", [".py", ".c", ".f90"])

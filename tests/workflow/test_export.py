@@ -150,6 +150,7 @@ def test_a_matlab_file_that_is_named_after_a_property_gives_that_first(tmp_path)
     [
         "a * x + sum(j, 1, 300, root(y, y - j, 0, 999)) + sum(k, 1, 2, k * x)",
         "a * x + sum(j, 1, 2, min(j, min(x, min(j, min(x, min(j, min(x, min(j, min(x, j)))))))))",
+        "a * " + "sin(" * 70 + "x" + ")" * 70,
     ],
 )
 def test_what_a_sheet_cannot_hold_is_refused(formula, tmp_path):

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from model_cases import CASES
 
 import fitkit
+from fitkit.models import model_class
 
 MODEL_FILE = """
 from fitkit import Model, Output, Parameter
@@ -133,3 +134,28 @@ def test_a_model_must_be_a_class_with_a_name():
         fitkit.fit({"model": Nameless}, LINE)
     with pytest.raises(fitkit.InputError, match="without brackets"):
         fitkit.fit({"model": Nameless()}, LINE)
+
+
+def test_a_class_without_a_file_works_here_and_its_folder_says_what_it_lacks(tmp_path):
+    class Doubled(model_class("expression")):
+        """It inherits a built-in model's name, and must never be taken for that model."""
+
+        def predict(self, output, values, state):
+            return 2 * super().predict(output, values, state)
+
+    config = formula_config()
+    config["model"]["name"] = Doubled
+    run = fitkit.fit(config, LINE)
+    assert run.values == pytest.approx({"a": A / 2, "b": B / 2})
+    assert run.predict(x=3)["y"][0] == pytest.approx(A + 3 * B)
+    assert len(fitkit.compare(run, fit_formula("a * x", {"a": 1})).result["ranking"]) == 2
+    with pytest.raises(fitkit.InputError, match="does not give what the model itself computes"):
+        run.export(tmp_path / "doubled.py")
+
+    folder = run.save(tmp_path)
+    assert fitkit.load(folder).values == run.values
+    assert "#     class Doubled(" in (folder / "inputs" / "expression.py").read_text()
+    with pytest.raises(fitkit.InputError, match="was not stored with it"):
+        fitkit.verify(folder, trust=True)
+    with pytest.raises(fitkit.InputError, match="was not stored with it"):
+        fitkit.load(folder, trust=True).predict(x=3)

@@ -25,6 +25,7 @@ class PengRobinson(Model):
     name = "peng-robinson"
     summary = "Liquid density from the critical point and acentric factor alone; nothing is fitted."
     reference = "Peng and Robinson (1976)"
+    fluid_constants = ("critical_temperature", "critical_pressure", "acentric_factor")
     outputs = liquid_outputs(poor_aad=15.0)
     equations = (
         "p = RT/(V − b) − a/(V² + 2bV − b²)",

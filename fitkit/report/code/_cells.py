@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -14,6 +15,7 @@ from fitkit.report.code._syntax import LGAMMA_OF_POSITIVE, WHOLE_POWER, Syntax, 
 
 MOST_CELLS = 16_000  # a sheet has 16,384 columns
 LONGEST_FORMULA = 8192
+DEEPEST_FORMULA = 64
 INDEX_SHEET = "Indices"
 _CALLS = (
     "exp=EXP ln=LN log10=LOG10 sqrt=SQRT sin=SIN cos=COS tan=TAN arcsin=ASIN arccos=ACOS "
@@ -143,8 +145,9 @@ class FormulaWriter:
     def formula(self, node: Node, places: Mapping[str, str]) -> str:
         """The formula, where `places` gives the cell of each name."""
         text = self._text(node, places, None)
-        if len(text) >= LONGEST_FORMULA:
-            problem = f"A formula of the sheet would have more than {LONGEST_FORMULA} characters."
+        depth = max(accumulate((mark == "(") - (mark == ")") for mark in text))
+        if len(text) >= LONGEST_FORMULA or depth > DEEPEST_FORMULA:
+            problem = "A formula of the sheet would be longer, or nested deeper, than Excel allows."
             raise InputError(problem, hint="Export it as code.")
         return f"={text}"
 

@@ -55,6 +55,10 @@ class GivenObjects:
                     found["sets"][name] = self.named(own)
         return found
 
+    def class_in(self, table: Toml) -> type[Model] | None:
+        """The class that a valid config's model stands for, if it was given as one."""
+        return self.classes.get(table.get("model", {}).get("file", ""))
+
     def _name_of_run(self, record: Record) -> str:
         name = f"{file_stem(record.findings.name)}-run-{len(self.sets) + 1}"
         self.sets[name] = as_parameter_set(record)

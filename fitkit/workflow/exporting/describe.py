@@ -86,7 +86,7 @@ def _properties(result: Result, model: Model) -> list[str]:
 def _notes(record: Record, exact: bool, authors: str) -> list[str]:
     result, config = record.result, record.job.config
     digits = "all their digits" if exact else "their printed digits"
-    notes = [f'From the run "{result.name}": {wording.subject(result)}.']
+    notes = [f"From the run {result.name}: {wording.subject(result)}."]
     if result.reference:
         notes.append(f"Equation: {result.reference.rstrip('.')}.")
     if authors or config.authors:
