@@ -31,7 +31,7 @@ def runnable(page):
     return [
         (kind, text)
         for kind, text in BLOCK.findall(page.read_text("utf-8"))
-        if kind in ("toml", "python", "console", "sh")
+        if kind in ("toml", "csv", "python", "console", "sh")
     ]
 
 
@@ -40,7 +40,7 @@ def runnable(page):
 )
 def test_page_runs(page, examples):
     for kind, text in runnable(page):
-        if named := re.match(r"# (\S+\.(?:toml|py))\n", text):
+        if named := re.match(r"# (\S+\.(?:toml|py|csv))\n", text):
             Path(named[1]).write_text(text, "utf-8")
         elif kind == "python":
             exec(text, {})

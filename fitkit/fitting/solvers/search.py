@@ -27,6 +27,7 @@ PROBE_DRAWS = 256  # from which they are chosen
 PROBE_POINTS = 24  # of the data, for that test
 RANKED_TRIALS = 500  # the best ones, among which valleys are told apart
 FOLLOWED_VALLEYS = 48
+FOLLOWED_POINTS = 80
 FOLLOWING_STEPS = 25
 POLISHED_VALLEYS = 5
 TRIALS_ACROSS_ZERO = 200  # for each parameter
@@ -52,6 +53,8 @@ def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
     points = solve_linear_part(sample, part, points)
     points = points[_valley_floors(places, sample.costs(points))]
     if len(points) > POLISHED_VALLEYS:
+        if all_declared:  # a physical model is smooth, and few points show the way down
+            sample = sample.sample(FOLLOWED_POINTS)
         points = _follow(sample, part, points)
         points = _distinct(sample, points, starts, by_curve=not all_declared)
     return list(points[:POLISHED_VALLEYS])

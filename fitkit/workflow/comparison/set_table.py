@@ -42,7 +42,7 @@ def read_sets(file: InputFile, host: Host) -> tuple[list[tuple[str, ParameterSet
     usable = [table for table in tables if len(table) and not table.problem]
     if len(usable) != 1:
         problem = f"it holds {len(usable)} tables of numbers."
-        hint = "Give one, with a header such as: name, sigma/nm, epsilon/K"
+        hint = "Give one, with the units in its header, as in: name, sigma/nm, epsilon/K"
         raise InputError(problem, place=file.name, hint=hint)
     (table,) = usable
     has_potential = host.model.pair_potential() is not None
@@ -115,8 +115,6 @@ def _amounts(table: Table, row: int, columns: Mapping[str, ValueColumn]) -> dict
         text = str(entry.column.labels()[row])
         if np.isfinite(value):
             amounts[name] = f"{float(value)!r} {entry.unit}".strip()
-        elif not entry.unit and re.match(r"[-+]?\.?\d", text):  # with a unit of its own
-            amounts[name] = text
         elif not _NO_VALUE.fullmatch(text):
             raise InputError(f'"{text[:60]}" is not a number.', place=table.at(row, entry.column))
     return amounts

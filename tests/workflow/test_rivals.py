@@ -1,0 +1,285 @@
+"""Comparing with other models, published sets and a table of sets."""
+
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy.integrate import quad
+from support import OUTSIDE_DATA, ROOT, cli, codes, needs_outside_data, write_config
+
+import fitkit
+
+DILUTE = ROOT / "datasets" / "argon-dilute.csv"
+ARGON = {
+    "fluid": "argon",
+    "model": {"name": "lennard-jones"},
+    "dataset": {"path": str(DILUTE), "properties": ["second_virial"]},
+}
+BOTH = ARGON | {"dataset": {"path": str(DILUTE), "properties": ["second_virial", "viscosity"]}}
+
+
+def compare(tmp_path, config, sets="", **options):
+    if sets:
+        options["sets"] = tmp_path / "sets.csv"
+        options["sets"].write_text(sets, "utf-8")
+    return fitkit.compare(config, **options)
+
+
+def rows(comparison):
+    return {entry["name"]: entry for entry in comparison.result["ranking"]}
+
+
+def lennard_jones_aad(sigma, epsilon):
+    """On the shipped B(T) of argon, by quadrature."""
+    data = pd.read_csv(DILUTE, comment="#")
+
+    def virial(temperature):
+        def mayer(x):
+            return -x * x * np.expm1(-4 * epsilon / temperature * (x**-12 - x**-6))
+
+        integral = 0.5**3 / 3 + quad(mayer, 0.5, 3)[0] + quad(mayer, 3, np.inf)[0]
+        return 2 * np.pi * 0.602214076 * sigma**3 * integral
+
+    return np.abs(data["T/K"].map(virial) - data["B/(cm3/mol)"]).mean()
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "name, sigma/nm, epsilon/(kJ/mol)\nmine, 0.3405, 0.9960726\n",
+        "Source;σ (Å);ε/k (K)\nmine;3,405;119,8\n",
+        "Set\t10^10 σ/m\t(ε/k_B)/K\tyear\nmine\t3.405(2)\t119.8\t1949\n",
+        "name,r_m [pm],eps/cm-1\nmine,382.19833,83.26516\n",
+        "name,σ,ε/k\n,nm,K\nmine,0.3405,119.8\n",
+        "name,sigma (pm),epsilon (eV)\nmine,340.5,0.01032357\n",
+        "gas,author,sigma/A,eps/k/K\nKr,other,3.6,171\n,more,3.7,160\nAr,mine,3.405,119.8\n",
+        "name,sigma,epsilon/(10^-21 J)\nkrypton,,\nother,3.6,2.3\nargon,,\nmine,3.405,1.6540175\n",
+    ],
+)
+def test_one_set_in_many_spellings(tmp_path, table):
+    comparison = compare(tmp_path, ARGON, table)
+    found = rows(comparison)
+    assert set(found) == {"refit", "mine"}
+    assert found["mine"]["aad"] == approx(lennard_jones_aad(3.405, 119.8), rel=1e-4)
+    assert (found["mine"]["refitted"], found["refit"]["refitted"]) == (False, True)
+    assert not comparison.result["warnings"]
+
+
+def test_each_row_keeps_its_own_potential(tmp_path):
+    table = "name,sigma,epsilon,n,core radius/pm,λ\na,3.4,120,-,,\nb,3.3,150,17,,\n"
+    table += "c,3.3,150,,19.8,\nd,3.04,97,,,1.68\n"
+    found = rows(compare(tmp_path, ARGON | {"model": {"name": "mie"}}, table))
+    assert [found[name]["model"] for name in "abcd"] == [
+        "lennard-jones",
+        "mie",
+        "kihara",
+        "square-well",
+    ]
+    assert found["c"]["potential"]["shape"] == approx({"core": 0.12})
+    assert found["a"]["aad"] == approx(lennard_jones_aad(3.4, 120))
+
+
+@pytest.mark.parametrize(
+    "table, message",
+    [
+        ("name,sigma,epsilon,a/Å\nx,3.3,150,0.2\n", '"a/Å" are no parameter'),
+        ("name,sigma,epsilon,n,m\nx,3.3,150,14,7\n", '"m" are no parameter'),
+        ("name,sigma,epsilon\nx,3.3,150\ny,3.4,\n", "line 3: it has no value for epsilon0"),
+        ("name,sigma,epsilon\nx,3.3,150\ny,3.4,abc\nz,3,99\n", 'line 3, column "epsilon"'),
+        ("name,sigma/K,epsilon\nx,3.3,150\n", "line 2: sigma0.*wrong dimension"),
+        ("name,sigma,epsilon,n\nx,3.3,150,5\n", "line 2: n: 5 is outside its bounds"),
+        ("name,potential,sigma,epsilon\nx,exp-6,3.3,150\n", 'no potential "exp-6"'),
+        ("name,potential,sigma,epsilon\nx,Mie,3.3,150\n", "no value for n"),
+        ("name,potential,sigma,epsilon,n\nx,LJ,3.3,150,14\n", "no such parameter"),
+        ("gas,sigma,epsilon\nKr,3.6,171\n", "for Kr, and the fluid is argon"),
+    ],
+)
+def test_a_faulty_table_is_refused(tmp_path, table, message):
+    with pytest.raises(fitkit.InputError, match=f"sets.csv.*{message}"):
+        compare(tmp_path, ARGON, table)
+
+
+def test_published_sets_are_cited_and_cost_no_points(tmp_path):
+    comparison = compare(tmp_path, ARGON, published=True)
+    found = rows(comparison)
+    assert found["Poling 2001"]["aad"] == approx(lennard_jones_aad(3.542, 93.3))
+    assert all(entry["citation"] for entry in found.values() if not entry["refitted"])
+    assert {entry["n"] for entry in found.values()} == {56}
+    left_out = [note["message"] for note in comparison.result["notes"]]
+    assert any(text.startswith("lennard-jones-argon is left out") for text in left_out)
+    assert not comparison.result["warnings"]
+
+
+def test_where_the_properties_disagree_there_is_no_winner(tmp_path):
+    config = BOTH | {"parameters": {"sigma0": 3.405, "epsilon0": 119.8}}
+    config |= {"name": "for B", "optimizer": {"method": "none"}}
+    result = compare(tmp_path, config, "name,sigma,epsilon\nfor viscosity,3.33,141.5\n").result
+    assert result["verdict"].startswith(
+        "There is no single winner: the second virial coefficient favours for B, "
+        "and the viscosity favours for viscosity."
+    )
+    assert (result["recommended"], result["distinguishable"]) == (None, False)
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("rivals")
+    table = "name,sigma,epsilon\n=1+1 <b>$x_&,3.405,119.8\n"
+    comparison = compare(folder, BOTH, table, models=["mie", "kihara"], quantity="viscosity")
+    return comparison, comparison.save(folder)
+
+
+def test_a_form_without_a_property_has_a_dash_in_every_format(saved):
+    comparison, folder = saved
+    kihara = comparison.result["ranking"][-1]
+    assert (kihara["name"], kihara["aad"], list(kihara["statistics"])) == (
+        "kihara",
+        None,
+        ["second_virial"],
+    )
+    table = pd.read_csv(io.StringIO(cli("table", folder, "--format", "csv").out))
+    assert table["AAD(η)/%"].isna().tolist() == [False, False, False, True]
+    assert table.iloc[3]["σ/Å"] == approx(kihara["potential"]["sigma"])
+    for format in ("md", "latex"):
+        assert f"{kihara['potential']['sigma']:.4f}" in cli("table", folder, "--format", format).out
+    assert cli("table", folder, "--out", folder.parent / "table.docx").status == 0
+    assert "<b>$x" not in (folder / "report.html").read_text("utf-8")
+    figures = {path.stem for path in (folder / "figures").glob("*.pdf")}
+    assert figures == {
+        "deviations-second-virial",
+        "deviations-viscosity",
+        "potentials",
+        "sigma-epsilon",
+    }
+
+
+def test_the_map_and_the_curves_show_the_right_numbers(saved):
+    record = saved[0]._comparison
+    plane = record.plane.value
+    expected = lennard_jones_aad(plane.sigma[30], plane.epsilon[70])
+    assert plane.aads["second_virial"][70, 30] == approx(expected)
+
+    run = fitkit.fit(BOTH)
+    offsets = plane.region - np.array(list(run.values.values()))[:, None]
+    distances = np.sum(offsets * np.linalg.solve(run.covariance.to_numpy(), offsets), axis=0)
+    assert 5.99 < distances.min() == approx(distances.max())  # χ² of 2, widened as F is
+    assert distances.max() < 6.5
+
+    for series in record.potentials.series:
+        potential = rows(saved[0])[series.label]["potential"]
+        assert min(series.y) == approx(-potential["epsilon"], rel=1e-3)
+        assert series.x[np.argmax(np.less(series.y, 0))] == approx(potential["sigma"], abs=0.005)
+
+
+def test_a_comparison_stored_without_the_newer_keys_still_gives_its_table(saved, tmp_path):
+    stored = json.loads((saved[1] / "comparison.json").read_text("utf-8"))
+    del stored["properties"]
+    for entry in stored["ranking"]:
+        for key in ("statistics", "potential", "citation", "refitted"):
+            del entry[key]
+    (tmp_path / "comparison.json").write_text(json.dumps(stored), "utf-8")
+    assert "| mie" in cli("table", tmp_path).out
+
+
+R152A = {"fluid": "R152a", "model": {"name": "lambda-int", "degree": 1}}
+LENNARD_JONES_SET = "name,potential,sigma,epsilon\nmine,Lennard-Jones,4.7,300\n"
+
+
+def by_hand(config):
+    model = config["model"] | {"collision_integral": "lennard-jones"}
+    return config | {"model": model, "parameters": {"sigma": 4.7, "epsilon": 300}}
+
+
+def test_a_lennard_jones_set_keeps_its_collision_integral_in_both_stages(tmp_path):
+    dilute = R152A | {"dataset": {"path": str(ROOT / "datasets" / "r152a-dilute.csv")}}
+    mine = rows(compare(tmp_path, dilute, LENNARD_JONES_SET))["mine"]
+    expected = fitkit.fit(by_hand(dilute)).result["statistics"]
+    assert (mine["refitted"], mine["free"]) == (False, 2)
+    for name, scores in expected.items():
+        assert mine["statistics"][name]["aad"] == approx(scores["aad"])
+
+    dense = {"model": {"name": "b-lambda"}}
+    dense["dataset"] = {"path": str(ROOT / "datasets" / "r152a-dense.csv")}
+    first_stage = {"hold_from": str(write_config(tmp_path, dilute))}
+    mine = rows(compare(tmp_path, dense | first_stage, LENNARD_JONES_SET))["mine"]
+    first_stage = {"hold_from": str(write_config(tmp_path, by_hand(dilute), "hand.toml"))}
+    expected = fitkit.fit(dense | first_stage).result["statistics"]["conductivity"]
+    assert (mine["refitted"], mine["aad"]) == (False, approx(expected["aad"]))
+
+
+def test_a_monatomic_gas_gets_no_internal_conductivity(tmp_path):
+    grid = {"temperature": {"start": 200, "stop": 600, "points": 9}}
+    dataset = {"coolprop": grid, "properties": ["conductivity"]}
+    config = {"fluid": "argon", "model": {"name": "lambda-int"}, "dataset": dataset}
+    poling = rows(compare(tmp_path, config, published=True))["Poling 2001"]
+    assert poling["options"]["collision_integral"] == "lennard-jones"
+    assert (poling["free"], float(poling["parameters"]["a0"]["printed"])) == (0, 0)
+    assert 0.5 < poling["aad"] < 4  # as a set from viscosity should do
+
+
+def test_sets_and_models_for_a_liquid(tmp_path):
+    dataset = {"path": str(ROOT / "datasets" / "r245fa-liquid.csv"), "properties": ["density"]}
+    config = {"fluid": "R245fa", "model": {"name": "gma"}, "dataset": dataset}
+    table = "name,A0,A1,A2,B0,B1,B2\nmine,0.69793,2.39829,-3.902163e-3,-4.6674e-2,"
+    table += "-0.1734614,2.6216e-4\n"
+    found = rows(compare(tmp_path, config, table, published=True, models="tait,peng-robinson"))
+    assert set(found) == {"gma", "tait", "peng-robinson", "mine", "gma-r245fa"}
+    assert found["mine"]["aad"] == approx(found["gma-r245fa"]["aad"])
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        (["--models", "mei"], 'Did you mean "mie"'),
+        (["--models", "gma"], "gma gives none of: second_virial"),
+        (["--models", "polynomial"], "polynomial needs options"),
+        (["--models", "lennard-jones"], "nothing to compare"),
+        (["--sets", "absent.csv"], "absent.csv"),
+    ],
+)
+def test_bad_options(tmp_path, options, message):
+    done = cli("compare", write_config(tmp_path, ARGON), "--out", tmp_path, *options)
+    assert (done.status, message in done.err) == (2, True), done.err
+
+
+@needs_outside_data
+def test_measured_argon(tmp_path):
+    columns = {"temperature": 1, "second_virial": 2, "u_second_virial": 3}
+    units = {"temperature": "K", "second_virial": "cm3/mol", "u_second_virial": "cm3/mol"}
+    path = OUTSIDE_DATA / "measured" / "allArvirialData.txt"
+    virials = {"path": str(path), "columns": columns, "units": units}
+    table = "name,sigma,epsilon\na,3.405,119.8\nb,3.418,124.0\nc,3.3952,116.79\n"
+    options = {"published": True, "models": ["mie", "kihara", "square-well"]}
+    comparison = compare(tmp_path, ARGON | {"dataset": virials}, table, **options)
+    found = rows(comparison)
+    assert list(found)[:4] == ["mie", "kihara", "square-well", "lennard-jones"]
+    aads = [found[name]["aad"] for name in ("a", "b", "c", "Poling 2001", "Magalhães 2013")]
+    assert aads == approx([3.480, 3.156, 6.800, 24.885, 2.887], abs=6e-4)
+    verdict = comparison.result["verdict"]
+    assert not comparison.result["distinguishable"]
+    assert "Nor can they tell it from square-well" in verdict
+    assert "do not fix the depth of the well" in verdict
+    assert "clearly better than lennard-jones" in verdict
+    assert "points-differ" not in codes(comparison.result)
+
+    viscosities = {"path": str(OUTSIDE_DATA / "thermoml" / "s10765-010-0760-6.xml")}
+    both = compare(tmp_path, ARGON | {"dataset": [virials, viscosities]}, table, **options).result
+    assert {name: entry["n"] for name, entry in both["properties"].items()} == {
+        "second_virial": 269,
+        "viscosity": 49,
+    }
+    assert "In the viscosity: " in both["verdict"]
+
+
+@needs_outside_data
+def test_the_map_marks_the_other_minimum_of_acetylene(tmp_path):
+    data = np.loadtxt(OUTSIDE_DATA / "measured" / "allC2H2virialData.txt", usecols=(0, 1, 2))
+    path = tmp_path / "b.csv"
+    np.savetxt(path, data, delimiter=",", header="T/K,B/(cm3/mol),u(B)/(cm3/mol)", comments="")
+    config = ARGON | {"fluid": "acetylene", "dataset": {"path": str(path)}}
+    plane = compare(tmp_path, config, published=True)._comparison.plane.value
+    (rival,) = (point for point in plane.points if point.is_rival)
+    assert (rival.sigma, rival.epsilon) == approx((8.098532, 109.9962), rel=1e-5)
