@@ -1,13 +1,13 @@
 """LaTeX to `\\input` into a manuscript: the equations, their coefficients, and what they give."""
 
 import re
-from collections.abc import Mapping
 
 from fitkit.core.equation.equation import Equation, Step
 from fitkit.core.equation.nodes import Name
 from fitkit.core.equation.typeset import as_latex, latex_name
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.core.identifiers import greek_name
+from fitkit.report.code._narrow import Narrowing
 from fitkit.report.code.description import ExportedFit, ExportedFunction, Variable
 from fitkit.report.formats import latex
 from fitkit.report.formats._tex_characters import MATH
@@ -28,11 +28,12 @@ def render(fit: ExportedFit, stem: str) -> bytes:
     needs, _, table = latex.render([_table(fit)]).decode().partition("\n")
     paragraphs = [tex(sentence) for sentence in fit.sentences]
     written: set[str] = set()
+    narrowing = Narrowing()
     for function in fit.functions:
-        lines = [line for line in _equations(fit, function) if line not in written]
+        lines = [line for line in _equations(fit, function, narrowing) if line not in written]
         written.update(lines)
         paragraphs.append(rf"\medskip {tex(_units(function))}")
-        paragraphs += [rf"\smallskip\hangindent=4em\quad {_formula(line)}" for line in lines]
+        paragraphs += [rf"\smallskip\hangindent=2em\quad {_formula(line)}" for line in lines]
         legends = [legend for mark, legend in _LEGENDS.items() if mark in " ".join(lines)]
         paragraphs.append(" ".join([r"\smallskip", *legends, tex(_usage(function))]))
     text = "".join(f"{paragraph}\\par\n" for paragraph in paragraphs)
@@ -58,7 +59,7 @@ def _table(fit: ExportedFit) -> ReportTable:
     return ReportTable(f"equation-{fit.name}", f"Coefficients of {fit.name}", columns, rows)
 
 
-def _equations(fit: ExportedFit, function: ExportedFunction) -> list[str]:
+def _equations(fit: ExportedFit, function: ExportedFunction, narrowing: Narrowing) -> list[str]:
     """The result first. No two names share a symbol."""
     equation = _without_aliases(function.equation)
     results = [each.result for each in fit.functions]
@@ -69,17 +70,29 @@ def _equations(fit: ExportedFit, function: ExportedFunction) -> list[str]:
     for step in equation.steps[:-1]:
         own = _math(step.name)
         symbols.setdefault(step.name, f"{{{own}}}'" if own in wanted.values() else own)
-    steps = [equation.steps[-1], *equation.steps[:-1]]
-    return [_line(step, symbols) for step in steps]
+    lines = []
+    for step in (equation.steps[-1], *equation.steps[:-1]):
+        lines += _lines(step, symbols, narrowing)
+    return lines
 
 
-def _line(step: Step, symbols: Mapping[str, str]) -> str:
-    return f"{as_latex(step.left, symbols)} = {as_latex(step.right, symbols)}"
+def _lines(step: Step, symbols: dict[str, str], narrowing: Narrowing) -> list[str]:
+    """A step, and then any parts of it that need lines of their own."""
+    earlier = len(narrowing.parts)
+    sides = [(step.left, narrowing.line(step.right))]
+    for number, name in enumerate(list(narrowing.parts)[earlier:], earlier + 1):
+        indices = ", ".join(map(latex_name, narrowing.indices[name]))
+        symbols[name] = rf"\mathcal{{U}}_{{{number}}}" + (f"({indices})" if indices else "")
+        sides.append((Name(name), narrowing.parts[name]))
+    return [f"{as_latex(left, symbols)} = {as_latex(right, symbols)}" for left, right in sides]
 
 
 def _without_aliases(equation: Equation) -> Equation:
     """Without the steps that only rename, such as T = temperature."""
     defined = [step.name for step in equation.steps]
+    last = equation.steps[-1].value
+    if isinstance(last, Name) and last.name in defined[:-1]:
+        return _without_aliases(Equation(equation.steps[:-1]).giving(last.name))
     for place, step in enumerate(equation.steps[:-1]):
         if isinstance(step.value, Name) and step.value.name not in defined[place:]:
             later = Equation(equation.steps[place + 1 :])
@@ -137,7 +150,7 @@ def _usage(function: ExportedFunction) -> Rich:
             ranges.append(rich(_shown(each), " = ", ends))
     sentences = [rich("Range of validity: ", joined(", ", ranges) or "not stated", ".")]
     if function.aad:
-        sentences.append(rich(f"AAD: {function.aad}."))
+        sentences.append(rich("AAD: ", function.aad, "."))
     checks = []
     for check in function.checks:
         state = [

@@ -20,6 +20,9 @@ from fitkit.report.code.description import (
     ExportedFunction,
     Variable,
 )
+from fitkit.report.labels import with_unit
+from fitkit.report.numbers import typeset_number
+from fitkit.report.text import rich
 from fitkit.results.record import Record
 from fitkit.results.result import Result
 from fitkit.workflow.execution.job_model import blaming_model_file, model_of
@@ -152,8 +155,9 @@ def _aad(result: Result, name: str, exact: bool) -> str:
     aad = scores.aad if scores and exact else result.printed.aad.get(name)
     if scores is None or aad is None:
         return ""
-    amount = Variable("", "", scores.unit).amount(f"{aad:.4g}")
-    return f"{amount} on {wording.counted(scores.n, 'point')}"
+    number, points = f"{aad:.4g}", f" on {wording.counted(scores.n, 'point')}"
+    plain = Variable("", "", scores.unit).amount(number) + points
+    return rich(with_unit(typeset_number(number), scores.unit), points, plain=plain)
 
 
 def _check_states(
