@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fitkit.config.fluid import fluid_spec
 from fitkit.config.parameter_set import shipped_sets
 from fitkit.core.fluids import Fluid
 from fitkit.core.observations import Observations
+from fitkit.core.units import convert
 from fitkit.fitting.checks.plausibility import check_limits, uses_of
 from fitkit.fitting.estimate import Plan, estimate
 from fitkit.fitting.problem import Problem, Settings
@@ -25,6 +27,11 @@ HEADERS = {
     "conductivity": ("lambda/(W/(m K))", 1.0),
     "second_virial": ("B/(cm3/mol)", 1e-6),
     "compressibility_factor": ("Z", 1.0),
+    "viscosity": ("eta/(mPa s)", 1e-3),
+    "vapour_pressure": ("p/kPa", 1e3),
+    "surface_tension": ("sigma/(mN/m)", 1e-3),
+    "speed_of_sound": ("u/(m/s)", 1.0),
+    "heat_capacity": ("Cp/(J/(mol K))", 1.0),
 }
 
 
@@ -107,6 +114,12 @@ _R152A_INTERNAL = {
 }
 _R152A_AT_300_K = 4.995969e-3 + sum(a * 300.0**i for i, a in enumerate(_R152A_INTERNAL.values()))
 _B_LAMBDA_AT_300_K = -1.5 + 6 * 334 / 300 - 3 * (334 / 300) ** 2
+# At T* = 1, the correlation gives ln Ω22* = 0.4369 and 8 E* − 7 = 1 − 2 × 0.4505.
+_R152A_AT_334_K = (
+    (5 / 16 * np.sqrt(0.066051 / 6.02214076e23 * 1.380649e-23 * 334 / np.pi))
+    * (1 + 3 / 196 * 0.099**2)
+    / (4.674e-10**2 * np.exp(0.4369))
+)
 _LIQUID = {"temperature": (250.0, 380.0), "pressure": (2e6, 50e6)}
 # With this dipole, μ²/(4π ε0 ε σ³) is 1.
 _POLAR_ARGON = {"name": "argon", "dipole_moment": (120 * 3.4**3 * 1.380649e-4) ** 0.5}
@@ -127,6 +140,51 @@ def _pair_case(name: str, fluid: str | dict, third: dict[str, float], reduced: f
         relative_noise=False,
     )
 
+
+def _form_case(name: str, temperatures: tuple[float, float], property: str = "") -> ModelCase:
+    """A closed form at the values of its file's check, with the critical point known."""
+    options = {"property": property} if property else {}
+    form = builtin_models()[name].form
+    critical = {"critical_temperature": form.check.get("Tc")}
+    critical["critical_pressure"] = 1e6 * form.check["pc"] if "pc" in form.check else None
+    fluid = Fluid(**critical)
+    model = builtin_models()[name](options, fluid)
+    config = {"model": {"name": name, **options}}
+    if "Tc" in form.check:
+        config["fluid"] = fluid_spec(fluid).model_dump(exclude_none=True)
+    truth = {each.name: form.check[each.name] for each in model.parameters if each.vary}
+    ranges, state = {"temperature": temperatures}, {"temperature": form.check["T"]}
+    if "p" in form.inputs:
+        ranges["pressure"], state["pressure"] = (1e5, 1e8), 1e6 * form.check["p"]
+    (output,) = model.outputs
+    ((symbol, variable),) = form.output.items()
+    si_unit = model.quantity(output).unit
+    unit = (variable.unit or si_unit).replace("{unit}", "kPa")
+    check = state, output, float(convert(form.check[symbol], unit, si_unit))
+    return ModelCase(config, truth, ranges, _by_model(output, fluid), check)
+
+
+# Every closed form. They share their code, so only one takes the slow tests of `CASES`.
+FORM_CASES = {
+    name: _form_case(name, *rest)
+    for name, *rest in [
+        ("antoine", (250.0, 360.0)),
+        ("arrhenius", (280.0, 370.0)),
+        ("clarke-glew", (250.0, 360.0)),
+        ("comunas", (280.0, 370.0)),
+        ("dippr-100", (275.0, 400.0), "heat_capacity"),
+        ("dippr-101", (275.0, 600.0), "vapour_pressure"),
+        ("dippr-102", (100.0, 1500.0), "viscosity"),
+        ("dippr-105", (200.0, 480.0)),
+        ("dippr-106", (280.0, 620.0), "surface_tension"),
+        ("dippr-107", (200.0, 2000.0)),
+        ("guggenheim", (250.0, 480.0)),
+        ("power-series", (280.0, 370.0), "speed_of_sound"),
+        ("sutherland-viscosity", (200.0, 1000.0)),
+        ("vft", (280.0, 370.0)),
+        ("wagner", (95.0, 185.0)),
+    ]
+}
 
 CASES = {
     "gma": ModelCase(
@@ -198,6 +256,18 @@ CASES = {
             _R152A_AT_300_K * (1 + 6.02214076e23 * 4.674e-10**3 * 100 * _B_LAMBDA_AT_300_K),
         ),
     ),
+    "b-eta": ModelCase(
+        {"fluid": _R152A, "model": {"name": "b-eta", "degree": 1}},
+        {"b0": 0.5, "b1": 0.8, **_R152A_POTENTIAL},
+        {"temperature": (390.0, 1200.0), "density": (20.0, 2000.0)},
+        _by_model("viscosity", Fluid(molar_mass=0.066051)),
+        (
+            {"temperature": 334.0, "density": 100.0},
+            "viscosity",
+            _R152A_AT_334_K * (1 + 6.02214076e23 * 4.674e-10**3 * 100 * (0.5 + 0.8)),
+        ),
+    ),
+    "antoine": FORM_CASES["antoine"],
     "lennard-jones": ModelCase(
         {"fluid": "argon", "model": {"name": "lennard-jones"}},
         {"sigma0": 3.4, "epsilon0": 120.0},

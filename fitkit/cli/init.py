@@ -41,6 +41,9 @@ def init(
     output: Annotated[str | None, typer.Option(help="The column that is fitted.")] = None,
     formula: Annotated[str | None, typer.Option(help="Such as 'A * exp(-E / T)'.")] = None,
     degree: Annotated[int | None, typer.Option(help="The highest power.")] = None,
+    property: Annotated[
+        str | None, typer.Option(help="What to fit, for a model that serves any property.")
+    ] = None,
 ) -> None:
     """Write a commented config that fits a model to data files, and runs as it stands."""
     import shlex
@@ -63,6 +66,7 @@ def init(
         for each in dict.fromkeys(sheet) if sheet else [None]:
             specs.append(reading_spec(each, decimal).model_copy(update={**dataset, "path": path}))
     given = {"input": input, "output": output, "formula": formula, "degree": degree}
+    given["property"] = property
     options = {name: value for name, value in given.items() if value is not None}
     summary, notices = write_starter(specs, model, options, fluid, molar_mass, out)
     tell_reading_notices(notices)

@@ -2,27 +2,34 @@
 
 import json
 import textwrap
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fitkit.report.terminal import aligned
+from fitkit.report.terminal import aligned, printable
 
 if TYPE_CHECKING:
     from fitkit.models.base import Model
 
 
 def models(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
-    """List the models, or describe one: equations, options, parameters, published sets."""
-    from fitkit.models import model_class, model_names
+    """List the models by property, or describe one: equations, options, parameters, sets."""
+    from fitkit.config.parameter_set import is_closed_form
+    from fitkit.core.files import read_file
+    from fitkit.models import model_class, model_from_file
+    from fitkit.workflow.model_list import example_of
 
     if name is None:
-        print(aligned([[each, model_class(each).summary] for each in model_names()]))
+        print(_list_by_property())
         print("\n`fitkit models NAME` describes one.")
         return
-    kind = model_class(name)
-    model = kind(kind.example_options())
-    print(f"{name}: {model.summary}")
+    if is_closed_form(name):
+        kind = model_from_file(read_file(Path(name)), Path(name).stem)
+    else:
+        kind = model_class(name)
+    model = example_of(kind)
+    print(printable(f"{name}: {model.summary}"))
     example = ", ".join(_as_toml(key, value) for key, value in kind.example_options().items())
     sections = {
         f"Equations (with {example})" if example else "Equations": "\n".join(model.equations),
@@ -36,7 +43,22 @@ def models(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None)
     }
     for title, text in sections.items():
         if text:
-            print(f"\n{title}\n{textwrap.indent(text, '  ')}")
+            print(printable(f"\n{title}\n{textwrap.indent(text, '  ')}"))
+
+
+def _list_by_property() -> str:
+    from fitkit.models import model_names
+    from fitkit.workflow.model_list import models_by_property
+
+    rows = []
+    for title, members in models_by_property(model_names()).items():
+        for model, inputs in members:
+            rows.append((title, [model.name, inputs, model.summary]))
+    lines = aligned([cells for _, cells in rows]).split("\n")
+    by_title: dict[str, list[str]] = {}
+    for (title, _), line in zip(rows, lines, strict=False):
+        by_title.setdefault(title, [title]).append(line)
+    return "\n\n".join("\n  ".join(group) for group in by_title.values())
 
 
 def _as_toml(key: str, value: object) -> str:
@@ -50,7 +72,7 @@ def _options(model: "Model") -> str:
         if field.is_required():
             default = "required"
         elif field.default is not None:
-            default = f"= {json.dumps(field.default)}"
+            default = f"= {json.dumps(field.default, ensure_ascii=False)}"
         rows.append([key, default, field.description or ""])
     return aligned(rows)
 

@@ -12,12 +12,17 @@ from fitkit.core.fluids import Fluid
 from fitkit.core.shipped import shipped_folder
 
 
+def is_closed_form(model_file: str) -> bool:
+    """Whether a model file of this name is an equation in TOML, which runs no code."""
+    return model_file.lower().endswith(".toml")
+
+
 class ModelSpec(Section):
     """The `[model]` table. Any other key is an option of the model.
 
     Attributes:
         name: As `fitkit models` lists it, or as the user's file gives it.
-        file: A Python file with a model of the user's own.
+        file: A model of the user's own: a closed form in TOML, or a Python file.
     """
 
     model_config = ConfigDict(extra="allow")

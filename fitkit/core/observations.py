@@ -7,7 +7,8 @@ from typing import Literal, Self
 from fitkit.core.arrays import Array, State
 from fitkit.core.quantities import QUANTITIES, Quantity
 
-Regime = Literal["liquid", "dilute", "gas"]
+# "one phase" is any single one, also a solid.
+Regime = Literal["liquid", "dilute", "gas", "one phase"]
 
 
 @dataclass(frozen=True)
@@ -29,20 +30,35 @@ class Needs:
         """Whether the names are columns of the user's files, and not physical quantities."""
         return any(quantity.is_column for quantity in self.quantities.values())
 
+    @property
+    def names(self) -> list[str]:
+        """Its properties and their inputs."""
+        inputs = [name for names in self.properties.values() for name in names]
+        return list(dict.fromkeys([*self.properties, *inputs, *self.quantities]))
+
     def read_as(self, name: str) -> Quantity:
         """What a name of the model or the config means in a file.
 
         Returns:
-            One of `QUANTITIES`, which is found under any of its names and converted to SI. Or else
-            a quantity that `is_column`, which is found by its header and keeps the file's unit,
-            except that temperatures become kelvin.
+            One of `QUANTITIES`, which is found under any of its names and converted to SI, by mass
+            if the model has it so. Or else a quantity that `is_column`, which is found by its
+            header and keeps the file's unit, except that temperatures become kelvin. So is one
+            with `symbols_if_needed` that the model does not ask for as it is declared.
         """
         is_column = self.of_columns
         if name in self.quantities:
             is_column = self.quantities[name].is_column
         if is_column or name not in QUANTITIES:
             return Quantity.of_column(name)
-        return QUANTITIES[name]
+        quantity = QUANTITIES[name]
+        asked = self.quantities.get(name)
+        if asked is None and name in self.names:
+            asked = quantity
+        if quantity.mass_unit and asked == quantity.by_mass():
+            return quantity.by_mass()
+        if quantity.symbols_if_needed and asked != quantity:
+            return Quantity.of_column(name)
+        return quantity
 
 
 @dataclass(frozen=True)

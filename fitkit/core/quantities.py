@@ -1,6 +1,6 @@
 """The physical quantities that fitkit knows by name. To add one, add an entry to `_CATALOGUE`."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -32,6 +32,9 @@ class Quantity:
         shared_symbols: Those of `header_names` that often mean something else, as t means time.
             They do not count if the header's unit disagrees.
         symbols_with_unit: Further symbols, which count only if the header has a unit that agrees.
+        symbols_if_needed: Further symbols, which count only for a model that asks for it, if the
+            unit agrees and no column has a clearer header.
+        found_as: The quantity or label that its columns have for any other model.
         takes_phase: Whether a header may attach a phase to the name, as in "rho_liq".
         thermoml_names: Its names in ThermoML, without the unit.
         coolprop_methods: The method of CoolProp's `AbstractState` that gives it in `unit`, or
@@ -57,6 +60,8 @@ class Quantity:
     header_names: tuple[str, ...] = ()
     shared_symbols: tuple[str, ...] = ()
     symbols_with_unit: tuple[str, ...] = ()
+    symbols_if_needed: tuple[str, ...] = ()
+    found_as: str = ""
     takes_phase: bool = False
     thermoml_names: tuple[str, ...] = ()
     coolprop_methods: tuple[str, ...] = ()
@@ -79,6 +84,10 @@ class Quantity:
     def of_column(cls, name: str, unit: str = "") -> "Quantity":
         """A column of the user's file, which keeps its unit and has no physical meaning here."""
         return cls(name, name, unit, unit, is_column=True)
+
+    def by_mass(self) -> "Quantity":
+        """The quantity in its `mass_unit` throughout, for a fluid of unknown molar mass."""
+        return replace(self, unit=self.mass_unit, shown_unit=self.mass_unit, shown_factor=1.0)
 
     def allows(self, values: Array, measured: bool = False) -> Array:
         """A mask of the values it can have, as an input of a model or as a `measured` property."""
@@ -277,8 +286,113 @@ _CATALOGUE = (
         input_sign="positive",
         header_names=("pint", "internalpressure"),
     ),
+    Quantity(
+        "vapour_pressure",  # of a liquid or a crystal
+        symbol="p_sat",
+        unit="Pa",
+        shown_unit="kPa",
+        shown_factor=1e-3,
+        relative=True,
+        input_sign="positive",
+        symbols_if_needed=(r"p(v|vap|s|subl?|\*|°|o|0)", "(vap|sublimation)press(ure)?"),
+        found_as="pressure",
+        usual_units=("kPa", "Pa", "MPa", "bar", "mmHg"),
+        example_uncertainty="1 %",
+    ),
+    Quantity(
+        "surface_tension",
+        symbol="σ",
+        unit="N/m",
+        shown_unit="mN/m",
+        shown_factor=1e3,
+        relative=True,
+        input_sign="positive",
+        header_names=("surf(ace)?tensions?",),
+        symbols_if_needed=("sigma", "σ", "gamma", "γ", "st"),
+        thermoml_names=("Surface tension liquid-gas",),
+        possible_range=(0, 0.1),
+        usual_units=("mN/m", "N/m"),
+    ),
+    Quantity(
+        "speed_of_sound",
+        symbol="w",
+        unit="m/s",
+        shown_unit="m/s",
+        relative=True,
+        input_sign="positive",
+        header_names=("(speeds?|velocity)ofsound", "(sound|ultrasonic)(speed|spd|velocity)"),
+        symbols_if_needed=("[wcuva]", "cs"),
+        takes_phase=True,
+        thermoml_names=("Speed of sound",),
+        possible_range=(20, 1e4),
+        usual_units=("m/s", "km/s"),
+    ),
+    Quantity(
+        "heat_capacity",
+        full_name="isobaric heat capacity",
+        symbol="c_p",
+        unit="J/(mol K)",
+        shown_unit="J/(mol K)",
+        relative=True,
+        input_sign="positive",
+        mass_unit="J/(kg K)",
+        header_names=("(isobaric)?(molar|specific)?heatcapacit(y|ies)", "specificheat"),
+        symbols_if_needed=("cpm?[°o0]?",),
+        takes_phase=True,
+        thermoml_names=(
+            "Molar heat capacity at constant pressure",
+            "Specific heat capacity at constant pressure",
+            "Heat capacity at constant pressure",
+        ),
+        usual_units=("J/(mol K)", "J/(kg K)", "J/(g K)"),
+    ),
+    Quantity(
+        "refractive_index",
+        symbol="n_D",
+        unit="1",
+        shown_unit="1",
+        relative=True,
+        input_sign="positive",
+        header_names=("refractiveind(ex|ices)", "indexofrefraction"),
+        symbols_if_needed=("nd?", "ri"),
+        thermoml_names=("Refractive index (Na D-line)",),
+        possible_range=(1, 1.99),
+        example_uncertainty="0.0001",
+    ),
+    Quantity(
+        "excess_volume",
+        symbol="V_E",
+        unit="m^3/mol",
+        shown_unit="cm^3/mol",
+        shown_factor=1e6,
+        symbols_if_needed=("vm?em?", "excess(molar)?volume"),
+        thermoml_names=("Excess molar volume",),
+        usual_units=("cm3/mol", "m3/mol"),
+        example_uncertainty="0.005 cm3/mol",
+    ),
+    Quantity(
+        "excess_enthalpy",
+        symbol="H_E",
+        unit="J/mol",
+        shown_unit="J/mol",
+        symbols_if_needed=("hm?em?", "excess(molar)?enthalpy", "(enthalpy|heat)ofmixing"),
+        thermoml_names=("Excess molar enthalpy (molar enthalpy of mixing)",),
+        usual_units=("J/mol", "kJ/mol"),
+        example_uncertainty="1 %",
+    ),
+    Quantity(
+        "mole_fraction",  # of the first component
+        symbol="x_1",
+        unit="1",
+        shown_unit="1",
+        input_sign="non-negative",
+        symbols_if_needed=("x1?", "(mole|molar)frac(tion)?"),
+        found_as="composition",
+        possible_range=(0, 1),
+    ),
 )
 QUANTITIES = {quantity.name: quantity for quantity in _CATALOGUE}
+OTHER_SPELLINGS = {"vapor_pressure": "vapour_pressure"}
 
 # A file may give a molar or specific volume. It is read as the density, so no model asks for it.
 VOLUME = Quantity(

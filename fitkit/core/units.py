@@ -149,6 +149,15 @@ def fits(unit: str, like: str) -> bool:
     return _find_conversion(unit, like, rare=False) is not None
 
 
+def is_by_mass(unit: str, molar_unit: str) -> bool:
+    """Whether it takes a molar mass to convert a unit to one by amount."""
+    try:
+        convert(1, unit, molar_unit)
+    except NeedsMolarMass:
+        return True
+    return False
+
+
 def is_unit(text: str) -> bool:
     """Whether the text is an everyday unit."""
     return bool(readings(text))

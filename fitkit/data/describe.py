@@ -13,6 +13,7 @@ from fitkit.data.extract.columns import AmbiguousColumns, TableView
 from fitkit.data.extract.values import read_values
 from fitkit.data.ledger.rows import left_out_entries
 from fitkit.data.reshape.footnotes import footnote_uncertainties
+from fitkit.data.reshape.needed_columns import with_needed_columns, with_other_phases
 from fitkit.data.tables.compositions import names_composition
 from fitkit.data.tables.header_words import remark_in_words
 from fitkit.data.tables.margins import is_unnamed_value
@@ -21,7 +22,14 @@ from fitkit.data.tables.table import Column, Table
 
 def describe(tables: Sequence[Table]) -> str:
     """Each sheet or block, with its columns, units and ranges, and what a config must settle."""
-    return "\n\n".join(map(_table_text, tables))
+    of_own_columns = [name for name, quantity in QUANTITIES.items() if not quantity.found_as]
+    opened = with_needed_columns(with_other_phases(tables), of_own_columns)
+    texts = []
+    for table, as_shown in zip(tables, opened, strict=True):
+        texts.append(_table_text(as_shown))
+        if table.of_other_phase:
+            texts[-1] += f"\n  not usable but by a correlation for any one phase: {table.problem}"
+    return "\n\n".join(texts)
 
 
 def describe_ledger(entries: Sequence[LedgerEntry]) -> str:

@@ -1,7 +1,8 @@
 """Finding models: built in, installed as entry points, or in a user's file.
 
 A built-in model is a subclass of `Model` with a `name` of its own, in any module of this package
-or its subpackages whose name does not start with an underscore. No list names them.
+or its subpackages whose name does not start with an underscore. Or it is a TOML file
+in `catalogue`. No list names them.
 """
 
 import importlib
@@ -11,19 +12,21 @@ import traceback
 from hashlib import sha256
 from types import ModuleType
 
+from fitkit.config.parameter_set import is_closed_form
 from fitkit.core.errors import InputError, suggest
 from fitkit.core.files import InputFile
 from fitkit.models.base import Model
+from fitkit.models.catalogue import catalogue_model, catalogue_names, own_closed_form
 
 ENTRY_POINTS = "fitkit.models"
 
 
 def builtin_models() -> dict[str, type[Model]]:
-    """The models of this package by name, in the alphabetical order of their files."""
+    """The models of this package by name, in the alphabetical order of their files, code first."""
     models: dict[str, type[Model]] = {}
     for path in _module_paths():
         models |= _models_in(importlib.import_module(path))
-    return models
+    return models | {name: catalogue_model(name) for name in catalogue_names()}
 
 
 def model_names() -> list[str]:
@@ -43,7 +46,12 @@ def model_class(name: str) -> type[Model]:
 
 
 def model_from_file(file: InputFile, name: str) -> type[Model]:
-    """Run a user's file as Python code, and give its model of this name."""
+    """The model of this name in a user's file. Any file but a closed form is run as Python code."""
+    if is_closed_form(file.name):
+        if name in builtin_models():  # an exported set gives the name alone
+            hint = "Rename the file, or give another name under [model]."
+            raise InputError(f'"{name}" is a model of fitkit.', place=file.name, hint=hint)
+        return own_closed_form(file, name)
     module = ModuleType(f"fitkit_model_{sha256(file.content).hexdigest()[:16]}")
     sys.modules[module.__name__] = module
     try:
@@ -69,6 +77,8 @@ def fault_in(file_name: str, error: Exception) -> InputError | None:
 
 
 def _builtin_model(name: str) -> type[Model] | None:
+    if name in catalogue_names():
+        return catalogue_model(name)
     # A model usually lives in the module of its name, which saves importing the others.
     for path in _module_paths():
         if _file_stem(path) == name.replace("-", "_"):

@@ -39,6 +39,8 @@ class Parameter:
         power: Its place in that polynomial, from 0 for the constant.
         tolerance: It is reported as undetermined when its standard error exceeds this fraction
             of its value.
+        most_error: For one that shifts an input, so that zero is a value like any other: the
+            standard error, in its unit, above which it is reported as undetermined.
         plausible: The (low, high) outside which a value draws a warning. Unlike `min` and `max`,
             they do not bind the fit.
         at_zero: What it means if a fit drives it to zero, as a clause for the warning.
@@ -65,6 +67,7 @@ class Parameter:
     at_infinity: str = ""
     of_potential: bool = False
     equivalents: tuple[tuple[str, float], ...] = ()
+    most_error: float | None = None
 
 
 @dataclass(frozen=True)

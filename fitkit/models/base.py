@@ -61,10 +61,13 @@ class Model:
         summary: One line for `fitkit models`.
         reference: Whose equation it is.
         remedy: What to do when the data leave a parameter or a function undetermined.
+        simplification: A clause that says how to do with fewer parameters, for a fit that fails.
         any_columns: Whether inputs and outputs are any columns of the file, in the file's units,
             and not the quantities of those names.
         shared_options: Options that give meaning to values taken from another model's fit, and
             so must agree with that fit's.
+        convention_options: Options that give meaning to its own values, such as their units, and
+            so must agree with those of any set that it takes them from.
         fluid_constants: The constants of the fluid that it takes values from, by their names in
             `Fluid`. Those that the fluid lacks are looked up.
         parameters: The coefficients, in the order that they have in theta.
@@ -82,11 +85,11 @@ class Model:
     name: ClassVar[str]
     summary: ClassVar[str] = ""
     reference: ClassVar[str] = ""
-    remedy: ClassVar[str] = (
-        "Hold or remove a parameter, give it a prior, or add data over a wider range."
-    )
+    remedy: str = "Hold or remove a parameter, give it a prior, or add data over a wider range."
+    simplification: str = "simplify the model"
     any_columns: ClassVar[bool] = False
     shared_options: ClassVar[tuple[str, ...]] = ()
+    convention_options: ClassVar[tuple[str, ...]] = ()
     fluid_constants: tuple[str, ...] = ()
 
     class Options(Section):
@@ -123,6 +126,10 @@ class Model:
         It runs before the data are read, when the fluid may be unknown. If the data bring a fluid
         or the units of columns, it runs again in a new model.
         """
+
+    def open_options(self) -> Sequence[str]:
+        """Which of the options "property" and "unit" the data are still to decide."""
+        return ()
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
         """Compute an output, with numpy operations that broadcast.

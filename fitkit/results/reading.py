@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fitkit.config.parameter_set import is_closed_form
 from fitkit.config.run import Config
 from fitkit.config.section import checked, validated
 from fitkit.config.toml import parse_toml
@@ -130,9 +131,9 @@ def read_run(folder: Path) -> Record:
 
 
 def require_trust(record: Record, trust: bool) -> None:
-    """Refuse a run with a model file of its own, unless the user trusts it."""
+    """Refuse a run with a Python model of its own, unless the user trusts it."""
     path = record.job.config.model.file
-    if path and not trust:
+    if path and not trust and not is_closed_form(path):
         raise InputError(
             f"{record.job.label} uses its own model, {path}, which would run as code.",
             hint="Read that file; then, if you trust it, add --trust (in Python, trust=True).",

@@ -28,8 +28,10 @@ from fitkit.models.base import Model
 from fitkit.models.expression import parse_formula
 from fitkit.workflow.execution.fluid_facts import fluid_notices
 from fitkit.workflow.execution.job_model import with_constants
+from fitkit.workflow.execution.open_options import with_open_options
 from fitkit.workflow.starter_data import count_points, draft_datasets, has_too_few_points
 from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
+from fitkit.workflow.suited_models import advice_on_models
 
 # The option of `fitkit init` that sets each config key.
 _FLAGS = {
@@ -40,6 +42,7 @@ _FLAGS = {
     "decimal": "--decimal ,",
     "where": "--where NAME=VALUE",
     "uncertainty": "--uncertainty NAME=VALUE",
+    "model.property": "--property NAME",
     "fluid": "--fluid NAME",
     "fluid.molar_mass": "--molar-mass VALUE",
 }
@@ -93,8 +96,14 @@ def write_starter(
     check_output(out, replace=False)
     try:
         fluid = _given_fluid(fluid_name, molar_mass)
-        model = _set_up_model(name, options, specs[0], gather(specs[0].paths, Path()), fluid)
-        drafts = draft_datasets(specs, model, fluid)
+        files = gather(specs[0].paths, Path())
+        model = _set_up_model(name, options, specs[0], files, fluid)
+        try:
+            model = with_open_options(model, ((each, gather(each.paths, Path())) for each in specs))
+            drafts = draft_datasets(specs, model, fluid)
+        except InputError as error:
+            advice = "" if model.any_columns else advice_on_models(name, specs[0], files, fluid)
+            raise InputError(f"{error}\n{advice}".strip(), key=error.keys) from None
         loaded = merged([draft.loaded for draft in drafts], model.needs())
         taken = with_lookups(partial(_try_model, model, loaded))
     except InputError as error:

@@ -8,6 +8,7 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile, gather
 from fitkit.core.fluids import Fluid
+from fitkit.data.checks.one_curve import find_mixing
 from fitkit.data.checks.regimes import REGIMES
 from fitkit.data.extract.datasets import Loaded, load, merged
 from fitkit.data.reshape.footnotes import FootnoteUncertainty
@@ -51,6 +52,7 @@ def draft_datasets(
         fluid = draft.loaded.fluid or fluid
         for block in draft.loaded.observations:
             units = {**block.units, **units}
+    narrowed = _on_one_curve(narrowed, model, fluid, units)
     if has_too_few_points(model, merged([draft.loaded for draft in narrowed], model.needs())):
         return drafts
     return narrowed
@@ -125,6 +127,23 @@ def _within_regime(
     if hides and not 0 < skipped <= _SHARE_OF_A_SLIP * count_points(draft.loaded):
         return draft
     return fewer
+
+
+def _on_one_curve(
+    drafts: list[DatasetDraft], model: Model, fluid: Fluid | None, units: Mapping[str, str]
+) -> list[DatasetDraft]:
+    """Select one phase, and then one pressure, if the model is for one and the files have more."""
+    mixing = find_mixing([each for draft in drafts for each in draft.loaded.conditions])
+    if not mixing or any(set(mixing.where) & set(draft.spec.where) for draft in drafts):
+        return drafts
+    fewer = []
+    for draft in drafts:
+        where = {**draft.spec.where, **mixing.where}
+        try:
+            fewer.append(_changed(draft, {"where": where}, model, fluid, units))
+        except InputError:
+            return drafts  # the warning says what is wrong
+    return _on_one_curve(fewer, model, fluid, units)
 
 
 def _unused_rows(loaded: Loaded) -> int:

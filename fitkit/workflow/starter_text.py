@@ -101,7 +101,7 @@ def _model_lines(model: Model) -> list[str]:
         value = getattr(model.options, name)
         if name in model.options.model_fields_set:
             lines.append(_setting(name, value, field.description or ""))
-        elif name.endswith("degree"):
+        elif name.endswith("degree") or name in model.convention_options:
             lines.append(_suggestion(name, value, field.description or ""))
     if model.declared:
         lines += ["", _commented("[parameters]", "starting values")]

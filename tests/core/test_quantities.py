@@ -86,7 +86,10 @@ THERMOML_POINT = """<NumValues>
 
 @pytest.fixture
 def declare(monkeypatch):
-    """Adds a quantity to the catalogue for one test."""
+    """Adds a quantity to the catalogue for one test, which starts without the built-in two."""
+    for name in (SURFACE_TENSION.name, SPEED_OF_SOUND.name):
+        monkeypatch.delitem(QUANTITIES, name)
+    parse_header.cache_clear()
 
     def declare(quantity):
         monkeypatch.setitem(QUANTITIES, quantity.name, quantity)
@@ -193,7 +196,8 @@ def test_a_name_is_read_as_a_quantity_unless_the_model_takes_columns():
 def test_each_entry_is_consistent(quantity):
     assert {pickle.loads(pickle.dumps(quantity))} == {quantity}
     assert convert(1, quantity.unit, quantity.shown_unit) == pytest.approx(quantity.shown_factor)
-    assert parse_header(f"{quantity.name} [{quantity.unit}]").quantity == quantity.name
+    found = parse_header(f"{quantity.name} [{quantity.unit}]").quantity
+    assert found == (quantity.found_as or quantity.name)
     for unit in filter(None, [quantity.mass_unit, *quantity.usual_units]):
         assert fits(unit, quantity.unit)
     for symbol in quantity.shared_symbols:

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from model_cases import CASES
+from model_cases import CASES, FORM_CASES
 
 import fitkit
 from fitkit.models import builtin_models
 
 pytestmark = [
-    pytest.mark.parametrize("name", sorted(builtin_models())),
+    pytest.mark.parametrize("name", sorted(set(builtin_models()) - (set(FORM_CASES) - set(CASES)))),
     pytest.mark.filterwarnings("ignore::fitkit.FitWarning"),
 ]
 

@@ -13,6 +13,7 @@ from fitkit.core.units import convert
 from fitkit.data.checks.plausible import limits_of
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.values import ColumnValues
+from fitkit.data.reshape.phases import PHASES
 
 # The unit is suspected if more than the first share of the rows is impossible. Another unit is
 # offered if it leaves less than the second.
@@ -35,9 +36,11 @@ def impossible_value_notices(rows: TableRows, keep: Array, names: Sequence[str])
     read = _physical_values(rows, names)
     values = {name: found.values[keep] for name, found in read.items()}
     lines = rows.view.table.lines[keep]
+    may_be_solid = "one phase" in rows.view.needs.regimes.values()
+    is_solid = may_be_solid and not set(rows.phases()[keep]) <= {"", *PHASES}
     notices = []
     for name, impossible in _impossible(fluid, values).items():
-        if not impossible.any():
+        if not impossible.any() or (is_solid and name != "vapour_pressure"):
             continue
         settings = []
         if impossible.mean() > _SHARE_TO_SUSPECT:
@@ -93,7 +96,7 @@ def _mending_units(
 ) -> list[str]:
     """The settings of `units` under which the values of the `suspect` would be possible."""
     names = [suspect]
-    if suspect in ("density", "viscosity", "conductivity"):  # their limits follow the phase
+    if suspect in ("density", "viscosity", "conductivity", "vapour_pressure"):  # by the state
         names += [name for name in ("pressure", "temperature") if name in values]
     settings = []
     for name in names:

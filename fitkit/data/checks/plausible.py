@@ -17,6 +17,8 @@ from fitkit.core.quantities import QUANTITIES
 from fitkit.data.reshape.phases import vapour_pressure
 from fitkit.physics.constants import GAS_CONSTANT
 
+_LEAST_TRUSTED_PRESSURE = 1.0  # Pa; equations of state are not fitted to lower vapour pressures
+
 Limits = tuple[Array | float, Array | float]
 
 
@@ -145,6 +147,14 @@ def _conductivity(states: _States) -> Limits:
     return of_atoms / 3, np.where(states.is_thin_gas, (4 + 2 * atoms) * of_atoms, np.inf)
 
 
+def _vapour_pressure(states: _States) -> Limits:
+    """Below the triple point, it is below the pressure there."""
+    saturation = np.asarray(vapour_pressure(states.fluid, states.temperature))
+    is_cold = states.temperature < states.record["triple_temperature"]
+    most = np.where(is_cold, states.record["vapour_pressures"][0], saturation)
+    return saturation / 3 - _LEAST_TRUSTED_PRESSURE, 3 * most + _LEAST_TRUSTED_PRESSURE
+
+
 def _compressibility_factor(states: _States) -> Limits:
     return np.where(states.is_gas, 0.1, 0), 100
 
@@ -171,4 +181,5 @@ _RULES: dict[str, Callable[[_States], Limits]] = {
     "compressibility_factor": _compressibility_factor,
     "expansivity": _expansivity,
     "compressibility": _compressibility,
+    "vapour_pressure": _vapour_pressure,
 }

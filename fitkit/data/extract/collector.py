@@ -14,6 +14,7 @@ from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
 from fitkit.data.checks.identity import Mark, marks_of
 from fitkit.data.checks.impossible import impossible_value_notices
+from fitkit.data.checks.one_curve import Conditions, conditions_of
 from fitkit.data.checks.pooling import check_pooling
 from fitkit.data.checks.regimes import lines_outside_regime, regime_notice
 from fitkit.data.checks.repeats import (
@@ -53,6 +54,7 @@ class BlockCollector:
         isotherms: The blocks of Z from which B is to be derived.
         lines_outside: For each property, the lines of the points outside the model's regime.
         marks: What the fitted tables say of their fluid.
+        conditions: Where their points lie, for a model of one phase.
         shares_file: Whether another dataset of the config reads the same file.
     """
 
@@ -69,6 +71,7 @@ class BlockCollector:
     lines_outside: dict[str, list[int]] = field(default_factory=dict)
     _accounts: list[tuple[TableRows, list[LedgerEntry]]] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
+    conditions: list[Conditions] = field(default_factory=list)
     _keys: dict[str, list[Array]] = field(default_factory=dict)
     _isotherm_rows: list[tuple[TableRows, Array]] = field(default_factory=list)
 
@@ -131,7 +134,10 @@ class BlockCollector:
             others = telling_columns(rows.view.table, keep) if self.needs.of_columns else []
             self._keys.setdefault(supply.name, []).append(row_keys(block, others))
             regime = self.needs.regimes.get(supply.name)
-            if regime:
+            if regime == "one phase":
+                fitted = keep & ~rows.excluded & self.spec.fit
+                self.conditions.append(conditions_of(rows, supply.name, supply.inputs, fitted))
+            elif regime:
                 lines = lines_outside_regime(rows, block, regime)
                 self.lines_outside.setdefault(supply.name, []).extend(lines.tolist())
         return block

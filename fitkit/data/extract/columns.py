@@ -101,6 +101,9 @@ class TableView:
         quantity = parse_header(name).quantity
         if not quantity or quantity == "composition":  # x1 is not x2
             return None
+        for needed in self.needs.quantities.values():
+            if needed.found_as == quantity and not _headed(quantity, self.table.columns):
+                quantity = needed.name
         if quantity in self.spec.columns:
             return self._assigned(quantity)
         return self._only(name, _headed(quantity, self.table.columns))

@@ -15,6 +15,11 @@ from fitkit.core.observations import Needs
 from fitkit.data.readers import read_tables
 from fitkit.data.reshape.choice import ColumnChoice
 from fitkit.data.reshape.fluid_columns import with_compounds_marked
+from fitkit.data.reshape.needed_columns import (
+    physical_names,
+    with_needed_columns,
+    with_other_phases,
+)
 from fitkit.data.reshape.splitting import split_by_compound, split_by_phase
 from fitkit.data.reshape.unfold import unfold
 from fitkit.data.tables.header_words import UNKNOWN
@@ -38,13 +43,15 @@ def read_dataset(
     tables = []
     for file in files:
         tables += unfolded_tables(file, spec, ColumnChoice(headers, shares_file))
+    if "one phase" in needs.regimes.values():
+        tables = with_other_phases(tables)
     _check_excluded_lines(spec, files, tables)
     tables = with_compounds_marked(tables, spec, fluid)
     if not needs.of_columns or "phase" in spec.where:
         tables = split_by_phase(tables, spec)
     if not needs.of_columns or fluid or spec.compound:
         tables = split_by_compound(tables, spec, fluid)
-    return tables
+    return with_needed_columns(tables, physical_names(needs))
 
 
 def unfolded_tables(

@@ -17,6 +17,7 @@ from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
 from fitkit.core.quantities import Quantity
 from fitkit.data.checks.identity import Mark, check_marks
+from fitkit.data.checks.one_curve import Conditions, find_mixing
 from fitkit.data.checks.repeats import duplicate_notices, row_keys
 from fitkit.data.extract.collector import BlockCollector
 from fitkit.data.extract.columns import TableView, columns_in_words
@@ -44,6 +45,7 @@ from fitkit.data.ledger.tables import (
     unused_tables,
 )
 from fitkit.data.reshape.footnotes import FootnoteUncertainty
+from fitkit.data.reshape.needed_columns import with_model_names
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class Loaded:
         notices: The warnings and notes from reading it.
         ledger: What became of each part of its files.
         marks: What its tables say of their fluid. `merged` compares them.
+        conditions: Where their points lie, for a model of one phase. `merged` compares them too.
         footnotes: The uncertainties that the text around its tables states, and that are not used.
     """
 
@@ -65,6 +68,7 @@ class Loaded:
     ledger: Sequence[LedgerEntry] = ()
     footnotes: Mapping[str, FootnoteUncertainty] = field(default_factory=dict)
     marks: Sequence[Mark] = ()
+    conditions: Sequence[Conditions] = ()
 
 
 def merged(datasets: Sequence[Loaded], needs: Needs) -> Loaded:
@@ -78,6 +82,9 @@ def merged(datasets: Sequence[Loaded], needs: Needs) -> Loaded:
         ledger += loaded.ledger
     marks = [mark for loaded in datasets for mark in loaded.marks]
     notices += check_marks(marks, datasets[-1].fluid, needs.of_columns)
+    mixing = find_mixing([each for loaded in datasets for each in loaded.conditions])
+    if mixing:
+        notices.append(mixing.notice())
     for quantity in dict.fromkeys(block.quantity for block in observations):
         fitted = [block for block in observations if block.quantity == quantity and block.fit]
         if len(fitted) > 1:
@@ -108,6 +115,7 @@ def load(
         skims_headers: For an old run: pass over unknown words in a header's brackets, as it did.
     """
     files = files or [tabulate(spec, fluid, needs)]
+    spec = with_model_names(spec, needs)
     return with_lookups(
         partial(_load, spec, files, needs, fluid, units, shares_file, skims_headers)
     )
@@ -155,14 +163,20 @@ def _load(
     footnotes = unused_footnotes(chosen, spec, needs, observations)
     notices += footnote_notices(chosen[0].file, footnotes)
     ledger = [*collector.ledger(), *unused_table_entries(unused)]
-    return Loaded(
-        observations, fluid, list(dict.fromkeys(notices)), ledger, footnotes, collector.marks
-    )
+    notices = list(dict.fromkeys(notices))
+    marks, conditions = collector.marks, collector.conditions
+    return Loaded(observations, fluid, notices, ledger, footnotes, marks, conditions)
 
 
-def distinct(spec: DatasetSpec, files: Sequence[InputFile], column: str) -> list[str | float]:
-    """The values of a column, in order of appearance: names for `compound`, or else for `where`."""
-    tables = readable(read_dataset(spec, files, Needs({}), None))
+def distinct(
+    spec: DatasetSpec, files: Sequence[InputFile], column: str, needs: Needs | None = None
+) -> list[str | float]:
+    """The values of a column, in order of appearance: names for `compound`, or else for `where`.
+
+    Solids count only if the model's `needs` allow them.
+    """
+    regimes = needs.regimes if needs else {}
+    tables = readable(read_dataset(spec, files, Needs({}, regimes=regimes), None))
     sources = default_sources(tables)
     found: list[str | float] = []
     for table in tables:

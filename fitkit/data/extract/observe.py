@@ -8,7 +8,7 @@ from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import QUANTITIES, VOLUME
-from fitkit.core.units import NeedsMolarMass, convert
+from fitkit.core.units import is_by_mass
 from fitkit.data.checks.sentinels import without_sentinels
 from fitkit.data.checks.split_numbers import refuse_split_numbers
 from fitkit.data.extract.columns import toml_key
@@ -98,11 +98,7 @@ def _read_by_mass(rows: TableRows) -> dict[str, bool]:
 
 def _is_by_mass(found: ColumnValues) -> bool:
     molar_unit = VOLUME.unit if found.from_volume else found.unit
-    try:
-        convert(1, found.file_unit, molar_unit)
-    except NeedsMolarMass:
-        return True
-    return False
+    return is_by_mass(found.file_unit, molar_unit)
 
 
 def _uncertainties(

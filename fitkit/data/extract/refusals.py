@@ -194,5 +194,5 @@ def _advice_on_lack(view: TableView, name: str) -> str:
     if any(column.numeric and not column.heading.about for column in view.table.columns):
         advice += f" If it has another name: columns = {{ {toml_key(name)} = POSITION }}."
     if name == "pressure" and not view.needs.of_columns:
-        advice += ' Data at one pressure can be fitted with the model "polynomial".'
+        advice += ' Data at one pressure can be fitted with the model "dippr-100" or "polynomial".'
     return advice

@@ -14,7 +14,13 @@ from fitkit.core.units import convert, fits, is_unit, split_amount
 from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.uncertainty_columns import columns_named, means, uncertainty_column
-from fitkit.data.extract.values import ColumnValues, column_place, read_amount, units_setting
+from fitkit.data.extract.values import (
+    ColumnValues,
+    column_place,
+    read_amount,
+    units_setting,
+    volume_unit,
+)
 from fitkit.data.tables.table import Column, Table
 
 # The two tables of a dataset that state uncertainties: random ones, and those a source shares.
@@ -164,7 +170,7 @@ def _in_unit_of(
     values: ColumnValues, uncertainty: Array, unit: str, molar_mass: float | None
 ) -> Array:
     if values.from_volume and fits(unit, VOLUME.unit):
-        of_volume = convert(uncertainty, unit, VOLUME.unit, molar_mass=molar_mass)
+        of_volume = convert(uncertainty, unit, volume_unit(values.unit), molar_mass=molar_mass)
         return np.asarray(of_volume * values.values**2)  # u(ρ) = ρ² u(v)
     return convert(uncertainty, unit, values.unit, difference=True, molar_mass=molar_mass)
 

@@ -38,7 +38,9 @@ def _of_table(view: TableView, names: Sequence[str]) -> dict[str, FootnoteUncert
             column = view.find(name)
             quantity = parse_header(f"{stated.subject}/{stated.unit}".strip("/%")).quantity
             is_meant = column in columns_named(view, stated.subject)
-            is_meant = is_meant or bool(column and quantity and quantity == column.heading.quantity)
+            if column and quantity:
+                found_as = view.needs.read_as(name).found_as
+                is_meant = is_meant or quantity in (column.heading.quantity, found_as)
             if is_meant and not any(means(view, key, column) for key in view.spec.uncertainty):
                 lacks_unit = not stated.unit and column is not None and bool(column.heading.unit)
                 found[name] = replace(stated, doubtful=stated.doubtful or lacks_unit)

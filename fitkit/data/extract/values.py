@@ -123,12 +123,17 @@ def _read_quantity(
         )
     if is_volume(name, file_unit):
         with np.errstate(divide="ignore", over="ignore"):
-            values = 1 / _converted(view, name, column, file_unit, VOLUME.unit)
+            values = 1 / _converted(view, name, column, file_unit, volume_unit(quantity.unit))
         return ColumnValues(values, quantity.unit, column, file_unit, from_volume=True)
     values = _converted(view, name, column, file_unit, quantity.unit)
     if file_unit == column.heading.unit and name not in view.spec.units:
         _warn_of_doubtful_power(view, quantity, column, values)
     return ColumnValues(values, quantity.unit, column, file_unit)
+
+
+def volume_unit(density_unit: str) -> str:
+    """The inverse of a density's unit."""
+    return VOLUME.unit if density_unit == QUANTITIES["density"].unit else "m^3/kg"
 
 
 def _warn_of_doubtful_power(

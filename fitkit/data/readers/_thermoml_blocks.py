@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -56,7 +57,9 @@ def block_tables(block: Element, table: Table, coverage: float | None) -> list[T
         if presentation and not presentation.startswith("Direct value"):
             tables.append(replace(table, problem=f'{name} is given as "{presentation}"'))
         elif problem:
-            tables.append(replace(table, problem=problem))
+            alone = _PropertyGroup(phase.lower(), [definition])  # under its own name, as no gas
+            read = partial(_group_table, alone, list(state), points, numbers)
+            tables.append(replace(table, problem=problem, of_other_phase=read))
         elif heading_of(name).quantity in ("temperature", "pressure") and len(properties) > 1:
             state.append(_column(definition, points, numbers))  # shared by both phases
         else:

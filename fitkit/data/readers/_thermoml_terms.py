@@ -10,7 +10,7 @@ from fitkit.core.quantities import quantities_in_files
 from fitkit.data.tables.headings import Heading
 from fitkit.data.tables.table import Column
 
-# The phases that can be fitted. With "", the phase is left to follow from the state.
+# The phases of a fluid. With "", the phase is left to follow from the state.
 _PHASES = {
     "Liquid": "liquid",
     "Metastable liquid": "liquid",
@@ -52,10 +52,11 @@ def is_saturated(phases: Collection[str], conditions: Iterable[Column]) -> bool:
 
 
 def numbered_columns(columns: Sequence[Column], phase: str = "") -> list[Column]:
-    """The columns with their positions, and then one for the phase if it is liquid or gas."""
+    """The columns with their positions, and then one for the phase if that is stated."""
     numbered = [replace(column, position=position) for position, column in enumerate(columns, 1)]
-    if _PHASES[phase]:
-        numbered.append(Column.of_label("phase", _PHASES[phase], len(columns[0].values)))
+    label = _PHASES.get(phase, phase.lower())
+    if label:
+        numbered.append(Column.of_label("phase", label, len(columns[0].values)))
     return numbered
 
 

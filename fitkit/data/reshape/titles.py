@@ -79,6 +79,8 @@ def _property_in_title(
     """
     title = " ".join(margins.titles)
     named = {name for name in _quantities_named(title) if name not in (*taken, *CONDITIONS)}
+    if len(named) > 1:  # such as "Densities, from the speed of sound"
+        named = {name for name in named if not quantities_in_files()[name].symbols_if_needed}
     if len(named) != 1 or _CHANGES_MEANING.search(title):
         return None
     (quantity,) = named

@@ -47,6 +47,7 @@ ALTERATIONS = {
     "isentropic": Alteration(
         r"s|isentropic|adiabatic|isen|ad", "isentropic values", "compressibility"
     ),
+    "isochoric": Alteration(r"cv|isochoric|volume", "isochoric values", "heat_capacity"),
     "deviation": Alteration(
         r"delta|δ|dev(?:iations?)?|diff(?:erences?)?|resid(?:uals?)?|bias",
         "differences",
@@ -80,7 +81,13 @@ _GAUGE = re.compile(
 _ISENTROPIC = re.compile(
     r"(?i)isentr|adiabat|(?<![a-z])(?:kappa|beta|chi|[κβχk])[\s_(\[]*s(?![a-z])"
 )
+_ISOCHORIC = re.compile(r"(?i)isochor|const\w*\.? vol|(?<![a-z])c[\s_(\[]*v(?![a-z])")
 _UNALTERABLE = {
+    "heat_capacity": (
+        _ISOCHORIC,
+        "it holds isochoric heat capacities, and the isobaric one is needed.",
+        'The model "polynomial" fits any column.',
+    ),
     "pressure": (
         _GAUGE,
         "it holds gauge pressures.",
@@ -92,6 +99,7 @@ _UNALTERABLE = {
         "They differ by T α²/(ρ cp). Add that, and head the column κ_T.",
     ),
 }
+_UNALTERABLE["vapour_pressure"] = _UNALTERABLE["pressure"]
 
 
 def alteration_by(words: Sequence[str], quantity: Quantity) -> str:

@@ -142,6 +142,17 @@ def with_remark(heading: Heading, remark: str) -> Heading:
     return replace(remarked, text=f"{heading.text} ({remark})")
 
 
+def other_splits(heading: Heading) -> list[Heading]:
+    """Each way to part a header into a name and a unit, as "Cp,m" and "J/(mol K)"."""
+    text = without_markup(heading.text)
+    splits = []
+    for cut in _cuts(text):
+        unit, _ = _unit_and_phase(text[cut:])
+        if unit and is_unit(unit):
+            splits.append(replace(heading, name=text[:cut].strip(), unit=unit))
+    return splits
+
+
 def _old_scale_heading(text: str) -> Heading | None:
     """The heading of temperatures on IPTS-68, as in "T68/K"; None for any other."""
     plain, marks = _OLD_SCALE.subn("", text)
@@ -269,7 +280,7 @@ def _unit_and_phase(text: str) -> tuple[str, str | None]:
 
 def _named_heading(name: str, unit: str, phase: str | None) -> Heading:
     """A heading of this name and unit, with the quantity or label that they stand for."""
-    if name.lower() in QUANTITIES:
+    if name.lower() in QUANTITIES and not QUANTITIES[name.lower()].found_as:
         return Heading(name=name, unit=unit, quantity=name.lower(), phase=phase)
     unsigned = name.lstrip("-−–‐‑ ")
     if unsigned != name.lstrip():  # tables of virial coefficients often list −B

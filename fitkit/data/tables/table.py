@@ -1,6 +1,6 @@
 """What every reader gives: tables of columns, with the file's own units."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -127,6 +127,7 @@ class Table:
         origin: Such as "computed", where the file shows it.
         saturated: Whether the file says that the points are on the saturation line.
         problem: Why the table cannot be used at all, or None.
+        of_other_phase: Where that is only its phase, such as a crystal, this reads it after all.
         relevant: Whether a table with a `problem` may hold wanted data, and so draws a warning.
         set_aside: Whether that problem is only that the config chooses other rows or columns.
         left_out: The lines with numbers that are not among its rows.
@@ -145,6 +146,7 @@ class Table:
     origin: str | None = None
     saturated: bool = False
     problem: str | None = None
+    of_other_phase: "Callable[[], Table] | None" = None
     relevant: bool = False
     set_aside: bool = False
     left_out: Sequence[LeftOut] = ()

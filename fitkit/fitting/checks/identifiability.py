@@ -17,6 +17,7 @@ from fitkit.fitting.uncertainty.covariance import Covariance
 # is judged as if points without a stated u were no better than good measurements.
 NOISE_FLOOR = 1e-3  # relative
 GRID = 25  # states at which a function of one input is judged
+FAR_OFF = 20  # times its `most_error`, where a shift has left the data far behind
 NOT_A_PARABOLA = 4  # the rise in χ² over one standard error, where a parabola rises by 1
 
 
@@ -52,6 +53,12 @@ def identifiability_notices(
 
 def _describe_weak_minimum(fit: Estimate, covariance: Covariance) -> list[str]:
     """A sentence on a flat valley or on loose parameters, if the fit has either."""
+    far_off = []
+    for parameter, value in zip(fit.problem.free_parameters, fit.x, strict=True):
+        if parameter.most_error and abs(value) > FAR_OFF * parameter.most_error:
+            far_off.append(parameter.name)
+    if fit.solution.flat and far_off:
+        return [f"The data do not determine {listed(far_off)}, which runs towards infinity."]
     if fit.solution.flat:
         return [
             "The minimum lies in a flat valley, along which quite different values fit as well."
@@ -167,7 +174,10 @@ def _loose_parameters(fit: Estimate, covariance: Covariance) -> list[str]:
         value = fit.x[index]
         stderr = np.linalg.norm(factor[index])
         inside = problem.lower[index] < value < problem.upper[index]
-        if inside and not problem.linear[index] and stderr > 0.5 * abs(value):
+        most_error = problem.free_parameters[index].most_error
+        if inside and most_error and stderr > most_error:
+            loose.append(name)
+        elif inside and not most_error and not problem.linear[index] and stderr > 0.5 * abs(value):
             # One standard error in this parameter, with the others following it.
             step = factor @ factor[index] / stderr
             rise_below = problem.cost(fit.x - step) - best_cost

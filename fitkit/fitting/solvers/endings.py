@@ -82,14 +82,14 @@ def judge(problem: Problem, descent: Descent) -> Solution:
     running = describe_runaways(runaways)
     has_meaning = any(_has_meaning(problem, runaway.parameter) for runaway in runaways)
     if runaways and (has_meaning or not level):
-        return Solution(local.x, _why_running(runaways))
+        return Solution(local.x, _why_running(runaways, problem.model.simplification))
     if level:
         return Solution(local.x, flat=not descent.converged, running=running)
     return _corner(problem, local) or Solution(local.x, _why_stuck(problem, local))
 
 
-def _why_running(runaways: list[Runaway]) -> str:
-    advice = "Hold or bound such a parameter, simplify the model, or add data over a wider range."
+def _why_running(runaways: list[Runaway], simplification: str) -> str:
+    advice = f"Hold or bound such a parameter, {simplification}, or add data over a wider range."
     running = describe_runaways(runaways)
     if running:
         return f"there is no minimum: the objective keeps falling as {running}. {advice}"
@@ -140,5 +140,5 @@ def _why_stuck(problem: Problem, local: Local) -> str:
     distance = local.remaining / local.scatter
     return (
         f"no start led to a minimum; the best point is about {distance:.2g} standard errors from "
-        "one. Give better starting values or bounds, or simplify the model."
+        f"one. Give better starting values or bounds, or {problem.model.simplification}."
     )

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from fitkit.config.section import Section
 from fitkit.core.errors import listed
-from fitkit.models.base import Limit, Values, value_of
+from fitkit.models.base import Limit, PairPotential, Values, value_of
 from fitkit.models.gases._limits import reduced_temperature_limit
 from fitkit.physics import potentials, transport
 from fitkit.physics.collisions import HIGHEST, LOWEST
@@ -46,6 +46,20 @@ def options_for(form: str, values: Values) -> dict[str, object] | None:
     if form in get_args(CollisionOptions.model_fields["collision_integral"].annotation):
         return {"collision_integral": form}
     return None
+
+
+def pair_potential(options: CollisionOptions) -> PairPotential:
+    """The potential behind Ω22*, for a model with the parameters "sigma" and "epsilon"."""
+    potential = chosen_potential(options)
+    return PairPotential(
+        form=options.collision_integral,
+        sigma="sigma",
+        epsilon="epsilon",
+        curve=lambda x, _: potential(x),
+        shape={"n": options.mie_exponent},
+        remark="with the shape of HFD-B" if options.collision_integral == "correlation" else "",
+        options_for=options_for,
+    )
 
 
 def potential_name(options: CollisionOptions) -> str:

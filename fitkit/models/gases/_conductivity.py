@@ -41,6 +41,7 @@ from fitkit.physics import transport
 from fitkit.physics.constants import ANGSTROM
 from fitkit.physics.numerics import horner, positive
 
+NEEDS_QUADRATURE = 'its Ω22* comes from a quadrature; collision_integral = "correlation" needs none'
 _MOST_INTERNAL = 50.0  # λ_int/λ_tr; Eucken's relation gives about 25 for the largest molecules
 _FROM_KINETIC_THEORY = ("conductivity", "dilute_conductivity", "lambda_tr", "viscosity")
 
@@ -86,7 +87,9 @@ class ConductivityModel(Model):
             return self.collisions.ratio(state["reduced_temperature"])
         temperature = state["temperature"]
         if output == "viscosity":
-            return self._viscosity(values["sigma"], values["epsilon"], temperature)
+            pair = values["sigma"], values["epsilon"]
+            mass = self.constant("molar_mass")
+            return dilute_viscosity(self.collisions, mass, *pair, temperature)
         lambda_int = horner([values[name] for name in self._a_names], temperature)
         if output == "lambda_int":
             return lambda_int
@@ -112,7 +115,7 @@ class ConductivityModel(Model):
 
     def why_no_equation(self, output: str) -> str:
         """The quadrature, and the option that avoids it."""
-        return 'its Ω22* comes from a quadrature; collision_integral = "correlation" needs none'
+        return NEEDS_QUADRATURE
 
     def bind(self, output: str, state: State, near: Array | None = None) -> Evaluator:
         """For the conductivity, an evaluator with derivatives."""
@@ -175,16 +178,8 @@ class ConductivityModel(Model):
 
     def pair_potential(self) -> PairPotential:
         """The potential behind Ω22*. λ_int goes with it, and is zero in a monatomic gas."""
-        form = self.options.collision_integral
-        potential = collision_options.chosen_potential(self.options)
-        return PairPotential(
-            form=form,
-            sigma="sigma",
-            epsilon="epsilon",
-            curve=lambda x, _: potential(x),
-            shape={"n": self.options.mie_exponent},
-            remark="with the shape of HFD-B" if form == "correlation" else "",
-            options_for=collision_options.options_for,
+        return replace(
+            collision_options.pair_potential(self.options),
             companions=dict.fromkeys(self._a_names, 0.0 if is_monatomic(self.fluid) else None),
             companion_property="conductivity",
         )
@@ -220,15 +215,6 @@ class ConductivityModel(Model):
             reduced, slope = curve.with_slope(temperature / positive(epsilon))
         return rigid * reduced, rigid * slope
 
-    def _viscosity(self, sigma: Array, epsilon: Array, temperature: Array) -> Array:
-        """η of the dilute gas, in Pa s. σ is in Å."""
-        curve = self.collisions.viscosity
-        mass = self.constant("molar_mass")
-        with np.errstate(invalid="ignore"):
-            rigid = transport.rigid_viscosity(temperature, mass, positive(sigma) * ANGSTROM)
-            reduced = curve(temperature / positive(epsilon))
-        return np.asarray(rigid * reduced)
-
     def _internal_limit(self) -> Limit:
         """What λ_int/λ_tr can be."""
 
@@ -263,3 +249,13 @@ class ConductivityModel(Model):
             inputs=("temperature",),
             outputs=("conductivity", "dilute_conductivity", "lambda_int"),
         )
+
+
+def dilute_viscosity(
+    collisions: transport.Collisions, mass: float, sigma: Array, epsilon: Array, temperature: Array
+) -> Array:
+    """η of the dilute gas, in Pa s. The molar `mass` is in kg/mol, and σ in Å."""
+    with np.errstate(invalid="ignore"):
+        rigid = transport.rigid_viscosity(temperature, mass, positive(sigma) * ANGSTROM)
+        reduced = collisions.viscosity(temperature / positive(epsilon))
+    return np.asarray(rigid * reduced)

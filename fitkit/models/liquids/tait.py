@@ -1,26 +1,56 @@
 """The Tammann–Tait equation for liquids."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import numpy as np
 
 from fitkit.core.arrays import Array, State
+from fitkit.core.equation.equation import Equation
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import Quantity
 from fitkit.models._linear_fits import linear_fit, powers_of
+from fitkit.models._symbols import typeset
 from fitkit.models.base import Limit, Model, Output, Parameter, Values
 from fitkit.models.liquids._shared import INPUTS, liquid_outputs, starting_densities
-from fitkit.physics import tait
 from fitkit.physics.constants import LITRE, MEGAPASCAL
-from fitkit.physics.numerics import horner, positive
 
 _RHO_NAMES = ("rho0", "rho1", "rho2")
 _B_NAMES = ("b0", "b1", "b2")
+_REFERENCE_PRESSURE = 0.1  # MPa
 _USUAL_C = 0.0894  # C is near this value for most liquids
 _USUAL_B = 50.0  # MPa
 
 _REFERENCE_DENSITY = Quantity("reference_density", "ρ_ref", "mol/m^3", "mol/L", LITRE)
 _TAIT_PRESSURE = Quantity("tait_pressure", "B", "Pa", "MPa", 1 / MEGAPASCAL)
+
+_PRINTED = Equation.parse(
+    [
+        "rho_ref = positive(rho0 + rho1 * T + rho2 * T^2)",
+        "B = b0 + b1 * T + b2 * T^2",
+        "rho = rho_ref / positive(1 - C * ln(positive(B + p) / positive(B + p0)))",
+    ]
+)
+
+
+@cache
+def _outputs_in_si() -> dict[str, Equation]:
+    """The printed equation between conversions, and its slopes."""
+    state = Equation.parse(
+        ["T = temperature", f"p = pressure / {MEGAPASCAL:g}", f"p0 = {_REFERENCE_PRESSURE}"]
+    )
+    whole = state + _PRINTED
+    lines = {
+        "reference_density": (whole, f"rho_ref / {LITRE}"),
+        "tait_pressure": (whole, f"B * {MEGAPASCAL:g}"),
+        "density": (whole, f"rho / {LITRE}"),
+        "expansivity": (whole.derivative("temperature"), "-drho_dtemperature / rho"),
+        "compressibility": (whole.derivative("pressure"), "drho_dpressure / rho"),
+    }
+    outputs = {}
+    for name, (steps, formula) in lines.items():
+        outputs[name] = (steps + Equation.parse([f"{name} = {formula}"])).giving(name)
+    return outputs
 
 
 def _rho_coefficient(power: int, unit: str) -> Parameter:
@@ -59,15 +89,8 @@ class Tait(Model):
         _b_coefficient(2, "MPa/K^2"),
         Parameter("C", description="the Tait constant, near 0.09", symbol="C"),
     )
-    equations = (
-        "ρ = ρ0(T) / [1 − C ln((B(T) + p)/(B(T) + p0))]",
-        "ρ0(T) = rho0 + rho1 T + rho2 T²,  B(T) = b0 + b1 T + b2 T²",
-    )
-    latex = (
-        r"\rho = \frac{\rho_\mathrm{ref}(T)}{1 - C\ln\left[(B(T) + p)/(B(T) + p_0)\right]}",
-        r"\rho_\mathrm{ref}(T) = \rho_0 + \rho_1 T + \rho_2 T^2,\quad "
-        r"B(T) = b_0 + b_1 T + b_2 T^2",
-    )
+    equations = tuple(_PRINTED.text())
+    latex = tuple(typeset(_PRINTED))
 
     def setup(self) -> None:
         """Declare the liquid's properties, and ρ0(T) and B(T)."""
@@ -77,27 +100,9 @@ class Tait(Model):
             "tait_pressure": Output(("temperature",), _TAIT_PRESSURE, fittable=False),
         }
 
-    def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
+    def equation_of(self, output: str) -> Equation:
         """ρ0, B, the density or one of its slopes, in molar SI."""
-        temperature = state["temperature"]
-        rho_coefficients = [values[name] / LITRE for name in _RHO_NAMES]
-        b_coefficients = [values[name] * MEGAPASCAL for name in _B_NAMES]
-        reference_density = positive(horner(rho_coefficients, temperature))
-        b = horner(b_coefficients, temperature)
-        if output == "reference_density":
-            return reference_density
-        if output == "tait_pressure":
-            return b
-
-        pressure = state["pressure"]
-        c = values["C"]
-        if output == "density":
-            return np.asarray(reference_density / tait.volume_ratio(b, c, pressure))
-        if output == "compressibility":
-            return tait.compressibility(b, c, pressure)
-        reference_expansivity = -_quadratic_slope(rho_coefficients, temperature) / reference_density
-        b_slope = _quadratic_slope(b_coefficients, temperature)
-        return tait.expansivity(reference_expansivity, b, b_slope, c, pressure)
+        return _outputs_in_si()[output]
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
         """ρ0(T) through the densities, a B as constant as its held terms allow, and the usual C."""
@@ -137,9 +142,4 @@ class Tait(Model):
 
     def constants(self) -> Mapping[str, str]:
         """The reference pressure."""
-        return {"p0": f"{tait.REFERENCE_PRESSURE / MEGAPASCAL:g} MPa"}
-
-
-def _quadratic_slope(coefficients: Sequence[Array], temperature: Array) -> Array:
-    """The derivative of c0 + c1 T + c2 T²."""
-    return np.asarray(coefficients[1] + 2 * coefficients[2] * temperature)
+        return {"p0": f"{_REFERENCE_PRESSURE} MPa"}

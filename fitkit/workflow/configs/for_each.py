@@ -6,6 +6,7 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError
 from fitkit.data.extract.datasets import distinct
 from fitkit.results.job import Job
+from fitkit.workflow.execution.job_model import model_of
 
 MAX_FITS = 10_000
 
@@ -36,10 +37,11 @@ def split_job(job: Job) -> list[Job]:
 
 def _datasets_by_value(job: Job, column: str) -> dict[str | float, list[DatasetSpec]]:
     datasets: dict[str | float, list[DatasetSpec]] = {}
+    needs = model_of(job).needs()
     for spec in job.config.dataset:
         paths_by_value: dict[str | float, list[str]] = {}
         for path in spec.paths:
-            for value in distinct(spec, [job.file(path)], column):
+            for value in distinct(spec, [job.file(path)], column, needs):
                 paths_by_value.setdefault(value, []).append(path)
         for value, paths in paths_by_value.items():
             update: dict[str, object] = {"path": paths}

@@ -1,12 +1,25 @@
 """Laying a config's `[sets]`, and the parameter sets that it names, over the config."""
 
-from fitkit.config.parameter_set import ModelSpec, as_table
+from pathlib import PurePath
+
+from fitkit.config.parameter_set import ModelSpec, as_table, is_closed_form
 from fitkit.config.run import REFERENCES
 from fitkit.config.toml import Toml
 from fitkit.core.errors import InputError
+from fitkit.core.quantities import OTHER_SPELLINGS
+from fitkit.models.base import Model
 from fitkit.workflow.configs.folder import ConfigFolder
 
 _NOT_PARAMETERS = ("model", "optimizer", *REFERENCES)
+
+
+def with_model_name(table: Toml) -> Toml:
+    """The config, in which a closed form that has no name is called after its file."""
+    model = table.get("model")
+    file = model.get("file") if isinstance(model, dict) else None
+    if not (model and isinstance(file, str) and is_closed_form(file)):
+        return table
+    return table | {"model": {"name": PurePath(file).stem} | model}
 
 
 def with_set(table: Toml, name: str) -> Toml:
@@ -14,7 +27,7 @@ def with_set(table: Toml, name: str) -> Toml:
     own = table["sets"][name]
     merged = {key: value for key, value in table.items() if key != "sets"}
     merged |= {key: own[key] for key in REFERENCES if key in own}
-    model = own.get("model", {})
+    model = with_model_name(own).get("model", {})
     parameters = {}
     if model.get("name", table["model"]["name"]) == table["model"]["name"]:
         model = table["model"] | model
@@ -61,13 +74,17 @@ def inheriting(table: Toml, key: str, given: Toml, own: Toml, folder: ConfigFold
 
 def _inherited_options(ours: Toml, theirs: Toml, key: str, folder: ConfigFolder) -> Toml:
     """All of the same model's options; of another model's, those with the same meaning."""
-    if ours.get("name") == theirs["name"]:
-        return {name: value for name, value in theirs.items() if name not in (*ours, "file")}
+    inherited = {}
+    is_same_model = ours.get("name") == theirs["name"]
+    if is_same_model:
+        inherited = {name: value for name, value in theirs.items() if name not in (*ours, "file")}
     try:
         kind = folder.model_class(ModelSpec.model_validate(ours))
     except ValueError:
-        return {}  # reported with the config's other problems
-    inherited = {}
+        return inherited  # reported with the config's other problems
+    if is_same_model:
+        _refuse_other_convention(kind, ours, theirs, key)
+        return inherited
     for name in kind.shared_options:
         value = theirs.get(name, kind.Options.model_fields[name].default)
         if name not in ours:
@@ -76,3 +93,13 @@ def _inherited_options(ours: Toml, theirs: Toml, key: str, folder: ConfigFolder)
             problem = f'its values were made with {name} = "{value}", not "{ours[name]}".'
             raise InputError(problem).under(key)
     return inherited
+
+
+def _refuse_other_convention(kind: type[Model], ours: Toml, theirs: Toml, key: str) -> None:
+    """The same numbers would mean another curve."""
+    for name in kind.convention_options:
+        value = theirs.get(name, kind.Options.model_fields[name].default)
+        own = str(ours.get(name, value))
+        if value and OTHER_SPELLINGS.get(own, own) != value:
+            problem = f'its values were made with {name} = "{value}", not "{ours[name]}".'
+            raise InputError(problem, hint=f"Leave out either model.{name} or {key}.").under(key)

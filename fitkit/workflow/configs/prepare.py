@@ -15,7 +15,7 @@ from fitkit.data.grid import tabulate
 from fitkit.results.job import Job
 from fitkit.workflow.configs.folder import ConfigFolder
 from fitkit.workflow.configs.for_each import split_job
-from fitkit.workflow.configs.overlays import has_own_values, inheriting, with_set
+from fitkit.workflow.configs.overlays import has_own_values, inheriting, with_model_name, with_set
 from fitkit.workflow.configs.validation import CheckedConfig, check_config
 
 # By the name that a config gives it, a parameter set's table, or why there is none.
@@ -44,6 +44,7 @@ class Draft:
 
 def drafts_of(table: Toml) -> list[Draft]:
     """A draft for each of a config's `[sets]`; one for the whole, if it has none or is faulty."""
+    table = with_model_name(table)
     if not table.get("sets") or problems(Config, table):
         return [Draft(table, "", {})]
     return [Draft(with_set(table, name), name, own) for name, own in table["sets"].items()]

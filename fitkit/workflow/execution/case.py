@@ -17,7 +17,7 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import Fluid, is_same_compound, known_fluid
 from fitkit.core.ledger import LedgerEntry
 from fitkit.core.notices import Notice
-from fitkit.core.observations import Observations
+from fitkit.core.observations import Needs, Observations
 from fitkit.fitting.blanks import blank_notices, fill_blanks
 from fitkit.fitting.estimate import Plan
 from fitkit.fitting.problem import Problem, Settings
@@ -27,6 +27,7 @@ from fitkit.workflow.corrections import FILLS_BLANKS, FULL_ERROR_MODEL, REVISION
 from fitkit.workflow.execution.fluid_facts import fluid_notices
 from fitkit.workflow.execution.job_model import model_for_data, model_of, with_constants
 from fitkit.workflow.execution.loading import load_datasets
+from fitkit.workflow.execution.open_options import with_open_options
 from fitkit.workflow.execution.origins import mismatch_notices
 from fitkit.workflow.execution.parameters import held_factor, settings_of
 
@@ -152,7 +153,8 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
     """Read a job's data and the sets that it names, and set up its model for them."""
     config = job.config
     sets = _named_sets(job)
-    model = model_of(job)
+    datasets = [(spec, [job.file(path) for path in spec.paths]) for spec in config.dataset]
+    model = with_open_options(model_of(job), datasets)
     needs = model.needs()
     data, units = load_datasets(job, needs, config.resolved_fluid(), revision)
     fluid = data.fluid
@@ -160,9 +162,9 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
         fluid = fluid or given.resolved_fluid()
     as_read = model_for_data(model, fluid, units)
     model = with_constants(as_read, constants)
-    if model.fluid != as_read.fluid:
+    if model.fluid != as_read.fluid or _bases_differ(needs, model.needs()):
         # The critical point decides phases, and the stored run will know it from the start.
-        data, _ = load_datasets(job, needs, model.fluid, revision)
+        data, _ = load_datasets(job, model.needs(), model.fluid, revision)
     notices = data.notices
     for given in sets.values():
         notices += _other_fluid_notices(fluid, given)
@@ -186,6 +188,11 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
         data.ledger,
         revision,
     )
+
+
+def _bases_differ(before: Needs, after: Needs) -> bool:
+    """Whether something was read by mass, for want of a molar mass that is now known."""
+    return any(before.read_as(name) != after.read_as(name) for name in before.quantities)
 
 
 def _named_sets(job: Job) -> dict[str, ParameterSet]:

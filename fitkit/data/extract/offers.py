@@ -1,0 +1,65 @@
+"""Which properties a dataset's files hold, for a model that can be fitted to any of several."""
+
+from collections.abc import Sequence
+
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.files import InputFile
+from fitkit.core.fluids import Fluid, is_name_of, is_same_compound
+from fitkit.core.observations import Needs
+from fitkit.core.quantities import QUANTITIES
+from fitkit.data.extract.columns import AmbiguousColumns, TableView
+from fitkit.data.extract.dataset_tables import read_dataset, readable
+from fitkit.data.extract.supplies import wanted_properties
+from fitkit.data.reshape.needed_columns import with_model_names
+from fitkit.data.tables.table import Table
+
+
+def offered_properties(
+    spec: DatasetSpec, files: Sequence[InputFile], needs: Needs, fluid: Fluid | None
+) -> dict[str, str]:
+    """The model's properties that have a column beside their inputs, each with its first unit.
+
+    A pressure beside another property is taken for that one's condition.
+    """
+    spec = with_model_names(spec, needs)
+    wanted = wanted_properties(spec, needs)
+    offered: dict[str, str] = {}
+    for table in _of_compound(readable(read_dataset(spec, files, needs, fluid)), spec, fluid):
+        view = TableView(table, spec, needs)
+        own = {}
+        for name, inputs in wanted.items():
+            unit = _measured_unit(view, name)
+            if unit is not None and all(_has(view, each) for each in inputs):
+                own[name] = unit
+        others = {name: unit for name, unit in own.items() if not QUANTITIES[name].found_as}
+        offered = (others or own) | offered
+    return offered
+
+
+def _of_compound(tables: list[Table], spec: DatasetSpec, fluid: Fluid | None) -> list[Table]:
+    """Those of the compound that the config names; all, if it names none of theirs."""
+    name = spec.compound or (fluid.name if fluid else "")
+    chosen = []
+    for table in tables:
+        compound = table.compound or Fluid()
+        is_named = bool(name) and is_name_of(name, compound)
+        if is_named or (fluid and is_same_compound(fluid, compound)):
+            chosen.append(table)
+    return chosen or tables
+
+
+def _measured_unit(view: TableView, name: str) -> str | None:
+    try:
+        column = view.find(name)
+    except AmbiguousColumns as error:  # it is raised again if this property is chosen
+        column = error.columns[0]
+    if not column or column.condition:
+        return None
+    return view.given_unit(name, column) or column.heading.unit
+
+
+def _has(view: TableView, name: str) -> bool:
+    try:
+        return bool(view.find(name))
+    except AmbiguousColumns:
+        return True

@@ -1,0 +1,196 @@
+"""The model that a closed form's file describes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from fitkit.config.section import validated
+from fitkit.config.toml import parse_toml
+from fitkit.core.equation.equation import Equation
+from fitkit.core.errors import InputError, listed
+from fitkit.core.files import InputFile
+from fitkit.core.fluids import Fluid
+from fitkit.core.notices import Notice
+from fitkit.core.quantities import QUANTITIES, Quantity
+from fitkit.core.units import convert, is_by_mass
+from fitkit.models._symbols import typeset, typeset_units
+from fitkit.models.base import Fitted, Limit, Model, Output
+from fitkit.models.catalogue._expansion import Expansion, blaming
+from fitkit.models.catalogue._form_file import FormFile, options_class
+
+CHECK_TOLERANCE = 1e-5  # relative; a check value needs six digits
+_POOR_AAD = 10.0  # %
+_NO_PROPERTIES = ("temperature", "pressure", "mole_fraction")
+_ANY_MOLAR_MASS = 0.1  # kg/mol; it stands in where only the form itself is tried
+
+
+class ClosedForm(Model):
+    """A property as an explicit function of the state. Text, values and code come from one tree.
+
+    Until the property of a form that serves many is known, it has an output for each of them.
+
+    Attributes:
+        form: The content of its file.
+        file_name: The file's name in messages.
+    """
+
+    form: ClassVar[FormFile]
+    file_name: ClassVar[str]
+
+    def setup(self) -> None:
+        """Fill in the options, and build the equation."""
+        options = self.options.model_dump()
+        quantity = QUANTITIES.get(self.form.result.quantity or options["property"])
+        if "unit" in options and not options["unit"]:
+            options["unit"] = quantity.unit if quantity else "1"
+        texts = self.form.texts(options)
+        try:
+            self._expansion = expansion = Expansion(self.form, texts, self.fluid)
+        except InputError as error:
+            raise error.within(self.file_name) from None
+
+        inputs = tuple(expansion.inputs.values())
+        output = Output(inputs, regime=self.form.regime, poor_aad=_POOR_AAD)
+        self.outputs = dict.fromkeys(self._suited_properties(), output)
+        self._in_si: Equation | None = None
+        if quantity:
+            self._choose(quantity, output)
+
+        self.parameters = expansion.parameters
+        self.equations = [*expansion.printed.text(), self._convention()]
+        symbols = {parameter.name: parameter.symbol for parameter in self.parameters}
+        self.latex = [*typeset(expansion.printed, symbols), typeset_units(expansion.units)]
+        if expansion.shorter:
+            self.simplification = expansion.shorter
+            self.remedy = f"Add data over a wider range, or {expansion.shorter}."
+
+    def _suited_properties(self) -> list[str]:
+        taken = [*_NO_PROPERTIES, *self._expansion.inputs.values()]
+        others = [quantity for quantity in QUANTITIES.values() if quantity.name not in taken]
+        inputs = self._expansion.inputs.values()
+        return [quantity.name for quantity in others if quantity.found_as not in inputs]
+
+    def _choose(self, quantity: Quantity, output: Output) -> None:
+        """Make this quantity the one output."""
+        if quantity.name not in self.outputs and not self.form.result.quantity:
+            problem = f"{self.name} cannot give the {quantity.name}."
+            hint = f"Choose from: {listed(self.outputs, 20)}."
+            raise InputError(problem, hint=hint).under("model.property")
+        unit = self._expansion.units[self._expansion.output]
+        try:
+            by_mass = bool(quantity.mass_unit) and is_by_mass(unit, quantity.unit)
+            if by_mass and not self.fluid.molar_mass:
+                quantity = quantity.by_mass()
+                output = replace(output, quantity=quantity)
+            self._in_si = self._expansion.in_si(quantity.name, quantity.unit)
+        except InputError as error:
+            if self.form.result.unit is None:
+                raise error.under("model.unit") from None
+            raise error.under(f"output.{self._expansion.output}").within(self.file_name) from None
+        self.outputs = {quantity.name: output}
+
+    def _convention(self) -> str:
+        phrases = []
+        for name, unit in self._expansion.units.items():
+            phrases.append(f"{name} has no unit" if unit == "1" else f"{name} is in {unit}")
+        if not self.form.result.quantity:
+            output = self._expansion.output
+            if self._in_si is None:
+                phrases[0] = f"{output} is the property, in the option unit"
+            else:
+                words = self._in_si.result.replace("_", " ")
+                phrases[0] = phrases[0].replace(output, f"{output}, the {words},", 1)
+        return f"where {', '.join(phrases[:-1])} and {phrases[-1]}"
+
+    def open_options(self) -> Sequence[str]:
+        """`property` and `unit`, where the form has them and the config gives none."""
+        return [name for name, value in self.options.model_dump().items() if value is None]
+
+    def equation_of(self, output: str) -> Equation:
+        """The printed equation, between the conversions from and to SI."""
+        if self._in_si is None:
+            hint = 'Name it under [model], as in property = "density".'
+            raise InputError(f"{self.name} serves any property.", key="model.property", hint=hint)
+        return self._in_si
+
+    def constants(self) -> Mapping[str, str]:
+        """Those of the file."""
+        return self._expansion.constants
+
+    def physical_limits(self) -> Sequence[Limit]:
+        """The parameters that must be positive."""
+        advice = "The curve may still serve within the range of the data."
+        if self._expansion.shorter:
+            advice += f" For constants that have a meaning, {self._expansion.shorter}."
+        limits = super().physical_limits()
+        return [replace(limit, reason="its physical range", advice=advice) for limit in limits]
+
+    def notices(self, fitted: Fitted) -> Sequence[Notice]:
+        """A note with the convention, without which the constants are of no use."""
+        message = f"The constants are those of {self.equations[0]}, {self.equations[-1]}."
+        return [Notice("convention", message, warning=False)]
+
+    @classmethod
+    def verify_check_value(cls) -> None:
+        """Refuse a file that has a fault at its default options, or misses its own check value."""
+        model = cls({}, Fluid(molar_mass=_ANY_MOLAR_MASS))
+        try:
+            with blaming("check"):
+                _compare(model._expansion, cls.form.check)
+        except InputError as error:
+            raise error.within(cls.file_name) from None
+
+
+def _compare(expansion: Expansion, check: Mapping[str, float]) -> None:
+    values = {each.name: each.value for each in expansion.parameters if each.value is not None}
+    values |= check
+    needed = [*(each.name for each in expansion.parameters), *expansion.inputs, expansion.output]
+    missing = [name for name in needed if name not in values]
+    if missing:
+        raise InputError(f"it has no value for {listed(missing)}.")
+    unknown = [name for name in check if name not in needed]
+    if unknown:
+        raise InputError(f"{listed(unknown)} is no parameter, input or output.")
+    for name, quantity in expansion.inputs.items():
+        unit = QUANTITIES[quantity].unit
+        given = convert(values[name], expansion.units[name], unit, molar_mass=_ANY_MOLAR_MASS)
+        values[quantity] = float(given)
+    equation = expansion.in_si("", expansion.units[expansion.output])
+    with np.errstate(all="ignore"):
+        found = float(equation({name: np.float64(value) for name, value in values.items()}))
+    expected = check[expansion.output]
+    if not abs(found - expected) <= CHECK_TOLERANCE * abs(expected):
+        raise InputError(
+            f"the equation gives {expansion.output} = {found:.7g}, and not {expected:.7g}.",
+            hint="Look for a slip in either; the value needs six digits.",
+        )
+
+
+def closed_form_class(file: InputFile, name: str) -> type[ClosedForm]:
+    """The model that a file describes, under this name."""
+    form = validated(FormFile, parse_toml(file), file.name)
+    try:
+        options = options_class(form)
+    except InputError as error:
+        raise error.within(file.name) from None
+    constants = [given.fluid for given in form.parameters.values() if given.fluid]
+    conventions = [key for key in options.model_fields if _is_convention(form, key)]
+    attributes = {
+        "__module__": __name__,
+        "name": name,
+        "summary": form.summary,
+        "reference": form.source,
+        "fluid_constants": tuple(constants),
+        "convention_options": tuple(conventions),
+        "Options": options,
+        "form": form,
+        "file_name": file.name,
+    }
+    return type(ClosedForm.__name__, (ClosedForm,), attributes)
+
+
+def _is_convention(form: FormFile, option: str) -> bool:
+    """Any option but a degree changes what the parameters mean."""
+    return option not in form.options or bool(form.options[option].choices)

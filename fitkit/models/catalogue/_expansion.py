@@ -1,0 +1,207 @@
+"""From a closed form's file and its options to its equation and its parameters."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import product
+
+from fitkit.core.equation.equation import Equation, Step
+from fitkit.core.equation.nodes import Name, Node, Number, call
+from fitkit.core.errors import InputError, listed
+from fitkit.core.fluids import Fluid
+from fitkit.core.quantities import QUANTITIES
+from fitkit.core.units import convert, split_amount
+from fitkit.models._polynomials import coefficient_unit, sum_of_terms
+from fitkit.models._symbols import symbol_of
+from fitkit.models.base import Parameter
+from fitkit.models.catalogue._form_file import FormFile, FormParameter, filled
+
+_FLUID_UNITS = {
+    "critical_temperature": "K",
+    "critical_pressure": "Pa",
+    "critical_density": "mol/m^3",
+}
+
+
+@contextmanager
+def blaming(key: str) -> Iterator[None]:
+    """Put a key of the file before any error."""
+    try:
+        yield
+    except InputError as error:
+        raise error.under(key) from None
+
+
+class Expansion:
+    """A closed form with its options filled in.
+
+    Args:
+        form: The file.
+        texts: What replaces each of its placeholders.
+        fluid: Gives the values of the parameters that are its constants.
+
+    Attributes:
+        output: The output's name in the equation.
+        inputs: The quantity of each input, by its name in the equation.
+        units: The unit in which the equation has each input and the output.
+        shorter: The clause that offers a shorter form.
+        constants: The text of each constant.
+        parameters: With one for each term of a polynomial.
+        printed: The equation as people read it.
+    """
+
+    def __init__(self, form: FormFile, texts: Mapping[str, str], fluid: Fluid) -> None:
+        self._form = form
+        self._texts = texts
+        self._fluid = fluid
+        (self.output,) = form.output
+        with blaming(f"output.{self.output}.unit"):
+            self.units = {self.output: filled(form.result.unit or "{unit}", texts)}
+        with blaming("shorter"):
+            self.shorter = filled(form.shorter, texts)
+        self.constants = {name: str(given) for name, given in form.constants.items()}
+        self.inputs: dict[str, str] = {}
+        self.parameters: list[Parameter] = []
+        self._preamble: list[Step] = []  # what is computed, but not printed
+        self._rescaled: dict[str, Node] = {}
+
+        self._add_inputs_and_constants()
+        polynomials = []
+        for name, given in form.parameters.items():
+            with blaming(f"parameters.{name}"):
+                polynomials += self._add_parameter(name, given)
+        with blaming("equation"):
+            self.printed = self._equation(polynomials)
+        self._mark_linear_parameters()
+
+    def in_si(self, result: str, unit: str) -> Equation:
+        """The equation from the quantities in molar SI to the `result`, in this `unit`."""
+        value = self._converted(self.output, self.units[self.output], unit)
+        body = self.printed.substituted(self._rescaled)
+        return Equation((*self._preamble, *body.steps, Step.of(result, value)))
+
+    def _add_inputs_and_constants(self) -> None:
+        for name, variable in self._form.inputs.items():
+            with blaming(f"inputs.{name}"):
+                if variable.quantity is None or variable.unit is None:
+                    hint = 'Write it like T = { quantity = "temperature", unit = "K" }.'
+                    raise InputError("an input needs a quantity and a unit.", hint=hint)
+                quantity = QUANTITIES[variable.quantity]
+                self.inputs[name] = quantity.name
+                self.units[name] = filled(variable.unit, self._texts)
+                value = self._converted(quantity.name, quantity.unit, self.units[name])
+            self._preamble.append(Step.of(name, value))
+        for name, text in self.constants.items():
+            with blaming(f"constants.{name}"):
+                number, _ = split_amount(text)
+            self._preamble.append(Step.of(name, Number.of(number)))
+
+    def _converted(self, name: str, from_unit: str, to_unit: str) -> Node:
+        mass = self._fluid.molar_mass
+        factor = float(convert(1, from_unit, to_unit, difference=True, molar_mass=mass))
+        offset = float(convert(0, from_unit, to_unit, molar_mass=mass))
+        node: Node = Name(name)
+        if factor != 1:
+            node = call("*", Number.of(factor), node)
+        if offset:
+            node = call("+" if offset > 0 else "-", node, Number.of(abs(offset)))
+        return node
+
+    def _add_parameter(self, name: str, given: FormParameter) -> list[Step]:
+        """Declare it, or a polynomial's coefficients. Gives the polynomial's step, if it is one."""
+        unit = filled(given.unit, self._texts)
+        value = given.held
+        if given.fluid and getattr(self._fluid, given.fluid):
+            constant = getattr(self._fluid, given.fluid)
+            mass = self._fluid.molar_mass
+            value = float(convert(constant, _FLUID_UNITS[given.fluid], unit, molar_mass=mass))
+        parameter = Parameter(
+            name,
+            "" if unit == "1" else unit,
+            value=value,
+            vary=value is None,
+            min=-math.inf if given.min is None else given.min,
+            max=math.inf if given.max is None else given.max,
+            description=given.description,
+            symbol=given.symbol or symbol_of(name),
+            plausible=(0, math.inf) if given.positive else None,
+            most_error=given.most_error,
+        )
+        if given.equation_unit is not None:
+            self._rescaled[name] = self._converted(name, unit, given.equation_unit)
+        if not given.polynomial:
+            self.parameters.append(parameter)
+            return []
+        if given.model_fields_set - {"polynomial", "unit", "description"}:
+            raise InputError("a polynomial can have only a unit and a description.")
+        return [self._add_polynomial(parameter, given.polynomial)]
+
+    def _add_polynomial(self, whole: Parameter, degree_options: Mapping[str, str]) -> Step:
+        ranges = []
+        for variable, option in degree_options.items():
+            is_degree = option in self._form.options and not self._form.options[option].choices
+            if variable not in self.inputs or not is_degree:
+                problem = (
+                    f'{variable} = "{option}" must name an input, and an option with a degree.'
+                )
+                raise InputError(problem)
+            ranges.append(range(int(self._texts[option]) + 1))
+        terms = {}
+        for exponents in product(*ranges):
+            powers = dict(zip(degree_options, exponents, strict=True))
+            name = whole.name + "".join(map(str, exponents))
+            terms[name] = powers
+            divisors = [(self.units[variable], power) for variable, power in powers.items()]
+            factors = " ".join(f"{variable}^{power}" for variable, power in powers.items())
+            coefficient = Parameter(
+                name,
+                coefficient_unit(whole.unit, divisors),
+                description=f"coefficient of {factors} {whole.description}".strip(),
+                symbol=symbol_of(name),
+                series=whole.name,
+                power=sum(exponents),
+            )
+            self.parameters.append(coefficient)
+        return Step.of(whole.name, sum_of_terms(terms))
+
+    def _equation(self, polynomials: list[Step]) -> Equation:
+        declared = [*self.inputs, *self.constants, *(each.name for each in self.parameters)]
+        lines = [filled(line, self._texts) for line in self._form.equation]
+        own = Equation.parse(lines, [*declared, *(step.name for step in polynomials)])
+        if len(polynomials) == len(own.steps) == 1 and own.steps[0].right == polynomials[0].left:
+            own = own.substituted({polynomials[0].name: polynomials.pop().right})
+        equation = Equation((*polynomials, *own.steps))
+        if equation.result != self.output:
+            problem = f"its last line gives {equation.result}, and the output is {self.output}."
+            raise InputError(problem)
+        _check_names(equation, declared)
+        used = equation.giving(self.output).names
+        unused = [each.name for each in self.parameters if each.name not in used]
+        if unused:
+            raise InputError(f"{self.output} does not depend on {listed(unused)}.")
+        return equation
+
+    def _mark_linear_parameters(self) -> None:
+        """Those in which the output is linear, taken together. Of a * b, that is a alone."""
+        linear: list[str] = []
+        for index, parameter in enumerate(self.parameters):
+            if self.printed.is_linear_in([*linear, parameter.name]):
+                linear.append(parameter.name)
+                self.parameters[index] = replace(parameter, linear=True)
+
+
+def _check_names(equation: Equation, declared: list[str]) -> None:
+    """Each name must have one meaning."""
+    names = Counter([*declared, *(step.name for step in equation.steps)])
+    for name, count in names.items():
+        if count > 1:
+            raise InputError(f"{name} is defined twice.")
+        if name in QUANTITIES or not re.fullmatch(r"[^\W\d]\w*", name):
+            raise InputError(f'"{name}" cannot be a name in it.', hint="Use a symbol, such as T.")
+    unknown = [name for name in equation.names if name not in declared]
+    if unknown:
+        hint = "Declare it under inputs, constants or parameters, or define it on an earlier line."
+        raise InputError(f"{listed(unknown)} is not known.", hint=hint)
