@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from model_cases import CASES
+from model_cases import CASES, FORM_CASES
 
 import fitkit
 from fitkit.core.fluids import Fluid
@@ -10,9 +10,9 @@ from fitkit.models import model_class
 from fitkit.workflow.prediction.predictor import Predictor
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", FORM_CASES | CASES)
 def test_each_output_agrees_with_its_equation(name):
-    case = CASES[name]
+    case = (FORM_CASES | CASES)[name]
     run = fitkit.fit(case.config, case.frame(40, 1e-4, seed=1))
     model = Predictor.of(run._record).model
     states = case.states(25)

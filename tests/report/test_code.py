@@ -8,12 +8,13 @@ import openpyxl
 import pandas as pd
 import pytest
 from exported import RUNNERS, Trial, blocks_of, call, stated_checks
-from model_cases import CASES
+from model_cases import CASES, FORM_CASES
 
 import fitkit
 from fitkit.core.equation.equation import Equation
 from fitkit.core.equation.functions import FUNCTIONS
 from fitkit.core.equation.parser import parse
+from fitkit.models import builtin_models
 from fitkit.report import code
 from fitkit.report.code.description import (
     Constant,
@@ -142,7 +143,8 @@ def gas_with_viscosity():
 def subjects():
     """By the stem of its file: how to export it, and its trials."""
     found = {}
-    for name, case in CASES.items():
+    for name in builtin_models():
+        case = (FORM_CASES | CASES)[name]
         run = fitkit.fit(case.config | NO_FIGURES, case.frame(30, 1e-4, seed=1))
         found["of_" + name.replace("-", "_")] = of_run(run, case.states(3))
     # The case of sutherland fits Z, which has no equation.
@@ -186,7 +188,9 @@ def test_every_function_of_the_tree_is_tried():
 def test_the_models_that_must_be_exportable_are():
     with_roots = {"of_gma", "of_peng_robinson"}
     with_series = {"of_lennard_jones", "of_stockmayer", "of_virial"}
-    assert {*with_roots, *with_series, "of_lambda_int", "of_expression"} <= set(subjects())
+    closed = [*FORM_CASES, "tait", "polynomial", "expression", "lambda-int", "b-lambda", "b-eta"]
+    of_closed = {"of_" + name.replace("-", "_") for name in closed}
+    assert with_roots | with_series | of_closed <= set(subjects())
 
 
 @pytest.mark.parametrize("ending", [".py", ".c", ".f90"])
@@ -220,5 +224,9 @@ def test_every_latex_file_compiles_and_shows_its_text(tmp_path):
     options = ["-interaction=batchmode", "-halt-on-error", "-no-shell-escape"]
     call("pdflatex", *options, "paper.tex", folder=tmp_path)
     text = " ".join(call("pdftotext", "-raw", "paper.pdf", "-", folder=tmp_path).split())
+    log = (tmp_path / "paper.log").read_text("latin-1")
+    for path in files:
+        own_log = re.search(rf"\(\./{path.name}(.*?)(?=\(\./\w+\.tex|\Z)", log, re.DOTALL)[1]
+        assert "Overfull \\hbox" not in own_log or not path.name.startswith("of_"), path.name
     assert "raise SystemExit" in text and "input{x}" in text
     assert text.count("Range of validity") == sum(map(len, files.values()))
