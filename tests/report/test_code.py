@@ -173,6 +173,8 @@ def test_every_function_gives_what_predict_gives(ending, tmp_path):
     found = RUNNERS[ending](files, tmp_path)
     wrong = []
     for path, trials in files.items():
+        if path.stem.startswith("of_") and ending != ".xlsx":
+            assert list(stated_checks(path)) == [trial.name for trial in trials]
         for trial, values in zip(trials, found[path], strict=True):
             assert np.isfinite(trial.expected).any()
             if not np.allclose(values, trial.expected, rtol=1e-6, atol=0, equal_nan=True):
@@ -191,13 +193,6 @@ def test_the_models_that_must_be_exportable_are():
     closed = [*FORM_CASES, "tait", "polynomial", "expression", "lambda-int", "b-lambda", "b-eta"]
     of_closed = {"of_" + name.replace("-", "_") for name in closed}
     assert with_roots | with_series | of_closed <= set(subjects())
-
-
-@pytest.mark.parametrize("ending", [".py", ".c", ".f90"])
-def test_functions_are_named_after_the_properties(ending, tmp_path):
-    for path, trials in exported(tmp_path, ending).items():
-        if path.stem.startswith("of_"):
-            assert list(stated_checks(path)) == [trial.name for trial in trials]
 
 
 def test_the_sheet_stores_its_check_values_and_keeps_text_as_text(tmp_path):
