@@ -1,6 +1,7 @@
 """The closed forms: their values, their fits without a start, and their options."""
 
 import re
+import runpy
 import tarfile
 import tomllib
 from math import log, log10
@@ -13,7 +14,7 @@ from chemicals import dippr, interface, vapor_pressure, viscosity
 from matplotlib.mathtext import MathTextParser
 from model_cases import FORM_CASES, evaluate
 from pytest import approx
-from support import CASE_FILES, cli, codes, needs_outside_data
+from support import CASE_FILES, ROOT, cli, codes, needs_outside_data
 
 import fitkit
 from fitkit.core.fluids import Fluid
@@ -208,3 +209,21 @@ def test_the_minimum_of_a_brute_force_scan_is_reached():
             assert pole_scan.fitted_squares(measured)[0] == approx(least, rel=1e-6), measured.label
             reached += 1
     assert reached > 35
+
+
+def test_the_manual_lists_the_models_as_they_are():
+    """To renew it, run scripts/make_model_list.py."""
+    fresh = runpy.run_path(str(ROOT / "scripts" / "make_model_list.py"))["fresh_pages"]()
+    for name, text in fresh.items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == text, name
+
+
+def test_the_models_are_listed_by_property():
+    groups = {}
+    for block in cli("models").out.split("\n\n"):
+        title, *lines = block.split("\n")
+        groups[title] = {line.split()[0] for line in lines if line}
+    assert groups["vapour pressure"] == {"antoine", "clarke-glew", "wagner"}
+    assert {"vft", "b-eta", "lennard-jones"} <= groups["viscosity"]
+    assert "dippr-101" in groups["any property"] - groups["viscosity"]
+    assert groups["any column"] >= {"polynomial", "expression"}
