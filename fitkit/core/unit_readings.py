@@ -49,6 +49,7 @@ def tidy(text: str) -> str:
     text = text.replace("-^", "^-")
     text = re.sub(r"(?i)(?:°|\bdeg(?:rees?)?\.?)[\s_]*(?=celsius|kelvin|fahrenheit)", "", text)
     text = re.sub(r"(?i)(?:°|(?<![a-z])deg(?:rees?)?\.?)[\s_]*([CFKR])(?![a-z])", r"°\1", text)
+    text = re.sub(r"(?i)(?<![a-z])mm[\s_.*]*(?:of )?hg(?![a-z])", "mmHg", text)
     text = re.sub(r"(?i)(?:^|[\s_])per[\s_]", "/", text)
     return text.strip()
 

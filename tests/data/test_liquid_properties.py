@@ -53,7 +53,8 @@ def init_and_run(folder, text, *options):
 
 
 @pytest.mark.parametrize(
-    "header", ["p/mmHg", "Vapor pressure (mmHg)", "vapour_pressure [mmHg]", "p_vap/mmHg", "p*/mmHg"]
+    "header",
+    ["p/mmHg", "Vapor pressure (mm Hg)", "vapour_pressure [mmHg]", "p_vap/mmHg", "p*/mmHg"],
 )
 def test_a_table_of_t_and_p_is_a_vapour_pressure(header):
     options = {"unit": "mmHg", "temperature_unit": "°C"}
@@ -72,6 +73,21 @@ def test_the_dataset_may_call_it_by_any_of_its_names(name):
 def test_a_vapour_pressure_in_the_wrong_unit_is_noticed():
     (warning,) = fit("antoine", {"T/K": T, "p/kPa": MMHG * 4}, fluid="water").result["warnings"]
     assert warning["code"] == "impossible-values"
+
+
+def test_ice_may_be_far_colder_than_the_triple_point():
+    temperature = np.linspace(170, 270, 6)
+    ice = {"T/K": temperature, "p/Pa": 611.657 * np.exp(6140 * (1 / 273.16 - 1 / temperature))}
+    assert not codes(fit("antoine", ice, fluid="water").result)
+
+
+def test_points_above_a_held_critical_temperature_are_named():
+    fluid = {"critical_temperature": 335}
+    table = {"T/K": T, "σ/(mN/m)": 50 * (1 - T / 400) ** 1.2}
+    with pytest.raises(fitkit.InputError, match=r"Tc = 335 K, .* no value at lines 7"):
+        fit("guggenheim", table, fluid=fluid)
+    freed = fit("guggenheim", table, fluid=fluid, parameters={"Tc": {"vary": True}})
+    assert freed.values["Tc"] == approx(400)
 
 
 def test_the_pressures_of_a_compressed_liquid_are_no_vapour_pressures():

@@ -36,8 +36,7 @@ def impossible_value_notices(rows: TableRows, keep: Array, names: Sequence[str])
     read = _physical_values(rows, names)
     values = {name: found.values[keep] for name, found in read.items()}
     lines = rows.view.table.lines[keep]
-    may_be_solid = "one phase" in rows.view.needs.regimes.values()
-    is_solid = may_be_solid and not set(rows.phases()[keep]) <= {"", *PHASES}
+    is_solid = _may_be_solid(rows, keep, names)
     notices = []
     for name, impossible in _impossible(fluid, values).items():
         if not impossible.any() or (is_solid and name != "vapour_pressure"):
@@ -63,6 +62,13 @@ def impossible_value_notices(rows: TableRows, keep: Array, names: Sequence[str])
         if settings:
             break  # a wrong unit makes other columns look wrong too
     return notices
+
+
+def _may_be_solid(rows: TableRows, keep: Array, names: Sequence[str]) -> bool:
+    """Of a solid, only the vapour pressure has a limit. Its table need not name the phase."""
+    if "one phase" not in rows.view.needs.regimes.values():
+        return False
+    return "vapour_pressure" in names or not set(rows.phases()[keep]) <= {"", *PHASES}
 
 
 def _physical_values(rows: TableRows, in_use: Sequence[str]) -> dict[str, ColumnValues]:

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from fitkit.config.dataset import DatasetSpec
+from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid, is_name_of, is_same_compound
 from fitkit.core.observations import Needs
 from fitkit.core.quantities import QUANTITIES
 from fitkit.data.extract.columns import AmbiguousColumns, TableView
-from fitkit.data.extract.dataset_tables import read_dataset, readable
+from fitkit.data.extract.dataset_tables import names_of, read_dataset, readable
 from fitkit.data.extract.supplies import wanted_properties
 from fitkit.data.reshape.needed_columns import with_model_names
 from fitkit.data.tables.table import Table
@@ -24,7 +25,11 @@ def offered_properties(
     spec = with_model_names(spec, needs)
     wanted = wanted_properties(spec, needs)
     offered: dict[str, str] = {}
-    for table in _of_compound(readable(read_dataset(spec, files, needs, fluid)), spec, fluid):
+    tables = read_dataset(spec, files, needs, fluid)
+    if tables and not readable(tables):
+        problems = listed(dict.fromkeys(table.problem for table in tables), 4)
+        raise InputError(f"not usable: {problems}.", place=names_of(files))
+    for table in _of_compound(readable(tables), spec, fluid):
         view = TableView(table, spec, needs)
         own = {}
         for name, inputs in wanted.items():

@@ -12,11 +12,13 @@ from fitkit.core.equation.equation import Equation
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
+from fitkit.core.ledger import lines_in_words
 from fitkit.core.notices import Notice
+from fitkit.core.observations import Observations
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.core.units import convert, is_by_mass
 from fitkit.models._symbols import typeset, typeset_units
-from fitkit.models.base import Fitted, Limit, Model, Output
+from fitkit.models.base import Fitted, Limit, Model, Output, Values
 from fitkit.models.catalogue._expansion import Expansion, blaming
 from fitkit.models.catalogue._form_file import FormFile, options_class
 
@@ -98,7 +100,7 @@ class ClosedForm(Model):
         if not self.form.result.quantity:
             output = self._expansion.output
             if self._in_si is None:
-                phrases[0] = f"{output} is the property, in the option unit"
+                phrases[0] = f"{output}, the property, is in the chosen unit"
             else:
                 words = self._in_si.result.replace("_", " ")
                 phrases[0] = phrases[0].replace(output, f"{output}, the {words},", 1)
@@ -114,6 +116,32 @@ class ClosedForm(Model):
             hint = 'Name it under [model], as in property = "density".'
             raise InputError(f"{self.name} serves any property.", key="model.property", hint=hint)
         return self._in_si
+
+    def start(self, observations: Sequence[Observations], held: Values) -> Values:
+        """None, since the search finds them. Refuse points that the held values leave no value."""
+        for block in observations:
+            equation = self.equation_of(block.quantity)
+            known = {**block.state, **held}
+            for step in equation.steps:
+                part = equation.giving(step.name)
+                causes = [name for name in part.names if name in held]
+                if causes and set(part.names) <= set(known):
+                    with np.errstate(all="ignore"):
+                        is_lost = np.isnan(part(known)) & ~block.excluded
+                    if is_lost.any():
+                        raise self._no_value(block.take(is_lost), causes, held)
+        return {}
+
+    def _no_value(self, lost: Observations, causes: list[str], held: Values) -> InputError:
+        units = {parameter.name: parameter.unit for parameter in self.parameters}
+        values = listed(f"{name} = {held[name]:g} {units[name]}".strip() for name in causes)
+        return InputError(
+            f"with {values}, {self.name} has no value at {lines_in_words(lost.line, 6)}.",
+            place=str(lost.file[0]),
+            key="parameters",
+            hint="Check the fluid and the units, exclude those lines, or fit it: "
+            f"{causes[0]} = {{ vary = true }} under [parameters].",
+        )
 
     def constants(self) -> Mapping[str, str]:
         """Those of the file."""

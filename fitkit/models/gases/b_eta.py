@@ -58,6 +58,7 @@ class BEta(Model):
         "Lower the degree, add isotherms that reach higher densities, or hold σ and ε/k "
         "at the values of a fit to the dilute gas (hold_from)."
     )
+    simplification = "hold sigma and epsilon, which need several densities"
     shared_options = ("collision_integral", "mie_exponent")
 
     class Options(SeriesOptions):
