@@ -57,6 +57,8 @@ class ParameterSpec(Section):
         min: Its lower bound.
         max: Its upper bound.
         prior: What is known of it beforehand.
+        expr: A formula of the other parameters, from which it follows.
+        per: "source" or a column, for each of whose values it has a value of its own.
     """
 
     value: Amount | None = None
@@ -64,6 +66,8 @@ class ParameterSpec(Section):
     min: Amount | None = None
     max: Amount | None = None
     prior: PriorSpec | None = None
+    expr: str | None = None
+    per: str | None = Field(default=None, min_length=1)
 
 
 def as_table(entry: Any) -> Any:

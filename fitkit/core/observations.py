@@ -19,11 +19,13 @@ class Needs:
         properties: The properties that it can be fitted to, each with the inputs it depends on.
         quantities: What those properties and inputs are. A name of `QUANTITIES` may be left out.
         regimes: Where the model holds, for each property that has such a limit.
+        group_column: The column that names each point's group, or "source"; or else "".
     """
 
     properties: Mapping[str, tuple[str, ...]]
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     regimes: Mapping[str, Regime] = field(default_factory=dict)
+    group_column: str = ""
 
     @property
     def of_columns(self) -> bool:
@@ -83,7 +85,8 @@ class Observations:
         fit: False if the whole block is reported but not fitted.
         read_by_mass: For each quantity of the file that has a `mass_unit`, whether the file gave it
             by mass and not by amount.
-        file_units: The unit in which the file gave each physical quantity that it has a column of.
+        file_units: The unit in which the file gave each quantity that it has a column of.
+        group: Each point's entry in the column that `Needs.group_column` names, if it names one.
     """
 
     quantity: str
@@ -101,6 +104,7 @@ class Observations:
     fit: bool = True
     read_by_mass: Mapping[str, bool] = field(default_factory=dict)
     file_units: Mapping[str, str] = field(default_factory=dict)
+    group: Array | None = None
 
     def __len__(self) -> int:
         return len(self.measured)
@@ -114,6 +118,7 @@ class Observations:
             source=self.source[rows],
             file=self.file[rows],
             line=self.line[rows],
+            group=None if self.group is None else self.group[rows],
             excluded=self.excluded[rows],
             uncertainty=_at_rows(self.uncertainty, rows),
             systematic=_at_rows(self.systematic, rows),

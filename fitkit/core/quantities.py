@@ -28,6 +28,7 @@ class Quantity:
         input_sign: The values that it may have as an input of a model.
         mass_unit: The unit that is shown if the file gives it by mass and not by amount.
         is_column: Whether it is a column of the user's file, with no physical meaning here.
+        labels: If it is the number of a group, counted from 1: the name of each.
         header_names: Regular expressions for the names and symbols that headers give it.
         shared_symbols: Those of `header_names` that often mean something else, as t means time.
             They do not count if the header's unit disagrees.
@@ -57,6 +58,7 @@ class Quantity:
     input_sign: Literal["any", "non-negative", "positive"] = "any"
     mass_unit: str = ""
     is_column: bool = False
+    labels: tuple[str, ...] = ()
     header_names: tuple[str, ...] = ()
     shared_symbols: tuple[str, ...] = ()
     symbols_with_unit: tuple[str, ...] = ()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fitkit.core.arrays import Array, State
+from fitkit.core.equation.equation import Equation
 from fitkit.core.observations import Observations, Regime
 from fitkit.core.quantities import Quantity
 
@@ -48,6 +49,7 @@ class Parameter:
         of_potential: Marks the parameters of a pair potential, which belong together.
         equivalents: Units of other dimensions in which it may be given, each with the factor
             that takes it to `unit`.
+        expr: The formula by which a config makes it follow from the others.
     """
 
     name: str
@@ -68,6 +70,7 @@ class Parameter:
     of_potential: bool = False
     equivalents: tuple[tuple[str, float], ...] = ()
     most_error: float | None = None
+    expr: str = ""
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,7 @@ class Output:
             of its size.
         plotted: Whether every run gives it a table and a figure with a band. It must have one
             input.
+        undone: For a function of a column, such as ln(p): gives that column from its value.
     """
 
     inputs: tuple[str, ...]
@@ -93,6 +97,7 @@ class Output:
     poor_aad: float | None = None
     tolerance: float | None = None
     plotted: bool = False
+    undone: Equation | None = None
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,7 @@ class Model:
         equations: The equations as plain text, one a line.
         latex: The same, in the part of LaTeX that matplotlib's mathtext also reads.
         potential_name: The pair potential that the values belong to, if there is one.
+        group_input: The input that numbers the groups of a config's `per`, if it has any.
         options: The validated `Options`.
         fluid: As given, or else a `Fluid` with no constants.
         declared: As given.
@@ -100,6 +101,7 @@ class Model:
     equations: Sequence[str] = ()
     latex: Sequence[str] = ()
     potential_name: str = ""
+    group_input: str = ""
 
     def __init__(
         self,
@@ -128,7 +130,7 @@ class Model:
         """
 
     def open_options(self) -> Sequence[str]:
-        """Which of the options "property" and "unit" the data are still to decide."""
+        """Which of the options "property", "unit" and "constants" the data are still to decide."""
         return ()
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
@@ -223,6 +225,10 @@ class Model:
         """What a reader needs besides the parameters to redo the sums, as {"p0": "0.1 MPa"}."""
         return {}
 
+    def remarks(self) -> Sequence[str]:
+        """Sentences that must stand beside the coefficients, if those are to be understood."""
+        return ()
+
     def notices(self, fitted: Fitted) -> Sequence[Notice]:
         """The model's own warnings and notes on a finished fit."""
         return ()
@@ -242,6 +248,15 @@ class Model:
             InputError: If the model has no mixing rule.
         """
         raise InputError(f"The model {self.name} has no mixing rule.")
+
+    @property
+    def unlinked(self) -> "Model":
+        """The model without the ties and groups of a config."""
+        return self
+
+    def with_ties(self, theta: Array) -> Array:
+        """Theta with the value of each parameter that follows from others in its place."""
+        return theta
 
     def constant(self, name: str) -> float:
         """A constant of the fluid, in molar SI.
@@ -291,7 +306,7 @@ class Model:
 
 def is_built_in(model: Model) -> bool:
     """False for a user's own model, which may do what ours are tested not to."""
-    return type(model).__module__.startswith("fitkit.models")
+    return type(model.unlinked).__module__.startswith("fitkit.models")
 
 
 def values_by_name(names: Sequence[str], theta: Array) -> dict[str, Array]:

@@ -1,15 +1,23 @@
 """Any formula of columns and parameters."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from fitkit.config.section import Section
-from fitkit.core.equation.equation import Equation, Step
-from fitkit.core.equation.nodes import Node
-from fitkit.core.equation.parser import parse
-from fitkit.core.errors import InputError, listed
+from fitkit.core.equation.equation import Equation, Step, sides_of
+from fitkit.core.equation.nodes import Name, Node, Number, names_in, substituted
+from fitkit.core.equation.parser import parse, parse_function
+from fitkit.core.equation.typeset import as_latex, latex_name
+from fitkit.core.errors import InputError
 from fitkit.models.base import Model, Output, Parameter
+from fitkit.physics.constants import GAS_CONSTANT
+
+# They hold unless the config or the data give these names another meaning.
+CONSTANTS = {"R": Number.of(GAS_CONSTANT), "e": Number.of(math.e)}
+_MEANINGS = {"R": f"the gas constant, {GAS_CONSTANT:.10g} J/(mol K)", "e": "Euler's number"}
 
 
 def parse_formula(text: str) -> Node:
@@ -20,8 +28,20 @@ def parse_formula(text: str) -> Node:
         raise error.under("model.formula") from None
 
 
+def with_sides_apart(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with the left side of a formula such as "ln(eta) = a + b / T" as `output`."""
+    formula = options.get("formula")
+    sides = sides_of(formula) if isinstance(formula, str) else []
+    if len(sides) != 2:
+        return dict(options)
+    left, right = (side.strip() for side in sides)
+    if options.get("output", left) != left:
+        raise ValueError(f'the formula gives "{left}", so leave out output')
+    return {**options, "formula": right, "output": left}
+
+
 class Expression(Model):
-    """One column of the user's file as the user's own formula.
+    """One column of the user's file, or a function of it, as the user's own formula.
 
         output = formula(parameters, columns)
 
@@ -36,8 +56,16 @@ class Expression(Model):
     class Options(Section):
         """The two sides of the equation."""
 
-        formula: str = Field(description='such as "A * exp(-E / T)"')
-        output: str = Field(description="the column that the formula gives")
+        formula: str = Field(description='such as "A * exp(-E / (R * T))"')
+        output: str = Field(description='the column that it gives, or a function such as "ln(p)"')
+        constants: list[Literal["R", "e"]] | None = Field(
+            None, description="which of R and e are constants; by default, those that are no column"
+        )
+
+        @model_validator(mode="before")
+        @classmethod
+        def _sides_apart(cls, options: Any) -> Any:
+            return with_sides_apart(options) if isinstance(options, dict) else options
 
     @classmethod
     def example_options(cls) -> Mapping[str, object]:
@@ -45,44 +73,75 @@ class Expression(Model):
         return {"formula": "a + b * x", "output": "y"}
 
     def setup(self) -> None:
-        """Parse the formula, and sort its names into parameters and inputs."""
+        """Parse the formula, and sort its names into parameters, constants and inputs."""
         output = self.options.output
-        self.formula = Equation((Step.of(output, parse_formula(self.options.formula)),))
-        self._check_names()
-        linear = self._linear_parameters()
-        inputs = tuple(name for name in self.formula.names if name not in self.declared)
-        self.parameters = [Parameter(name, linear=name in linear) for name in self.declared]
+        written = parse_formula(self.options.formula)
+        undeclared = [name for name in names_in(written) if name not in self.declared]
+        self._constants = [name for name in undeclared if name in (self.options.constants or ())]
+        inputs = tuple(name for name in undeclared if name not in self._constants)
+        right = substituted(written, {name: CONSTANTS[name] for name in self._constants})
+        self.formula = Equation((Step.of(output, right),))
+        left = parse_function(output)
+        self._check_names(inputs, left)
+
+        own = [name for name in self.declared if name in self.formula.names]
+        linear = self.formula.linear_among(own)
+        self.parameters = [Parameter(name, linear=name in linear) for name in own]
+        self._equations = {output: self.formula}
         self.outputs = {output: Output(inputs)}
+        undone = _undone(left, output)
+        if undone:
+            self._equations[undone.result] = self.formula + undone
+            self.outputs = {
+                output: Output(inputs, undone=undone),
+                undone.result: Output(inputs, fittable=False),
+            }
         self.equations = [f"{output} = {self.options.formula}"]
-        self.latex = self.formula.latex()
+        left_latex = as_latex(left) if undone and left else latex_name(output)
+        self.latex = [f"{left_latex} = {as_latex(written)}"]
+
+    def open_options(self) -> Sequence[str]:
+        """`constants`, if the formula has an R or an e that nothing explains."""
+        (inputs,) = {output.inputs for output in self.outputs.values()}
+        is_open = self.options.constants is None and bool(CONSTANTS.keys() & set(inputs))
+        return ["constants"] if is_open else []
 
     def equation_of(self, output: str) -> Equation:
         """The formula, in the units of the columns."""
-        return self.formula
+        return self._equations[output]
 
-    def _check_names(self) -> None:
-        names = self.formula.names
-        unused = [name for name in self.declared if name not in names]
-        if unused:
-            problem = f"{listed(unused)} not in model.formula, which has {listed(names)}."
-            raise InputError(problem).under("parameters")
-        if self.options.output in names:
+    def remarks(self) -> Sequence[str]:
+        """What the constants are, and the unit of a column that stands within the left side."""
+        remarks = [f"{name} is {_MEANINGS[name]}." for name in self._constants]
+        left = parse_function(self.options.output)
+        for name in names_in(left) if left else ():
+            if self.units.get(name):
+                remarks.append(f"In {self.options.output}, {name} is in {self.units[name]}.")
+        return remarks
+
+    def _check_names(self, inputs: Sequence[str], left: Node | None) -> None:
+        output = self.options.output
+        on_left = names_in(left) if left else []
+        if output in self.formula.names or (len(on_left) == 1 and on_left[0] in inputs):
             raise InputError(
-                f'model.formula uses its own output "{self.options.output}";',
+                f'model.formula uses its own output "{output}";',
                 key="model.formula",
-                hint="give only the right-hand side.",
+                hint="the right side must do without it.",
             )
-        if set(names) <= set(self.declared):
+        if not inputs:
             raise InputError(
                 "model.formula names no column.",
                 key="model.formula",
                 hint="For a constant, use the model polynomial with degree = 0.",
             )
 
-    def _linear_parameters(self) -> list[str]:
-        """Parameters in which the formula is linear, taken together. Of a * b, that is a alone."""
-        linear: list[str] = []
-        for name in self.declared:
-            if self.formula.is_linear_in([*linear, name]):
-                linear.append(name)
-        return linear
+
+def _undone(left: Node | None, output: str) -> Equation | None:
+    """The one column of a left side from the side's value, if that can be written."""
+    if left is None or len(names_in(left)) != 1:
+        return None
+    (column,) = names_in(left)
+    try:
+        return Equation((Step.of(column, Step(column, left, Name(output)).value),))
+    except InputError:
+        return None

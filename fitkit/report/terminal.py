@@ -114,11 +114,15 @@ def _coefficient_table(result: Result) -> str:
         unit = "" if coefficient.unit in facts.NO_UNIT else coefficient.unit
         intervals = [_interval(coefficient, method) for method in methods]
         rows.append([name, coefficient.printed, _standard_error(coefficient), unit, *intervals])
-    return aligned(rows, right={1})
+    ties = [f"{name} = {each.expr}" for name, each in result.parameters.items() if each.expr]
+    remarks = [*ties, *(result.remarks or ())]
+    return "\n".join([aligned(rows, right={1}), *remarks])
 
 
 def _standard_error(coefficient: Coefficient) -> str:
-    if not coefficient.vary:
+    if coefficient.expr and coefficient.stderr is None:
+        return "derived"
+    if not coefficient.vary and not coefficient.expr:
         return "held"
     if coefficient.stderr is None:
         return "unknown"
@@ -157,6 +161,8 @@ def _deviation_table(result: Result) -> str:
         if previous and name in previous.statistics:
             label = f"  before the refit ({previous.name})"
             rows.append(_score_row(label, previous.statistics[name]))
+        if scores.percent:
+            rows.append(_score_row(f"{scores.percent_of or name}, relative", scores.percent, "%"))
     return aligned(rows, right=range(1, 6))
 
 

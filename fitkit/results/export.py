@@ -1,8 +1,10 @@
 """A run as a parameter set."""
 
 import math
+from collections.abc import Mapping
 
 from fitkit.config.fluid import fluid_spec, resolve_fluid
+from fitkit.config.parameter_set import ParameterSpec
 from fitkit.config.toml import Toml
 from fitkit.core.errors import InputError
 from fitkit.core.notices import EDITED, SERIOUS
@@ -34,7 +36,7 @@ def as_parameter_set(record: Record, as_printed: bool = False) -> Toml:
         "model": config.model.model_dump(exclude_none=True, exclude={"file"}),
         "range": _ranges(findings, with_units=not config.units),
         "units": config.units,
-        "parameters": values,
+        "parameters": _with_links(values, config.parameters),
         "covariance_factor": {} if as_printed else _covariance_factor(findings),
         "covariance_dof": None if as_printed else _fewest_dof(findings),
     }
@@ -48,6 +50,16 @@ def require_values(record: Record) -> None:
         raise InputError(
             f"{record.job.label} did not converge, so it has no values to give: {findings.failure}"
         )
+
+
+def _with_links(values: Mapping[str, float], entries: Mapping[str, ParameterSpec]) -> Toml:
+    """The values, with the `expr` or the `per` of each parameter that has one."""
+    table: Toml = dict(values)
+    for name, entry in entries.items():
+        links = entry.model_dump(include={"expr", "per"}, exclude_none=True)
+        if links:
+            table[name] = {"value": values[name], **links} if name in values else links
+    return table
 
 
 def _description(findings: Findings) -> str:

@@ -95,6 +95,10 @@ class Job:
             left_out["uncertainty"] = {"between_sources"}
         if self.config.covariance_dof is None:
             left_out["covariance_dof"] = True
+        left_out["parameters"] = {}
+        for name, entry in self.config.parameters.items():
+            unused = {key for key in ("expr", "per") if getattr(entry, key) is None}
+            left_out["parameters"][name] = unused
         fluid = self.config.fluid
         if isinstance(fluid, FluidSpec):
             left_out["fluid"] = {key for key in LATER_KEYS if getattr(fluid, key) is None}

@@ -86,7 +86,7 @@ class Coefficient(Stored):
     """A parameter's value and errors, in `unit`.
 
     `intervals` holds the two ends by method, where None is an open end. `stderr_with_held` adds
-    the uncertainty of held values.
+    the uncertainty of held values. One with an `expr` follows from the others by that formula.
     """
 
     value: NumberOrNone
@@ -96,6 +96,7 @@ class Coefficient(Stored):
     stderr: NumberOrNone
     intervals: dict[str, list[NumberOrNone]]
     stderr_with_held: NumberOrNone = None
+    expr: str = ""
 
 
 class PrintedCoefficient(Coefficient):
@@ -117,10 +118,14 @@ class Scores(Stored):
 
 
 class GroupScores(Scores):
-    """The scores of a group of points, with the range of their state in shown units."""
+    """The scores of a group of points, with the range of their state in shown units.
+
+    For a positive column whose deviations are absolute, `percent` has those in % of its values.
+    """
 
     fitted: bool
     range: dict[str, Ends]
+    percent: Scores | None = None
 
 
 class SourceScores(GroupScores):
@@ -130,10 +135,14 @@ class SourceScores(GroupScores):
 
 
 class PropertyScores(GroupScores):
-    """The scores of a property's fitted points, or of its scored ones if none was fitted."""
+    """The scores of a property's fitted points, or of its scored ones if none was fitted.
+
+    For a function of a column such as ln(p), `percent` is of the column that `percent_of` names.
+    """
 
     unit: str
     sources: dict[str, SourceScores]
+    percent_of: str = ""
 
 
 class PreviousScores(Stored):
@@ -312,6 +321,7 @@ class Findings(WithNotices):
     """All of a result but its printed digits and provenance, which take time and can wait.
 
     `statistics` and `inputs` are by property. `range` is that of each input, in its `unit`.
+    `remarks` are sentences that must stand beside the coefficients.
     """
 
     format: int
@@ -342,6 +352,7 @@ class Findings(WithNotices):
     previous: PreviousScores | None = None
     covariance: CovarianceFactors | None = None
     ledger: list[StoredEntry] | None = None
+    remarks: list[str] | None = None
     fluid_constants: dict[str, FluidConstant] | None = None
 
     @property

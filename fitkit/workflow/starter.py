@@ -25,7 +25,7 @@ from fitkit.data.extract.datasets import Loaded, merged
 from fitkit.data.reshape.choice import ColumnChoice
 from fitkit.models import model_class
 from fitkit.models.base import Model
-from fitkit.models.expression import parse_formula
+from fitkit.models.expression import CONSTANTS, parse_formula, with_sides_apart
 from fitkit.workflow.execution.fluid_facts import fluid_notices
 from fitkit.workflow.execution.job_model import with_constants
 from fitkit.workflow.execution.open_options import with_open_options
@@ -136,7 +136,10 @@ def _set_up_model(
 ) -> Model:
     """The model. A polynomial or a formula gets the options for which the file leaves no choice."""
     kind = model_class(name)
-    options = dict(given)
+    try:
+        options = with_sides_apart(given)
+    except ValueError as error:
+        raise InputError(f"--output: {error}.") from None
     parameters: list[str] = []
     choice = ColumnChoice([options[option] for option in _COLUMN_OPTIONS if option in options])
     all_tables = unfolded_tables(files[0], spec, choice) if _takes_columns(kind) else []
@@ -170,12 +173,18 @@ def _parameters_and_columns(
         return [], [options[option] for option in _COLUMN_OPTIONS if option in options]
     parameters = []
     columns = []
-    for symbol in names_in(parse_formula(options["formula"])):
+    symbols = names_in(parse_formula(options["formula"]))
+    for symbol in symbols:
         if _is_column(view, symbol):
             columns.append(symbol)
-        else:
+        elif symbol not in CONSTANTS or _is_a_coefficient(symbol, symbols):
             parameters.append(symbol)
     return parameters, columns
+
+
+def _is_a_coefficient(symbol: str, symbols: Sequence[str]) -> bool:
+    """In "a + b x + c x² + d x³ + e x⁴", e is not Euler's number."""
+    return symbol == "e" and "d" in symbols
 
 
 def _is_column(view: TableView, symbol: str) -> bool:

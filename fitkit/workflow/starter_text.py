@@ -13,6 +13,7 @@ from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data.extract.columns import toml_key
 from fitkit.data.extract.datasets import Loaded, merged
 from fitkit.models.base import Model
+from fitkit.workflow.execution.column_notices import spans_decades
 from fitkit.workflow.starter_data import DatasetDraft
 
 _WIDTH_BEFORE_COMMENT = 42
@@ -44,6 +45,8 @@ def config_text(
     ]
     for draft in drafts:
         lines += _dataset_lines(draft, out)
+    if spans_decades(model, loaded.observations):
+        lines += ["", "[optimizer]", _setting("residuals", "relative", "the values span decades")]
     lines += [
         "",
         "[uncertainty]",

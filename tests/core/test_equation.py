@@ -103,10 +103,8 @@ def test_no_value_stays_no_value(text):
 
 
 def test_linearity_is_followed_through_steps():
-    antoine = Equation.parse(["u = B / (T + C)", "ln(p) = A - u"])
-    assert antoine.is_linear_in(["A", "B"], as_printed=True)
-    assert not antoine.is_linear_in(["A", "B"])
-    assert not antoine.is_linear_in(["C"], as_printed=True)
+    equation = Equation.parse(["u = B / (T + C)", "y = A * D - u"])
+    assert equation.linear_among("ABCD") == ["A", "B"]
 
 
 def test_the_example():

@@ -15,6 +15,11 @@ from fitkit.core.errors import InputError, listed
 _EQUALS = re.compile(r"(?<![<>])=")
 
 
+def sides_of(line: str) -> list[str]:
+    """The parts of a text between its signs of equality."""
+    return _EQUALS.split(line)
+
+
 @dataclass(frozen=True)
 class Step:
     """One line of an equation, which defines `name`.
@@ -37,7 +42,7 @@ class Step:
     @classmethod
     def parse(cls, line: str, known: Collection[str] = ()) -> "Step":
         """Read "left = right". It defines the one name on the left that is not `known`."""
-        sides = _EQUALS.split(line)
+        sides = sides_of(line)
         if len(sides) != 2:
             raise InputError(f'"{line[:80]}" needs one "=", as in "y = a + b * T".')
         left, right = map(parse, sides)
@@ -137,19 +142,20 @@ class Equation:
                 slopes[step.name] = Name(steps[-1].name)
         return Equation(tuple(steps))
 
-    def is_linear_in(self, names: Collection[str], as_printed: bool = False) -> bool:
-        """Whether the result is linear in all these names together, as it is written.
-
-        With `as_printed`, it is the last left side that counts, such as ln(p).
-        """
+    def is_linear_in(self, names: Collection[str]) -> bool:
+        """Whether the result is linear in all these names together, as it is written."""
         degrees = dict.fromkeys(names, 1)
         for step in self.steps:
             degrees[step.name] = algebra.degree(step.value, degrees)
-        if as_printed:
-            last = self.steps[-1]
-            left_is_known = not algebra.degree(last.left, degrees | {last.name: 0})
-            return left_is_known and algebra.degree(last.right, degrees) <= 1
         return degrees[self.result] <= 1
+
+    def linear_among(self, names: Iterable[str]) -> list[str]:
+        """Names in which the result is linear, taken together. Of a * b, that is a alone."""
+        linear: list[str] = []
+        for name in names:
+            if self.is_linear_in([*linear, name]):
+                linear.append(name)
+        return linear
 
     def text(self) -> list[str]:
         """Each step as plain text, the result first."""

@@ -6,7 +6,7 @@ import re
 from functools import lru_cache, reduce
 
 from fitkit.core.equation.functions import ALIASES, FUNCTIONS, NAMED_FUNCTIONS
-from fitkit.core.equation.nodes import HALVINGS, Name, Node, Number, Root, Sum, call
+from fitkit.core.equation.nodes import HALVINGS, Call, Name, Node, Number, Root, Sum, call, names_in
 from fitkit.core.errors import InputError, suggest
 
 MAX_LENGTH = 2000
@@ -56,6 +56,15 @@ def parse(text: str) -> Node:
         hint = "Check its brackets, and write products with *."
         raise InputError(f'cannot read "{text[:80]}".', hint=hint) from None
     return reader.node(syntax, depth=0)
+
+
+def parse_function(text: str) -> Call | None:
+    """The tree of a text that is more than a name or a number, such as "ln(p)"; or else None."""
+    try:
+        node = parse(text)
+    except InputError:
+        return None
+    return node if isinstance(node, Call) and names_in(node) else None
 
 
 class _Translator:

@@ -14,6 +14,7 @@ from fitkit.core.notices import Notice
 from fitkit.core.quantities import QUANTITIES
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.reshape.phases import vapour_pressure
+from fitkit.data.tables.headings import parse_header
 
 # The relative change of each that counts as none. The atmosphere changes from day to day.
 _TOLERANCES = {"pressure": 0.1, "density": 0.01}
@@ -58,6 +59,7 @@ def conditions_of(rows: TableRows, quantity: str, inputs: Sequence[str], keep: A
     state = {}
     for name in ("temperature", *_TOLERANCES):
         is_ignored = name != quantity and not set(_TOLERANCES) & set(inputs)
+        is_ignored &= parse_header(rows.view.needs.group_column).quantity != name
         is_known = name in rows.state and (is_ignored or name == "temperature")
         state[name] = rows.state[name][keep] if is_known else np.full(int(keep.sum()), np.nan)
     phases = _clear_phases(rows)[keep]

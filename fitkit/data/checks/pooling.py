@@ -83,7 +83,7 @@ def distinct_labels(column: Column, keep: Array) -> list[str]:
 def _is_meant(view: TableView, column: Column, keep: Array, inputs: list[Column]) -> bool:
     """Whether the config reads this column, or a formula has an input that follows it."""
     use = view.uses.get(column.position)
-    if use in ("source", "phase"):
+    if use in ("source", "phase", "group"):
         return True
     if not view.needs.of_columns:
         return False

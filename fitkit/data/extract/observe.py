@@ -11,11 +11,11 @@ from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.core.units import is_by_mass
 from fitkit.data.checks.sentinels import without_sentinels
 from fitkit.data.checks.split_numbers import refuse_split_numbers
-from fitkit.data.extract.columns import toml_key
+from fitkit.data.extract.columns import columns_in_words, toml_key
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import source_labels
 from fitkit.data.extract.stated import UncertaintyKind, stated_uncertainty
-from fitkit.data.extract.values import ColumnValues
+from fitkit.data.extract.values import ColumnValues, is_difference
 from fitkit.data.tables.table import repeated
 
 _MOST_LINES_LISTED = 30
@@ -38,7 +38,10 @@ def observe(
     uncertainty = _uncertainties(rows, quantity, inputs, "uncertainty", keep)
     systematic = _uncertainties(rows, quantity, inputs, "systematic", keep)
     state = {name: rows.read(name).values[keep] for name in inputs}
-    units = {name: rows.read(name).unit for name in (quantity, *inputs)}
+    names = [quantity, *inputs]
+    if rows.view.needs.of_columns:
+        names += rows.columns_for(quantity, as_input=False)
+    units = {name: rows.read(name).unit for name in names}
     read_by_mass = {}
     if not rows.view.needs.of_columns:
         for name, values in rows.state.items():
@@ -61,7 +64,8 @@ def observe(
         weight=spec.weight,
         fit=spec.fit,
         read_by_mass=read_by_mass,
-        file_units=_file_units(rows, (quantity, *inputs)),
+        file_units=_file_units(rows, names),
+        group=_group_labels(rows, keep),
     )
 
 
@@ -69,10 +73,28 @@ def _file_units(rows: TableRows, names: Sequence[str]) -> dict[str, str]:
     units = {}
     for name in names:
         found = rows.read(name)
-        is_physical = not rows.view.needs.read_as(name).is_column
-        if is_physical and found.file_unit and not found.from_volume:
-            units[name] = found.file_unit
+        if found.column and found.file_unit and not found.from_volume:
+            is_step = rows.view.needs.read_as(name).is_column and is_difference(found.column)
+            units[name] = found.unit if is_step else found.file_unit
     return units
+
+
+def _group_labels(rows: TableRows, keep: Array) -> Array | None:
+    """Each row's entry in the column that `per` names; None if that is the source, or nothing."""
+    view, name = rows.view, rows.view.needs.group_column
+    if name in ("", "source"):
+        return None
+    column = view.find_by_header(name) or view.table.labelled(name)
+    if column is None:
+        problem = f'{view.table.place} has no column "{name}", which per names.'
+        raise InputError(problem, key="parameters", hint=f"It has: {columns_in_words(view.table)}.")
+    view.uses[column.position] = view.uses.get(column.position, "group")
+    labels = column.labels()
+    blank = np.flatnonzero(keep & (labels == ""))
+    if blank.size:
+        place = view.table.at(blank[0], column)
+        raise InputError("the cell is blank, and per needs it.", place=place, hint="Fill it in.")
+    return np.asarray(labels[keep])
 
 
 def usable_rows(rows: TableRows, quantity: str, inputs: Sequence[str]) -> Array:
@@ -158,12 +180,16 @@ def join_blocks(blocks: Sequence[Observations]) -> Observations:
     for block in reversed(blocks):  # so that the first block decides
         units.update(block.units)
         read_by_mass.update(block.read_by_mass)
+    in_any_state = {name for block in blocks for name in block.state}
+    groups = [block.group for block in blocks if block.group is not None]
     same_origin = all(block.origin == first.origin for block in blocks)
     return Observations(
         quantity=first.quantity,
         measured=np.concatenate([block.measured for block in blocks]),
         state=state,
-        units={name: unit for name, unit in units.items() if name in (*state, first.quantity)},
+        units={
+            name: unit for name, unit in units.items() if name in state or name not in in_any_state
+        },
         source=np.concatenate([block.source for block in blocks]),
         file=np.concatenate([block.file for block in blocks]),
         line=np.concatenate([block.line for block in blocks]),
@@ -175,6 +201,7 @@ def join_blocks(blocks: Sequence[Observations]) -> Observations:
         fit=first.fit,
         read_by_mass=read_by_mass,
         file_units=first.file_units,
+        group=np.concatenate(groups) if groups else None,
     )
 
 

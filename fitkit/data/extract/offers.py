@@ -68,3 +68,9 @@ def _has(view: TableView, name: str) -> bool:
         return bool(view.find(name))
     except AmbiguousColumns:
         return True
+
+
+def has_column(spec: DatasetSpec, files: Sequence[InputFile], needs: Needs, name: str) -> bool:
+    """Whether any table of a dataset has a column that a formula's name would mean."""
+    tables = readable(read_dataset(spec, files, needs, None))
+    return any(_has(TableView(table, spec, needs), name) for table in tables)

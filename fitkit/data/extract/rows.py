@@ -15,6 +15,7 @@ from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data import coolprop
 from fitkit.data.extract.columns import TableView
+from fitkit.data.extract.left_sides import left_side
 from fitkit.data.extract.values import ColumnValues, read_values
 from fitkit.data.ledger.rows import RowAccount
 from fitkit.data.reshape.phases import phase_name, phases_at
@@ -65,7 +66,8 @@ class TableRows:
         if self.view.find(name):
             return (name,)
         if self.view.needs.read_as(name).is_column:
-            return ()
+            equation = left_side(self.view, name)
+            return equation.names if equation else ()
         choices: list[tuple[str, ...]] = []
         if name == _Z:
             choices.append(("temperature", "pressure", "density"))
@@ -85,7 +87,11 @@ class TableRows:
         return self._values[name]
 
     def _derive(self, name: str) -> ColumnValues:
-        """Z from p, ρ and T; or ρ from p and T, with Z or else with CoolProp."""
+        """Z from p, ρ and T; or ρ from p and T, with Z or else with CoolProp; or a left side."""
+        side = left_side(self.view, name)
+        if side:
+            with np.errstate(all="ignore"):
+                return ColumnValues(side({part: self.read(part).values for part in side.names}), "")
         temperature = self.read("temperature").values
         pressure = self.read("pressure").values
         if name == _Z:

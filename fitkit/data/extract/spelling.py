@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from fitkit.config.dataset import DatasetSpec
+from fitkit.core.equation.nodes import names_in
+from fitkit.core.equation.parser import parse_function
 from fitkit.core.errors import InputError, suggest
 from fitkit.core.observations import Needs
 from fitkit.core.quantities import QUANTITIES
@@ -61,6 +63,9 @@ def _known_names(spec: DatasetSpec, needs: Needs) -> list[str]:
     of_model = set(needs.properties)
     for inputs in needs.properties.values():
         of_model.update(inputs)
+    for left in filter(None, map(parse_function, needs.properties)):
+        of_model.update(names_in(left))
+    of_model.update(filter(None, [needs.group_column]))
     named_to_select_by = spec.where.keys() & spec.columns.keys()
     return [*sorted(of_model), *QUANTITIES, *LABELS, *named_to_select_by]
 

@@ -8,10 +8,12 @@ import numpy as np
 
 from fitkit.config.section import Amount
 from fitkit.core.arrays import Array
+from fitkit.core.equation.equation import Equation
 from fitkit.core.errors import InputError
 from fitkit.core.quantities import VOLUME
 from fitkit.core.units import convert, fits, is_unit, split_amount
 from fitkit.data.extract.columns import TableView
+from fitkit.data.extract.left_sides import left_side, left_side_uncertainty
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.uncertainty_columns import columns_named, means, uncertainty_column
 from fitkit.data.extract.values import (
@@ -88,8 +90,27 @@ def from_config(
     return np.full(len(values.values), amount)
 
 
+def _of_left_side(
+    rows: TableRows, equation: Equation, kind: UncertaintyKind, keep: Array
+) -> Array | None:
+    """From the columns that are not inputs too; the fit itself allows for the errors of those."""
+    inputs = rows.view.needs.properties[equation.result]
+    uncertainties = {}
+    for name in equation.names:
+        found = None if name in inputs else stated_uncertainty(rows, name, kind, keep)
+        if found is not None:
+            uncertainties[name] = found
+    if not uncertainties:
+        return None
+    values = {name: rows.read(name).values for name in equation.names}
+    return left_side_uncertainty(equation, values, uncertainties)
+
+
 def _propagated(rows: TableRows, name: str, kind: UncertaintyKind, keep: Array) -> Array | None:
     """In Z = p/(ρRT), relative uncertainties add in quadrature (JCGM 100:2008, section 5.1.6)."""
+    equation = left_side(rows.view, name)
+    if equation:
+        return _of_left_side(rows, equation, kind, keep)
     parts = rows.columns_for(name, as_input=False)
     # A density that comes from the measured Z has no error apart from Z's own.
     if name == "density" and "compressibility_factor" in rows.names_in_use:

@@ -179,8 +179,13 @@ def _holds_temperatures(view: TableView, name: str, column: Column, file_unit: s
     return file_unit.upper() not in _NOT_ONLY_TEMPERATURES
 
 
+def is_difference(column: Column) -> bool:
+    """Whether it is named as a difference, as ΔT is, so that 1 °C is 1 K."""
+    return bool(re.match(_NAME_OF_DIFFERENCE, column.heading.name))
+
+
 def _converted(view: TableView, name: str, column: Column, file_unit: str, unit: str) -> Array:
-    difference = bool(re.match(_NAME_OF_DIFFERENCE, column.heading.name))
+    difference = is_difference(column)
     try:
         return convert(
             column.values, file_unit, unit, difference=difference, molar_mass=view.molar_mass

@@ -13,7 +13,7 @@ from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import Residuals
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.uncertainty.budget import Budget, root_of
-from fitkit.models.base import Model
+from fitkit.models.base import Evaluator, Model
 
 UNDETERMINED = 1e-6  # the part of a gradient that may lie along directions that the data do not see
 
@@ -127,9 +127,13 @@ class Covariance:
 
     def propagate(self, model: Model, theta: Array, output: str, state: State) -> Propagated:
         """An output's values at some states, with their errors."""
+        with np.errstate(all="ignore"):
+            return self.propagate_through(model.bind(output, state), theta)
+
+    def propagate_through(self, evaluator: Evaluator, theta: Array) -> Propagated:
+        """The values of any function of theta, with their errors."""
         uncertain = np.flatnonzero(self.total.any(axis=1) | self.undetermined)
         with np.errstate(all="ignore"):
-            evaluator = model.bind(output, state)
             if not len(uncertain):
                 values = evaluator.value(theta)
                 variances = np.zeros((len(self.parts), len(values)))

@@ -44,6 +44,7 @@ class Assessment:
         budget: The components of those errors; None where nothing was fitted.
         intervals: By method, the low and high end for each free parameter (p, 2).
         details: By method, its counts and checks, for result.json.
+        draws: By method, the free parameters of each replicate or step.
         notices: Why intervals are missing or unreliable.
         samples: Nearly independent MCMC draws, by the name of a parameter or noise level.
         trace: By the same names, a part of the chain (steps, walkers).
@@ -53,6 +54,7 @@ class Assessment:
     budget: Budget | None = None
     intervals: dict[str, Array] = field(default_factory=dict)
     details: dict[str, dict[str, Any]] = field(default_factory=dict)
+    draws: dict[str, Array] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     samples: dict[str, Array] = field(default_factory=dict)
     trace: dict[str, Array] = field(default_factory=dict)
@@ -149,6 +151,7 @@ def _add_bootstrap(
     for message in _bootstrap_doubts(replicates, dof, spec.level):
         found.warn("bootstrap", message)
     free = fit.problem.free
+    found.draws["bootstrap"] = replicates.samples
     intervals = replicates.intervals(fit, spec.level, covariance.dof[free])
     found.intervals["bootstrap"] = np.where(covariance.undetermined[free, None], np.nan, intervals)
 
@@ -207,6 +210,7 @@ def _add_mcmc(
 def _add_chain(found: Assessment, chain: mcmc.Chain, posterior: Posterior, level: float) -> None:
     steps, walkers, size = chain.steps.shape
     x, log_ratio = posterior.split(chain.steps.reshape(-1, size))
+    found.draws["mcmc"] = x
     found.intervals["mcmc"] = np.quantile(x, [(1 - level) / 2, (1 + level) / 2], axis=0).T
 
     independent_stride = max(1, int(chain.autocorrelation))

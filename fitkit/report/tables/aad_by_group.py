@@ -8,6 +8,7 @@ from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import wording
 from fitkit.report.labels import subscripted
+from fitkit.report.numbers import common_digits
 from fitkit.report.tables.scores import COUNT_COLUMN, ScoreColumns
 from fitkit.results.points import EXCLUDED, FITTED
 from fitkit.results.record import Record
@@ -68,7 +69,13 @@ def _table(runs: Mapping[str, Record], quantity: str, by: str, name_runs: bool) 
     by_fluid = _differ_by_fluid(results)
 
     columns = [group_column, COUNT_COLUMN, *_range_columns(ranged_inputs)]
-    columns += [*score_columns.columns(), ReportColumn(Label("fitted"))]
+    columns += score_columns.columns()
+    percents = [row.scores.percent.aad for row in group_rows if row.scores.percent]
+    has_percent = len(percents) == len(group_rows)
+    if has_percent:
+        heading = f"AAD of {first.statistics[quantity].percent_of or quantity}"
+        columns.append(ReportColumn(Label(heading, "%"), common_digits(percents)))
+    columns.append(ReportColumn(Label("fitted")))
     if name_runs:
         columns.insert(0, ReportColumn(Label("fluid" if by_fluid else "run")))
 
@@ -76,7 +83,10 @@ def _table(runs: Mapping[str, Record], quantity: str, by: str, name_runs: bool) 
     for row in group_rows:
         result = runs[row.run].result
         cells = [row.group, row.scores.n, *_range_cells(row.scores, ranged_inputs)]
-        cells += [*score_columns.cells(row.scores), _fitted_cell(result, row.scores)]
+        cells += score_columns.cells(row.scores)
+        if has_percent and row.scores.percent:
+            cells.append(row.scores.percent.aad)
+        cells.append(_fitted_cell(result, row.scores))
         if name_runs:
             cells.insert(0, _run_cell(row.run, result, by_fluid))
         rows.append(cells)

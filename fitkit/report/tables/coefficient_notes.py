@@ -31,7 +31,7 @@ def usage_notes(result: Result) -> list[str]:
         sections["AAD from the printed digits"] = _printed_aads(result)
         sections["Check values from the printed digits"] = _check_values(result)
 
-    notes: list[str] = []
+    notes: list[str] = list(result.remarks or ())
     for title, items in sections.items():
         text = joined("; ", items)
         if text:

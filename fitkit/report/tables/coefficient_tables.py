@@ -29,7 +29,7 @@ def coefficient_table(result: Result, run: str = "") -> ReportTable:
     for name, coefficient in result.parameters.items():
         row: list[Cell] = [wording.parameter_name(result, name), coefficient.printed]
         if has_errors:
-            row.append(coefficient.stderr if coefficient.vary else "held")
+            row.append(coefficient.stderr if coefficient.vary or coefficient.expr else "held")
         if has_units:
             row.append(typeset_unit(coefficient.unit))
         rows.append(row)
@@ -115,7 +115,7 @@ def _column_note(heading: str, result: Result) -> Rich:
     """All that concerns one run alone, in a single note."""
     held = []
     for name, coefficient in result.parameters.items():
-        if not coefficient.vary:
+        if not coefficient.vary and not coefficient.expr:
             held.append(wording.parameter_name(result, name))
     sentences = [f"{heading}."]
     if held:

@@ -13,7 +13,7 @@ def intervals(result: Result) -> list[ReportTable]:
     methods = result.interval_methods
     if not methods:
         return []
-    free = {name: result.parameters[name] for name in result.free_names}
+    free = {name: each for name, each in result.parameters.items() if each.vary or each.expr}
     # The key is set wherever held values are uncertain, even if the error itself is unknown.
     with_held = any("stderr_with_held" in one.model_fields_set for one in free.values())
 

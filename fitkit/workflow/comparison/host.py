@@ -64,7 +64,7 @@ class Host:
 
     def built(self, spec: ModelSpec) -> Model:
         """The model of a `[model]` table, for the host's fluid."""
-        own = self.model
+        own = self.model.unlinked
         if spec.name == own.name:
             return type(own)(spec.options, own.fluid, own.declared, own.units)
         kind = model_class(spec.name)

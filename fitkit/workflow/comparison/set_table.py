@@ -46,7 +46,7 @@ def read_sets(file: InputFile, host: Host) -> tuple[list[tuple[str, ParameterSet
         raise InputError(problem, place=file.name, hint=hint)
     (table,) = usable
     has_potential = host.model.pair_potential() is not None
-    labels, columns = sort_columns(table, host.model.names, has_potential)
+    labels, columns = sort_columns(table, host.model.unlinked.names, has_potential)
     rows, notices = _rows_of_fluid(table, labels, host.model.fluid)
     if len(rows) > MOST_SETS:
         raise InputError(f"it has {len(rows)} sets; the limit is {MOST_SETS}.", place=file.name)
@@ -206,6 +206,11 @@ def _held_by_host(host: Host, model: Model) -> dict[str, float]:
         return {}
     potential = model.pair_potential()
     settings = host.case.settings
-    held = dict(zip(model.names, settings.values.tolist(), strict=True))
     names = _thirds_of(model) if potential else model.names
-    return {name: held[name] for name in names if name not in host.case.free_names}
+    held = {}
+    for parameter, value, vary in zip(
+        host.model.parameters, settings.values, settings.vary, strict=True
+    ):
+        if parameter.name in names and not vary and not parameter.expr:
+            held[parameter.name] = float(value)
+    return held

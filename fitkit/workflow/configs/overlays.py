@@ -8,6 +8,7 @@ from fitkit.config.toml import Toml
 from fitkit.core.errors import InputError
 from fitkit.core.quantities import OTHER_SPELLINGS
 from fitkit.models.base import Model
+from fitkit.models.links import split_member
 from fitkit.workflow.configs.folder import ConfigFolder
 
 _NOT_PARAMETERS = ("model", "optimizer", *REFERENCES)
@@ -62,14 +63,30 @@ def inheriting(table: Toml, key: str, given: Toml, own: Toml, folder: ConfigFold
     if not (isinstance(model, dict) and isinstance(parameters, dict)):
         return table  # reported with the config's other problems
     parameters = dict(parameters)
-    if model.get("name") == given["model"]["name"] and "formula" in given["model"]:
-        parameters = {name: {} for name in given["parameters"]} | parameters
+    if model.get("name") == given["model"]["name"]:
+        parameters = _with_declarations(parameters, given, has_data="dataset" in table)
     if key in own:  # a set's own reference outranks the values that all sets share
         for name in (given["parameters"].keys() & parameters.keys()) - own.keys():
             parameters[name] = dict(as_table(parameters[name]))
             parameters[name].pop("value", None)
     model = model | _inherited_options(model, given["model"], key, folder)
     return {"units": given.get("units", {})} | table | {"model": model, "parameters": parameters}
+
+
+def _with_declarations(parameters: Toml, given: Toml, has_data: bool) -> Toml:
+    """A config's parameters, with the names, the ties and the groups that a set has.
+
+    Data bring groups of their own. A config's own entry for a tied parameter undoes the tie.
+    """
+    theirs = {name: as_table(entry) for name, entry in given["parameters"].items()}
+    is_linked = any(entry.keys() & {"expr", "per"} for entry in theirs.values())
+    if not is_linked and "formula" not in given["model"]:
+        return parameters
+    declared: Toml = {}
+    for name, entry in theirs.items():
+        if not has_data or split_member(name)[1] is None:
+            declared[name] = {key: entry[key] for key in ("expr", "per") if key in entry}
+    return declared | parameters
 
 
 def _inherited_options(ours: Toml, theirs: Toml, key: str, folder: ConfigFolder) -> Toml:

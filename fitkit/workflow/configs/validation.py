@@ -119,14 +119,19 @@ def _checked_model(
         raise InputError(f"{spec.name} must declare `parameters` and `outputs`.")
     entries = by_own_names(model, parts.parameters)
     if model.needs().of_columns:  # the units are not known until the data are read
-        entries = dict.fromkeys(entries, ParameterSpec())
+        entries = {name: _without_amounts(entry) for name, entry in entries.items()}
     found += parameter_problems(model, entries)
     return model
 
 
+def _without_amounts(entry: ParameterSpec) -> ParameterSpec:
+    return ParameterSpec(expr=entry.expr, per=entry.per)
+
+
 def _method_problems(table: Toml, parts: _SoundParts, model: Model | None) -> list[str]:
     found = []
-    procedures = list(model.procedures()) if model else []
+    is_linked = any(entry.expr or entry.per for entry in parts.parameters.values())
+    procedures = list(model.procedures()) if model and not is_linked else []
     known = ["auto", "none", *METHODS, *procedures]
     optimizer = table.get("optimizer")
     method = optimizer.get("method", "auto") if isinstance(optimizer, dict) else "auto"

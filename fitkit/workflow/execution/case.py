@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from fitkit.config.fluid import resolve_fluid
-from fitkit.config.parameter_set import ParameterSet, ParameterSpec
+from fitkit.config.parameter_set import ParameterSet
 from fitkit.config.run import REFERENCES, UncertaintySpec
 from fitkit.config.section import validated
 from fitkit.config.toml import parse_toml
@@ -22,14 +22,16 @@ from fitkit.fitting.blanks import blank_notices, fill_blanks
 from fitkit.fitting.estimate import Plan
 from fitkit.fitting.problem import Problem, Settings
 from fitkit.models.base import Model
+from fitkit.models.links import entry_for, links_of
 from fitkit.results.job import Job
 from fitkit.workflow.corrections import FILLS_BLANKS, FULL_ERROR_MODEL, REVISION
 from fitkit.workflow.execution.fluid_facts import fluid_notices
+from fitkit.workflow.execution.grouping import linked_for_data
 from fitkit.workflow.execution.job_model import model_for_data, model_of, with_constants
 from fitkit.workflow.execution.loading import load_datasets
 from fitkit.workflow.execution.open_options import with_open_options
 from fitkit.workflow.execution.origins import mismatch_notices
-from fitkit.workflow.execution.parameters import held_factor, settings_of
+from fitkit.workflow.execution.parameters import held_factor, set_values, settings_of
 
 
 @dataclass(frozen=True)
@@ -98,9 +100,9 @@ class Case:
         A value with `vary = true` beside it is plainly a start, and does not count.
         """
         start = self.sets.get("start_from")
-        inherited = start.parameters if start else {}
+        inherited = set_values(self.model, start)
         for name in self.free_names:
-            entry = self.job.config.parameters.get(name, ParameterSpec())
+            entry = entry_for(name, self.job.config.parameters)
             if entry.vary or (entry.value is None and name not in inherited):
                 return False
         return bool(self.free_names)
@@ -155,7 +157,8 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
     sets = _named_sets(job)
     datasets = [(spec, [job.file(path) for path in spec.paths]) for spec in config.dataset]
     model = with_open_options(model_of(job), datasets)
-    needs = model.needs()
+    group_column = links_of(config.parameters, model.names).column
+    needs = replace(model.needs(), group_column=group_column)
     data, units = load_datasets(job, needs, config.resolved_fluid(), revision)
     fluid = data.fluid
     for given in sets.values():
@@ -164,11 +167,13 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
     model = with_constants(as_read, constants)
     if model.fluid != as_read.fluid or _bases_differ(needs, model.needs()):
         # The critical point decides phases, and the stored run will know it from the start.
-        data, _ = load_datasets(job, model.needs(), model.fluid, revision)
+        needs = replace(model.needs(), group_column=group_column)
+        data, _ = load_datasets(job, needs, model.fluid, revision)
     notices = data.notices
     for given in sets.values():
         notices += _other_fluid_notices(fluid, given)
     notices += fluid_notices(model.fluid, (*model.fluid_constants, *constants))
+    model, observations = linked_for_data(model, config.parameters, data.observations)
 
     start, hold = sets.get("start_from"), sets.get("hold_from")
     fitting = config.optimizer.method != "none" and any(block.fit for block in data.observations)
@@ -179,7 +184,7 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
     return Case(
         job,
         model,
-        data.observations,
+        observations,
         settings,
         sets,
         held,

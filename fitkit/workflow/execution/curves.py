@@ -25,7 +25,7 @@ def exhibits_of(
     The plot `fit-QUANTITY` holds curves alone. The report adds the points, or draws a parity plot
     where there is no such plot. Without `figures`, only tables are made.
     """
-    curves = _Curves(fitted, findings)
+    curves = _Curves(fitted, findings, model)
     exhibits: list[Exhibit] = []
     if figures:
         for name, inputs in findings.inputs.items():
@@ -43,7 +43,9 @@ def exhibits_of(
 class _Curves:
     """Everything here is in shown units. `across` names the input on the x axis."""
 
-    def __init__(self, fitted: Fitted, findings: Findings) -> None:
+    def __init__(self, fitted: Fitted, findings: Findings, model: Model) -> None:
+        self.group_input = model.group_input
+        self.group_labels = model.quantity(model.group_input).labels if model.group_input else ()
         self.fitted = fitted
         self.ranges = findings.range
         self.level = percent(findings.level)
@@ -52,13 +54,13 @@ class _Curves:
     def fit_plots(self, name: str, state: State) -> list[Plot]:
         """A property's curve over the states of its data, or its isotherms, or nothing."""
         varied = [key for key, values in state.items() if len(values) and np.ptp(values) > 0]
-        if len(varied) == 1:
+        if len(varied) == 1 and varied != [self.group_input]:
             grid = {key: _spanning(values, _CURVE_POINTS) for key, values in state.items()}
             line = self._line(name, varied[0], grid)
             return [self._plot(f"fit-{name}", "The line is the model", name, varied[0], [line])]
         if len(varied) != 2:
             return []
-        varied.sort(key=lambda key: self.shown[key].shown_unit != "K")
+        varied.sort(key=lambda key: (key != self.group_input, self.shown[key].shown_unit != "K"))
         for family, across in (varied, varied[::-1]):
             groups = _families(state[family], state[across])
             # With many more lines than are drawn, most points would have none.
@@ -79,8 +81,12 @@ class _Curves:
             label = f"{value} {held.shown_unit}"
             if held.shown_unit in NO_UNIT:
                 label = f"{held.symbol} = {value}"
+            if family == self.group_input:
+                label = self.group_labels[round(grid[family][0]) - 1]
             lines.append(self._line(name, across, grid, label))
         which = "the isotherms" if held.shown_unit == "K" else f"the values of {held.name}"
+        if family == self.group_input:
+            which = "the groups"
         if len(lines) < len(groups):
             which = f"{len(lines)} of the {len(groups)} {which.removeprefix('the ')}"
         title = f"Lines are the model at {which} of the data"

@@ -11,12 +11,14 @@ import numpy as np
 
 import fitkit
 from fitkit.config.fluid import fluid_spec
+from fitkit.config.parameter_set import ParameterSpec
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Exhibit
 from fitkit.core.fluid_library import with_lookups
 from fitkit.core.fluids import Fluid
 from fitkit.core.later import Later
+from fitkit.models.links import split_member
 from fitkit.results.job import Job
 from fitkit.results.record import Record
 from fitkit.results.result import Findings, PrintedCoefficient, Provenance, Result
@@ -110,6 +112,11 @@ def _resolved(case: Case) -> Job:
     update: dict[str, object] = {"model": type(config.model)(**given | options)}
     if model.fluid != Fluid():
         update["fluid"] = fluid_spec(model.fluid)
+    if model.group_input:  # the names of its groups, without which no model could be built
+        members = [name for name in model.names if split_member(name)[1] is not None]
+        entries = {name: config.parameters.get(name, ParameterSpec()) for name in members}
+        others = {name: entry for name, entry in config.parameters.items() if name not in entries}
+        update["parameters"] = others | entries
     if model.needs().of_columns:
         update["units"] = {name: unit for name, unit in model.units.items() if unit}
     return replace(case.job, config=config.model_copy(update=update), frames={}, checked_model=None)

@@ -17,6 +17,7 @@ from fitkit.results.result import (
     stored_notices,
 )
 from fitkit.results.schema import plain
+from fitkit.workflow.execution.column_notices import column_remarks
 from fitkit.workflow.execution.error_model import describe_errors
 from fitkit.workflow.execution.fluid_facts import stored_constants
 from fitkit.workflow.execution.notices import run_notices
@@ -57,6 +58,7 @@ def findings_of(solved: SolvedCase, scorer: Scorer, points: Points) -> Findings:
         equations=as_lines(model.equations),
         latex=as_lines(model.latex),
         constants=dict(model.constants()),
+        remarks=[*model.remarks(), *column_remarks(case)] or None,
         reference=model.reference,
         quantities=_shown_quantities(scorer, points),
         inputs={name: list(model.outputs[name].inputs) for name in statistics},
@@ -95,6 +97,8 @@ def _previous_scores(solved: SolvedCase) -> PreviousScores | None:
         del values[name]
     options = config.model.options | start.model.options
     if start.model.name == model.name and options != config.model.options:
+        if model.unlinked is not model:
+            return None
         model = type(model)(options, model.fluid, model.declared, model.units)
     values |= set_values(model, start)
     if not set(model.names) <= set(values):

@@ -10,6 +10,7 @@ from fitkit.core.quantities import QUANTITIES
 from fitkit.models import fault_in, model_class, model_from_file
 from fitkit.models.base import Model
 from fitkit.results.job import Job
+from fitkit.workflow.execution.grouping import linked
 
 
 def model_of(job: Job) -> Model:
@@ -21,6 +22,11 @@ def model_of(job: Job) -> Model:
     return kind(
         config.model.options, config.resolved_fluid(), tuple(config.parameters), config.units
     )
+
+
+def linked_model_of(job: Job) -> Model:
+    """The model of a finished run's job, with its ties and its groups."""
+    return linked(model_of(job), job.config.parameters)
 
 
 def _class_of(job: Job) -> type[Model]:
@@ -35,6 +41,8 @@ def _class_of(job: Job) -> type[Model]:
 def model_for_data(model: Model, fluid: Fluid | None, units: Mapping[str, str]) -> Model:
     """The model for the fluid and column units of the data; the same one, if they add nothing."""
     changed = (fluid or Fluid()) != model.fluid
+    if model.any_columns and {name: unit for name, unit in units.items() if unit} != model.units:
+        changed = True
     for name, quantity in model.needs().quantities.items():
         always_in_si = quantity == QUANTITIES.get(name)
         if not always_in_si and units.get(name, "") != model.units.get(name, ""):

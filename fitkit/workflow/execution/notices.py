@@ -9,6 +9,7 @@ from fitkit.models.base import Model
 from fitkit.results.points import Points
 from fitkit.results.result import PropertyScores
 from fitkit.workflow.execution.case import Case
+from fitkit.workflow.execution.column_notices import column_notices, keeping_notes
 from fitkit.workflow.execution.offsets import disagreement_notices
 from fitkit.workflow.execution.printing import rounding_notices
 from fitkit.workflow.execution.ranges import beyond_range, ranges_of_case, ranges_of_set
@@ -31,6 +32,8 @@ def run_notices(
         *disagreement_notices(scorer, solved.assessment.budget),
         *_set_notices(case),
         *_ignored_input_notices(case),
+        *column_notices(case),
+        *keeping_notes(case),
     ]
     if solved.failure:
         notices.append(Notice("not-converged", f"The fit failed: {solved.failure}"))

@@ -1,4 +1,4 @@
-"""Taking from the data the property, and its unit, that a config leaves open."""
+"""Taking from the data what a config leaves open: the property, its unit, or a formula's R."""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,8 +8,9 @@ from fitkit.core.files import InputFile
 from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.core.units import fits, is_by_mass
 from fitkit.data.extract.columns import is_volume
-from fitkit.data.extract.offers import offered_properties
+from fitkit.data.extract.offers import has_column, offered_properties
 from fitkit.models.base import Model
+from fitkit.models.expression import CONSTANTS
 
 
 def with_open_options(
@@ -19,6 +20,8 @@ def with_open_options(
     unset = model.open_options()
     if not unset:
         return model
+    if "constants" in unset:
+        return _with_constants(model, list(datasets))
     offered: dict[str, str] = {}
     names = []
     for spec, files in datasets:
@@ -30,6 +33,18 @@ def with_open_options(
     name = options.get("property") or next(iter(model.outputs))
     if "unit" in unset:
         options["unit"] = _unit_for(name, offered.get(name, ""))
+    return type(model)(options, model.fluid, model.declared, model.units)
+
+
+def _with_constants(model: Model, datasets: list[tuple[DatasetSpec, Sequence[InputFile]]]) -> Model:
+    """R and e are constants unless they are columns. Without data, they stay inputs."""
+    needs = model.needs()
+    constants = []
+    for name in CONSTANTS:
+        if datasets and name in needs.names and name not in model.units:
+            is_column = any(has_column(spec, files, needs, name) for spec, files in datasets)
+            constants += [] if is_column else [name]
+    options = model.options.model_dump(exclude_unset=True) | {"constants": constants}
     return type(model)(options, model.fluid, model.declared, model.units)
 
 

@@ -11,6 +11,7 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed, suggest
 from fitkit.fitting.problem import Settings
 from fitkit.models.base import Model, Parameter
+from fitkit.models.links import entry_for, links_of, split_member
 from fitkit.workflow.execution.spellings import by_own_names, in_own_unit
 
 _DIGITS = "0123456789"
@@ -33,25 +34,40 @@ def set_values(model: Model, given: ParameterSet | None) -> dict[str, float]:
     values = {}
     entries = by_own_names(model, given.parameters) if given else {}
     for parameter in model.parameters:
-        entry = entries.get(parameter.name)
-        if entry and entry.value is not None:
+        entry = entry_for(parameter.name, entries)
+        if entry.value is not None and not parameter.expr:
             values[parameter.name] = _amount(entry.value, parameter, "", np.nan)
     return values
 
 
 def parameter_problems(model: Model, entries: Mapping[str, ParameterSpec]) -> list[str]:
     """Everything that is wrong with a config's `[parameters]`, one line for each."""
+    links = links_of(entries, model.names)
+    parameters = {name: Parameter(name) for name in (*links.helpers, *links.texts)}
+    parameters |= {parameter.name: parameter for parameter in model.parameters}
     found = []
-    for name, entry in entries.items():
-        if name not in model.names:
-            hint = suggest(name, model.names)
-            found.append(f"parameters.{name}: {model.name} has no such parameter. {hint}")
-            continue
-        try:
-            _setting(model.parameters[model.names.index(name)], entry, np.nan, held=False)
-        except InputError as error:
-            found.append(str(error))
+    for name in entries:
+        stem, label = split_member(name)
+        if stem not in parameters:
+            found.append(f"parameters.{name}: {_no_such_parameter(model, stem)}")
+        elif label is not None and stem not in links.grouped:
+            found.append(f"parameters.{name}: {stem} has no groups. Give it per.")
+        elif stem not in links.texts:
+            try:
+                _setting(parameters[stem], entry_for(name, entries), np.nan, held=False)
+            except InputError as error:
+                found.append(str(error))
     return found
+
+
+def _no_such_parameter(model: Model, name: str) -> str:
+    if name in model.declared and "formula" in type(model.options).model_fields:
+        return f"it is not in model.formula, which has {listed([*model.names, *_inputs(model)])}."
+    return f"{model.name} has no such parameter. {suggest(name, model.names)}"
+
+
+def _inputs(model: Model) -> list[str]:
+    return list(next(iter(model.outputs.values())).inputs)
 
 
 def settings_of(
@@ -82,7 +98,7 @@ def settings_of(
     each = []
     for parameter in model.parameters:
         name = parameter.name
-        entry = own.parameters.get(name, ParameterSpec())
+        entry = ParameterSpec() if parameter.expr else entry_for(name, own.parameters)
         each.append(_setting(parameter, entry, inherited.get(name, np.nan), name in held))
 
     def column(field: str) -> Array:

@@ -7,6 +7,7 @@ from fitkit.core.notices import Notice
 from fitkit.fitting.rounding import fewest_digits, printed
 from fitkit.results.result import CheckValue, FromPrintedDigits, PropertyScores
 from fitkit.workflow.execution.scoring import Scorer
+from fitkit.workflow.execution.ties import tied_places
 
 TYPED_DIGITS = 10  # a held value no longer than this was typed by someone, and is printed as it is
 CHECK_DIGITS = 7
@@ -14,7 +15,26 @@ NOTABLE_CHANGE = 0.01  # of the AAD
 
 
 def printed_values(scorer: Scorer, theta: Array, converged: bool) -> list[str]:
-    """Each parameter as text: with the config's digits, or else the fewest that keep the fit."""
+    """Each parameter as text: with the config's digits, or else the fewest that keep the fit.
+
+    One that follows from others has the value that their printed digits give, to as many as any.
+    """
+    texts = _printed_own_values(scorer, theta, converged)
+    tied = tied_places(scorer.model)
+    if tied:
+        values = scorer.model.with_ties(np.array([float(text) for text in texts]))
+        own = [text for text, vary in zip(texts, scorer.case.settings.vary, strict=True) if vary]
+        digits = max([CHECK_DIGITS - 1, *map(_count_digits, own)])
+        for place in tied:
+            texts[place] = printed(values[place], digits)
+    return texts
+
+
+def _count_digits(text: str) -> int:
+    return len(text.partition("e")[0].replace(".", "").lstrip("-0"))
+
+
+def _printed_own_values(scorer: Scorer, theta: Array, converged: bool) -> list[str]:
     settings = scorer.case.settings
     digits = scorer.report.digits
     values = theta.tolist()

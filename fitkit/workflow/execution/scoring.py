@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -89,12 +90,29 @@ class Scorer:
         statistics = {}
         for name, rows in rows_by_label(points.quantity).items():
             own = points.take(rows)
-            sources = _by_source(own, in_fit[rows] & (FITTED in own.status), origins[rows])
-            overall = own.take(own.headline() | (own.status == EXCLUDED)).summary()
-            statistics[name] = PropertyScores(
-                **dict(overall), unit=self.unit(name), sources=sources
+            in_percent = self._in_percent(name, own)
+            sources = _by_source(
+                own, in_percent, in_fit[rows] & (FITTED in own.status), origins[rows]
             )
+            overall = _summary(own, in_percent, own.headline() | (own.status == EXCLUDED))
+            undone = self.model.outputs[name].undone
+            if undone and in_percent:
+                overall["percent_of"] = undone.result
+            statistics[name] = PropertyScores(**overall, unit=self.unit(name), sources=sources)
         return statistics
+
+    def _in_percent(self, name: str, points: Points) -> Points | None:
+        """A positive column's points with relative deviations; of ln(p), those of p itself."""
+        if self.is_relative(name) or not self.model.quantity(name).is_column:
+            return None
+        measured, calculated = points.measured, points.calculated
+        undone = self.model.outputs[name].undone
+        if undone:
+            measured, calculated = undone({name: measured}), undone({name: calculated})
+        if not (measured[points.status != EXCLUDED] > 0).all():
+            return None
+        sign = 1 if self.report.deviation == "calc-exp" else -1
+        return replace(points, deviation=sign * 100 * (calculated / measured - 1))
 
     def _factor(self, block: Observations) -> float:
         return self.shown(block.quantity).shown_factor
@@ -146,7 +164,17 @@ class Scorer:
         )
 
 
-def _by_source(points: Points, in_fit: Array, origins: Array) -> dict[str, SourceScores]:
+def _summary(points: Points, in_percent: Points | None, rows: Array) -> dict[str, Any]:
+    """The fields of `GroupScores` for some rows."""
+    summary = points.take(rows).summary().as_dict()
+    if in_percent:
+        summary["percent"] = in_percent.take(rows).statistics()
+    return summary
+
+
+def _by_source(
+    points: Points, in_percent: Points | None, in_fit: Array, origins: Array
+) -> dict[str, SourceScores]:
     """A source with points both in the fit and out of it gets a second entry."""
     sources = {}
     for source, rows in rows_by_label(points.source).items():
@@ -155,7 +183,7 @@ def _by_source(points: Points, in_fit: Array, origins: Array) -> dict[str, Sourc
             parts = {source: rows[in_fit[rows]], source + NOT_FITTED: rows[~in_fit[rows]]}
         for label, part in parts.items():
             origin = ", ".join(sorted(set(origins[part])))
-            sources[label] = SourceScores(**dict(points.take(part).summary()), origin=origin)
+            sources[label] = SourceScores(**_summary(points, in_percent, part), origin=origin)
     return sources
 
 

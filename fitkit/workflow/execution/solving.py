@@ -16,6 +16,8 @@ from fitkit.fitting.uncertainty.methods import Assessment, assess
 from fitkit.models.base import Fitted
 from fitkit.results.result import Coefficient, Correlation
 from fitkit.workflow.execution.case import Case
+from fitkit.workflow.execution.group_starts import with_group_starts
+from fitkit.workflow.execution.ties import tied_errors
 
 FEW_DOF = 3
 
@@ -35,7 +37,8 @@ class SolvedCase:
     @property
     def theta(self) -> Array:
         """The values of all the model's parameters."""
-        return self.fit.theta if self.fit else self.case.settings.values
+        theta = self.fit.theta if self.fit else self.case.settings.values
+        return self.case.model.with_ties(theta)
 
     @property
     def failure(self) -> str:
@@ -54,10 +57,17 @@ class SolvedCase:
                 stderr=None,
                 intervals={},
             )
+            if parameter.expr:
+                entry = coefficients[parameter.name].as_dict()
+                coefficients[parameter.name] = Coefficient(**entry, expr=parameter.expr)
         if self.fit and self.assessment.covariance:
             stopped = at_bound(self.fit)
             for index, name in enumerate(self.fit.problem.names):
                 coefficients[name] = self._with_errors(coefficients[name], index, stopped[index])
+            for name, errors in tied_errors(
+                self.fit, self.assessment, self.case.uncertainty.level
+            ).items():
+                coefficients[name] = Coefficient(**coefficients[name].as_dict() | errors)
         return coefficients
 
     def _with_errors(self, coefficient: Coefficient, index: int, stopped: bool) -> Coefficient:
@@ -147,7 +157,8 @@ def solve_case(case: Case, near: Array | None = None) -> SolvedCase:
 def _fit_touched(case: Case, near: Array | None) -> tuple[Case, Estimate, Array]:
     """The case and its fit with every parameter held that touches no data, and their places."""
     start = None if near is None else near[case.settings.vary]
-    fit = estimate(case.problem(), case.plan, start)
+    searched = case if near is not None else with_group_starts(case)
+    fit = estimate(searched.problem(), case.plan, start)
     places = find_untouched(fit)
     if not len(places):
         return case, fit, places

@@ -25,7 +25,7 @@ from fitkit.report.numbers import typeset_number
 from fitkit.report.text import rich
 from fitkit.results.record import Record
 from fitkit.results.result import Result
-from fitkit.workflow.execution.job_model import blaming_model_file, model_of
+from fitkit.workflow.execution.job_model import blaming_model_file, linked_model_of
 
 AGREEMENT = 1e-6  # between a model's equation and its own numerics
 _STATE_DIGITS = 10
@@ -45,10 +45,10 @@ def describe(record: Record, exact: bool, authors: str = "") -> tuple[ExportedFi
     functions: list[ExportedFunction] = []
     left_out = []
     with blaming_model_file(record.job), np.errstate(all="ignore"):
-        model = model_of(record.job)
+        model = linked_model_of(record.job)
         parameters = _parameters(result, model, exact)
         values = {each.name: float(each.digits) for each in parameters}
-        for name in _properties(result, model):
+        for name in _with_undone(_properties(result, model), model):
             try:
                 functions += _with_mass_density(
                     _function(result, model, name, values, exact), model
@@ -86,6 +86,12 @@ def _properties(result: Result, model: Model) -> list[str]:
     return fitted or list(result.statistics) or list(model.needs().properties)
 
 
+def _with_undone(names: list[str], model: Model) -> list[str]:
+    """The properties, and beside one such as ln(p) the column itself."""
+    undone = [model.outputs[name].undone for name in names]
+    return [*names, *(equation.result for equation in undone if equation)]
+
+
 def _notes(record: Record, exact: bool, authors: str) -> list[str]:
     result, config = record.result, record.job.config
     digits = "all their digits" if exact else "their printed digits"
@@ -94,7 +100,7 @@ def _notes(record: Record, exact: bool, authors: str) -> list[str]:
         notes.append(f"Equation: {result.reference.rstrip('.')}.")
     if authors or config.authors:
         notes.append(f"Coefficients: {(authors or config.authors).rstrip('.')}.")
-    notes += [*config.notes, *wording.origin_notes([result])]
+    notes += [*(result.remarks or ()), *config.notes, *wording.origin_notes([result])]
     notes.append(
         f"Written by fitkit {fitkit.__version__}. The coefficients have {digits}, and the AAD and "
         "the check values are what those give. The range of validity is not enforced."

@@ -19,7 +19,7 @@ from fitkit.results.job import Job
 from fitkit.results.record import Record
 from fitkit.results.result import ShownQuantity, TypicalError
 from fitkit.workflow.corrections import prediction_notes
-from fitkit.workflow.execution.job_model import blaming_model_file, model_of
+from fitkit.workflow.execution.job_model import blaming_model_file, linked_model_of
 from fitkit.workflow.execution.ranges import Ranges, beyond_range
 from fitkit.workflow.prediction.new_measurement import with_measurement
 
@@ -96,7 +96,7 @@ class Predictor:
             raise InputError(
                 f"{record.job.label} did not converge, so it has nothing to predict with."
             )
-        model = model_of(record.job)
+        model = linked_model_of(record.job)
         theta = np.array([findings.parameters[name].value for name in model.names], float)
         covariance = Covariance.given(np.zeros((len(theta), 0)))
         if findings.covariance:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fitkit.core.arrays import Array, State
-from fitkit.core.errors import InputError, listed
+from fitkit.core.errors import InputError, listed, suggest
 from fitkit.core.files import InputFile, read_file
 from fitkit.core.notices import Notice
 from fitkit.core.units import parse_amount, split_amount
@@ -25,6 +25,8 @@ def paired_states(
     """States in SI from numbers, texts with units, or arrays of either, paired as in numpy."""
     arrays = dict(in_table or {})
     for word, value in given.items():
+        if _names_groups(predictor, word):
+            word, value = predictor.model.group_input, _group_numbers(predictor, value)
         name = predictor.input_named(word)
         if in_table and name in in_table:
             raise InputError(f"{name} is given twice: in the table, and as an argument.")
@@ -70,6 +72,10 @@ def _axis(predictor: Predictor, word: str) -> tuple[State, list[Notice]]:
     name, equals, text = word.partition("=")
     if not equals or name == "file":
         return states_in_file(predictor, read_file(Path(text if equals else word)))
+    if _names_groups(predictor, name.strip()):
+        group_input = predictor.model.group_input
+        is_one = text in predictor.model.quantity(group_input).labels
+        return {group_input: _group_numbers(predictor, [text] if is_one else text.split(","))}, []
     name = predictor.input_named(name.strip())
     try:
         return {name: _values(predictor, name, text)}, []
@@ -86,6 +92,24 @@ def states_in_file(predictor: Predictor, file: InputFile) -> tuple[State, list[N
     measured = model.needs().properties
     inputs = {name: values for name, values in columns.items() if name not in measured}
     return inputs or columns, notices
+
+
+def _names_groups(predictor: Predictor, word: str) -> bool:
+    """Whether this is the column of a config's `per`, and no input besides."""
+    return f"{word}_number" == predictor.model.group_input and word not in predictor.inputs
+
+
+def _group_numbers(predictor: Predictor, given: Any) -> Array:
+    """The number of each group that is named."""
+    labels = predictor.model.quantity(predictor.model.group_input).labels
+    names = np.asarray(given, object)
+    numbers = []
+    for name in names.flat:
+        label = name.strip() if isinstance(name, str) else f"{name:.15g}"
+        if label not in labels:
+            raise InputError(f'the run has no group "{label[:60]}".', hint=suggest(label, labels))
+        numbers.append(labels.index(label) + 1.0)
+    return np.reshape(numbers, names.shape)
 
 
 def _check_count(count: float) -> None:
