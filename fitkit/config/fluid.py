@@ -13,7 +13,15 @@ from fitkit.config.section import Amount, Section
 from fitkit.core.compound_search import CAS_NUMBER, INCHI_KEY, common_names
 from fitkit.core.errors import InputError, did_you_mean
 from fitkit.core.fluid_library import completed, library_fluid, with_lookups
-from fitkit.core.fluids import CONSTANTS, FROM_CONFIG, Fluid, known_fluid, known_names, name_key
+from fitkit.core.fluids import (
+    CONSTANTS,
+    FROM_CONFIG,
+    Fluid,
+    formula_atoms,
+    known_fluid,
+    known_names,
+    name_key,
+)
 from fitkit.core.units import convert, parse_amount
 
 # The unit inside of each constant that is converted. `CONSTANTS` has that of a bare number.
@@ -100,6 +108,8 @@ def _named_fluid(name: str) -> Fluid:
     if fluid:
         return fluid
     guess = f"Did you mean {' or '.join(isomers)}?" if isomers else _nearest_name(name)
+    if formula_atoms(name):
+        guess = "A formula can stand for several compounds, so give the name."
     hint = (
         f"{guess} Try its CAS number. "
         "Any fluid can be described in a [fluid] table, by its name and molar_mass."

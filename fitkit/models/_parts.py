@@ -172,7 +172,7 @@ class PairPotential:
         epsilon: The same for ε/k in K.
         curve: Gives u/ε against r/σ, from the values of the parameters.
         shape: What the curve depends on besides the parameters, such as an option's n.
-        remark: What a figure of that curve must say of it.
+        remark: What the legend of that curve must say of it, in a few words.
         options_for: Gives the options with which this model takes a potential of another form,
             from that form and its values; or None, if it cannot.
         companions: Parameters that hold only with one potential, by the value that they must

@@ -284,7 +284,8 @@ class Model:
             return output.quantity
         if self.any_columns:
             return Quantity.of_column(name, self.units.get(name, ""))
-        if name in QUANTITIES:
+        # A model written before these quantities were known has them in the file's units.
+        if name in QUANTITIES and not QUANTITIES[name].symbols_if_needed:
             return QUANTITIES[name]
         return Quantity.plain(name, self.units.get(name, ""))
 

@@ -12,7 +12,7 @@ from fitkit.core.arrays import Array
 from fitkit.physics.constants import GAS_CONSTANT
 
 # b/(V − b) at the equation's own critical point. Below Tc, a root that is less dense is a vapour.
-_CRITICAL_FILLING = 0.33883
+CRITICAL_FILLING = 0.33883
 
 
 def liquid(
@@ -47,7 +47,7 @@ def liquid(
     rt = GAS_CONSTANT * temperature
 
     filling = _densest_filling(a / (b * rt), pressure * b / rt)
-    least_filling = np.where(temperature < critical_temperature, _CRITICAL_FILLING, 0.0)
+    least_filling = np.where(temperature < critical_temperature, CRITICAL_FILLING, 0.0)
     volume = b + b / np.where(filling > least_filling, filling, np.nan)
 
     denominator = volume**2 + 2 * b * volume - b**2

@@ -53,6 +53,10 @@ def lennard_jones_aad(sigma, epsilon):
         "Source;σ (Å);ε/k (K)\nmine;3,405;119,8\n",
         "Set\t10^10 σ/m\t(ε/k_B)/K\tyear\nmine\t3.405(2)\t119.8\t1949\n",
         "name,r_m [pm],eps/cm-1\nmine,382.19833,83.26516\n",
+        "name,σ/a0,ε/k,N\nmine,6.434517,119.8,25\n",
+        "name,sigma,r_m,epsilon,n,m\nmine,3.405,3.82,119.8,12,6\n",
+        "name,sigma,epsilon\nmine,3.405ᵃ,119.8\nC2H4,4.163,224.7\nkrypton,3.6,171\n",
+        "Gas,ref,sigma,epsilon\nKr,other,3.6,171\n〃,more,3.7,160\nArgon (Ar),mine,3.405,119.8\n",
         "name,σ,ε/k\n,nm,K\nmine,0.3405,119.8\n",
         "name,sigma (pm),epsilon (eV)\nmine,340.5,0.01032357\n",
         "gas,author,sigma/A,eps/k/K\nKr,other,3.6,171\n,more,3.7,160\nAr,mine,3.405,119.8\n",
@@ -86,20 +90,76 @@ def test_each_row_keeps_its_own_potential(tmp_path):
     "table, message",
     [
         ("name,sigma,epsilon,a/Å\nx,3.3,150,0.2\n", '"a/Å" are no parameter'),
-        ("name,sigma,epsilon,n,m\nx,3.3,150,14,7\n", '"m" are no parameter'),
+        ("name,sigma,epsilon,a*\nx,3.4,120,-\ny,3.3,150,0.125b\n", "are no parameter"),
+        ("name,sigma,epsilon,other\nx,3.3,150,alpha = 14\n", '"alpha" is no parameter'),
         ("name,sigma,epsilon\nx,3.3,150\ny,3.4,\n", "line 3: it has no value for epsilon0"),
         ("name,sigma,epsilon\nx,3.3,150\ny,3.4,abc\nz,3,99\n", 'line 3, column "epsilon"'),
         ("name,sigma/K,epsilon\nx,3.3,150\n", "line 2: sigma0.*wrong dimension"),
         ("name,sigma,epsilon,n\nx,3.3,150,5\n", "line 2: n: 5 is outside its bounds"),
-        ("name,potential,sigma,epsilon\nx,exp-6,3.3,150\n", 'no potential "exp-6"'),
-        ("name,potential,sigma,epsilon\nx,Mie,3.3,150\n", "no value for n"),
-        ("name,potential,sigma,epsilon,n\nx,LJ,3.3,150,14\n", "no such parameter"),
+        ("name,potential,sigma,epsilon,core\nx,LJ,3.3,150,0.1\n", "no such parameter"),
         ("gas,sigma,epsilon\nKr,3.6,171\n", "for Kr, and the fluid is argon"),
     ],
 )
 def test_a_faulty_table_is_refused(tmp_path, table, message):
     with pytest.raises(fitkit.InputError, match=f"sets.csv.*{message}"):
         compare(tmp_path, ARGON, table)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Potential function,sigma,epsilon\nLJ 18-6,3.28,160\n",
+        "name,form,sigma,epsilon\nx,(6-18),3.28,160\n",
+        "Source,sigma,epsilon,Other parameters\nx,3.28,160,n = 18\n",
+        "Table 9-6. The Lennard-Jones 18-6 potential\nname,sigma,epsilon\nx,3.28,160\n",
+        "name,sigma,epsilon,λr,λa\nx,3.28,160,18,6\n",
+    ],
+)
+def test_a_row_may_say_its_potential_in_words(tmp_path, table):
+    (given,) = (row for row in rows(compare(tmp_path, ARGON, table)).values() if not row["free"])
+    assert (given["model"], given["potential"]["shape"]) == ("mie", {"n": 18})
+
+
+@pytest.mark.parametrize(
+    "header, row",
+    [
+        ("", "Square well,3.16,69.4"),
+        (",Type", "x,3.44,123.2,exp-6"),
+        (",potential", "x,3.3,150,Mie"),
+        (",potential", "x,3.3,150,my own"),
+        (",n,m", "x,3.3,150,14,7"),
+        (",γ", "x,3.44,123.2,14"),
+        ("", "Kihara,,\nx,3.3,147"),
+    ],
+)
+def test_a_row_of_another_potential_is_never_scored_as_lennard_jones(tmp_path, header, row):
+    table = f"name,sigma,epsilon{header}\nplain,3.4,120{',' * header.count(',')}\n{row}\n"
+    comparison = compare(tmp_path, ARGON, table)
+    assert set(rows(comparison)) == {"refit", "plain"}
+    assert codes(comparison.result) == {"set-left-out"}
+
+
+def test_a_blank_third_parameter_is_not_the_configs(tmp_path):
+    config = ARGON | {"model": {"name": "stockmayer"}, "parameters": {"dipole": 1}}
+    found = rows(compare(tmp_path, config, "name,sigma,epsilon,μ/D\na,3.4,120,-\nb,3.4,120,0.5\n"))
+    assert found["a"]["aad"] == approx(lennard_jones_aad(3.4, 120))
+    assert found["b"]["potential"]["shape"] == {"dipole": 0.5}
+
+
+def test_a_dataset_that_is_not_fitted_leaves_all_on_the_same_points(tmp_path):
+    other = {"path": str(ROOT / "datasets" / "argon-virial.csv"), "fit": False}
+    config = ARGON | {"dataset": [ARGON["dataset"], other]}
+    comparison = compare(tmp_path, config, "name,sigma,epsilon\na,3.4,120\n")
+    assert rows(comparison)["a"]["aad"] == approx(lennard_jones_aad(3.4, 120))
+    assert not comparison.result["warnings"]
+
+
+def test_a_model_that_lacks_a_constant_does_not_stop_the_others(tmp_path):
+    dataset = {"path": str(ROOT / "datasets" / "r134a-virial.csv")}
+    config = ARGON | {"fluid": {"name": "R134a", "unknown": ["dipole_moment"]}, "dataset": dataset}
+    result = compare(tmp_path, config, models="stockmayer,square-well").result
+    assert len(result["ranking"]) == 2
+    assert any("dipole_moment is not known" in each["message"] for each in result["warnings"])
 
 
 def test_published_sets_are_cited_and_cost_no_points(tmp_path):
@@ -210,11 +270,30 @@ def test_a_lennard_jones_set_keeps_its_collision_integral_in_both_stages(tmp_pat
     assert (mine["refitted"], mine["aad"]) == (False, approx(expected["aad"]))
 
 
+def test_without_dilute_data_a_set_gets_the_runs_own_dilute_gas(tmp_path):
+    config = {"hold_from": f"{ROOT}/configs/lambda-int-r152a.toml#second"}
+    config |= {"model": {"name": "b-lambda"}}
+    config |= {"dataset": {"path": str(ROOT / "datasets" / "r152a-dense.csv")}}
+    table = "name,potential,sigma,epsilon\nsame,,4.674,334\nother,LJ,4.7,300\n"
+    in_two_stages = rows(compare(tmp_path, config, table))
+    from_run = rows(compare(tmp_path, fitkit.fit(config), table))
+    for name in ("same", "other"):
+        assert from_run[name]["aad"] == approx(in_two_stages[name]["aad"], rel=1e-3)
+        assert from_run[name]["free"] == 3
+
+
+def test_what_is_far_below_the_stated_uncertainty_decides_nothing():
+    config = ROOT / "configs" / "lambda-int-r152a-viscosity.toml"
+    assert "conductivity favours" not in fitkit.compare(config, published=True).result["verdict"]
+
+
 def test_a_monatomic_gas_gets_no_internal_conductivity(tmp_path):
     grid = {"temperature": {"start": 200, "stop": 600, "points": 9}}
     dataset = {"coolprop": grid, "properties": ["conductivity"]}
     config = {"fluid": "argon", "model": {"name": "lambda-int"}, "dataset": dataset}
-    poling = rows(compare(tmp_path, config, published=True))["Poling 2001"]
+    comparison = compare(tmp_path, config, published=True)
+    assert comparison.result["recommended"] is None  # its own fit is best, and is not physical
+    poling = rows(comparison)["Poling 2001"]
     assert poling["options"]["collision_integral"] == "lennard-jones"
     assert (poling["free"], float(poling["parameters"]["a0"]["printed"])) == (0, 0)
     assert 0.5 < poling["aad"] < 4  # as a set from viscosity should do

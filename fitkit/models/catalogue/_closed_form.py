@@ -13,12 +13,11 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
 from fitkit.core.ledger import lines_in_words
-from fitkit.core.notices import Notice
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.core.units import convert, is_by_mass
 from fitkit.models._symbols import typeset, typeset_units
-from fitkit.models.base import Fitted, Limit, Model, Output, Values
+from fitkit.models.base import Limit, Model, Output, Values
 from fitkit.models.catalogue._expansion import Expansion, blaming
 from fitkit.models.catalogue._form_file import FormFile, options_class
 
@@ -106,6 +105,13 @@ class ClosedForm(Model):
                 phrases[0] = phrases[0].replace(output, f"{output}, the {words},", 1)
         return f"where {', '.join(phrases[:-1])} and {phrases[-1]}"
 
+    def quantity(self, name: str) -> Quantity:
+        """Every input and output is a physical quantity."""
+        output = self.outputs.get(name)
+        if name in QUANTITIES and not (output and output.quantity):
+            return QUANTITIES[name]
+        return super().quantity(name)
+
     def open_options(self) -> Sequence[str]:
         """`property` and `unit`, where the form has them and the config gives none."""
         return [name for name, value in self.options.model_dump().items() if value is None]
@@ -155,10 +161,9 @@ class ClosedForm(Model):
         limits = super().physical_limits()
         return [replace(limit, reason="its physical range", advice=advice) for limit in limits]
 
-    def notices(self, fitted: Fitted) -> Sequence[Notice]:
-        """A note with the convention, without which the constants are of no use."""
-        message = f"The constants are those of {self.equations[0]}, {self.equations[-1]}."
-        return [Notice("convention", message, warning=False)]
+    def remarks(self) -> Sequence[str]:
+        """The convention, without which the constants are of no use."""
+        return [f"The constants are those of {self.equations[0]}, {self.equations[-1]}."]
 
     @classmethod
     def verify_check_value(cls) -> None:

@@ -185,12 +185,8 @@ class Expansion:
         return equation
 
     def _mark_linear_parameters(self) -> None:
-        """Those in which the output is linear, taken together. Of a * b, that is a alone."""
-        linear: list[str] = []
-        for index, parameter in enumerate(self.parameters):
-            if self.printed.is_linear_in([*linear, parameter.name]):
-                linear.append(parameter.name)
-                self.parameters[index] = replace(parameter, linear=True)
+        linear = self.printed.linear_among(parameter.name for parameter in self.parameters)
+        self.parameters = [replace(each, linear=each.name in linear) for each in self.parameters]
 
 
 def _check_names(equation: Equation, declared: list[str]) -> None:

@@ -57,7 +57,7 @@ def pair_potential(options: CollisionOptions) -> PairPotential:
         epsilon="epsilon",
         curve=lambda x, _: potential(x),
         shape={"n": options.mie_exponent},
-        remark="with the shape of HFD-B" if options.collision_integral == "correlation" else "",
+        remark="as HFD-B" if options.collision_integral == "correlation" else "",
         options_for=options_for,
     )
 

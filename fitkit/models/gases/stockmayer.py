@@ -41,7 +41,7 @@ class Stockmayer(PotentialModel):
             r"m = \mu^2/(4\pi\epsilon_\mathrm{vac}\,\varepsilon\sigma^3)",
         ),
     )
-    curve_remark = "without its dipole term"
+    curve_remark = "no dipole term"
     scanned_shape = (0.1, 5.0)
 
     def setup(self) -> None:

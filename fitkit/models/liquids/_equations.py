@@ -5,7 +5,7 @@ from functools import cache
 from fitkit.core.equation.equation import Equation
 from fitkit.physics import gma
 from fitkit.physics.constants import ATMOSPHERE, GAS_CONSTANT, LITRE
-from fitkit.physics.peng_robinson import _CRITICAL_FILLING
+from fitkit.physics.peng_robinson import CRITICAL_FILLING
 
 
 @cache
@@ -73,7 +73,7 @@ def peng_robinson_equation(
             "y_high = 1 + abs(c_0) + abs(c_1) + abs(c_2)",
             f"y_low = where({cubic('y_m')} < 0, y_m, -y_high)",
             f"y = positive(root(x, {cubic('x')}, y_low, y_high))",
-            f"V = b + b / within(y, {_CRITICAL_FILLING!r} * (T < T_c), y_high)",
+            f"V = b + b / within(y, {CRITICAL_FILLING!r} * (T < T_c), y_high)",
             "density = 1 / V",
             "D = V^2 + 2 * b * V - b^2",
             "compressibility = 1 / (V * (R * T / (V - b)^2 - 2 * a * (V + b) / D^2))",

@@ -79,6 +79,8 @@ def comparison_charts(comparison: ComparisonRecord) -> list[Chart]:
         charts.append(chart)
     curves = comparison.potentials
     if curves:
+        for line in curves.series:  # a label may have a remark in brackets after the name
+            looks.setdefault(line.label, looks.get(line.label.rpartition(" (")[0], MODEL))
         charts.append(Chart(curves.name, curves.title, [replace(curves, title="")], looks))
     return charts
 

@@ -52,12 +52,12 @@ def draw_plane(plane: PlaneMap, ranking: Ranking, looks: Mapping[str, Look]) -> 
     frames = _frames(len(plane.aads) + (plane.region is not None))
     for axes, (quantity, aads) in zip(frames, plane.aads.items(), strict=False):
         unit = ranking.properties[quantity].unit
-        title = rich(f"AAD of {wording.in_words(ranking, quantity)}")
+        title = rich(f"{plane.potential}: AAD of {wording.in_words(ranking, quantity)}")
         if unit not in facts.NO_UNIT:
             title = rich(title, with_unit(" in", unit))
         _set_limits(axes, plane.sigma[[0, -1]], plane.epsilon[[0, -1]])
-        _draw_contours(axes, plane, aads, unit)
-        _finish_panel(axes, title, plane, looks)
+        covered = _finish_panel(axes, title, plane, looks)
+        _draw_contours(axes, plane, aads, unit, covered)
     if plane.region is not None:
         centre = plane.region[:, :-1].mean(axis=1)
         reach = 0.75 * np.ptp(plane.region, axis=1)
@@ -99,7 +99,10 @@ def _set_limits(axes: Axes, sigma_ends: Array, epsilon_ends: Array) -> None:
     axes.set(xlim=tuple(sigma_ends), ylim=tuple(epsilon_ends))
 
 
-def _draw_contours(axes: Axes, plane: PlaneMap, aads: Array, unit: str) -> None:
+def _draw_contours(
+    axes: Axes, plane: PlaneMap, aads: Array, unit: str, covered: Sequence[Bbox]
+) -> None:
+    """The contours, with their values clear of the `covered` places, which are in pixels."""
     if not np.isfinite(aads).any():
         return
     low, high = np.nanmin(aads), np.nanmax(aads)
@@ -114,7 +117,8 @@ def _draw_contours(axes: Axes, plane: PlaneMap, aads: Array, unit: str) -> None:
         plane.sigma, plane.epsilon, aads, levels, colors=_CONTOUR_COLOUR, linewidths=0.45
     )
     to_frame = axes.transData + axes.transAxes.inverted()
-    taken = [to_frame.transform((point.sigma, point.epsilon)) for point in plane.points]
+    pixels = [np.linspace(box.min, box.max, 5) for box in covered]
+    taken = list(axes.transAxes.inverted().transform(np.concatenate(pixels)))
     places = []
     for path in lines.get_paths():
         vertices = to_frame.transform(path.vertices).reshape(-1, 2)
@@ -143,8 +147,8 @@ def _levels(aads: Array) -> Array:
     return np.asarray(levels[(levels >= low) & (levels <= high)][:_MOST_CONTOURS])
 
 
-def _finish_panel(axes: Axes, title: str, plane: PlaneMap, looks: Mapping[str, Look]) -> None:
-    """Add the region, the points with their labels, and the titles."""
+def _finish_panel(axes: Axes, title: str, plane: PlaneMap, looks: Mapping[str, Look]) -> list[Bbox]:
+    """Add the region, the points with their labels, and the titles. Gives what those cover."""
     axes.set_autoscale_on(False)
     if plane.region is not None:
         colour = looks[plane.candidate].colour
@@ -161,13 +165,13 @@ def _finish_panel(axes: Axes, title: str, plane: PlaneMap, looks: Mapping[str, L
             markersize=4,
             zorder=4,
         )
-    _label_points(axes, inside, looks)
     axes.set_xlabel(lettering(heading(Label("σ", "Å", symbol=True))), labelpad=2)
     axes.set_ylabel(lettering(heading(Label("ε/k", "K", symbol=True))), labelpad=3)
-    axes.set_title(lettering(title), y=1, pad=4)
+    axes.set_title(lettering(title), y=1, pad=4, fontsize=7)
+    return _label_points(axes, inside, looks)
 
 
-def _label_points(axes: Axes, points: Sequence[MapPoint], looks: Mapping[str, Look]) -> None:
+def _label_points(axes: Axes, points: Sequence[MapPoint], looks: Mapping[str, Look]) -> list[Bbox]:
     """Set each label at the nearest place where it covers no symbol and no other label."""
     centres = [axes.transData.transform((point.sigma, point.epsilon)) for point in points]
     half = 3 * DPI / 72
@@ -187,6 +191,7 @@ def _label_points(axes: Axes, points: Sequence[MapPoint], looks: Mapping[str, Lo
         if np.hypot(*(nearest - centre)) > 1.5 * half:
             line = to_data.transform([centre, nearest]).T
             axes.plot(*line, color="black", linewidth=0.3, zorder=3)
+    return taken
 
 
 def _free_box(centre: Array, size: Array, taken: Sequence[Bbox], frame: Bbox) -> Bbox:

@@ -31,7 +31,9 @@ def usage_notes(result: Result) -> list[str]:
         sections["AAD from the printed digits"] = _printed_aads(result)
         sections["Check values from the printed digits"] = _check_values(result)
 
-    notes: list[str] = list(result.remarks or ())
+    notes: list[str] = [
+        remark for remark in result.remarks or () if not _repeats_equations(result, remark)
+    ]
     for title, items in sections.items():
         text = joined("; ", items)
         if text:
@@ -50,6 +52,10 @@ def warning_notes(result: Result) -> list[str]:
         finding = warning.message.split(". ")[0].removesuffix(".")
         notes.append(f"Warning: {finding}.")
     return notes
+
+
+def _repeats_equations(result: Result, remark: str) -> bool:
+    return bool(result.equations) and result.equations[0] in remark
 
 
 def _constant(name: str, text: str) -> Rich:

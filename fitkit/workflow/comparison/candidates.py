@@ -10,7 +10,7 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.notices import Notice
 from fitkit.models.base import Model
-from fitkit.results.points import Points
+from fitkit.results.points import FITTED, Points
 from fitkit.results.record import Record
 
 
@@ -40,6 +40,11 @@ class Candidate:
     def refitted(self) -> bool:
         """Whether its values come from a fit to these data, and were not given."""
         return bool(self.free) and not self.is_set
+
+    @property
+    def is_physical(self) -> bool:
+        """Whether its values are within its model's physical limits."""
+        return not self.record.findings.warnings_of("impossible-values", "implausible-parameters")
 
     @property
     def is_sound(self) -> bool:
@@ -83,10 +88,13 @@ class Yardstick:
 
 
 def align(
-    records: Mapping[str, Record], yardstick: Yardstick
+    records: Mapping[str, Record], yardstick: Yardstick, in_fit: Mapping[str, Array]
 ) -> tuple[list[Candidate], list[Notice]]:
-    """The candidates on the points that all have and can compute, and warnings of the rest."""
-    rows, notices = _common_rows(records, yardstick.quantity)
+    """The candidates on the points that all have and can compute, and warnings of the rest.
+
+    `in_fit` marks, for each run, the points of the datasets that do not have `fit = false`.
+    """
+    rows, notices = _common_rows(records, yardstick.quantity, in_fit)
     finite = [np.isfinite(records[name].points.calculated[own]) for name, own in rows.items()]
     computed = np.all(finite, axis=0)
     if not computed.any():
@@ -105,13 +113,20 @@ def align(
 
 
 def _common_rows(
-    records: Mapping[str, Record], quantity: str
+    records: Mapping[str, Record], quantity: str, in_fit: Mapping[str, Array]
 ) -> tuple[dict[str, Array], list[Notice]]:
     """For each run, the rows of the points that all runs have, in one order."""
     inputs = list(next(iter(records.values())).points.state)
     for record in records.values():
         inputs = [name for name in inputs if name in record.findings.inputs[quantity]]
-    indexes = {name: _row_index(record, quantity, inputs) for name, record in records.items()}
+    masks = {}
+    for name, record in records.items():
+        masks[name] = (record.points.quantity == quantity) & record.points.headline()
+    if any(FITTED in records[name].points.status[mask] for name, mask in masks.items()):
+        # Given values are scored on all points, and are to be compared on those of the refit.
+        for name, mask in masks.items():
+            masks[name] = mask & in_fit[name] if (mask & in_fit[name]).any() else mask
+    indexes = {name: _row_index(records[name], masks[name], quantity, inputs) for name in masks}
     common = list(next(iter(indexes.values())))
     for index in indexes.values():
         common = [point for point in common if point in index]
@@ -130,10 +145,12 @@ def _common_rows(
     return rows, notices
 
 
-def _row_index(record: Record, quantity: str, inputs: list[str]) -> dict[tuple[float, ...], int]:
+def _row_index(
+    record: Record, mask: Array, quantity: str, inputs: list[str]
+) -> dict[tuple[float, ...], int]:
     """Each point's row, by its values in SI and by how many equal points came before it."""
     points, shown = record.points, record.findings.quantities
-    rows = np.flatnonzero((points.quantity == quantity) & points.headline())
+    rows = np.flatnonzero(mask)
     columns = [points.measured[rows] / shown[quantity].shown_factor]
     columns += [points.state[name][rows] / shown[name].shown_factor for name in inputs]
     # Single precision hides the round-off of unit conversions.

@@ -53,7 +53,7 @@ def compare(lineup: Lineup, name: str = "", quantity: str | None = None) -> Comp
     notices += _carried_notices(candidates)
     notices += _same_fit_notices(candidates)
     notices += _origin_notices(yardstick)
-    notices += _compound_notes(yardstick.first)
+    notices += _carried_notes(candidates)
     notices = list(dict.fromkeys(notices))
     first = yardstick.first
     quantities: dict[str, ShownQuantity] = {}
@@ -228,6 +228,14 @@ def _origin_notices(yardstick: Yardstick) -> list[Notice]:
     return [Notice("origin", message, warning=False)]
 
 
-def _compound_notes(record: Record) -> list[Notice]:
-    notes = [note for note in record.findings.notes if note.code == "fluid"]
-    return [Notice(note.code, note.message, warning=False) for note in notes]
+def _carried_notes(candidates: list[Candidate]) -> list[Notice]:
+    """Which compound was taken, and what the candidates' values rest on."""
+    notices = []
+    for candidate in candidates:
+        for note in candidate.record.findings.notes:
+            if note.code == "fluid":
+                notices.append(Notice(note.code, note.message, warning=False))
+            elif note.code in ("estimated-potential", "set") and not candidate.refitted:
+                message = f"{candidate.name}: {note.message}"
+                notices.append(Notice(note.code, message, warning=False))
+    return notices

@@ -52,7 +52,11 @@ def hold_contest(
     """
     having = {name: one for name, one in records.items() if quantity in one.findings.statistics}
     yardstick = Yardstick(quantity, next(iter(having.values())))
-    aligned, notices = align(having, yardstick)
+    in_fit = {}
+    for name in having:
+        blocks = cases[name].observations
+        in_fit[name] = np.repeat([block.fit for block in blocks], [len(block) for block in blocks])
+    aligned, notices = align(having, yardstick, in_fit)
     groups = groups_of(aligned[0].points)
     candidates = []
     for candidate in aligned:
@@ -62,7 +66,9 @@ def hold_contest(
         candidates.append(replace(validated, model=case.model, is_set=candidate.name in sets))
     candidates.sort(key=lambda candidate: candidate.aad)
     resolution = RESOLUTION if yardstick.unit == "%" else 1e-9 * rms(aligned[0].points.measured)
-    return Contest(yardstick, candidates, Referee(groups, resolution, yardstick.unit), notices)
+    uncertainty = float(np.median(np.nan_to_num(aligned[0].points.uncertainty)))
+    referee = Referee(groups, resolution, yardstick.unit, uncertainty)
+    return Contest(yardstick, candidates, referee, notices)
 
 
 def _with_held_out(
@@ -91,6 +97,10 @@ def overall_verdict(contests: Sequence[Contest], first_decides: bool) -> Verdict
     winners = _unbeaten_in_all(contests, only_given=False)
     if not winners:
         sentences.append(f"There is no single winner: {_favourites(contests, only_given=False)}.")
+    unphysical = [one.name for one in contests[0].candidates if not one.is_physical]
+    if unphysical:
+        sentences.append(f"{listed(unphysical)} cannot win, with values that are not physical.")
+        winners = [name for name in winners if name not in unphysical]
     has_refits = any(one.refitted for one in contests[0].candidates)
     if has_refits and _have_given(contests) and not _unbeaten_in_all(contests, only_given=True):
         favourites = _favourites(contests, only_given=True)
@@ -110,7 +120,9 @@ def overall_verdict(contests: Sequence[Contest], first_decides: bool) -> Verdict
 
 
 def _field(contest: Contest, only_given: bool) -> list[Candidate]:
-    sound = [one for one in contest.candidates if one.is_sound] or contest.candidates
+    """The candidates that can win: those with sound and physical values, if there are any."""
+    sound = [one for one in contest.candidates if one.is_sound and one.is_physical]
+    sound = sound or contest.candidates
     return [one for one in sound if not (only_given and one.refitted)]
 
 

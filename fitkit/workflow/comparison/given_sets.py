@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from fitkit.config.parameter_set import ParameterSet, ParameterSpec
 from fitkit.core.errors import InputError, listed
 from fitkit.models.base import Model, PairPotential, Values
 from fitkit.results.export import as_parameter_set
 from fitkit.results.job import Job
 from fitkit.results.record import Record
+from fitkit.workflow.comparison.companions import held_companions, with_same_dilute_gas
 from fitkit.workflow.comparison.host import Host, taking
 from fitkit.workflow.comparison.lineup import quick_fit, score_as_given
 from fitkit.workflow.execution.parameters import set_values
@@ -71,14 +74,19 @@ def _potential_job(
     fixed = _fixed_companions(host, potential)
     if fixed:
         return host.job(name, spec, entries | fixed)
-    held = [each for each in potential.companions if each not in host.case.free_names]
-    if options is None or len(held) < len(potential.companions):
+    held = [host.model.names[place] for place in held_companions(host.case)] if options else []
+    if not held:
         return host.job(name, spec, entries)
     entries = {key: entry for key, entry in entries.items() if key not in held}
-    if first_stage is None:
-        return host.job(name, spec, entries | dict.fromkeys(held, ParameterSpec(vary=True)))
-    earlier = as_parameter_set(score_set(first_stage, name, given, None))
-    return taking(host.job(name, spec, entries), "hold_from", earlier)
+    if first_stage:
+        earlier = as_parameter_set(score_set(first_stage, name, given, None))
+        return taking(host.job(name, spec, entries), "hold_from", earlier)
+    model = host.built(spec)
+    theta = dict(zip(model.names, host.case.settings.values.tolist(), strict=True))
+    theta |= {potential.sigma: values[theirs.sigma], potential.epsilon: values[theirs.epsilon]}
+    (row,) = with_same_dilute_gas(host.case, model, np.array([list(theta.values())]))
+    entries |= {key: ParameterSpec(value=float(row[model.names.index(key)])) for key in held}
+    return host.job(name, spec, entries)
 
 
 def _is_constant_potential(model: Model, values: Values) -> bool:

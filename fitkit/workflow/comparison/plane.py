@@ -14,6 +14,7 @@ from fitkit.results.plane_map import MapPoint, PlaneMap
 from fitkit.results.ranking import RankedPotential
 from fitkit.results.record import Record
 from fitkit.workflow.comparison.candidates import Candidate
+from fitkit.workflow.comparison.companions import held_companions, with_same_dilute_gas
 from fitkit.workflow.comparison.contest import Contest
 from fitkit.workflow.comparison.potentials import potential_of
 from fitkit.workflow.execution.case import Case
@@ -23,7 +24,6 @@ FEWEST_NODES = 31  # along each side
 MOST_NODES = 121
 AT_ONCE = 100_000  # evaluations
 RIVAL_WITHIN = 10  # times the lowest χ²; another minimum is marked, even if it draws no warning
-_DILUTE_STATES = 20
 _MARGIN = 0.18  # of the span of the points, on a logarithmic scale
 _LEAST_MARGINS = (0.03, 0.12)  # in ln σ and ln ε
 
@@ -52,9 +52,9 @@ def plane_map(
     theta = _grid(case, record, sigma, epsilon)
     is_linear = np.array([parameter.linear for parameter in case.model.parameters])
     linear = np.flatnonzero(case.settings.vary & is_linear).tolist()
-    held_companions = _held_companions(case)
-    if held_companions:
-        theta = _with_same_dilute_gas(case, record, theta, np.array(held_companions))
+    companions = held_companions(case)
+    if companions:
+        theta = with_same_dilute_gas(case, case.model, theta)
     if linear:
         theta = _with_refitted(case, theta, np.array(linear))
     aads = {}
@@ -64,7 +64,7 @@ def plane_map(
             aads[contest.quantity] = _aads(case, contest, own[0], theta).reshape(len(epsilon), -1)
     if not aads:
         return None
-    remark = _remark(case, [*linear, *held_companions])
+    remark = _remark(case, [*linear, *companions])
     level = record.findings.level
     return PlaneMap(name, having[name].name, remark, sigma, epsilon, aads, points, region, level)
 
@@ -152,35 +152,6 @@ def _with_refitted(case: Case, theta: Array, linear: Array) -> Array:
         for _ in range(2):  # the second step mends the round-off of the first
             part[:, linear] += least_squares_steps(*problem.linearise(part, linear))
     return np.concatenate(parts)
-
-
-def _held_companions(case: Case) -> list[int]:
-    """The places of what an earlier fit has made to go with the potential, such as λ_int."""
-    potential = case.model.pair_potential()
-    assert potential is not None
-    if all(block.quantity != potential.companion_property for block in case.observations):
-        return []
-    names = [name for name, value in potential.companions.items() if value is None]
-    if set(names) & set(case.free_names):
-        return []
-    return [case.model.names.index(name) for name in names]
-
-
-def _with_same_dilute_gas(case: Case, record: Record, theta: Array, companions: Array) -> Array:
-    """Theta with the companions that keep the run's own values at zero density."""
-    potential = case.model.pair_potential()
-    assert potential is not None
-    output = potential.companion_property
-    coldest, hottest = record.findings.range["temperature"]
-    state = dict.fromkeys(case.model.outputs[output].inputs, np.zeros(_DILUTE_STATES))
-    state["temperature"] = np.linspace(0.9 * coldest, 1.1 * hottest, _DILUTE_STATES)
-    evaluator = case.model.bind(output, state)
-    assert evaluator.with_jacobian is not None
-    target = evaluator.value(record.theta)
-    for _ in range(2):
-        values, slopes = evaluator.with_jacobian(theta)
-        theta[:, companions] += least_squares_steps(values - target, slopes[:, companions])
-    return theta
 
 
 def _aads(case: Case, contest: Contest, candidate: Candidate, theta: Array) -> Array:

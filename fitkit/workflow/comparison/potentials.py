@@ -67,17 +67,15 @@ def potential_curves(runs: Sequence[tuple[str, Model, Record]]) -> Plot | None:
     wall = _WALL * max(epsilon for *_, epsilon in drawn.values())
     distance = np.linspace(0.7 * min(sigmas), 2.2 * max(sigmas), 1500)
     series = []
-    remarks: dict[str, None] = {}
     for name, (model, record, sigma, epsilon) in drawn.items():
         potential = model.pair_potential()
         assert potential is not None
         values = dict(zip(model.names, record.theta.tolist(), strict=True))
         energy = np.minimum(epsilon * potential.curve(distance / sigma, values), wall)
         first = max(int(np.argmax(energy < wall)) - 1, 0)
-        series.append(PlotSeries(name, distance[first:].tolist(), energy[first:].tolist(), "line"))
-        if potential.remark:
-            remarks[f" The {model.potential_name} potential is drawn {potential.remark}."] = None
-    title = "The pair potential of each candidate." + "".join(remarks)
+        label = f"{name} ({potential.remark})" if potential.remark else name
+        series.append(PlotSeries(label, distance[first:].tolist(), energy[first:].tolist(), "line"))
+    title = "The pair potential of each candidate."
     if varying:
         title += f" Those that depend on the temperature are left out: {', '.join(varying)}."
     x, y = Label("r", "Å", symbol=True), Label("u/k", "K", symbol=True)

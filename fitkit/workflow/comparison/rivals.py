@@ -18,7 +18,7 @@ from fitkit.workflow.comparison.given_sets import score_set
 from fitkit.workflow.comparison.host import Host
 from fitkit.workflow.comparison.lineup import Entrant, Lineup, line_up, quick_fit
 from fitkit.workflow.comparison.published import lennard_jones_sets, shipped_for
-from fitkit.workflow.comparison.set_table import read_sets
+from fitkit.workflow.comparison.set_tables import read_sets
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,10 @@ def line_up_with(
         notices += of_table
     if rivals.published:
         sets += [(name, given, False) for name, given in _published(host, notices)]
+    is_fitted = entrants[0].fit is not None and bool(first.findings.free_names)
     for name in dict.fromkeys(rivals.models):
-        if name != host.model.name or not entrants[0].fit or not first.findings.free_names:
-            records[_unused(name, records)] = _fit_model(host, name)
+        if name != host.model.name or not is_fitted:
+            _add_model(host, name, records, notices)
     for wanted, given, is_users in sets:
         name = _unused(wanted, records)
         try:
@@ -84,8 +85,7 @@ def line_up_with(
             twin = None if is_users else _twin(scored, lineup.records)
             records[twin or name] = scored
         except InputError as error:
-            reason = str(error).removeprefix(f"{name}: ")
-            notices.append(Notice("set-left-out", f"{name} is left out: {reason}", is_users))
+            notices.append(Notice("set-left-out", _left_out(name, error), is_users))
     if len(records) < 2:
         reasons = " ".join(notice.message for notice in notices)
         raise InputError(f"There is nothing to compare {listed(records)} with.", hint=reasons)
@@ -104,12 +104,20 @@ def _renamed(records: dict[str, Record], host: Host, rivals: Rivals) -> dict[str
     return {host.model.name if rivals.models else "refit": record}
 
 
-def _fit_model(host: Host, name: str) -> Record:
+def _left_out(name: str, error: InputError) -> str:
+    return f"{name} is left out: {str(error).removeprefix(f'{name}: ')}"
+
+
+def _add_model(host: Host, name: str, records: dict[str, Record], notices: list[Notice]) -> None:
+    """A model that cannot give the data's properties is refused. One that fails is a warning."""
     try:
-        model_class(name)
-        return quick_fit(host.job(name, ModelSpec(name=name), {}))
+        job = host.job(name, ModelSpec(name=name), {})
     except InputError as error:
         raise error.within("--models") from None
+    try:
+        records[_unused(name, records)] = quick_fit(job)
+    except InputError as error:
+        notices.append(Notice("set-left-out", _left_out(name, error)))
 
 
 def _published(host: Host, notices: list[Notice]) -> Iterator[tuple[str, ParameterSet]]:

@@ -58,6 +58,8 @@ def _entry(
             description=parameter.description,
         )
     citation = ". ".join(filter(None, [config.authors.rstrip("."), config.description]))
+    if any(note.code == "estimated-potential" for note in result.notes):
+        citation = citation or "Estimated by fitkit from the critical point."
     return RankedCandidate(
         name=candidate.name,
         model=result.model,

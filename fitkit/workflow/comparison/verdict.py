@@ -13,9 +13,8 @@ from fitkit.workflow.comparison.potentials import potential_of
 
 # With a handful of sources, a 95 % interval calls equal candidates different 8 % of the time.
 LEVEL = 0.99
-NEGLIGIBLE = 0.05  # of the smaller AAD
+NEGLIGIBLE = 0.05  # of the smaller AAD, or of the stated uncertainty
 OTHER_DEPTH = 0.1  # of the shallower well
-UNPHYSICAL = ("impossible-values", "implausible-parameters")
 
 
 @dataclass(frozen=True)
@@ -57,11 +56,13 @@ class Referee:
         groups: The points whose errors go together.
         resolution: A difference of AADs that no measurement could show.
         unit: The unit of the deviations.
+        uncertainty: The points' typical stated uncertainty, or 0.
     """
 
     groups: Groups
     resolution: float
     unit: str
+    uncertainty: float = 0.0
 
     def judge(self, candidates: list[Candidate]) -> Verdict:
         """The verdict on candidates in order of AAD. None rests on mismatched values."""
@@ -82,12 +83,13 @@ class Referee:
         given = [one for one in sound if not one.refitted]
         if len(given) > 1 and (sound[0].refitted or sound[1].refitted):
             text += f" Of the given sets, {self._sentence(given[0], given[1])}"
-        unphysical = [one.name for one in sound[:2] if _drew(one, *UNPHYSICAL)]
+        unphysical = [one.name for one in sound[:2] if not one.is_physical]
         if unphysical:
             text += f" But the values of {listed(unphysical)} are not physical; see the warnings."
         both_sound = best.name not in mismatched and second.name not in mismatched
         distinguishable = both_sound and not self._doubt(best, second)
-        return Verdict(text, gap, distinguishable, self.unbeaten(sound)[0].name)
+        winners = [one.name for one in self.unbeaten(sound) if one.is_physical]
+        return Verdict(text, gap, distinguishable, winners[0] if winners else None)
 
     def unbeaten(self, candidates: list[Candidate]) -> list[Candidate]:
         """Those that no other clearly beats, with the fewest free parameters first."""
@@ -134,9 +136,10 @@ class Referee:
             half_width = coverage_factor(LEVEL, count - 1) * np.sqrt(variance)
         half_width = min(half_width, 700)  # beyond which exp overflows
         ratio = float(two.mean() / one.mean())
+        size = max(float(np.abs(first).mean()), self.uncertainty)
         return Difference(
             value=float(two.mean() - one.mean()),
-            negligible=max(NEGLIGIBLE * float(np.abs(first).mean()), self.resolution),
+            negligible=max(NEGLIGIBLE * size, self.resolution),
             ratio=ratio,
             low=ratio * float(np.exp(-half_width)),
             high=ratio * float(np.exp(half_width)),
@@ -168,7 +171,8 @@ class Referee:
         if not gap.matters:
             return "a difference too small to matter"
         if not gap.real:
-            return f"a ratio of {gap.ratio:.3g} that is within the scatter ({self._interval(gap)})"
+            doubt = "may be too small to matter" if gap.low > 1 else "is within the scatter"
+            return f"a ratio of {gap.ratio:.3g} that {doubt} ({self._interval(gap)})"
         if best.free > second.free and not self._predicts_better(best, second):
             return (
                 f"but {best.name} has more free parameters, "
@@ -200,10 +204,6 @@ def _on_well_depths(level: list[Candidate]) -> str:
         f" Yet their ε/k run from {min(depths):.4g} to {max(depths):.4g} K, "
         "so these data do not fix the depth of the well."
     )
-
-
-def _drew(candidate: Candidate, *codes: str) -> bool:
-    return bool(candidate.record.findings.warnings_of(*codes))
 
 
 def _dissenting_sources(best: Candidate, second: Candidate) -> list[str]:

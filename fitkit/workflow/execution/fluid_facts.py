@@ -28,6 +28,8 @@ def fluid_notices(fluid: Fluid, needed: tuple[str, ...]) -> list[Notice]:
     """
     notices = [fluid.taken_as] if fluid.taken_as else []
     for name, constant in stored_constants(fluid).items():
+        if not constant.value:  # a dipole that symmetry forbids
+            continue
         if constant.estimate is False or (constant.estimate is None and name not in needed):
             continue
         amount = f"{constant.value:.6g} {constant.unit}".strip()

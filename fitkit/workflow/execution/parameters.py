@@ -108,11 +108,14 @@ def settings_of(
     missing = np.isnan(column("value")) & ~vary
     if missing.any():
         why = "held fixed" if fitting else "not fitted here"
-        raise InputError(
-            f"no value for {listed(np.array(model.names)[missing], 12)} ({why}).",
-            hint="Give values under [parameters], or name a set or a run with start_from or "
-            "hold_from.",
-        ).under("parameters")
+        hint = (
+            "Give values under [parameters], or name a set or a run with start_from or hold_from."
+        )
+        unknown = [name for name in model.fluid_constants if getattr(model.fluid, name) is None]
+        if unknown:
+            hint = f"The fluid's {listed(unknown)} is not known; give it in a [fluid] table."
+        problem = f"no value for {listed(np.array(model.names)[missing], 12)} ({why})."
+        raise InputError(problem, hint=hint).under("parameters")
     prior_mean = np.where(vary, column("prior_mean"), np.nan)
     return Settings(
         column("value"), vary, column("lower"), column("upper"), prior_mean, column("prior_sd")
