@@ -88,7 +88,7 @@ def test_antoine_constants_follow_their_convention(tmp_path):
     }
     assert run.values == approx(expected, rel=1e-7)
     folder = run.save(tmp_path)
-    for text in (str(run.result["notes"]), cli("table", folder, "--kind", "coefficients").out):
+    for text in (str(run.result["remarks"]), cli("table", folder, "--kind", "coefficients").out):
         assert re.search(r"ln\(p\).*mmHg.*°C", text)
     with pytest.raises(fitkit.InputError, match='made with unit = "mmHg", not "bar"'):
         fit("antoine", None, {"unit": "bar"}, start_from=str(folder))

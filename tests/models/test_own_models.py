@@ -86,13 +86,13 @@ def test_a_quantity_works_out_its_shown_factor():
 class Tension(fitkit.Model):
     name = "tension"
     parameters = (fitkit.Parameter("a"), fitkit.Parameter("b"))
-    outputs = {"surface_tension": fitkit.Output(("temperature", "mole_fraction"))}  # noqa: RUF012
+    outputs = {"surface_tension": fitkit.Output(("temperature",))}  # noqa: RUF012
 
     def predict(self, output, values, state):
-        return values["a"] * state["temperature"] + values["b"] * state["mole_fraction"]
+        return values["a"] * state["temperature"] + values["b"]
 
 
 def test_a_name_that_later_became_a_quantity_keeps_the_files_unit():
-    data = pd.DataFrame({"T/K": [280, 300, 320, 340], "mole_fraction": [0.5, 0.1, 0.9, 0.3]})
-    data["surface_tension/(mN/m)"] = 0.1 * data["T/K"] - 7 * data["mole_fraction"]
+    data = pd.DataFrame({"T/K": [280, 300, 320, 340]})
+    data["surface_tension/(mN/m)"] = 0.1 * data["T/K"] - 7
     assert list(fitkit.fit({"model": Tension}, data).values.values()) == approx([0.1, -7])
