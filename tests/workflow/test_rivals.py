@@ -53,7 +53,7 @@ def lennard_jones_aad(sigma, epsilon):
         "Source;σ (Å);ε/k (K)\nmine;3,405;119,8\n",
         "Set\t10^10 σ/m\t(ε/k_B)/K\tyear\nmine\t3.405(2)\t119.8\t1949\n",
         "name,r_m [pm],eps/cm-1\nmine,382.19833,83.26516\n",
-        "name,σ/a0,ε/k,N\nmine,6.434517,119.8,25\n",
+        "name,σ/a0,ε/k,N\nmine,6.434517,119.8,56\n",
         "name,sigma,r_m,epsilon,n,m\nmine,3.405,3.82,119.8,12,6\n",
         "name,sigma,epsilon\nmine,3.405ᵃ,119.8\nC2H4,4.163,224.7\nkrypton,3.6,171\n",
         "Gas,ref,sigma,epsilon\nKr,other,3.6,171\n〃,more,3.7,160\nArgon (Ar),mine,3.405,119.8\n",
@@ -97,6 +97,7 @@ def test_each_row_keeps_its_own_potential(tmp_path):
         ("name,sigma/K,epsilon\nx,3.3,150\n", "line 2: sigma0.*wrong dimension"),
         ("name,sigma,epsilon,n\nx,3.3,150,5\n", "line 2: n: 5 is outside its bounds"),
         ("name,potential,sigma,epsilon,core\nx,LJ,3.3,150,0.1\n", "no such parameter"),
+        ("NAME,SIGMA,EPSILON,N\nx,3.3,150,18\n", "number of points or the exponent"),
         ("gas,sigma,epsilon\nKr,3.6,171\n", "for Kr, and the fluid is argon"),
     ],
 )

@@ -4,9 +4,12 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from fitkit.core.errors import InputError, listed
 from fitkit.data.tables.headings import parse_header, without_markup
 from fitkit.data.tables.table import Column, Table
+from fitkit.physics import mie
 from fitkit.workflow.execution.spellings import MINIMUM
 
 # Headers are compared without spaces, brackets, hyphens or underscores. Case counts only in a
@@ -102,7 +105,23 @@ def sort_columns(table: Table, parameters: Collection[str], of_potentials: bool)
             place=table.place,
             hint=f"Start it with a line such as: name, {', '.join(parameters)}",
         )
+    if of_potentials and "n" not in values:
+        _refuse_capital_exponent(table)
     return SetColumns(values, labels, words)
+
+
+def _refuse_capital_exponent(table: Table) -> None:
+    """N counts points, unless it is Mie's n in capitals. Only its values can rule that out."""
+    for column in table.columns:
+        if column.heading.name != "N" or not column.numeric:
+            continue
+        given = column.values[np.isfinite(column.values)]
+        if len(given) and np.all((given >= mie.SOFTEST) & (given <= mie.HARDEST)):
+            raise InputError(
+                f"{column.title} may be the number of points or the exponent of the repulsion.",
+                place=table.place,
+                hint="Head it points or n.",
+            )
 
 
 def _holds_numbers(column: Column) -> bool:
