@@ -50,6 +50,7 @@ class Parameter:
         equivalents: Units of other dimensions in which it may be given, each with the factor
             that takes it to `unit`.
         expr: The formula by which a config makes it follow from the others.
+        on_scale: Whether 0 °C is 273.15 K for it. If not, a value that needs this is refused.
     """
 
     name: str
@@ -71,6 +72,7 @@ class Parameter:
     equivalents: tuple[tuple[str, float], ...] = ()
     most_error: float | None = None
     expr: str = ""
+    on_scale: bool = True
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from typing import Any, Literal
 from pydantic import Field, model_validator
 
 from fitkit.config.section import Section
+from fitkit.core.equation.algebra import evaluate
 from fitkit.core.equation.equation import Equation, Step, sides_of
-from fitkit.core.equation.nodes import Name, Node, Number, names_in, substituted
+from fitkit.core.equation.nodes import Call, Name, Node, Number, names_in, substituted
 from fitkit.core.equation.parser import parse, parse_function
 from fitkit.core.equation.typeset import as_latex, latex_name
 from fitkit.core.errors import InputError
@@ -138,10 +139,20 @@ class Expression(Model):
 
 def _undone(left: Node | None, output: str) -> Equation | None:
     """The one column of a left side from the side's value, if that can be written."""
-    if left is None or len(names_in(left)) != 1:
+    if left is None or len(names_in(left)) != 1 or _loses_sign(left):
         return None
     (column,) = names_in(left)
     try:
         return Equation((Step.of(column, Step(column, left, Name(output)).value),))
     except InputError:
         return None
+
+
+def _loses_sign(node: Node) -> bool:
+    """Whether it has an even power of the column, which two values would give."""
+    match node:
+        case Call("^", [base, power]) if names_in(base) and not names_in(power):
+            return bool(evaluate(power, {}) % 2 == 0) or _loses_sign(base)
+        case Call(_, arguments):
+            return any(map(_loses_sign, arguments))
+    return False

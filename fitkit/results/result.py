@@ -321,7 +321,8 @@ class Findings(WithNotices):
     """All of a result but its printed digits and provenance, which take time and can wait.
 
     `statistics` and `inputs` are by property. `range` is that of each input, in its `unit`.
-    `remarks` are sentences that must stand beside the coefficients.
+    `remarks` are sentences that must stand beside the coefficients. `group_input` is the input
+    that numbers the groups of `per`.
     """
 
     format: int
@@ -354,6 +355,12 @@ class Findings(WithNotices):
     ledger: list[StoredEntry] | None = None
     remarks: list[str] | None = None
     fluid_constants: dict[str, FluidConstant] | None = None
+    group_input: str | None = None
+
+    def measured_inputs(self, quantity: str) -> list[str]:
+        """A property's inputs, but for the number of the group, which has no range or axis."""
+        names = [name for name in self.inputs[quantity] if name != self.group_input]
+        return names or self.inputs[quantity]
 
     @property
     def free_names(self) -> list[str]:

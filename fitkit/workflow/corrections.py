@@ -4,16 +4,18 @@ A run's `revision` says which corrections it was made with. Revision 2 brought t
 real objective, stricter endings, and typical uncertainties for blank ones. Revision 3 brought the
 spread between sources, orthogonal regression, and the error of a new measurement at each state.
 It also brought the ledger, and the checks of headers and values that go with it.
+Revision 4 works out an output such as "p/T", which was taken for the header of p.
 """
 
 from fitkit.core.notices import Notice
 from fitkit.results.result import Findings, TypicalError
 
-REVISION = 3  # raised when a corrected fault changes results
+REVISION = 4  # raised when a corrected fault changes results
 # The first revision with each change.
 FILLS_BLANKS = 2
 FULL_ERROR_MODEL = 3
 READS_EVERY_WORD = 3
+READS_LEFT_SIDES = 4
 
 BLANK_UNCERTAINTY = (
     "Correction (blank uncertainty): this run gave rows with a blank uncertainty a noise level of "
@@ -79,7 +81,7 @@ def reading_correction(cause: object) -> str:
     """Name the correction by which a run's files no longer give the points that it fitted."""
     return (
         "Correction (reading of the data): fitkit now accounts for every cell and every word of a "
-        f"header, and no longer reads this run's files as it did. {cause}"
+        f"header or a column's name, and no longer reads this run's files as it did. {cause}"
     )
 
 

@@ -227,3 +227,12 @@ def test_the_models_are_listed_by_property():
     assert {"vft", "b-eta", "lennard-jones"} <= groups["viscosity"]
     assert "dippr-101" in groups["any property"] - groups["viscosity"]
     assert groups["any column"] >= {"polynomial", "expression"}
+
+
+def test_only_a_point_on_the_temperature_scale_may_be_given_in_celsius():
+    water = {"A": "0.02939 cP", "B": 507.88, "T0": "-123.85 °C"}
+    config = {"model": {"name": "vft"}, "parameters": water}
+    at_20 = 0.02939e-3 * np.exp(507.88 / (20 + 123.85))
+    assert fitkit.fit(config).predict(T="20 °C")["viscosity"][0] == approx(at_20)
+    with pytest.raises(fitkit.InputError, match=r"parameters\.B.*Give it in K"):
+        fitkit.fit(config | {"parameters": water | {"B": "507.88 °C"}})

@@ -247,3 +247,64 @@ def test_one_group_may_be_held():
 def test_faulty_links_are_refused(parameters, message):
     with pytest.raises(fitkit.InputError, match=message):
         case("global-fit", parameters=parameters)
+
+
+LIQUID = {"T": T, "p": 1e-3 * T**2, "eta": 300 / T, "rho": 1100 - T}
+UNITS = {"T": "T/K", "p": "p [kPa]", "eta": "eta/cP", "rho": "rho/(kg/m3)"}
+
+
+@pytest.mark.parametrize("headers", [UNITS, {}])
+@pytest.mark.parametrize(
+    "left", ["p / T", "eta/rho", "p/(rho*T)", "p/T**2", "rho/1000", "p/101.325", "1000*eta"]
+)
+def test_a_left_side_that_looks_like_a_header_is_worked_out(left, headers):
+    data = pd.DataFrame(LIQUID | {"z": NOISE}).rename(columns=headers)
+    run = formula(f"{left} = a + b * z", "ab", data)
+    slope, intercept = np.polyfit(NOISE, eval(left, {}, LIQUID), 1)
+    assert [run.values["a"], run.values["b"]] == approx([intercept, slope], rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "left, units, factor, warned",
+    [("p/kPa", {}, 1, False), ("p/bar", {}, 1, True), ("p/bar", {"p/bar": "bar"}, 0.01, False)],
+)
+def test_a_header_with_another_unit_warns_until_it_is_converted(left, units, factor, warned):
+    data = {"T/K": T, "p [kPa]": 2 * T + 1e-3 * NOISE}
+    run = formula(f"{left} = a * T", "a", data, units=units)
+    assert run.values["a"] == approx(2 * factor, rel=1e-4)
+    assert ("unit-assumed" in codes(run.result)) == warned
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("ln(p/kPa) = a / T", "kPa is no column. Leave a unit out"),
+        ("p/rho = a / T", "rho is no column"),
+        ("T * ln(p) = a * T", "T stands on both sides"),
+    ],
+)
+def test_a_left_side_that_cannot_be_fitted_is_refused(text, message):
+    with pytest.raises(fitkit.InputError, match=message):
+        formula(text, "a", {"T/K": T, "u(T)/K": 0.1, "p/kPa": RATE})
+
+
+def test_an_even_power_is_not_undone():
+    run = formula("y^2 = a * T", "a", {"T/K": T, "y": -np.sqrt(2 * T)})
+    assert run.predict(T=300)["y^2"][0] == approx(600)
+    assert "y" not in run.predict(T=300)
+
+
+def test_a_fit_by_group_predicts_at_a_table_and_is_printed_plainly(tmp_path):
+    data = pd.DataFrame({"T/K": T, "k": RATE * np.tile([1, 2], 6), "lab": ["one", "two"] * 6})
+    run = formula("ln(k) = a - b / T", "", data, parameters={"a": {"per": "lab"}, "b": {}})
+    assert run.predict(data[::-1])["k"].tolist() == approx(data["k"][::-1].tolist(), rel=0.03)
+    with pytest.raises(fitkit.InputError, match='no group "three"'):
+        run.predict(data.replace("two", "three"))
+
+    folder = run.save(tmp_path)
+    assert "lab_number" not in cli("table", folder, "--kind", "aad").out
+    run.export(tmp_path / "fit.tex")
+    assert "where" not in (tmp_path / "fit.tex").read_text("utf-8")
+    run.export(tmp_path / "fit.py", exact=True)
+    at_280 = np.exp(run.values["a[one]"] - run.values["b"] / 280)
+    assert f"k(280.0, 1.0) = {at_280:.7g}" in (tmp_path / "fit.py").read_text("utf-8")

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from fitkit.config.dataset import DatasetSpec
+from fitkit.core.equation.nodes import names_in
+from fitkit.core.equation.parser import parse_function
 from fitkit.core.errors import InputError, listed, suggest
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs
 from fitkit.core.quantities import QUANTITIES, VOLUME
-from fitkit.core.units import fits
+from fitkit.core.units import fits, is_unit
 from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.header_words import DILUTE, UNKNOWN
 from fitkit.data.tables.headings import parse_header
@@ -105,8 +107,27 @@ class TableView:
             if needed.found_as == quantity and not _headed(quantity, self.table.columns):
                 quantity = needed.name
         if quantity in self.spec.columns:
-            return self._assigned(quantity)
-        return self._only(name, _headed(quantity, self.table.columns))
+            found = list(filter(None, [self._assigned(quantity)]))
+        else:
+            found = _headed(quantity, self.table.columns)
+        return self._only(name, [each for each in found if not self._is_arithmetic(name, each)])
+
+    def _is_arithmetic(self, name: str, column: Column) -> bool:
+        """Whether a name is to be worked out, as p/T is, and no header, as p/kPa is."""
+        function = parse_function(name)
+        if function is None:
+            return False
+        heading = parse_header(name)
+        if not heading.unit or not is_unit(heading.unit):
+            return True
+        own_unit = column.heading.unit
+        if not own_unit:
+            return all(map(self.find_by_header, names_in(function)))
+        shares_power_of_ten = own_unit.startswith("10^") and own_unit.split()[0] == heading.unit
+        si_unit = QUANTITIES[heading.quantity].unit if heading.quantity in QUANTITIES else own_unit
+        return not (
+            shares_power_of_ten or fits(heading.unit, own_unit) or fits(heading.unit, si_unit)
+        )
 
     def given_unit(self, name: str, column: Column) -> str | None:
         """The unit that the config gives a column, under `name` or any other of its names."""

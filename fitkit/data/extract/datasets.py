@@ -30,6 +30,7 @@ from fitkit.data.extract.dataset_tables import (
     refuse_rival_sheets,
     with_brackets_skimmed,
 )
+from fitkit.data.extract.groups import group_numbers
 from fitkit.data.extract.observe import join_blocks
 from fitkit.data.extract.refusals import nothing_selected, nothing_usable
 from fitkit.data.extract.rows import TableRows
@@ -243,8 +244,12 @@ def load_states(
             rows.keep = rows.with_allowed_value(name, rows.keep, measured=False)
         for name in names:
             parts[name].append(rows.read(name).values[rows.keep])
+        for quantity in quantities.values():
+            if quantity.labels and quantity.name not in names:
+                parts.setdefault(quantity.name, []).append(group_numbers(rows, quantity))
         notices += [*left_out_notices(table), *table.notices, *rows.view.notices]
-    states = {name: np.concatenate(parts[name]) for name in names}
+    states = {name: np.concatenate(parts[name]) for name in parts}
     if not len(states[names[0]]):
         raise nothing_selected(chosen, spec, {}, notices)
-    return states, list(dict.fromkeys(notices))
+    complete = {name: values for name, values in states.items() if not np.isnan(values).any()}
+    return complete, list(dict.fromkeys(notices))

@@ -11,7 +11,8 @@ from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.core.units import is_by_mass
 from fitkit.data.checks.sentinels import without_sentinels
 from fitkit.data.checks.split_numbers import refuse_split_numbers
-from fitkit.data.extract.columns import columns_in_words, toml_key
+from fitkit.data.extract.columns import toml_key
+from fitkit.data.extract.groups import group_labels
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import source_labels
 from fitkit.data.extract.stated import UncertaintyKind, stated_uncertainty
@@ -65,7 +66,7 @@ def observe(
         fit=spec.fit,
         read_by_mass=read_by_mass,
         file_units=_file_units(rows, names),
-        group=_group_labels(rows, keep),
+        group=group_labels(rows, keep),
     )
 
 
@@ -77,24 +78,6 @@ def _file_units(rows: TableRows, names: Sequence[str]) -> dict[str, str]:
             is_step = rows.view.needs.read_as(name).is_column and is_difference(found.column)
             units[name] = found.unit if is_step else found.file_unit
     return units
-
-
-def _group_labels(rows: TableRows, keep: Array) -> Array | None:
-    """Each row's entry in the column that `per` names; None if that is the source, or nothing."""
-    view, name = rows.view, rows.view.needs.group_column
-    if name in ("", "source"):
-        return None
-    column = view.find_by_header(name) or view.table.labelled(name)
-    if column is None:
-        problem = f'{view.table.place} has no column "{name}", which per names.'
-        raise InputError(problem, key="parameters", hint=f"It has: {columns_in_words(view.table)}.")
-    view.uses[column.position] = view.uses.get(column.position, "group")
-    labels = column.labels()
-    blank = np.flatnonzero(keep & (labels == ""))
-    if blank.size:
-        place = view.table.at(blank[0], column)
-        raise InputError("the cell is blank, and per needs it.", place=place, hint="Fill it in.")
-    return np.asarray(labels[keep])
 
 
 def usable_rows(rows: TableRows, quantity: str, inputs: Sequence[str]) -> Array:

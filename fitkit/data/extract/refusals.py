@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from fitkit.config.dataset import DatasetSpec
+from fitkit.core.equation.nodes import names_in
+from fitkit.core.equation.parser import parse, parse_function
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import FORMATS
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs
 from fitkit.core.quantities import QUANTITIES
-from fitkit.core.units import fits
+from fitkit.core.units import fits, is_unit
 from fitkit.data.extract.columns import TableView, columns_in_words, files_in_words, toml_key
 from fitkit.data.extract.selection import as_list
 from fitkit.data.extract.supplies import wanted_properties
@@ -125,6 +127,8 @@ def _advice_on_absent(
 
 def _advice_on(view: TableView, name: str) -> tuple[str, list[str]]:
     """What is amiss with the columns that come nearest to one name, and the keys that mend it."""
+    if view.needs.of_columns and _holds_columns(view, name):
+        return _advice_on_function(view, name), []
     words = name.replace("_", " ")
     table = view.table
     quantity = parse_header(name).quantity or name
@@ -150,6 +154,22 @@ def _advice_on(view: TableView, name: str) -> tuple[str, list[str]]:
     if clauses:
         return " ".join(clauses), []
     return _advice_on_lack(view, name), ["columns"]
+
+
+def _holds_columns(view: TableView, name: str) -> bool:
+    """Whether a name is a function, such as ln(p/kPa), of at least one column."""
+    function = parse_function(name)
+    return function is not None and any(map(view.find, names_in(function)))
+
+
+def _advice_on_function(view: TableView, name: str) -> str:
+    unknown = [part for part in names_in(parse(name)) if not view.find(part)]
+    if not unknown:
+        return f"An input must be a column. Write {name} in the formula of the model expression."
+    advice = f"In {name}, {listed(unknown)} is no column."
+    if any(map(is_unit, unknown)):
+        advice += " Leave a unit out there, and choose it in a table [units]."
+    return advice
 
 
 def _may_be(column: Column, quantity: str) -> bool:

@@ -12,7 +12,7 @@ from fitkit.core.equation.equation import Equation
 from fitkit.core.errors import InputError
 from fitkit.core.quantities import VOLUME
 from fitkit.core.units import convert, fits, is_unit, split_amount
-from fitkit.data.extract.columns import TableView
+from fitkit.data.extract.columns import TableView, toml_key
 from fitkit.data.extract.left_sides import left_side, left_side_uncertainty
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.uncertainty_columns import columns_named, means, uncertainty_column
@@ -93,12 +93,21 @@ def from_config(
 def _of_left_side(
     rows: TableRows, equation: Equation, kind: UncertaintyKind, keep: Array
 ) -> Array | None:
-    """From the columns that are not inputs too; the fit itself allows for the errors of those."""
+    """That which follows from the uncertainties of its columns."""
     inputs = rows.view.needs.properties[equation.result]
     uncertainties = {}
     for name in equation.names:
-        found = None if name in inputs else stated_uncertainty(rows, name, kind, keep)
-        if found is not None:
+        found = stated_uncertainty(rows, name, kind, keep)
+        if found is None:
+            continue
+        if name in inputs and (found[keep] > 0).any():  # the two sides' errors are not independent
+            raise InputError(
+                f"{name} stands on both sides of the formula, so its {kind} cannot be used.",
+                place=rows.view.table.file,
+                key=kind,
+                hint=f'Move it to the right side, or set {kind} = {{ {toml_key(name)} = "none" }}.',
+            )
+        if name not in inputs:
             uncertainties[name] = found
     if not uncertainties:
         return None

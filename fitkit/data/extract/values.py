@@ -1,6 +1,7 @@
 """The values of a column, and the amounts in a config, in the unit that fitkit works in."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from fitkit.core.unit_readings import tidy
 from fitkit.core.units import NeedsMolarMass, convert, fits, split_amount
 from fitkit.data.extract.columns import TableView, is_volume, toml_key
 from fitkit.data.tables.header_words import why_never
+from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.table import Column
 from fitkit.physics.temperature_scales import its90_from_ipts68
 
@@ -168,7 +170,23 @@ def _read_plain_column(view: TableView, name: str, column: Column, file_unit: st
     values = _converted(view, name, column, file_unit, unit)
     if not np.array_equal(values, column.values, equal_nan=True):
         view.note("converted", f"column {column.title} is converted from {file_unit} to {unit}.")
+    _warn_of_unit_in_name(view, name, column, [unit, file_unit])
     return ColumnValues(values, unit, column, file_unit)
+
+
+def _warn_of_unit_in_name(view: TableView, name: str, column: Column, units: list[str]) -> None:
+    """The name "p/kPa" finds a column of pressures in bar too, and does not convert it."""
+    named = parse_header(name).unit
+    if name == column.heading.text or not named or not units[0] or not fits(named, units[0]):
+        return
+    with suppress(InputError):
+        if any(np.isclose(convert(1, named, unit), 1, 1e-9, 0) for unit in units):
+            return
+    text = (
+        f'"{name}" is column {column.title}, taken in {units[0]} and not in {named}. '
+        f'To convert it, add a table [units] with {toml_key(name)} = "{named}".'
+    )
+    view.note("unit-assumed", text, warning=True)
 
 
 def _holds_temperatures(view: TableView, name: str, column: Column, file_unit: str) -> bool:

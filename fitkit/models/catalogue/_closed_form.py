@@ -62,10 +62,21 @@ class ClosedForm(Model):
         self.parameters = expansion.parameters
         self.equations = [*expansion.printed.text(), self._convention()]
         symbols = {parameter.name: parameter.symbol for parameter in self.parameters}
-        self.latex = [*typeset(expansion.printed, symbols), typeset_units(expansion.units)]
-        if expansion.shorter:
-            self.simplification = expansion.shorter
-            self.remedy = f"Add data over a wider range, or {expansion.shorter}."
+        units = expansion.units | expansion.rescaled_units
+        self.latex = [*typeset(expansion.printed, symbols), typeset_units(units)]
+        simpler = self._holding_of_fluid_constants() or expansion.shorter
+        if simpler:
+            self.simplification = simpler
+            self.remedy = f"Add data over a wider range, or {simpler}."
+
+    def _holding_of_fluid_constants(self) -> str:
+        """A clause of advice, if constants such as Tc are fitted for want of the fluid's."""
+        unknown = [
+            name
+            for name, given in self.form.parameters.items()
+            if given.fluid and not getattr(self.fluid, given.fluid)
+        ]
+        return f"name the fluid or hold {listed(unknown)} at known values" if unknown else ""
 
     def _suited_properties(self) -> list[str]:
         taken = [*_NO_PROPERTIES, *self._expansion.inputs.values()]
@@ -94,7 +105,7 @@ class ClosedForm(Model):
 
     def _convention(self) -> str:
         phrases = []
-        for name, unit in self._expansion.units.items():
+        for name, unit in (self._expansion.units | self._expansion.rescaled_units).items():
             phrases.append(f"{name} has no unit" if unit == "1" else f"{name} is in {unit}")
         if not self.form.result.quantity:
             output = self._expansion.output
@@ -163,7 +174,8 @@ class ClosedForm(Model):
 
     def remarks(self) -> Sequence[str]:
         """The convention, without which the constants are of no use."""
-        return [f"The constants are those of {self.equations[0]}, {self.equations[-1]}."]
+        *lines, convention = self.equations
+        return [f"The constants are those of {', '.join(lines)}, {convention}."]
 
     @classmethod
     def verify_check_value(cls) -> None:

@@ -48,6 +48,7 @@ class Expansion:
         inputs: The quantity of each input, by its name in the equation.
         units: The unit in which the equation has each input and the output.
         shorter: The clause that offers a shorter form.
+        rescaled_units: The unit in which the equation has each parameter that is shown in another.
         constants: The text of each constant.
         parameters: With one for each term of a polynomial.
         printed: The equation as people read it.
@@ -64,6 +65,7 @@ class Expansion:
             self.shorter = filled(form.shorter, texts)
         self.constants = {name: str(given) for name, given in form.constants.items()}
         self.inputs: dict[str, str] = {}
+        self.rescaled_units: dict[str, str] = {}
         self.parameters: list[Parameter] = []
         self._preamble: list[Step] = []  # what is computed, but not printed
         self._rescaled: dict[str, Node] = {}
@@ -129,9 +131,11 @@ class Expansion:
             symbol=given.symbol or symbol_of(name),
             plausible=(0, math.inf) if given.positive else None,
             most_error=given.most_error,
+            on_scale=given.on_scale or given.fluid == "critical_temperature",
         )
         if given.equation_unit is not None:
             self._rescaled[name] = self._converted(name, unit, given.equation_unit)
+            self.rescaled_units[name] = given.equation_unit
         if not given.polynomial:
             self.parameters.append(parameter)
             return []

@@ -52,6 +52,7 @@ class FormParameter(Section):
         max: The greatest.
         positive: Whether a negative value is unphysical, and draws a warning.
         most_error: For a shift of an input: the standard error above which it is undetermined.
+        on_scale: Whether it is a temperature, as T0 in T − T0 is, so that °C can be converted.
         polynomial: Makes it a polynomial: for each input, the option that gives the degree.
     """
 
@@ -65,6 +66,7 @@ class FormParameter(Section):
     max: float | None = None
     positive: bool = False
     most_error: float | None = Field(None, gt=0)
+    on_scale: bool = False
     polynomial: dict[str, str] = Field(default_factory=dict, max_length=2)
 
 

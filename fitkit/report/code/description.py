@@ -103,6 +103,7 @@ class ExportedFit:
         warnings: Sentences on doubtful coefficients, and on properties that were left out.
         parameters: Those that the functions use, in the model's order.
         functions: At least one.
+        group_input: The input whose number chooses among the values of each group, if any.
     """
 
     name: str
@@ -110,6 +111,7 @@ class ExportedFit:
     warnings: Sequence[str]
     parameters: Sequence[Constant]
     functions: Sequence[ExportedFunction]
+    group_input: str = ""
 
     @property
     def sentences(self) -> list[str]:

@@ -3,7 +3,7 @@
 import re
 
 from fitkit.core.equation.equation import Equation, Step
-from fitkit.core.equation.nodes import Name
+from fitkit.core.equation.nodes import Name, names_in
 from fitkit.core.equation.typeset import as_latex, latex_name
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.core.identifiers import greek_name
@@ -72,7 +72,8 @@ def _equations(fit: ExportedFit, function: ExportedFunction, narrowing: Narrowin
         symbols.setdefault(step.name, f"{{{own}}}'" if own in wanted.values() else own)
     lines = []
     for step in (equation.steps[-1], *equation.steps[:-1]):
-        lines += _lines(step, symbols, narrowing)
+        if fit.group_input not in names_in(step.value):  # the table shows each group's value
+            lines += _lines(step, symbols, narrowing)
     return lines
 
 

@@ -54,7 +54,8 @@ def run_charts(record: Record) -> Iterator[Chart]:
         yield _flagged_if_failed(result, fit)
 
         unit = result.statistics[quantity].unit
-        deviations = _deviation_chart(result, quantity, unit, result.inputs[quantity], cloud)
+        inputs = result.measured_inputs(quantity)
+        deviations = _deviation_chart(result, quantity, unit, inputs, cloud)
         yield _flagged_if_failed(result, deviations)
 
     for plot in plots.values():

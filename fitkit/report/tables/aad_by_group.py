@@ -146,7 +146,7 @@ def _temperature_name(result: Result, quantity: str) -> str:
 def _input_labels(results: Sequence[Result], quantity: str) -> dict[str, Label]:
     labels: dict[str, Label] = {}
     for result in results:
-        for name in result.inputs[quantity]:
+        for name in result.measured_inputs(quantity):
             labels.setdefault(name, wording.label_of(result, name))
     return labels
 

@@ -83,7 +83,7 @@ def _ranges(result: Result) -> list[Rich]:
     ranges = []
     for quantity in properties:
         ends = result.statistics[quantity].range
-        inputs = [name for name in result.inputs[quantity] if name in ends]
+        inputs = [name for name in result.measured_inputs(quantity) if name in ends]
         if not inputs:
             continue
         text = joined(", ", [_from_to(result, name, *ends[name]) for name in inputs])

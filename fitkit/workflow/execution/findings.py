@@ -59,6 +59,7 @@ def findings_of(solved: SolvedCase, scorer: Scorer, points: Points) -> Findings:
         latex=as_lines(model.latex),
         constants=dict(model.constants()),
         remarks=[*model.remarks(), *column_remarks(case)] or None,
+        group_input=model.group_input or None,
         reference=model.reference,
         quantities=_shown_quantities(scorer, points),
         inputs={name: list(model.outputs[name].inputs) for name in statistics},

@@ -18,9 +18,15 @@ MINIMUM = "r_min"
 def in_own_unit(given: Amount, parameter: Parameter, difference: bool = False) -> float:
     """An amount as a number in its parameter's unit."""
     try:
-        return parse_amount(given, parameter.unit, difference=difference)
+        amount = parse_amount(given, parameter.unit, difference=difference)
     except InputError as error:
         refusal = error
+    else:
+        as_step = parse_amount(given, parameter.unit, difference=True)
+        if amount != as_step and not parameter.on_scale:
+            problem = f'"{given}" may be {amount:g} or {as_step:g} {parameter.unit}.'
+            raise InputError(problem, hint=f"Give it in {parameter.unit}.")
+        return amount
     for unit, factor in parameter.equivalents:
         try:
             return factor * parse_amount(given, unit)

@@ -48,11 +48,10 @@ def describe(record: Record, exact: bool, authors: str = "") -> tuple[ExportedFi
         model = linked_model_of(record.job)
         parameters = _parameters(result, model, exact)
         values = {each.name: float(each.digits) for each in parameters}
-        for name in _with_undone(_properties(result, model), model):
+        for name in _properties(result, model):
             try:
-                functions += _with_mass_density(
-                    _function(result, model, name, values, exact), model
-                )
+                function = _function(result, model, name, values, exact)
+                functions += [function, *_undone(function, model), *_by_mass(function, model)]
             except InputError as error:
                 left_out.append(f"{name} cannot be exported: {str(error).rstrip('.')}.")
     if not functions:
@@ -67,6 +66,7 @@ def describe(record: Record, exact: bool, authors: str = "") -> tuple[ExportedFi
         warnings=[*(doubt.message for doubt in doubts), *left_out],
         parameters=[each for each in parameters if each.name in used],
         functions=functions,
+        group_input=model.group_input,
     )
     return fit, left_out
 
@@ -84,12 +84,6 @@ def _properties(result: Result, model: Model) -> list[str]:
     """Those that were fitted; or else those that were scored; or else all that could be."""
     fitted = [name for name, scores in result.statistics.items() if scores.fitted]
     return fitted or list(result.statistics) or list(model.needs().properties)
-
-
-def _with_undone(names: list[str], model: Model) -> list[str]:
-    """The properties, and beside one such as ln(p) the column itself."""
-    undone = [model.outputs[name].undone for name in names]
-    return [*names, *(equation.result for equation in undone if equation)]
 
 
 def _notes(record: Record, exact: bool, authors: str) -> list[str]:
@@ -200,13 +194,24 @@ def _checked_value(
     return own
 
 
-def _with_mass_density(function: ExportedFunction, model: Model) -> list[ExportedFunction]:
-    """The function, and beside a molar density that by mass."""
+def _undone(function: ExportedFunction, model: Model) -> list[ExportedFunction]:
+    """Beside a function such as ln(p), the column itself."""
+    name = function.result.name
+    equation = model.outputs[name].undone
+    if equation is None:
+        return []
+    checks = [replace(each, value=float(equation({name: each.value}))) for each in function.checks]
+    checks = [check for check in checks if np.isfinite(check.value)]
+    column = _variable(model, equation.result)
+    return [replace(function, result=column, equation=equation, checks=checks, aad="")]
+
+
+def _by_mass(function: ExportedFunction, model: Model) -> list[ExportedFunction]:
+    """Beside a molar density, that by mass."""
     name = function.result.name
     molar_mass = model.fluid.molar_mass
     if not molar_mass or name != "density" or model.quantity(name).is_column:
-        return [function]
+        return []
     step = Step.of(_MASS_DENSITY.name, call("*", Number.of(molar_mass), Name(name)))
     checks = [replace(check, value=check.value * molar_mass) for check in function.checks]
-    by_mass = replace(function, result=_MASS_DENSITY, equation=Equation((step,)), checks=checks)
-    return [function, by_mass]
+    return [replace(function, result=_MASS_DENSITY, equation=Equation((step,)), checks=checks)]
