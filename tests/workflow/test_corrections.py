@@ -99,10 +99,17 @@ def test_a_new_key_leaves_the_fingerprint_of_an_old_config_alone():
 
 
 @pytest.mark.parametrize(
-    "name, cause", [("summary-rows", "12 points, not 14"), ("gauge-pressure", "gauge pressures")]
+    "name, points, cause",
+    [
+        ("summary-rows", 14, "12 points, not 14"),
+        ("gauge-pressure", 25, "gauge pressures"),
+        ("ratio-as-header", 5, "other values"),
+    ],
 )
-def test_a_run_that_misread_its_file_opens_whole_and_verify_names_the_correction(name, cause):
-    assert len(fitkit.load(STORED / name).deviations) in (14, 25)
+def test_a_run_that_misread_its_file_opens_whole_and_verify_names_the_correction(
+    name, points, cause
+):
+    assert len(fitkit.load(STORED / name).deviations) == points
     (difference,) = fitkit.verify(STORED / name)
     assert difference.startswith("Correction (reading of the data)")
     assert cause in difference
