@@ -105,8 +105,10 @@ class ClosedForm(Model):
 
     def _convention(self) -> str:
         phrases = []
-        for name, unit in (self._expansion.units | self._expansion.rescaled_units).items():
+        for name, unit in self._expansion.units.items():
             phrases.append(f"{name} has no unit" if unit == "1" else f"{name} is in {unit}")
+        for name, unit in self._expansion.rescaled_units.items():
+            phrases.append(f"{name} is first converted to {unit}")
         if not self.form.result.quantity:
             output = self._expansion.output
             if self._in_si is None:
