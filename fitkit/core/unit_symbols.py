@@ -97,6 +97,8 @@ _SIZES: dict[tuple[int, ...], dict[str, str | Fraction]] = {
     _ENERGY: {
         "J": "1",
         "kJ": "1e3",
+        "MJ": "1e6",
+        "mJ": "1e-3",
         "cal": "4.184",
         "mcal": "4.184e-3",
         "μcal ucal microcal": "4.184e-6",

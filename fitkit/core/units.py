@@ -149,6 +149,14 @@ def fits(unit: str, like: str) -> bool:
     return _find_conversion(unit, like, rare=False) is not None
 
 
+def is_same_unit(one: str, other: str) -> bool:
+    """Whether two spellings, such as cP and mPa s, give the same numbers."""
+    try:
+        return math.isclose(float(convert(1, one, other)), 1, rel_tol=1e-9)
+    except InputError:
+        return False
+
+
 def is_by_mass(unit: str, molar_unit: str) -> bool:
     """Whether it takes a molar mass to convert a unit to one by amount."""
     try:

@@ -36,8 +36,9 @@ def with_sides_apart(options: Mapping[str, Any]) -> dict[str, Any]:
     if len(sides) != 2:
         return dict(options)
     left, right = (side.strip() for side in sides)
-    if options.get("output", left) != left:
-        raise ValueError(f'the formula gives "{left}", so leave out output')
+    given = options.get("output", left)
+    if given != left:
+        raise ValueError(f'the formula gives "{left}", but output or a named set has "{given}"')
     return {**options, "formula": right, "output": left}
 
 

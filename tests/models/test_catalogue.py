@@ -236,3 +236,25 @@ def test_only_a_point_on_the_temperature_scale_may_be_given_in_celsius():
     assert fitkit.fit(config).predict(T="20 °C")["viscosity"][0] == approx(at_20)
     with pytest.raises(fitkit.InputError, match=r"parameters\.B.*Give it in K"):
         fitkit.fit(config | {"parameters": water | {"B": "507.88 °C"}})
+
+
+@pytest.mark.parametrize(
+    "header, factor",
+    [("10^3 σ/(N/m)", 1e3), ("10^2 sigma (N/m)", 1e2), ("1e3 σ/(N/m)", 1e3), ("σ/(mJ/m2)", 1e3)],
+)
+def test_a_power_of_ten_before_sigma_is_no_coverage_factor(header, factor):
+    temperature = np.linspace(280, 360, 9)
+    data = pd.DataFrame({"T/K": temperature, header: factor * (0.06 - 1e-4 * temperature)})
+    run = fit("dippr-100", data, {"degree": 1, "property": "surface_tension"})
+    assert list(run.values.values()) == approx([0.06, -1e-4])
+
+
+@pytest.mark.parametrize(
+    "header, cause",
+    [("ln η (mPa s)", "logarithms"), ("log10(eta/cP)", "logarithms"), ("ν/cSt", "kinematic")],
+)
+def test_no_config_makes_a_related_column_the_property(header, cause):
+    data = pd.DataFrame({"T/K": [280, 300, 320, 340], header: [4.0, 3.0, 2.2, 1.6]})
+    dataset = {"columns": {"viscosity": 2}, "units": {"viscosity": "mPa s"}}
+    with pytest.raises(fitkit.InputError, match=cause):
+        fitkit.fit({"model": {"name": "vft"}, "dataset": dataset}, data)

@@ -308,3 +308,19 @@ def test_a_fit_by_group_predicts_at_a_table_and_is_printed_plainly(tmp_path):
     run.export(tmp_path / "fit.py", exact=True)
     at_280 = np.exp(run.values["a[one]"] - run.values["b"] / 280)
     assert f"k(280.0, 1.0) = {at_280:.7g}" in (tmp_path / "fit.py").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "name, units, warned",
+    [("t", {}, False), ("t", {"t": "°C"}, False), ("t", {"p": "atm"}, True), ("T", {}, True)],
+)
+def test_held_values_keep_the_units_that_they_were_made_in(tmp_path, name, units, warned):
+    celsius = T - 273.15
+    bar = 1 + 0.02 * celsius
+    first = formula("p = a + b * t", "ab", {"t/°C": celsius, "p/bar": bar}, units={"t": "°C"})
+    data = {f"{name}/K": T, "p/atm": bar / 1.01325}
+    held = formula(
+        f"p = a + b * {name}", "", data, units=units, hold_from=str(first.save(tmp_path))
+    )
+    assert ("other-units" in codes(held.result)) == warned
+    assert (held.result["statistics"]["p"]["aad"] < 1e-9) != warned

@@ -18,7 +18,7 @@ from fitkit.data.extract.values import units_setting
 from fitkit.data.ledger.tables import counted, why_unusable
 from fitkit.data.reshape.titles import speaks_of_gauge
 from fitkit.data.tables.header_names import LABELS
-from fitkit.data.tables.header_words import UNKNOWN, remark_in_words, why_never
+from fitkit.data.tables.header_words import UNKNOWN, remark_in_words, why_never, why_only_related
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.margins import COLUMN_HEADING, CONDITIONS, is_unnamed_value
 from fitkit.data.tables.table import Column, Table
@@ -137,6 +137,8 @@ def _advice_on(view: TableView, name: str) -> tuple[str, list[str]]:
     offered = []
     for column in near[:4]:
         cause = why_never(quantity, column.heading.text)
+        if not view.needs.read_as(name).is_column:
+            cause = cause or why_only_related(quantity, column.heading.text)
         if cause:
             clauses.append(f"Column {column.title} is not the {words}: {cause[0]} {cause[1]}")
             continue
@@ -167,7 +169,9 @@ def _advice_on_function(view: TableView, name: str) -> str:
     if not unknown:
         return f"An input must be a column. Write {name} in the formula of the model expression."
     advice = f"In {name}, {listed(unknown)} is no column."
-    if any(map(is_unit, unknown)):
+    if {"R", "e"} & set(unknown):
+        advice += " The constants R and e belong on the right side."
+    elif any(map(is_unit, unknown)):
         advice += " Leave a unit out there, and choose it in a table [units]."
     return advice
 

@@ -1,7 +1,6 @@
 """The values of a column, and the amounts in a config, in the unit that fitkit works in."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,9 +10,9 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.quantities import QUANTITIES, VOLUME, Quantity
 from fitkit.core.unit_readings import tidy
-from fitkit.core.units import NeedsMolarMass, convert, fits, split_amount
+from fitkit.core.units import NeedsMolarMass, convert, fits, is_same_unit, split_amount
 from fitkit.data.extract.columns import TableView, is_volume, toml_key
-from fitkit.data.tables.header_words import why_never
+from fitkit.data.tables.header_words import why_never, why_only_related
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.table import Column
 from fitkit.physics.temperature_scales import its90_from_ipts68
@@ -116,6 +115,9 @@ def _read_quantity(
     view: TableView, quantity: Quantity, column: Column, file_unit: str
 ) -> ColumnValues:
     name = quantity.name
+    cause = why_only_related(name, column.heading.text)
+    if cause:
+        raise InputError(cause[0], place=column_place(view, column), hint=cause[1])
     if quantity.unit != "1" and re.fullmatch(_NO_UNIT, file_unit):
         raise InputError(
             f"the {name} has no unit.",
@@ -179,9 +181,8 @@ def _warn_of_unit_in_name(view: TableView, name: str, column: Column, units: lis
     named = parse_header(name).unit
     if name == column.heading.text or not named or not units[0] or not fits(named, units[0]):
         return
-    with suppress(InputError):
-        if any(np.isclose(convert(1, named, unit), 1, 1e-9, 0) for unit in units):
-            return
+    if any(is_same_unit(named, unit) for unit in units):
+        return
     text = (
         f'"{name}" is column {column.title}, taken in {units[0]} and not in {named}. '
         f'To convert it, add a table [units] with {toml_key(name)} = "{named}".'

@@ -10,7 +10,8 @@ from fitkit.core.units import is_unit
 _FACTOR = (
     r"(?:(?:coverage factor,? )?\bk\s*[=≈]\s*|coverage factor (?:of |is )?)"
     r"(?P<k>[1-9](?:[.,]\d+)?)(?!\d)"
-    r"|(?<![\d.])(?P<sigmas>[123])\s?(?:σ|sigma\b)"
+    r"|(?<![\d.^])(?<!1e)(?<!10[-−])(?<![e^][-−+])"  # but no power of ten before a σ
+    r"(?P<sigmas>[123])\s?(?:σ|sigma\b)"
 )
 # "95 %", "0.95 level of confidence", "level of confidence = 0.95"
 _PERCENT = r"(?<![\d.])(?P<percent>(?:68|9[059])(?:\.\d+)?)\s?%"

@@ -82,6 +82,9 @@ _ISENTROPIC = re.compile(
     r"(?i)isentr|adiabat|(?<![a-z])(?:kappa|beta|chi|[κβχk])[\s_(\[]*s(?![a-z])"
 )
 _ISOCHORIC = re.compile(r"(?i)isochor|const\w*\.? vol|(?<![a-z])c[\s_(\[]*v(?![a-z])")
+# "LNG" and "LN2" are liquefied gases.
+_LOGARITHM = re.compile(r"\W*(?:[Ll](?:n|g|og)(?![a-zA-Z]{2})|L(?:N|OG|OG10) ?\()")
+_KINEMATIC = re.compile(r"(?i:kinemat|stokes)|(?<![a-z])cSt")
 _UNALTERABLE = {
     "heat_capacity": (
         _ISOCHORIC,
@@ -129,6 +132,16 @@ def why_never(quantity: str, header: str) -> tuple[str, str] | None:
         return None
     pattern, problem, remedy = _UNALTERABLE[quantity]
     return (problem, remedy) if pattern.search(header) else None
+
+
+def why_only_related(quantity: str, header: str) -> tuple[str, str] | None:
+    """As `why_never`, for a column that a formula may still take as it stands."""
+    hint = 'The models "expression" and "polynomial" fit any column.'
+    if _LOGARITHM.match(header):
+        return "it holds logarithms.", f"Give the values themselves. {hint}"
+    if quantity == "viscosity" and _KINEMATIC.search(header):
+        return "it holds kinematic viscosities.", f"Multiply them by the density. {hint}"
+    return None
 
 
 def remark_in_words(remark: str, alteration: str) -> str:

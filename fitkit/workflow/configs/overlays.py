@@ -70,7 +70,10 @@ def inheriting(table: Toml, key: str, given: Toml, own: Toml, folder: ConfigFold
             parameters[name] = dict(as_table(parameters[name]))
             parameters[name].pop("value", None)
     model = model | _inherited_options(model, given["model"], key, folder)
-    return {"units": given.get("units", {})} | table | {"model": model, "parameters": parameters}
+    units = table.get("units", {})
+    if isinstance(units, dict):
+        units = given.get("units", {}) | units
+    return table | {"units": units, "model": model, "parameters": parameters}
 
 
 def _with_declarations(parameters: Toml, given: Toml, has_data: bool) -> Toml:

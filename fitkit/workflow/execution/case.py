@@ -7,14 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from fitkit.config.fluid import resolve_fluid
 from fitkit.config.parameter_set import ParameterSet
 from fitkit.config.run import REFERENCES, UncertaintySpec
 from fitkit.config.section import validated
 from fitkit.config.toml import parse_toml
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
-from fitkit.core.fluids import Fluid, is_same_compound, known_fluid
 from fitkit.core.ledger import LedgerEntry
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
@@ -32,6 +30,7 @@ from fitkit.workflow.execution.loading import load_datasets
 from fitkit.workflow.execution.open_options import with_open_options
 from fitkit.workflow.execution.origins import mismatch_notices
 from fitkit.workflow.execution.parameters import held_factor, set_values, settings_of
+from fitkit.workflow.execution.set_notices import other_fluid_notices, other_unit_notices
 
 
 @dataclass(frozen=True)
@@ -171,7 +170,8 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
         data, _ = load_datasets(job, needs, model.fluid, revision)
     notices = data.notices
     for given in sets.values():
-        notices += _other_fluid_notices(fluid, given)
+        notices += other_fluid_notices(fluid, given)
+        notices += other_unit_notices(model, given)
     notices += fluid_notices(model.fluid, (*model.fluid_constants, *constants))
     model, observations = linked_for_data(model, config.parameters, data.observations)
 
@@ -207,19 +207,6 @@ def _named_sets(job: Job) -> dict[str, ParameterSet]:
         if path:
             sets[key] = validated(ParameterSet, parse_toml(job.file(path)), path)
     return sets
-
-
-def _other_fluid_notices(ours: Fluid | None, given: ParameterSet) -> list[Notice]:
-    """A warning if a set is for another fluid. Its name is not looked up in the library."""
-    if not (ours and ours.name and given.fluid):
-        return []
-    if isinstance(given.fluid, str):
-        theirs = known_fluid(given.fluid) or Fluid(given.fluid)
-    else:
-        theirs = resolve_fluid(given.fluid)
-    if not theirs.name or ours.name == theirs.name or is_same_compound(ours, theirs):
-        return []
-    return [Notice("other-fluid", f"Values made for {theirs.name} are used for {ours.name}.")]
 
 
 def _prior_count(case: Case) -> int:

@@ -1,0 +1,48 @@
+"""Warnings that a config takes its values from a set for another fluid, or in other units."""
+
+from fitkit.config.fluid import resolve_fluid
+from fitkit.config.parameter_set import ParameterSet
+from fitkit.core.equation.nodes import names_in
+from fitkit.core.equation.parser import parse_function
+from fitkit.core.fluids import Fluid, is_same_compound, known_fluid
+from fitkit.core.notices import Notice
+from fitkit.core.units import fits, is_same_unit
+from fitkit.data.extract.columns import toml_key
+from fitkit.models.base import Model
+
+
+def other_fluid_notices(ours: Fluid | None, given: ParameterSet) -> list[Notice]:
+    """A warning if a set is for another fluid. Its name is not looked up in the library."""
+    if not (ours and ours.name and given.fluid):
+        return []
+    if isinstance(given.fluid, str):
+        theirs = known_fluid(given.fluid) or Fluid(given.fluid)
+    else:
+        theirs = resolve_fluid(given.fluid)
+    if not theirs.name or ours.name == theirs.name or is_same_compound(ours, theirs):
+        return []
+    return [Notice("other-fluid", f"Values made for {theirs.name} are used for {ours.name}.")]
+
+
+def other_unit_notices(model: Model, given: ParameterSet) -> list[Notice]:
+    """A warning for each column that a set's values take in another unit, under any name."""
+    columns = [name for name in model.units if name in _column_names(model)]
+    notices = []
+    for name in columns:
+        ours = model.units[name]
+        namesakes = [name] if name in given.units else given.units.keys() - set(columns)
+        theirs = [given.units[each] for each in sorted(namesakes) if fits(given.units[each], ours)]
+        if theirs and not any(is_same_unit(unit, ours) for unit in theirs):
+            message = (
+                f"The values that it starts from or holds were made with {theirs[0]}, and {name} "
+                f'is in {ours} here. Under [units], write {toml_key(name)} = "{theirs[0]}".'
+            )
+            notices.append(Notice("other-units", message))
+    return notices
+
+
+def _column_names(model: Model) -> set[str]:
+    """The model's inputs and outputs, and the columns within a left side."""
+    names = model.needs().names
+    sides = filter(None, map(parse_function, names))
+    return {*names, *(name for side in sides for name in names_in(side))}
