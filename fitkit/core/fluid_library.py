@@ -14,6 +14,7 @@ Done = TypeVar("Done")
 # By the library's docs. Its other methods are compilations that mix the two kinds.
 _ESTIMATED = ("JOBACK", "WILSON_JASPERSON", "FEDORS", "PSI4_2022A")
 _MEASURED = ("HEOS", "IUPAC", "MATTHEWS", "CRC", "PD", "WEBBOOK", "CCCBDB", "MULLER", "POLING")
+_DIPOLES_DIFFER = 0.2  # debye
 
 _POLING = "Poling, The Properties of Gases and Liquids, 5th edition, McGraw-Hill (2001)"
 _MAGALHAES = "Magalhães, Lito, Da Silva and Silva, J. Supercrit. Fluids 76, 94 (2013)"
@@ -147,7 +148,8 @@ def _constants_of(cas: str, compound: Compound | None, names: Sequence[str]) -> 
             values[name], origins[name] = getattr(known, name), known.origins[name]
         elif name != "molar_mass":
             values[name], method = _best_value(name, cas)
-            origins[name] = Origin(f"{source}, {method}", _is_estimate(method))
+            rival = _rival_dipole(cas, values[name]) if name == "dipole_moment" else ""
+            origins[name] = Origin(f"{source}, {method}", _is_estimate(method), rival)
         elif compound:
             values[name], origins[name] = compound.molar_mass, Origin(f"{source}, formula")
     return Fluid(**values, origins=origins)
@@ -169,6 +171,17 @@ def _best_value(name: str, cas: str) -> tuple[float | None, str]:
         if value is not None and least <= value <= most:
             return float(1 / value if name == "critical_density" else value), method
     return None, ""
+
+
+def _rival_dipole(cas: str, value: float | None) -> str:
+    """Compilations give that of one conformer, or a mean, or that in a solvent."""
+    from chemicals import dipole
+
+    for method in dipole.dipole_moment_methods(cas):
+        other = dipole.dipole_moment(cas, method=method)
+        if method in _MEASURED and value is not None and abs(other - value) > _DIPOLES_DIFFER:
+            return f"{other:g} D ({method})"
+    return ""
 
 
 def _is_estimate(method: str) -> bool | None:

@@ -41,10 +41,14 @@ _REFRIGERANT_PREFIX = re.compile(
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a constant comes from, and whether it is an estimate; None if the source is silent."""
+    """Where a constant comes from, and whether it is an estimate; None if the source is silent.
+
+    `rival` is a quite different value that the library also has, with its method.
+    """
 
     source: str
     estimate: bool | None = False
+    rival: str = ""
 
 
 FROM_CONFIG = Origin("config")

@@ -57,6 +57,9 @@ def lennard_jones_aad(sigma, epsilon):
         "name,sigma,r_m,epsilon,n,m\nmine,3.405,3.82,119.8,12,6\n",
         "name,sigma,epsilon\nmine,3.405ᵃ,119.8\nC2H4,4.163,224.7\nkrypton,3.6,171\n",
         "Gas,ref,sigma,epsilon\nKr,other,3.6,171\n〃,more,3.7,160\nArgon (Ar),mine,3.405,119.8\n",
+        'name,sigma,epsilon,comment\nmine,3.405,119.8,"from Table 9-6"\nO₂,3.467,106.7,\n',
+        "Pair,ref,sigma,epsilon\nAr-Ar,mine,3.405,119.8\nAr-Kr,other,3.5,143\n",
+        "Table 2. Lennard-Jones (12-6) sets of argon\nname,sigma,epsilon\nmine,3.405,119.8\n",
         "name,σ,ε/k\n,nm,K\nmine,0.3405,119.8\n",
         "name,sigma (pm),epsilon (eV)\nmine,340.5,0.01032357\n",
         "gas,author,sigma/A,eps/k/K\nKr,other,3.6,171\n,more,3.7,160\nAr,mine,3.405,119.8\n",
@@ -98,6 +101,7 @@ def test_each_row_keeps_its_own_potential(tmp_path):
         ("name,sigma,epsilon,n\nx,3.3,150,5\n", "line 2: n: 5 is outside its bounds"),
         ("name,potential,sigma,epsilon,core\nx,LJ,3.3,150,0.1\n", "no such parameter"),
         ("NAME,SIGMA,EPSILON,N\nx,3.3,150,18\n", "number of points or the exponent"),
+        ("potential,sigma,epsilon,n\nMie 9-6,3.3,150,18\n", "n is 18, but the words say 9"),
         ("gas,sigma,epsilon\nKr,3.6,171\n", "for Kr, and the fluid is argon"),
     ],
 )
@@ -113,6 +117,9 @@ def test_a_faulty_table_is_refused(tmp_path, table, message):
         "name,form,sigma,epsilon\nx,(6-18),3.28,160\n",
         "Source,sigma,epsilon,Other parameters\nx,3.28,160,n = 18\n",
         "Table 9-6. The Lennard-Jones 18-6 potential\nname,sigma,epsilon\nx,3.28,160\n",
+        "Force constants for the (18,6) potential\nname,sigma,epsilon\nx,3.28,160\n",
+        "Gas,sigma,epsilon\nAr (18-6),3.28,160\n",
+        "Potential,Gas,sigma,epsilon\n18-6,Ne,2.7,47\n,Ar,3.28,160\n",
         "name,sigma,epsilon,λr,λa\nx,3.28,160,18,6\n",
     ],
 )
@@ -128,6 +135,9 @@ def test_a_row_may_say_its_potential_in_words(tmp_path, table):
         (",Type", "x,3.44,123.2,exp-6"),
         (",potential", "x,3.3,150,Mie"),
         (",potential", "x,3.3,150,my own"),
+        (",potential", "x,3.3,150,LJ 12-6-4"),
+        (",potential", "x,3.3,150,LJ with a cut-off"),
+        ("", "Vrabec LJTS,3.39,137.9"),
         (",n,m", "x,3.3,150,14,7"),
         (",γ", "x,3.44,123.2,14"),
         ("", "Kihara,,\nx,3.3,147"),
@@ -138,6 +148,26 @@ def test_a_row_of_another_potential_is_never_scored_as_lennard_jones(tmp_path, h
     comparison = compare(tmp_path, ARGON, table)
     assert set(rows(comparison)) == {"refit", "plain"}
     assert codes(comparison.result) == {"set-left-out"}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "potential,sigma,epsilon\n18-6,3.3,160\n,3.4,120\n",
+        "name,sigma,epsilon\na,3.4,120\nb*,3.16,69.4\n* square-well potential\n",
+        "name,sigma,epsilon\na,3.5,95\nNote: for the Lennard-Jones 9-6 potential\n",
+        "name,sigma,epsilon\nMie 18-6,,\na,3.3,160\nfrom viscosity,,\nb,3.25,165\n",
+        "Lennard-Jones parameters of krypton\nname,sigma,epsilon\na,3.6,171\n",
+    ],
+)
+def test_a_row_that_may_be_of_another_potential_or_fluid_warns(tmp_path, table):
+    assert "set-assumed" in codes(compare(tmp_path, ARGON, table).result)
+
+
+def test_a_dipole_on_which_the_library_is_divided_warns():
+    data = pd.DataFrame({"T/K": [400, 450, 500, 550], "B/(cm3/mol)": [-650, -480, -370, -290]})
+    run = fitkit.fit({"fluid": "1,2-dichloroethane", "model": {"name": "stockmayer"}}, data)
+    assert "also has 1.8 D" in str(run.result["warnings"])
 
 
 def test_a_blank_third_parameter_is_not_the_configs(tmp_path):

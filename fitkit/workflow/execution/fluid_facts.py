@@ -28,6 +28,14 @@ def fluid_notices(fluid: Fluid, needed: tuple[str, ...]) -> list[Notice]:
     """
     notices = [fluid.taken_as] if fluid.taken_as else []
     for name, constant in stored_constants(fluid).items():
+        rival = fluid.origins.get(name, FROM_CONFIG).rival
+        if rival and name in needed:
+            message = (
+                f"The {name.replace('_', ' ')} of {fluid.name} is taken as {constant.value:.6g} "
+                f"{constant.unit} ({constant.origin}), but the library also has {rival}. "
+                f"Give the right {name} in a [fluid] table."
+            )
+            notices.append(Notice(ESTIMATED, message))
         if not constant.value:  # a dipole that symmetry forbids
             continue
         if constant.estimate is False or (constant.estimate is None and name not in needed):

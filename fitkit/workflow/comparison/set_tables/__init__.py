@@ -13,13 +13,20 @@ from fitkit.core.files import InputFile
 from fitkit.core.notices import Notice
 from fitkit.core.units import parse_amount
 from fitkit.data.readers import read_tables
+from fitkit.data.tables.margins import Margins
 from fitkit.data.tables.table import Table
 from fitkit.models.base import Model
 from fitkit.workflow.comparison.given_sets import check_whole
 from fitkit.workflow.comparison.host import Host
 from fitkit.workflow.comparison.set_tables.columns import parameter_named, sort_columns
-from fitkit.workflow.comparison.set_tables.forms import OtherPotential, form_of, thirds_of
-from fitkit.workflow.comparison.set_tables.rows import SetRow, is_of_fluid, set_rows
+from fitkit.workflow.comparison.set_tables.forms import OtherPotential, doubts_of, form_of
+from fitkit.workflow.comparison.set_tables.mentions import thirds_of
+from fitkit.workflow.comparison.set_tables.rows import (
+    SetRow,
+    is_about_other_fluid,
+    is_of_fluid,
+    set_rows,
+)
 from fitkit.workflow.execution.parameters import parameter_problems, set_values
 from fitkit.workflow.execution.spellings import MINIMUM, by_own_names
 
@@ -41,18 +48,33 @@ def read_sets(file: InputFile, host: Host) -> tuple[list[tuple[str, ParameterSet
     for part in table.left_out:
         message = f"{file.name}, line {listed(part.lines)} is no set: it is {part.reason}."
         notices.append(Notice("rows-skipped", message))
-    title = " ".join(table.margins.titles) if table.margins else ""
+    margins = table.margins or Margins()
+    title = " ".join(margins.titles)
+    around = [*margins.titles, *margins.footnotes, table.sheet or ""]
     sets = []
     for row in rows:
         try:
             form, amounts = form_of(host, row, columns.values.keys(), title)
             sets.append((row.labels["name"], _parameter_set(host, row, form, amounts)))
+            doubts = list(doubts_of(host, row, form["name"], amounts.get("n", ""), around))
+            if not row.fluid and is_about_other_fluid(title, host.model.fluid):
+                doubts.append(f"the title does not speak of {host.model.fluid.name}")
+            if doubts:
+                notices.append(_assumed(row, form["name"], doubts))
         except OtherPotential as error:
             message = f"{row.labels['name']} ({row.place}) is left out: {error}"
             notices.append(Notice("set-left-out", message))
         except InputError as error:
             raise InputError(str(error).removeprefix("parameters."), place=row.place) from None
     return sets, notices
+
+
+def _assumed(row: SetRow, form: str, doubts: list[str]) -> Notice:
+    message = (
+        f"{row.labels['name']} ({row.place}) is scored as {form}, but {', and '.join(doubts)}. "
+        'Columns "potential" and "fluid" settle it.'
+    )
+    return Notice("set-assumed", message)
 
 
 def _only_table(file: InputFile) -> Table:

@@ -30,7 +30,7 @@ _OF_POTENTIALS = {
 _LABELS = {
     "name": "name|set|label|id|parameterset",
     "potential": "(pair)?potential(function|type|form|model)?|model|form",
-    "fluid": "fluid|gas|compound|substance|species|molecule",
+    "fluid": "fluid|gas|compound|substance|species|molecule|pair|system",
     "citation": "ref(erence)?s?|source|authors?|citation|doi",
     "fitted_to": "fittedto|property|data|from",
 }

@@ -1,26 +1,23 @@
 """Which pair potential a row of a table of sets belongs to."""
 
-import re
-from collections.abc import Collection
-from functools import cache
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from fitkit.config.toml import Toml
 from fitkit.core.errors import InputError, suggest
 from fitkit.core.fluids import name_key
 from fitkit.core.units import parse_amount
-from fitkit.models import builtin_models
-from fitkit.models.base import Model
 from fitkit.workflow.comparison.host import Host
-from fitkit.workflow.comparison.set_tables.rows import SetRow
-
-PLAINEST = "lennard-jones"
-_HFD_B = "hfd-b"
-_SHORT_NAMES = {"lj": PLAINEST, "sw": "square-well", "hfdb": _HFD_B}
-_UNKNOWN_FORMS = re.compile(
-    r"\bexp\W?6|buckingham|morse|hard.sphere|maitland|hfd(?!\W?b\b)|\w-6-8\b", re.IGNORECASE
+from fitkit.workflow.comparison.set_tables.mentions import (
+    HFD_B,
+    PLAINEST,
+    exponents_in,
+    forms_in,
+    is_only_a_name,
+    third_parameters,
+    thirds_of,
+    unknown_form_in,
 )
-_EXPONENTS = re.compile(r"(?<![\d.])(\d\d?(?:\.\d+)?) ?[-–,:] ?(\d\d?)(?![\d.])")  # as in "LJ 9-6"
+from fitkit.workflow.comparison.set_tables.rows import SetRow
 
 
 class OtherPotential(InputError):
@@ -36,7 +33,7 @@ def form_of(
     """
     amounts = dict(row.amounts)
     own = {"name": host.model.name}
-    stated = row.labels.get("potential", "")
+    stated = row.labels.get("potential") or row.potential_above
     if name_key(stated) == name_key(host.model.name):
         return own, amounts
     if host.model.unlinked.pair_potential() is None:
@@ -45,49 +42,82 @@ def form_of(
         return own, amounts
 
     name, exponents = _named_in(stated or " / ".join(row.words))
-    if not (stated or name or exponents) and len(_forms_in(title)) == 1:
-        name, exponents = _named_in(re.sub(r"(?i)table\s*[\d.–-]+", "", title))
-    if stated and not (name or exponents):
-        hint = suggest(stated, [*third_parameters(), _HFD_B])
+    if not (stated or name or exponents) and _mentions(title) == 1:
+        name, exponents = _named_in(title)
+        exponents = {} if "n" in amounts else exponents
+    if stated and not ((name or exponents) and is_only_a_name(stated)):
+        hint = suggest(stated, [*third_parameters(), HFD_B])
         raise OtherPotential(f'there is no potential "{stated[:60]}".', hint=hint)
-    amounts = exponents | amounts
+    amounts = _with_exponents(amounts, exponents)
     if parse_amount(amounts.pop("attraction", 6), "1") != 6:
-        raise OtherPotential("fitkit's potentials attract with the sixth power of the distance.")
+        raise OtherPotential("its m, taken as the exponent of the attraction, is not 6.")
     if name in ("", PLAINEST) and parse_amount(amounts.get("n", 0), "1") == 12:
         name = PLAINEST
         del amounts["n"]
-    if name == _HFD_B:
+    if name == HFD_B:
         return {"name": "lambda-int", "collision_integral": name}, amounts
     if not name or (name == PLAINEST and "n" in amounts):  # "LJ 18-6" is Mie's
         name = _by_third_parameter(host, amounts, columns)
     return {"name": name}, amounts
 
 
+def doubts_of(host: Host, row: SetRow, form: str, n: str, margins: Sequence[str]) -> Iterator[str]:
+    """Reasons why a row may be of another potential than the `form` and `n` that were taken.
+
+    Args:
+        host: The fit that it is compared with.
+        row: The row.
+        form: The name of the model that it got.
+        n: The exponent that it got, or "".
+        margins: The table's titles, its footnotes and the name of its sheet.
+    """
+    if row.labels.get("potential") or host.model.unlinked.pair_potential() is None:
+        return
+    if row.potential_above:
+        yield f'its potential is blank, and "{row.potential_above}" stands above'
+        return
+    own_words = " / ".join(row.words)
+    if _mentions(own_words) or _given(row.amounts) & set(third_parameters().get(form, ())):
+        return
+    for text in (*margins, *row.subheadings):
+        other_forms = forms_in(text) - {form, PLAINEST if n else form}
+        exponent = float(exponents_in(text).get("n", n or 12))
+        if other_forms or unknown_form_in(text) or exponent != float(n or 12):
+            yield f'the table also says "{text[:60]}"'
+            return
+    if third_parameters().get(form) and not any(map(_mentions, margins)):
+        yield f"it names no potential, and gives no {third_parameters()[form][0]}"
+
+
+def _mentions(text: str) -> int:
+    """How many potentials a text speaks of."""
+    return len(forms_in(text)) + bool(unknown_form_in(text)) or bool(exponents_in(text))
+
+
 def _named_in(text: str) -> tuple[str, dict[str, str]]:
     """The form that a text names, or "", and the exponents that it gives."""
-    unknown = _UNKNOWN_FORMS.search(text)
+    unknown = unknown_form_in(text)
     if unknown:
-        raise OtherPotential(f'fitkit has no potential "{unknown[0]}".')
-    exponents = {}
-    for pair in _EXPONENTS.findall(text):
-        softer, harder = sorted(pair, key=float)
-        if 4 <= float(softer) <= 8 and float(softer) < float(harder):
-            exponents = {"n": harder, "attraction": softer}
-    found = _forms_in(text)
-    return min(found, key=lambda name: (name == PLAINEST, name), default=""), exponents
+        raise OtherPotential(f'fitkit has no potential "{unknown}".')
+    name = min(forms_in(text), key=lambda name: (name == PLAINEST, name), default="")
+    return name, exponents_in(text)
 
 
-def _forms_in(text: str) -> set[str]:
-    words = [name_key(word) for word in re.findall(r"[^\W\d_]+", text)]
-    candidates = {*words, *map("".join, pairwise(words))}
-    names = {name_key(name): name for name in third_parameters()} | _SHORT_NAMES
-    found = {name for key, name in names.items() if key in candidates}
-    return found | set(_UNKNOWN_FORMS.findall(text))
+def _with_exponents(amounts: Mapping[str, str], exponents: Mapping[str, str]) -> dict[str, str]:
+    for name in exponents.keys() & amounts.keys():
+        given = parse_amount(amounts[name], "1")
+        if given != float(exponents[name]):
+            raise InputError(f"{name} is {given:g}, but the words say {exponents[name]}.")
+    return {**exponents, **amounts}
+
+
+def _given(amounts: Collection[str]) -> set[str]:
+    return {name.partition("_")[0] for name in amounts}  # core_radius gives the core
 
 
 def _by_third_parameter(host: Host, amounts: Collection[str], columns: Collection[str]) -> str:
     own_thirds = set(thirds_of(host.model.unlinked))
-    given = {name.partition("_")[0] for name in amounts}  # core_radius gives the core
+    given = _given(amounts)
     if given & own_thirds:
         return host.model.name
     if "gamma" in given:  # papers give that letter to the third parameter of several forms
@@ -98,23 +128,3 @@ def _by_third_parameter(host: Host, amounts: Collection[str], columns: Collectio
     is_left_blank = own_thirds & set(columns)
     is_lacking = own_thirds & set(host.case.free_names)
     return PLAINEST if is_left_blank or is_lacking else host.model.name
-
-
-@cache
-def third_parameters() -> dict[str, list[str]]:
-    """For each model that is a potential and no more, its parameters besides σ and ε/k."""
-    thirds = {}
-    for name, kind in builtin_models().items():
-        model = kind(kind.example_options())
-        potential = model.pair_potential()
-        if potential and potential.form == name:
-            thirds[name] = thirds_of(model)
-    return thirds
-
-
-def thirds_of(model: Model) -> list[str]:
-    """The parameters of a model's potential besides σ and ε/k."""
-    potential = model.pair_potential()
-    pair = (potential.sigma, potential.epsilon) if potential else ()
-    of_potential = [each for each in model.parameters if each.of_potential and not each.series]
-    return [each.name for each in of_potential if each.name not in pair]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from fitkit.workflow.comparison.set_tables.columns import NUMBER_WITH_MARK, SetC
 _NO_VALUE = re.compile(r'[-–—.…"〃”]*|n/?a|do\.|ditto', re.IGNORECASE)
 # Such as "n = 18" or "μ = 1.85 D", in a column of words.
 _ASSIGNMENT = re.compile(r"([^\W\d][\w*]*)\s*=\s*([-+]?[\d.]+[^,;=]*?)(?=$|[,;]|\s+\S+\s*=)")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_ISOMER = re.compile(r"(.+) \((n|i|iso|neo|sec|tert|cyclo|cis|trans|[omp]|ortho|meta|para)-?\)$")
+_LIKE_PAIR = re.compile(r"^(.+?) ?[-–+] ?\1$")  # as in "Ar-Ar"
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class SetRow:
         words: Its name and its other words, with the subheading above it.
         amounts: Its values by parameter, as text with the unit.
         fluid: The fluid that it is said to be for, or "".
+        potential_above: Where its cell for the potential is blank, the last one above that is not.
+        subheadings: All that stand above it.
     """
 
     place: str
@@ -34,6 +40,8 @@ class SetRow:
     words: list[str]
     amounts: dict[str, str]
     fluid: str
+    potential_above: str
+    subheadings: list[str]
 
 
 def set_rows(
@@ -42,12 +50,15 @@ def set_rows(
     """Every row. `parameter_named` gives the parameter that a symbol means, or ""."""
     subheadings = _subheadings(table)
     rows = []
-    fluid = heading = ""
+    passed: list[str] = []
+    fluid = heading = potential = ""
     for row in range(len(table)):
+        passed = [*passed, *subheadings.get(row, ())]
         for text in subheadings.get(row, ()):
             fluid, heading = (text, heading) if _is_fluid(text) else (fluid, text)
         labels = {key: _text(column.labels()[row]) for key, column in columns.labels.items()}
         fluid = labels.get("fluid") or fluid  # it is often written only in its first row
+        potential = labels.get("potential") or potential
         amounts = _amounts(table, row, columns)
         words = []
         for column in columns.words:
@@ -58,9 +69,11 @@ def set_rows(
         if words and "name" not in labels and columns.words[0].position == 1:
             names.insert(0, words[0])
         own = labels.get("name") or (words[0] if words else "")
-        words = [labels.get("name", ""), *words, heading]
+        words = [labels.get("name", ""), *words, heading, fluid.partition("(")[2]]
         labels["name"] = next(filter(None, names), f"line {table.lines[row]}")
-        rows.append(SetRow(table.at(row), labels, words, amounts, own if _is_fluid(own) else fluid))
+        own_fluid = own if _is_fluid(own) else fluid
+        above = "" if labels.get("potential") else potential
+        rows.append(SetRow(table.at(row), labels, words, amounts, own_fluid, above, passed))
     return rows
 
 
@@ -68,16 +81,26 @@ def is_of_fluid(row: SetRow, fluid: Fluid) -> bool:
     """Whether a row names no fluid, or this one, perhaps as "Argon (Ar)" or by its formula."""
     if not row.fluid:
         return True
-    without_marks = row.fluid.rstrip("*†‡ᵃᵇᶜᵈ")
-    for name in (without_marks, without_marks.partition(" (")[0]):
+    without_marks = row.fluid.translate(_SUBSCRIPTS).rstrip("*†‡ᵃᵇᶜᵈ")
+    whole = _LIKE_PAIR.sub(r"\1", _ISOMER.sub(r"\2-\1", without_marks))
+    for name in (whole, whole.partition(" (")[0]):
         mass = None if known_fluid(name) else formula_mass(name)
         if is_name_of(name, fluid) or (mass and np.isclose(mass, fluid.molar_mass or 0, 1e-4, 0)):
             return True
     return False
 
 
+def is_about_other_fluid(text: str, fluid: Fluid) -> bool:
+    """Whether a title names fluids, and this one is not among them."""
+    words = re.findall(r"[\w-]+", text.translate(_SUBSCRIPTS))
+    phrases = [*words, *map(" ".join, pairwise(words))]
+    named = [phrase for phrase in phrases if len(phrase) > 2 and known_fluid(phrase)]
+    return bool(named) and not any(is_name_of(phrase, fluid) for phrase in phrases)
+
+
 def _is_fluid(text: str) -> bool:
     """A name of our table, or a formula with a count in it. "HCB" is more likely three authors."""
+    text = text.translate(_SUBSCRIPTS)
     has_count = sum(formula_atoms(text).values()) > len(formula_atoms(text)) > 1
     return len(text) > 1 and (bool(known_fluid(text)) or has_count)
 
@@ -88,7 +111,11 @@ def _subheadings(table: Table) -> dict[int, list[str]]:
     for statement in table.margins.statements if table.margins else ():
         if statement.heading == SUBHEADING:
             row = int(np.searchsorted(table.lines, statement.line))
-            found.setdefault(row, []).append(statement.value)
+            texts = found.setdefault(row, [])
+            if texts and texts[-1].count("(") > texts[-1].count(")"):  # cut at the comma of (18,6)
+                texts[-1] += f",{statement.value}"
+            else:
+                texts.append(statement.value)
     return found
 
 
