@@ -103,3 +103,8 @@ class Plot:
 
 
 Exhibit = ReportTable | Plot
+
+
+def as_lines(text: str | Sequence[str]) -> list[str]:
+    """A model's equations as a list. A user's model may give its only one as plain text."""
+    return [text] if isinstance(text, str) else list(text)

@@ -10,7 +10,7 @@ from fitkit.config.section import Section
 from fitkit.core.equation.algebra import evaluate
 from fitkit.core.equation.equation import Equation, Step, sides_of
 from fitkit.core.equation.nodes import Call, Name, Node, Number, names_in, substituted
-from fitkit.core.equation.parser import parse, parse_function
+from fitkit.core.equation.parser import names_within, parse, parse_function
 from fitkit.core.equation.typeset import as_latex, latex_name
 from fitkit.core.errors import InputError
 from fitkit.models.base import Model, Output, Parameter
@@ -84,7 +84,7 @@ class Expression(Model):
         right = substituted(written, {name: CONSTANTS[name] for name in self._constants})
         self.formula = Equation((Step.of(output, right),))
         left = parse_function(output)
-        self._check_names(inputs, left)
+        self._check_names(inputs)
 
         own = [name for name in self.declared if name in self.formula.names]
         linear = self.formula.linear_among(own)
@@ -115,15 +115,14 @@ class Expression(Model):
     def remarks(self) -> Sequence[str]:
         """What the constants are, and the unit of a column that stands within the left side."""
         remarks = [f"{name} is {_MEANINGS[name]}." for name in self._constants]
-        left = parse_function(self.options.output)
-        for name in names_in(left) if left else ():
+        for name in names_within(self.options.output):
             if self.units.get(name):
                 remarks.append(f"In {self.options.output}, {name} is in {self.units[name]}.")
         return remarks
 
-    def _check_names(self, inputs: Sequence[str], left: Node | None) -> None:
+    def _check_names(self, inputs: Sequence[str]) -> None:
         output = self.options.output
-        on_left = names_in(left) if left else []
+        on_left = names_within(output)
         if output in self.formula.names or (len(on_left) == 1 and on_left[0] in inputs):
             raise InputError(
                 f'model.formula uses its own output "{output}";',

@@ -10,7 +10,7 @@ from fitkit.core.equation.algebra import evaluate
 from fitkit.core.equation.equation import Equation, Step
 from fitkit.core.equation.nodes import Name, Node, Number, call
 from fitkit.core.errors import InputError, listed
-from fitkit.core.exhibits import Exhibit
+from fitkit.core.exhibits import Exhibit, as_lines
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
 from fitkit.core.quantities import Quantity
@@ -57,8 +57,8 @@ class LinkedModel(Model):
         if self.group_input:
             for name, output in inner.outputs.items():
                 self.outputs[name] = replace(output, inputs=(*output.inputs, self.group_input))
-        self.equations = [*_as_list(inner.equations), *self._tie_texts()]
-        self.latex = _as_list(inner.latex)
+        self.equations = [*as_lines(inner.equations), *self._tie_texts()]
+        self.latex = as_lines(inner.latex)
         if self.latex and links.ties.steps:
             self.latex += links.ties.latex()
 
@@ -249,7 +249,3 @@ class LinkedModel(Model):
         """The model's own, unless a link touches it."""
         linked = {*self._links.texts, *self._links.grouped} & set(self._inner.names)
         return None if linked else self._inner.pair_potential()
-
-
-def _as_list(lines: str | Sequence[str]) -> list[str]:
-    return [lines] if isinstance(lines, str) else list(lines)

@@ -28,7 +28,7 @@ def second_virial(power: int = 3) -> Curve:
 
         B* = Σ β_j T*^(−(2j+1)/4),   β_j = −2^(j+1/2) Γ((2j − 1)/4)/(4 j!)
 
-    This is Mie's series with n = 12. As there, another `power` s gives F(s).
+    This is Mie's series with n = 12. Another `power` s gives its F(s).
 
     Example:
         >>> print(f"{second_virial()(1.0):.9f}")

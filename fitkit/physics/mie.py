@@ -21,8 +21,8 @@ HARDEST = 50.0
 VISCOSITY_TABLE = Path(__file__).with_name("mie_viscosity.json")
 
 
-def second_virial(t_star: Array, n: Array, power: int = 3) -> Array:
-    """B* = F(3), with C the potential's prefactor. Another `power` s gives F(s).
+def second_virial(t_star: Array, n: Array) -> Array:
+    """B* = F(3), with C the potential's prefactor.
 
         F(s) = s ∫ (1 − exp(−u/kT)) x^(s−1) dx
              = −(s/n) Σ Γ((6j − s)/n) (C/T*)^(((n − 6) j + s)/n) / j!,   j from 0
@@ -38,14 +38,14 @@ def second_virial(t_star: Array, n: Array, power: int = 3) -> Array:
     log_t_star = np.log(t_star)
 
     def coefficient(j: Array) -> Array:
-        log_size = log_gamma((6 * j - power) / n) - log_gamma(j + 1.0)
+        log_size = log_gamma((6 * j - 3) / n) - log_gamma(j + 1.0)
         return np.asarray(np.exp(log_size + j * step * np.log(prefactor)))
 
     counts = terms_needed(1 / t_star) / step.real
     attraction = power_series(coefficient, np.exp(-step * log_t_star), counts)
-    repulsion = np.exp(log_gamma(1 - power / n))
-    scale = np.exp(power / n * (np.log(prefactor) - log_t_star))
-    return np.asarray(scale * (repulsion - power / n * attraction))
+    repulsion = np.exp(log_gamma(1 - 3 / n))
+    scale = np.exp(3 / n * (np.log(prefactor) - log_t_star))
+    return np.asarray(scale * (repulsion - 3 / n * attraction))
 
 
 def viscosity_factor(t_star: Array, n: Array) -> Array:

@@ -1,22 +1,18 @@
 """The result of one fit. This one type gives result.json and its JSON Schema."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
 from fitkit.config.run import OptimizerSpec
+from fitkit.core.exhibits import as_lines
 from fitkit.core.ledger import Fate
 from fitkit.core.notices import EDITED, Notice
 from fitkit.core.quantities import Quantity
 from fitkit.results.schema import NumberOrNone, Stored
 
 FORMAT = 1
-
-
-def as_lines(text: str | Sequence[str]) -> list[str]:
-    """A model's equations as a list. A user's model may give its only one as plain text."""
-    return [text] if isinstance(text, str) else list(text)
 
 
 def _stored_lines(value: object) -> object:

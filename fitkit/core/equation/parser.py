@@ -67,6 +67,12 @@ def parse_function(text: str) -> Call | None:
     return node if isinstance(node, Call) and names_in(node) else None
 
 
+def names_within(text: str) -> list[str]:
+    """The names in a text that `parse_function` reads, such as the p of "ln(p)"; or else none."""
+    function = parse_function(text)
+    return names_in(function) if function else []
+
+
 class _Translator:
     """Python's parser sees a placeholder for every name and number, so `lambda` is a name."""
 

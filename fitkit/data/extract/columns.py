@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from fitkit.config.dataset import DatasetSpec
-from fitkit.core.equation.nodes import names_in
-from fitkit.core.equation.parser import parse_function
+from fitkit.core.equation.parser import names_within
 from fitkit.core.errors import InputError, listed, suggest
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs
@@ -81,6 +80,13 @@ class TableView:
         columns = self._unassigned()
         return self._only(name, _by_quantity(name, columns) or self._settled(name, columns))
 
+    def has(self, name: str) -> bool:
+        """Whether a name means any column, be it one or several."""
+        try:
+            return bool(self.find(name))
+        except AmbiguousColumns:
+            return True
+
     def _settled(self, name: str, columns: list[Column]) -> list[Column]:
         """The columns that only resemble a quantity, where the model or the config vouches."""
         alterations = []
@@ -114,15 +120,15 @@ class TableView:
 
     def _is_arithmetic(self, name: str, column: Column) -> bool:
         """Whether a name is to be worked out, as p/T is, and no header, as p/kPa is."""
-        function = parse_function(name)
-        if function is None:
+        operands = names_within(name)
+        if not operands:
             return False
         heading = parse_header(name)
         if not heading.unit or not is_unit(heading.unit):
             return True
         own_unit = column.heading.unit
         if not own_unit:
-            return all(map(self.find_by_header, names_in(function)))
+            return all(map(self.find_by_header, operands))
         shares_power_of_ten = own_unit.startswith("10^") and own_unit.split()[0] == heading.unit
         si_unit = QUANTITIES[heading.quantity].unit if heading.quantity in QUANTITIES else own_unit
         return not (

@@ -34,7 +34,7 @@ def offered_properties(
         own = {}
         for name, inputs in wanted.items():
             unit = _measured_unit(view, name)
-            if unit is not None and all(_has(view, each) for each in inputs):
+            if unit is not None and all(map(view.has, inputs)):
                 own[name] = unit
         others = {name: unit for name, unit in own.items() if not QUANTITIES[name].found_as}
         offered = (others or own) | offered
@@ -63,14 +63,7 @@ def _measured_unit(view: TableView, name: str) -> str | None:
     return view.given_unit(name, column) or column.heading.unit
 
 
-def _has(view: TableView, name: str) -> bool:
-    try:
-        return bool(view.find(name))
-    except AmbiguousColumns:
-        return True
-
-
 def has_column(spec: DatasetSpec, files: Sequence[InputFile], needs: Needs, name: str) -> bool:
     """Whether any table of a dataset has a column that a formula's name would mean."""
     tables = readable(read_dataset(spec, files, needs, None))
-    return any(_has(TableView(table, spec, needs), name) for table in tables)
+    return any(TableView(table, spec, needs).has(name) for table in tables)

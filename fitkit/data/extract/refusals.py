@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from fitkit.config.dataset import DatasetSpec
-from fitkit.core.equation.nodes import names_in
-from fitkit.core.equation.parser import parse, parse_function
+from fitkit.core.equation.parser import names_within
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import FORMATS
 from fitkit.core.notices import Notice
@@ -127,7 +126,7 @@ def _advice_on_absent(
 
 def _advice_on(view: TableView, name: str) -> tuple[str, list[str]]:
     """What is amiss with the columns that come nearest to one name, and the keys that mend it."""
-    if view.needs.of_columns and _holds_columns(view, name):
+    if view.needs.of_columns and any(map(view.find, names_within(name))):
         return _advice_on_function(view, name), []
     words = name.replace("_", " ")
     table = view.table
@@ -158,14 +157,8 @@ def _advice_on(view: TableView, name: str) -> tuple[str, list[str]]:
     return _advice_on_lack(view, name), ["columns"]
 
 
-def _holds_columns(view: TableView, name: str) -> bool:
-    """Whether a name is a function, such as ln(p/kPa), of at least one column."""
-    function = parse_function(name)
-    return function is not None and any(map(view.find, names_in(function)))
-
-
 def _advice_on_function(view: TableView, name: str) -> str:
-    unknown = [part for part in names_in(parse(name)) if not view.find(part)]
+    unknown = [part for part in names_within(name) if not view.find(part)]
     if not unknown:
         return f"An input must be a column. Write {name} in the formula of the model expression."
     advice = f"In {name}, {listed(unknown)} is no column."

@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from fitkit.config.dataset import DatasetSpec
-from fitkit.core.equation.nodes import names_in
-from fitkit.core.equation.parser import parse_function
+from fitkit.core.equation.parser import names_within
 from fitkit.core.errors import InputError, suggest
 from fitkit.core.observations import Needs
 from fitkit.core.quantities import QUANTITIES
-from fitkit.data.extract.columns import AmbiguousColumns, TableView
+from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.dataset_tables import readable
 from fitkit.data.extract.selection import as_list, label_key
 from fitkit.data.tables.header_names import LABELS
@@ -63,8 +62,8 @@ def _known_names(spec: DatasetSpec, needs: Needs) -> list[str]:
     of_model = set(needs.properties)
     for inputs in needs.properties.values():
         of_model.update(inputs)
-    for left in filter(None, map(parse_function, needs.properties)):
-        of_model.update(names_in(left))
+    for name in needs.properties:
+        of_model.update(names_within(name))
     of_model.update(filter(None, [needs.group_column]))
     named_to_select_by = spec.where.keys() & spec.columns.keys()
     return [*sorted(of_model), *QUANTITIES, *LABELS, *named_to_select_by]
@@ -96,7 +95,4 @@ def _header_names(views: Sequence[TableView]) -> list[str]:
 
 
 def _any_has(views: Sequence[TableView], name: str) -> bool:
-    try:
-        return any(view.find(name) for view in views)
-    except AmbiguousColumns:
-        return True
+    return any(view.has(name) for view in views)

@@ -13,7 +13,7 @@ from fitkit.core.errors import InputError
 from fitkit.core.quantities import VOLUME
 from fitkit.core.units import convert, fits, is_unit, split_amount
 from fitkit.data.extract.columns import TableView, toml_key
-from fitkit.data.extract.left_sides import left_side, left_side_uncertainty
+from fitkit.data.extract.left_sides import left_side
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.uncertainty_columns import columns_named, means, uncertainty_column
 from fitkit.data.extract.values import (
@@ -112,7 +112,10 @@ def _of_left_side(
     if not uncertainties:
         return None
     values = {name: rows.read(name).values for name in equation.names}
-    return left_side_uncertainty(equation, values, uncertainties)
+    with np.errstate(all="ignore"):
+        effects = [equation.derivative(name)(values) * u for name, u in uncertainties.items()]
+    total = np.sqrt(np.nansum(np.square(effects), axis=0))
+    return _with_faults(total, np.array(list(uncertainties.values())))
 
 
 def _propagated(rows: TableRows, name: str, kind: UncertaintyKind, keep: Array) -> Array | None:
@@ -134,9 +137,13 @@ def _propagated(rows: TableRows, name: str, kind: UncertaintyKind, keep: Array) 
         if not shares.size:
             return None
         total = np.abs(rows.read(name).values) * np.sqrt(np.nansum(shares**2, axis=0))
-    # A negative uncertainty keeps its sign, so that it is refused later.
-    total = np.where((shares < 0).any(axis=0), -total, total)
-    return np.where(np.isnan(shares).all(axis=0), np.nan, total)
+    return _with_faults(total, shares)
+
+
+def _with_faults(total: Array, parts: Array) -> Array:
+    """NaN where no part is stated, and negative where any is, so that it is refused later."""
+    total = np.where((parts < 0).any(axis=0), -total, total)
+    return np.where(np.isnan(parts).all(axis=0), np.nan, total)
 
 
 def _from_column(view: TableView, name: str, column: Column, values: ColumnValues) -> Array:

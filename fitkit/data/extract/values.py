@@ -172,19 +172,21 @@ def _read_plain_column(view: TableView, name: str, column: Column, file_unit: st
     values = _converted(view, name, column, file_unit, unit)
     if not np.array_equal(values, column.values, equal_nan=True):
         view.note("converted", f"column {column.title} is converted from {file_unit} to {unit}.")
-    _warn_of_unit_in_name(view, name, column, [unit, file_unit])
+    _warn_of_unit_in_name(view, name, column, unit, file_unit)
     return ColumnValues(values, unit, column, file_unit)
 
 
-def _warn_of_unit_in_name(view: TableView, name: str, column: Column, units: list[str]) -> None:
+def _warn_of_unit_in_name(
+    view: TableView, name: str, column: Column, unit: str, file_unit: str
+) -> None:
     """The name "p/kPa" finds a column of pressures in bar too, and does not convert it."""
     named = parse_header(name).unit
-    if name == column.heading.text or not named or not units[0] or not fits(named, units[0]):
+    if name == column.heading.text or not named or not unit or not fits(named, unit):
         return
-    if any(is_same_unit(named, unit) for unit in units):
+    if is_same_unit(named, unit) or is_same_unit(named, file_unit):
         return
     text = (
-        f'"{name}" is column {column.title}, taken in {units[0]} and not in {named}. '
+        f'"{name}" is column {column.title}, taken in {unit} and not in {named}. '
         f'To convert it, add a table [units] with {toml_key(name)} = "{named}".'
     )
     view.note("unit-assumed", text, warning=True)

@@ -7,7 +7,9 @@ from pydantic import Field
 
 from fitkit.config.section import Section
 from fitkit.core.errors import listed
+from fitkit.core.observations import Observations
 from fitkit.models.base import Limit, PairPotential, Values, value_of
+from fitkit.models.gases import _molecules as molecules
 from fitkit.models.gases._limits import reduced_temperature_limit
 from fitkit.physics import potentials, transport
 from fitkit.physics.collisions import HIGHEST, LOWEST
@@ -86,7 +88,15 @@ def describe_omega22(options: CollisionOptions) -> str:
     return f"quadrature, {options.collision_integral}"
 
 
-def lowest_scanned_t_star(options: CollisionOptions) -> float:
+def scanned_ranges(
+    options: CollisionOptions, observations: Sequence[Observations]
+) -> dict[str, tuple[float, float]]:
+    """Where a search tries the parameters "sigma", in Å, and "epsilon", in K."""
+    epsilon_range = molecules.scanned_epsilon(observations, _lowest_scanned_t_star(options))
+    return {"sigma": molecules.SCANNED_SIGMA, "epsilon": epsilon_range}
+
+
+def _lowest_scanned_t_star(options: CollisionOptions) -> float:
     """The lowest T* to which a search for ε/k may take the data."""
     if options.collision_integral == "correlation":
         # The correlation has no meaning at the lowest T*, where it offers a false optimum.

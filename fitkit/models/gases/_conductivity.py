@@ -154,9 +154,7 @@ class ConductivityModel(Model):
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
         """The ranges of σ in Å and ε/k in K."""
-        lowest_t_star = collision_options.lowest_scanned_t_star(self.options)
-        epsilon_range = molecules.scanned_epsilon(observations, lowest_t_star)
-        return {"sigma": molecules.SCANNED_SIGMA, "epsilon": epsilon_range}
+        return collision_options.scanned_ranges(self.options, observations)
 
     def physical_limits(self) -> Sequence[Limit]:
         """σ, ε/k and λ_int must be a molecule's, T* where Ω22* holds, and the gas classical."""

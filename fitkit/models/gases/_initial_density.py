@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
@@ -104,6 +105,7 @@ class DensitySeries:
             parameters.append(parameter)
         return parameters
 
+    @cached_property
     def series(self) -> Equation:
         """B* from the b's and `T_star`."""
         terms = {
@@ -113,7 +115,7 @@ class DensitySeries:
 
     def of_reduced_temperature(self) -> Equation:
         """B* as an output."""
-        return Equation.parse(["T_star = positive(reduced_temperature)"]) + self.series()
+        return Equation.parse(["T_star = positive(reduced_temperature)"]) + self.series
 
     def applied_to(self, dilute: Equation) -> Equation:
         """The property of the dense gas, from steps that give N_A, d, T_star and the dilute one."""
@@ -121,15 +123,15 @@ class DensitySeries:
         at_zero = Step.of(f"{self.word}_0", last.value)
         factor = f"1 + N_A * d^3 * {self.output} * density"
         dense = Equation.parse([f"{self.quantity} = {at_zero.name} * ({factor})"])
-        whole = Equation((*steps, at_zero)) + self.series() + dense
+        whole = Equation((*steps, at_zero)) + self.series + dense
         return whole.giving(self.quantity)
 
     def written(self) -> tuple[str, str]:
         """The series as plain text and as LaTeX."""
-        text = self.series().substituted({"T_star": Name("T*")}).text()[0]
+        text = self.series.substituted({"T_star": Name("T*")}).text()[0]
         symbols = {name: f"b_{index}" for index, name in enumerate(self.names)}
         symbols |= {self.output: rf"B_\{self.word}^*", "T_star": "T^*"}
-        return text.replace(self.output, self.symbol), self.series().latex(symbols)[0]
+        return text.replace(self.output, self.symbol), self.series.latex(symbols)[0]
 
     def limit(self, factor: LimitedValue) -> Limit:
         """How much the density can change the property; `factor` computes that."""

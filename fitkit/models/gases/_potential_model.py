@@ -1,6 +1,7 @@
 """What the models share whose every property is a scale, set by σ, times a function of T*."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -92,8 +93,11 @@ class PotentialModel(PairModel):
             t_star: T/(ε/k).
             values: The parameters, and also "sigma" in m and "epsilon" in K at each state.
         """
-        reduced_virial = Equation.parse(self.virial_lines())
-        return np.asarray(reduced_virial({**values, "T_star": t_star}))
+        return np.asarray(self._reduced_virial({**values, "T_star": t_star}))
+
+    @cached_property
+    def _reduced_virial(self) -> Equation:
+        return Equation.parse(self.virial_lines())
 
     def predict_from_pair(
         self, output: str, sigma: Array, epsilon: Array, values: Mapping[str, Array], state: State

@@ -107,7 +107,7 @@ class BEta(Model):
     def _factor(self, values: Mapping[str, Array], state: State) -> Array:
         """η/η°."""
         t_star = state["temperature"] / positive(values["epsilon"])
-        reduced = self._series.series()({**values, "T_star": t_star})
+        reduced = self._series.series({**values, "T_star": t_star})
         volume = AVOGADRO * (values["sigma"] * ANGSTROM) ** 3
         return np.asarray(1 + volume * reduced * state["density"])
 
@@ -133,9 +133,7 @@ class BEta(Model):
         self, observations: Sequence[Observations]
     ) -> Mapping[str, tuple[float, float]]:
         """The ranges of σ in Å and ε/k in K."""
-        lowest_t_star = collision_options.lowest_scanned_t_star(self.options)
-        epsilon_range = molecules.scanned_epsilon(observations, lowest_t_star)
-        return {"sigma": molecules.SCANNED_SIGMA, "epsilon": epsilon_range}
+        return collision_options.scanned_ranges(self.options, observations)
 
     def physical_limits(self) -> Sequence[Limit]:
         """σ and ε/k must be a molecule's, T* where Ω22* holds, and the gas not too dense."""

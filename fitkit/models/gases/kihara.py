@@ -15,6 +15,7 @@ _FROM_MOMENTS = (
     "B_star = core^3 + 3 * core^2 * (1 - core) * F1 + 3 * core * (1 - core)^2 * F2"
     " + (1 - core)^3 * F3"
 )
+_B_STAR = Equation.parse([_FROM_MOMENTS])
 
 
 class Kihara(PotentialModel):
@@ -56,7 +57,7 @@ class Kihara(PotentialModel):
     def reduced(self, output: str, t_star: Array, values: Mapping[str, Array]) -> Array:
         """B*, with the three series read from tables."""
         moments = {f"F{power}": lennard_jones.second_virial(power)(t_star) for power in _POWERS}
-        return np.asarray(Equation.parse([_FROM_MOMENTS])({**values, **moments}))
+        return np.asarray(_B_STAR({**values, **moments}))
 
     def constants(self) -> Mapping[str, str]:
         """Papers give the size and the core in several ways, so this says which is meant."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fitkit.config.run import OptimizerSpec
+from fitkit.core.exhibits import as_lines
 from fitkit.results.points import Points
 from fitkit.results.result import (
     FORMAT,
@@ -13,7 +14,6 @@ from fitkit.results.result import (
     PreviousScores,
     ShownQuantity,
     StoredEntry,
-    as_lines,
     stored_notices,
 )
 from fitkit.results.schema import plain

@@ -2,8 +2,7 @@
 
 from fitkit.config.fluid import resolve_fluid
 from fitkit.config.parameter_set import ParameterSet
-from fitkit.core.equation.nodes import names_in
-from fitkit.core.equation.parser import parse_function
+from fitkit.core.equation.parser import names_within
 from fitkit.core.fluids import Fluid, is_same_compound, known_fluid
 from fitkit.core.notices import Notice
 from fitkit.core.units import fits, is_same_unit
@@ -26,7 +25,8 @@ def other_fluid_notices(ours: Fluid | None, given: ParameterSet) -> list[Notice]
 
 def other_unit_notices(model: Model, given: ParameterSet) -> list[Notice]:
     """A warning for each column that a set's values take in another unit, under any name."""
-    columns = [name for name in model.units if name in _column_names(model)]
+    in_use = _column_names(model)
+    columns = [name for name in model.units if name in in_use]
     notices = []
     for name in columns:
         ours = model.units[name]
@@ -44,5 +44,4 @@ def other_unit_notices(model: Model, given: ParameterSet) -> list[Notice]:
 def _column_names(model: Model) -> set[str]:
     """The model's inputs and outputs, and the columns within a left side."""
     names = model.needs().names
-    sides = filter(None, map(parse_function, names))
-    return {*names, *(name for side in sides for name in names_in(side))}
+    return {*names, *(column for name in names for column in names_within(name))}

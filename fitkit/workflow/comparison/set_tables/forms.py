@@ -91,7 +91,8 @@ def doubts_of(host: Host, row: SetRow, form: str, n: str, margins: Sequence[str]
 
 def _mentions(text: str) -> int:
     """How many potentials a text speaks of."""
-    return len(forms_in(text)) + bool(unknown_form_in(text)) or bool(exponents_in(text))
+    named = len(forms_in(text)) + bool(unknown_form_in(text))
+    return named or int(bool(exponents_in(text)))
 
 
 def _named_in(text: str) -> tuple[str, dict[str, str]]:
