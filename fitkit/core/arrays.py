@@ -62,3 +62,15 @@ def isotherms(temperature: Array, tolerance: float) -> list[Array]:
         groups.append(order[first:end])
         first = end
     return groups
+
+
+def families(held: Array, swept: Array) -> list[Array]:
+    """The groups along which `held` is nearly constant; none unless most points lie on them."""
+    for share in (0.004, 0.02):  # of the range, within which points count as one group
+        groups = isotherms(held, share * np.ptp(held))
+        groups = [rows for rows in groups if np.ptp(swept[rows]) > 0]
+        covered = sum(len(rows) for rows in groups if len(rows) > 2)
+        total_width = sum(np.ptp(held[rows]) for rows in groups)
+        if covered / len(held) > 0.7 and total_width < 0.3 * np.ptp(held):
+            return groups
+    return []

@@ -19,6 +19,7 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core import size_limits
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
+from fitkit.core.references import Reference
 from fitkit.data.tables.table import Table
 
 
@@ -44,10 +45,19 @@ def read_tables(file: InputFile, spec: DatasetSpec) -> list[Table]:
         raise InputError(f"{file.name} passes the limit of {limit} MiB.")
     if not file.content.strip():
         raise InputError(f"{file.name} is empty.")
-    for reader in _readers():
-        if reader.claims(file):
-            return reader.read(file, spec)
-    raise AssertionError("The text reader claims every file.")
+    return _reader_of(file).read(file, spec)
+
+
+def reference_in(file: InputFile) -> Reference | None:
+    """The paper that a file names, if its reader has a function `reference` that finds one."""
+    find = getattr(_reader_of(file), "reference", None)
+    found: Reference | None = find(file) if find else None
+    return found if found and found.label else None
+
+
+def _reader_of(file: InputFile) -> Reader:
+    """The text reader claims every file."""
+    return next(reader for reader in _readers() if reader.claims(file))
 
 
 @cache

@@ -16,8 +16,10 @@ from fitkit.core.files import InputFile, decode
 from fitkit.core.fluids import Fluid, formula_mass
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import parse_number
+from fitkit.core.references import Reference
 from fitkit.core.units import fits
 from fitkit.data.readers._file_fluid import file_fluid
+from fitkit.data.readers._references import ilthermo_reference
 from fitkit.data.readers._thermoml_terms import (
     heading_of,
     is_saturated,
@@ -54,6 +56,7 @@ class _Component(_Part):
 
 class _Reference(_Part):
     full: str | None = None
+    title: str | None = None
 
 
 class _DataSet(_Part):
@@ -80,13 +83,13 @@ def claims(file: InputFile) -> bool:
 def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     """The file's one table, whose lines are its points counted from 1."""
     data_set = _parse(file)
-    reference = _plain(data_set.ref.full if data_set.ref else "").removesuffix(".")
+    paper = _plain(data_set.ref.full if data_set.ref else "").removesuffix(".")
     table = Table(
         file.name,
         lines=np.arange(1, len(data_set.data) + 1),
-        citation=_citation(reference),
+        citation=ilthermo_reference(paper, "").label or None,
         origin="measured",
-        notices=reference_notices(file.name, reference),
+        notices=reference_notices(file.name, paper),
     )
     headings = [_heading(header[0]) for header in data_set.dhead]
     problem = _substance_problem(data_set, headings)
@@ -133,13 +136,10 @@ def _plain(marked_up: str | None) -> str:
     return " ".join(text.replace("•", "·").split())
 
 
-def _citation(reference: str) -> str | None:
-    """The first author and the year, from "Anwar, N.; Yasmeen, S. (2016) J. Mol. Liq. 224"."""
-    surname = re.split(r"[,;(]", reference)[0].strip()
-    year = re.search(r"\((\d{4})\)", reference)
-    if surname and year:
-        return f"{surname} {year[1]}"
-    return surname or None
+def reference(file: InputFile) -> Reference:
+    """The paper that the file names."""
+    paper = _parse(file).ref or _Reference()
+    return ilthermo_reference(_plain(paper.full).removesuffix("."), _plain(paper.title))
 
 
 def _heading(header: str | None) -> Heading:

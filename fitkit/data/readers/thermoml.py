@@ -13,7 +13,9 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid, formula_mass
+from fitkit.core.references import Reference
 from fitkit.data.readers._file_fluid import file_fluid
+from fitkit.data.readers._references import thermoml_reference
 from fitkit.data.readers._thermoml_blocks import block_tables
 from fitkit.data.readers._thermoml_terms import matching_fluid, mixture_problem, reference_notices
 from fitkit.data.readers._xml_tree import parse_xml, text_at
@@ -40,8 +42,8 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     compounds = {}
     for element in root.findall("Compound"):
         compounds.update(dict.fromkeys(_identifiers(element), _compound(element)))
-    citation = _citation(root)
-    notices = reference_notices(file.name, _reference(root))
+    paper = thermoml_reference(root)
+    notices = reference_notices(file.name, str(paper))
     blocks = root.findall("PureOrMixtureData") + root.findall("ReactionData")
     tables = []
     for number, block in enumerate(blocks, 1):
@@ -50,7 +52,7 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
             file.name,
             lines=np.array(lines, int),
             part=f"block {number}",
-            citation=citation,
+            citation=paper.label or None,
             notices=list(notices),
         )
         problem = _why_unusable(block, compounds, has_points=bool(lines))
@@ -60,6 +62,11 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
             compound = _component(block.findall("Component")[0], compounds)
             tables += block_tables(block, replace(table, compound=compound), spec.coverage)
     return tables or [Table(file.name, problem="it holds no blocks of data")]
+
+
+def reference(file: InputFile) -> Reference:
+    """The paper that the file names."""
+    return thermoml_reference(_data_report(file))
 
 
 def _data_report(file: InputFile) -> Element:
@@ -148,23 +155,3 @@ def _compound(element: Element) -> Fluid:
     name = names[0] if names else formula or "unnamed"
     inchi = inchi_key or text_at(element, "sStandardInChI")
     return file_fluid(name, molar_mass, formula, cas_number, inchi)
-
-
-def _citation(root: Element) -> str | None:
-    """The first author and the year, or else the DOI."""
-    surname = re.split(r"[,\[]", text_at(root, "Citation/sAuthor"))[0]
-    if not surname:
-        return text_at(root, "Citation/sDOI") or None
-    year = text_at(root, "Citation/yrPubYr") or text_at(root, "Citation/TRCRefID/yrYrPub")
-    return f"{surname} {year}".strip()
-
-
-def _reference(root: Element) -> str:
-    """The paper in full."""
-    parts = ["; ".join(author.text or "" for author in root.findall("Citation/sAuthor"))]
-    for tag in ("sPubName", "yrPubYr", "sVol", "sPage"):
-        parts.append(text_at(root, f"Citation/{tag}"))
-    doi = text_at(root, "Citation/sDOI")
-    if doi:
-        parts.append(f"doi:{doi}")
-    return ", ".join(part for part in parts if part)

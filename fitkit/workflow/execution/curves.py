@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State, evenly, isotherms
+from fitkit.core.arrays import Array, State, evenly, families
 from fitkit.core.exhibits import Exhibit, Label, Plot, PlotSeries, ReportColumn, ReportTable
 from fitkit.models.base import Fitted, Model
 from fitkit.report.facts import NO_UNIT, percent
@@ -13,8 +13,6 @@ MOST_CURVES = 12
 _CURVE_POINTS = 120
 _ISOTHERM_POINTS = 40
 _TABLE_STEPS = 12
-# Shares of an input's range within which points count as one isotherm, tried from the tightest.
-_TOLERANCES = (0.004, 0.02)
 
 
 def exhibits_of(
@@ -62,7 +60,7 @@ class _Curves:
             return []
         varied.sort(key=lambda key: (key != self.group_input, self.shown[key].shown_unit != "K"))
         for family, across in (varied, varied[::-1]):
-            groups = _families(state[family], state[across])
+            groups = families(state[family], state[across])
             # With many more lines than are drawn, most points would have none.
             if 0 < len(groups) <= 2 * MOST_CURVES:
                 return [self._family_plot(name, state, family, across, groups)]
@@ -131,18 +129,6 @@ class _Curves:
 
 def _spanning(values: Array, count: int) -> Array:
     return np.asarray(np.linspace(values.min(), values.max(), count))
-
-
-def _families(held: Array, swept: Array) -> list[Array]:
-    """The groups along which `held` is nearly constant; none unless most points lie on them."""
-    for tolerance in _TOLERANCES:
-        groups = isotherms(held, tolerance * np.ptp(held))
-        groups = [rows for rows in groups if np.ptp(swept[rows]) > 0]
-        covered = sum(len(rows) for rows in groups if len(rows) > 2)
-        total_width = sum(np.ptp(held[rows]) for rows in groups)
-        if covered / len(held) > 0.7 and total_width < 0.3 * np.ptp(held):
-            return groups
-    return []
 
 
 def _round_steps(low: float, high: float) -> Array:
