@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import fitkit
-from fitkit.cli import compare, data, examples, init, models, predict, run, stored, table
+from fitkit.cli import compare, data, examples, init, models, plot, predict, run, stored, table
 from fitkit.cli.output import complain
 from fitkit.cli.streams import guarded_streams
 from fitkit.core.errors import InputError
@@ -33,6 +33,7 @@ for command in (
     predict.predict,
     compare.compare,
     table.table,
+    plot.plot,
     stored.verify,
     stored.runs,
     stored.export,

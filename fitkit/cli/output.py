@@ -13,6 +13,7 @@ from fitkit.report.terminal import printable
 
 if TYPE_CHECKING:
     from fitkit.core.notices import Notice
+    from fitkit.results.record import Record
     from fitkit.results.result import StoredNotice, WithNotices
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
@@ -51,6 +52,14 @@ def save_file(content: bytes, path: Path) -> None:
 def tell_edits(result: "WithNotices") -> None:
     """Print the `edited-run` warnings of a stored run or comparison, and none of its others."""
     _tell_warnings(result.edit_warnings, "")
+
+
+def tell_doubts(record: "Record", product: str) -> None:
+    """Print that a stored run was edited, or failed. `product` is what is made of it."""
+    tell_edits(record.result)
+    if not record.result.converged:
+        failure = f"{record.job.label} did not converge, and the {product} says so."
+        tell(f"warning [not-converged]: {failure}")
 
 
 def tell_notices(result: "WithNotices", prefix: str = "", notes: bool = True) -> None:

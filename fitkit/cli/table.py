@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fitkit.cli.output import save_file, tell, tell_edits
+from fitkit.cli.output import save_file, tell, tell_doubts, tell_edits
 from fitkit.core.errors import InputError
 from fitkit.core.writing import check_output
 
@@ -30,7 +30,8 @@ def table(
     format: Annotated[
         str | None,
         typer.Option(
-            metavar="md|latex|csv|docx", help="By default from the ending of --out, or else md."
+            metavar="md|latex|latex-article|csv|docx",
+            help="By default from the ending of --out, or else md.",
         ),
     ] = None,
     out: Annotated[
@@ -63,12 +64,7 @@ def _tables(folders: list[Path], kind: str, by: str, format: str) -> "list[Repor
     records = [read_run(folder) for folder in folders if not is_comparison(folder)]
     tables = tables_of(records, kind, by) if records else []
     for record in records:
-        tell_edits(record.result)
-        if not record.result.converged:
-            tell(
-                f"warning [not-converged]: {record.job.label} did not converge, "
-                "and the table says so."
-            )
+        tell_doubts(record, "table")
     for folder in filter(is_comparison, folders):
         if (kind, by) == ("aad", "source"):
             stored = read_ranking(folder)

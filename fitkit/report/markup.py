@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 from fitkit.core.exhibits import Label, ReportTable
 from fitkit.report.formats import latex
 from fitkit.report.labels import heading
-from fitkit.report.numbers import NumberParts, column_contents, formatted_rows, split_number
+from fitkit.report.numbers import NumberParts, contents_of, formatted_rows, split_number
 from fitkit.report.text import Rich, spans_of
 
 _LONGEST_UNWRAPPED = 28  # characters in a cell
@@ -82,9 +82,10 @@ def _is_equation(note: str) -> bool:
 
 def _grid(table: ReportTable) -> list[list[Markup]]:
     """The cells. Each side of the decimal point has one width down a column, to align them."""
-    widths = [_widths(contents.numbers) for contents in column_contents(table)]
+    rows = formatted_rows(table)
+    widths = [_widths(contents_of(cells, True).numbers) for cells in zip(*rows, strict=True)]
     grid = []
-    for row in formatted_rows(table):
+    for row in rows:
         cells = []
         for text, column, (left, right) in zip(row, table.columns, widths, strict=True):
             if column.digits is None:

@@ -95,21 +95,17 @@ def formatted_rows(table: ReportTable) -> list[list[str]]:
     return rows
 
 
-def column_contents(table: ReportTable) -> list[ColumnContents]:
-    """The numbers and the texts of each column."""
-    rows = formatted_rows(table)
-    contents = []
-    for index, column in enumerate(table.columns):
-        numbers = []
-        texts = []
-        for row in rows:
-            number = split_number(row[index])
-            if column.digits is not None and number:
-                numbers.append(number)
-            else:
-                texts.append(row[index])
-        contents.append(ColumnContents(numbers, texts))
-    return contents
+def contents_of(cells: Iterable[str], has_numbers: bool) -> ColumnContents:
+    """The numbers and the texts among a column's formatted cells."""
+    numbers = []
+    texts = []
+    for cell in cells:
+        number = split_number(cell) if has_numbers else None
+        if number:
+            numbers.append(number)
+        else:
+            texts.append(cell)
+    return ColumnContents(numbers, texts)
 
 
 def common_digits(sizes: Iterable[float | None]) -> str:

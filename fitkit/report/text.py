@@ -14,10 +14,15 @@ _SYMBOL_IN_PROSE = re.compile(r"(\b[^\W\d_]_[^\W_]+\b)")
 
 
 class Span(NamedTuple):
-    """A piece of text in one style."""
+    """A piece of text in one style.
+
+    "cite" and "ref" are the number of a paper and of an equation. LaTeX finds that number itself,
+    by the key in `target`.
+    """
 
     text: str
-    style: Literal["plain", "italic", "sub", "sup"] = "plain"
+    style: Literal["plain", "italic", "sub", "sup", "cite", "ref"] = "plain"
+    target: str = ""
 
 
 class Rich(str):

@@ -1,6 +1,6 @@
 """The words that tables, captions and the page share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
 from fitkit.core.errors import listed
@@ -8,6 +8,7 @@ from fitkit.core.exhibits import Label
 from fitkit.core.quantities import QUANTITIES
 from fitkit.report import facts
 from fitkit.report.labels import name_of, with_unit
+from fitkit.report.model_titles import model_title
 from fitkit.report.numbers import typeset_number
 from fitkit.report.text import Rich, Span, joined, rich, symbol
 from fitkit.results.ranking import RankedCandidate, Ranking
@@ -43,9 +44,19 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}s"
 
 
+def all_of(phrases: Iterable[str]) -> Rich:
+    """Such as "a, b and c", with each phrase once. Semicolons part phrases that have commas."""
+    *others, last = dict.fromkeys(phrases) or [""]
+    if not others:
+        return rich(last)
+    if any(", " in phrase for phrase in (*others, last)):
+        return rich(joined("; ", others), "; and ", last)
+    return rich(joined(", ", others), " and ", last)
+
+
 def subject(fit: Result | RankedCandidate) -> str:
-    """What was fitted, such as "the gma model for R245fa"."""
-    text = f"the {fit.model} model"
+    """What was fitted, such as "the GMA equation of state for R245fa"."""
+    text = f"the {model_title(fit.model)}"
     if fit.fluid:
         text += f" for {fit.fluid}"
     return text

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,14 @@ def is_run(path: Path) -> bool:
 def is_comparison(path: Path) -> bool:
     """Whether this is the folder of a comparison."""
     return (path / COMPARISON).is_file()
+
+
+def distinct_folders(folders: Sequence[Path]) -> list[Path]:
+    """Each folder once, however it is named."""
+    by_place: dict[str, Path] = {}
+    for folder in folders:
+        by_place.setdefault(os.path.realpath(folder), folder)
+    return list(by_place.values())
 
 
 def read_result(folder: Path) -> Result:

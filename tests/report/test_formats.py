@@ -146,7 +146,7 @@ def test_latex_sets_any_text_literally(sample, awkward_record, compiled):
         *tables_of([awkward_record], "coefficients"),
         every,
     ]
-    source = render(tables, "latex").decode()
+    source = render(tables, "latex-article").decode()
     log, text = compiled(source)
     assert "longtable" in source.splitlines()[0] and "Missing character" not in log
     assert re.search(r"=Lab.?A&<b>B</b>50%", "".join(text.split()))

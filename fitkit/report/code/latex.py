@@ -10,10 +10,10 @@ from fitkit.core.identifiers import greek_name
 from fitkit.report.code._narrow import Narrowing
 from fitkit.report.code.description import ExportedFit, ExportedFunction, Variable
 from fitkit.report.formats import latex
-from fitkit.report.formats._tex_characters import MATH
-from fitkit.report.formats._tex_text import tex
 from fitkit.report.labels import typeset_unit, with_unit
 from fitkit.report.numbers import typeset_number
+from fitkit.report.printing.tex_characters import MATH
+from fitkit.report.printing.tex_text import ascii_formula, tex
 from fitkit.report.text import Rich, joined, rich, symbol
 
 _GREEK = {greek_name(mark): command for mark, command in MATH.items() if greek_name(mark)}
@@ -44,9 +44,7 @@ def render(fit: ExportedFit, stem: str) -> bytes:
 
 def _formula(line: str) -> str:
     """Within a paragraph, so that a long one breaks at its signs."""
-    formula = rich("")
-    formula.latex = [line]
-    return tex(formula).removesuffix(r"\par\smallskip")
+    return rf"$\displaystyle {ascii_formula(line)}$"
 
 
 def _table(fit: ExportedFit) -> ReportTable:

@@ -19,6 +19,7 @@ from fitkit.report.text import Span, clean, spans_of
 COLUMN_WIDTH = 3.33
 PAGE_WIDTH = 7.0
 DPI = 300
+FAILED = "NOT CONVERGED"  # in the title of a panel, which is then red
 # By format. Without dates, the same run gives the same bytes.
 METADATA: dict[str, dict[str, Any]] = {
     "png": {},

@@ -8,7 +8,9 @@ import numpy as np
 from fitkit.core.arrays import Array
 from fitkit.core.exhibits import Label, Plot, PlotSeries
 from fitkit.report import facts, wording
+from fitkit.report.figures.canvas import FAILED
 from fitkit.report.figures.clouds import STATED_LABEL, PointCloud, candidate_cloud, source_clouds
+from fitkit.report.figures.isotherms import Isotherms, Palette
 from fitkit.report.figures.looks import MODEL, Look, numbered_look, ordered_look
 from fitkit.report.labels import subscripted
 from fitkit.report.text import prose, rich
@@ -30,15 +32,24 @@ class Chart:
 
     Attributes:
         name: The stem of its files.
-        caption: The text below it.
+        subject: The start of its caption, which says what is shown.
         panels: Its plots.
         looks: Those of the series whose look is not the next in turn, by label.
+        remarks: The rest of its caption: sentences, each after a space.
+        shared: Whether its panels share their axes.
     """
 
     name: str
-    caption: str
+    subject: str
     panels: Sequence[Plot]
     looks: Mapping[str, Look] = field(default_factory=dict)
+    remarks: str = ""
+    shared: bool = False
+
+    @property
+    def caption(self) -> str:
+        """The text below it."""
+        return rich(self.subject, self.remarks)
 
 
 def run_charts(record: Record) -> Iterator[Chart]:
@@ -46,16 +57,16 @@ def run_charts(record: Record) -> Iterator[Chart]:
     result = record.result
     plots = {exhibit.name: exhibit for exhibit in record.exhibits if isinstance(exhibit, Plot)}
     for quantity, cloud in source_clouds(record.points).items():
-        curves = plots.pop(f"fit-{quantity}", None)
-        if curves:
-            fit = _curve_chart(result, quantity, cloud, curves)
-        else:
-            fit = _parity_chart(result, quantity, cloud)
-        yield _flagged_if_failed(result, fit)
+        isotherms = Isotherms.of(result, quantity, cloud)
+        palette = Palette([isotherms]) if isotherms else None
+        if isotherms and palette:
+            cloud = palette.coloured(cloud, isotherms)
+        plots.pop(f"fit-{quantity}", None)
+        yield _flagged_if_failed(result, fit_chart(record, quantity, cloud, palette))
 
         unit = result.statistics[quantity].unit
         inputs = result.measured_inputs(quantity)
-        deviations = _deviation_chart(result, quantity, unit, inputs, cloud)
+        deviations = deviation_chart(result, quantity, unit, inputs, cloud)
         yield _flagged_if_failed(result, deviations)
 
     for plot in plots.values():
@@ -70,13 +81,13 @@ def comparison_charts(comparison: ComparisonRecord) -> list[Chart]:
     charts = []
     for quantity, entry in ranking.properties.items():
         cloud = candidate_cloud(comparison.points[quantity], looks)
-        chart = _deviation_chart(ranking, quantity, entry.unit, entry.inputs, cloud)
+        chart = deviation_chart(ranking, quantity, entry.unit, entry.inputs, cloud)
         close = _close_to_best(ranking, quantity)
         if close and len(chart.panels) == 1:
             series = [each for each in chart.panels[0].series if each.label in close]
             panels = [*chart.panels, replace(chart.panels[0], series=series)]
-            caption = f"{chart.caption} The lower panel shows only the closest candidates."
-            chart = replace(chart, panels=panels, caption=caption)
+            remarks = f"{chart.remarks} The lower panel shows only the closest candidates."
+            chart = replace(chart, panels=panels, remarks=remarks)
         charts.append(chart)
     curves = comparison.potentials
     if curves:
@@ -109,33 +120,44 @@ def _flagged_if_failed(result: Result, chart: Chart) -> Chart:
     """A figure travels without its caption, so that of a failed fit says so itself."""
     if result.converged:
         return chart
-    panels = [replace(chart.panels[0], title="NOT CONVERGED"), *chart.panels[1:]]
-    return replace(chart, caption=f"NOT CONVERGED. {chart.caption}", panels=panels)
+    panels = [replace(chart.panels[0], title=FAILED), *chart.panels[1:]]
+    return replace(chart, subject=f"{FAILED}. {chart.subject}", panels=panels)
 
 
-def _fit_caption(result: Result, quantity: str) -> str:
-    words = wording.in_words(result, quantity)
-    return f"Data of {words} (symbols) and {wording.subject(result)}."
+def fit_chart(record: Record, quantity: str, cloud: PointCloud, palette: Palette | None) -> Chart:
+    """The data on the model's curves, or a parity plot. `palette` has coloured the cloud."""
+    result = record.result
+    caption = f"Data of {wording.in_words(result, quantity)} (symbols)"
+    caption += f" and {wording.subject(result)}."
+    name = f"fit-{quantity}"
+    for curves in record.exhibits:
+        if isinstance(curves, Plot) and curves.name == name:
+            plot, looks = _curve_plot(result, quantity, cloud, curves, palette)
+            remarks = f" {curves.title}.{cloud.remarks(plot.series)}"
+            return Chart(name, caption, [plot], {**looks, **cloud.looks}, remarks)
+    plot = _parity_plot(result, quantity, cloud)
+    remarks = f" Calculated values are set against those of the data.{cloud.remarks(plot.series)}"
+    return Chart(name, caption, [plot], {_PARITY_LABEL: MODEL, **cloud.looks}, remarks)
 
 
-def _curve_chart(result: Result, quantity: str, cloud: PointCloud, curves: Plot) -> Chart:
-    """The data on the model's curves."""
+def _curve_plot(
+    result: Result, quantity: str, cloud: PointCloud, curves: Plot, palette: Palette | None
+) -> tuple[Plot, dict[str, Look]]:
     inputs = result.inputs[quantity]
     input_labels = [wording.label_of(result, name) for name in inputs]
     abscissa = inputs[input_labels.index(curves.x)]
     data = cloud.series(cloud.points.state[abscissa], cloud.points.measured)
 
     lines = [replace(line, label=line.label or "model") for line in curves.series]
+    if palette and all(line.label.endswith(" K") for line in lines):
+        lines = [palette.named(line) for line in lines]
     looks = {}
     for number, line in enumerate(lines):
         looks[line.label] = ordered_look(number, len(lines)) if len(lines) > 1 else MODEL
-
-    plot = replace(curves, title="", series=data + lines)
-    caption = f"{_fit_caption(result, quantity)} {curves.title}.{cloud.remarks(plot.series)}"
-    return Chart(f"fit-{quantity}", caption, [plot], {**looks, **cloud.looks})
+    return replace(curves, title="", series=data + lines), looks
 
 
-def _parity_chart(result: Result, quantity: str, cloud: PointCloud) -> Chart:
+def _parity_plot(result: Result, quantity: str, cloud: PointCloud) -> Plot:
     """Calculated against measured values, for data that lie on no curves."""
     data = cloud.series(cloud.points.measured, cloud.points.calculated)
     ends = []
@@ -144,16 +166,11 @@ def _parity_chart(result: Result, quantity: str, cloud: PointCloud) -> Chart:
         highest = max(max(series.x) for series in data)
         ends = [lowest, highest]
     diagonal = PlotSeries(_PARITY_LABEL, ends, ends, "line")
-
     label = wording.label_of(result, quantity)
-    plot = Plot("", "", subscripted(label, "exp"), subscripted(label, "calc"), [*data, diagonal])
-    caption = _fit_caption(result, quantity)
-    caption += " Calculated values are set against those of the data."
-    caption += cloud.remarks(data)
-    return Chart(f"fit-{quantity}", caption, [plot], {_PARITY_LABEL: MODEL, **cloud.looks})
+    return Plot("", "", subscripted(label, "exp"), subscripted(label, "calc"), [*data, diagonal])
 
 
-def _deviation_chart(
+def deviation_chart(
     result: Result | Ranking, quantity: str, unit: str, inputs: Sequence[str], cloud: PointCloud
 ) -> Chart:
     """The deviations, in `unit`, against each input that varies."""
@@ -167,12 +184,13 @@ def _deviation_chart(
     stated = points.uncertainty[np.isfinite(points.uncertainty)]
     guide_heights = []
     bars = None
+    remarks = ""
     if len(stated) == len(points) and np.ptp(stated) <= _UNIFORM_WITHIN * stated.max():
         guide_heights = [stated.mean(), -stated.mean()]
-        caption += " Dashed lines are the stated standard uncertainty."
+        remarks = " Dashed lines are the stated standard uncertainty."
     elif len(stated):
         bars = points.uncertainty
-        caption += " Bars are the stated standard uncertainties."
+        remarks = " Bars are the stated standard uncertainties."
 
     ordinate = _deviation_label(result, quantity, unit)
     panels = []
@@ -181,8 +199,8 @@ def _deviation_chart(
         for height in guide_heights:
             series.append(PlotSeries(STATED_LABEL, [x.min(), x.max()], [height, height], "dashed"))
         panels.append(Plot("", "", abscissa, ordinate, series, zero_line=True))
-    caption += cloud.remarks(panels[0].series)
-    return Chart(f"deviations-{quantity}", caption, panels, cloud.looks)
+    remarks += cloud.remarks(panels[0].series)
+    return Chart(f"deviations-{quantity}", caption, panels, cloud.looks, remarks)
 
 
 def _deviation_label(result: Result | Ranking, quantity: str, unit: str) -> Label:

@@ -17,7 +17,7 @@ MOST_POINTS = 4000
 _GRID_SIZES = (110, 70, 45, 30, 20)  # cells along each axis, for thinning
 # Entries of the legend.
 STATED_LABEL = "± stated uncertainty"
-_EXCLUDED_LABEL = "excluded points"
+EXCLUDED_LABEL = "excluded points"
 _OTHERS_LABEL = "other sources"
 
 
@@ -34,6 +34,12 @@ class PointCloud:
     points: Points
     groups: Mapping[str, Array]
     looks: Mapping[str, Look]
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the points that count are of one source, and all fitted or all not."""
+        kept = self.points.status != EXCLUDED
+        return len(set(zip(self.points.source[kept], self.points.status[kept], strict=True))) == 1
 
     def series(self, x: Array, y: Array, bars: Array | None = None) -> list[PlotSeries]:
         """A series for each legend entry that has a point to show.
@@ -75,8 +81,8 @@ class PointCloud:
             text += f" The model could not compute {counted(failed, 'point')}."
 
         drawn_counts = {series.label: len(series.x) for series in drawn if series.style == "points"}
-        excluded_count = len(self.groups.get(_EXCLUDED_LABEL, ()))
-        off_scale = excluded_count - drawn_counts.get(_EXCLUDED_LABEL, 0)
+        excluded_count = len(self.groups.get(EXCLUDED_LABEL, ()))
+        off_scale = excluded_count - drawn_counts.get(EXCLUDED_LABEL, 0)
         if len(self.points) > MOST_POINTS:
             text += " Points that would overlap are thinned, keeping the extremes:"
             text += f" {sum(drawn_counts.values()):,} of {len(self.points):,} are drawn."
@@ -85,12 +91,13 @@ class PointCloud:
         return text
 
 
-def source_clouds(points: Points) -> dict[str, PointCloud]:
+def source_clouds(points: Points, earlier: Sequence[str] = ()) -> dict[str, PointCloud]:
     """The points of each property of a run, with a legend entry for each source.
 
     A source's look goes by its place in the whole run, and so is the same in every figure.
+    `earlier` are sources that take the first places, as those of other runs in the figure do.
     """
-    sources = dict.fromkeys(points.source.tolist())
+    sources = dict.fromkeys([*earlier, *points.source.tolist()])
     places = {source: place for place, source in enumerate(sources)}
     any_fitted = FITTED in points.status
     clouds = {}
@@ -103,7 +110,7 @@ def _source_cloud(points: Points, places: Mapping[str, int], any_fitted: bool) -
     excluded = points.status == EXCLUDED
     groups = {}
     group_looks = {
-        _EXCLUDED_LABEL: looks.LEFT_OUT,
+        EXCLUDED_LABEL: looks.LEFT_OUT,
         _OTHERS_LABEL: looks.OTHERS,
         STATED_LABEL: looks.GUIDE,
     }
@@ -122,7 +129,7 @@ def _source_cloud(points: Points, places: Mapping[str, int], any_fitted: bool) -
     if without_marker:
         groups[_OTHERS_LABEL] = np.concatenate(without_marker)
     if excluded.any():
-        groups[_EXCLUDED_LABEL] = np.flatnonzero(excluded)
+        groups[EXCLUDED_LABEL] = np.flatnonzero(excluded)
     return PointCloud(points, groups, group_looks)
 
 

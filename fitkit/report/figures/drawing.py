@@ -1,42 +1,31 @@
 """Setting plots as the panels of one figure, at a journal's column width."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from fitkit.core.errors import InputError, listed
 from fitkit.core.exhibits import Plot, PlotSeries
 from fitkit.report.figures.canvas import (
     COLUMN_WIDTH,
-    DPI,
     METADATA,
     PAGE_WIDTH,
     figure_bytes,
     journal_style,
     new_figure,
 )
+from fitkit.report.figures.grid import Grid
 from fitkit.report.figures.legend import add_legends
 from fitkit.report.figures.looks import MODEL, Look, numbered_look
 from fitkit.report.figures.panel import LineProperties, add_legend_entries, draw_panel
 
 _MOST_IN_ONE_COLUMN = 3  # panels
-# In inches: the height of a panel's frame, and the room around it.
-_FRAME_ALONE = 2.2
-_FRAME_STACKED = 1.7
-_BELOW = 0.38
-_ABOVE = 0.08
-_HEADING = 0.1
-_LEFT_OF_TICKS = 0.3
-_RIGHT = 0.13
 
 
-def figure_for(plots: Sequence[Plot], path: Path) -> bytes:
-    """One figure with a panel for each plot, in the format that the path ends in."""
+def format_of(path: Path) -> str:
+    """The format of figure that a path ends in."""
     format = path.suffix.lower().removeprefix(".")
     if format not in METADATA:
         suffixes = [f".{name}" for name in METADATA]
@@ -45,6 +34,12 @@ def figure_for(plots: Sequence[Plot], path: Path) -> bytes:
             place=str(path),
             hint=f"End it in one of {listed(suffixes)}.",
         )
+    return format
+
+
+def figure_for(plots: Sequence[Plot], path: Path) -> bytes:
+    """One figure with a panel for each plot, in the format that the path ends in."""
+    format = format_of(path)
     if not plots:
         raise InputError(
             f"There is nothing to draw in {path}: no output depends on the range that was given."
@@ -54,7 +49,12 @@ def figure_for(plots: Sequence[Plot], path: Path) -> bytes:
         return figure_bytes(draw(untitled), format)
 
 
-def draw(panels: Sequence[Plot], given_looks: Mapping[str, Look] | None = None) -> Figure:
+def draw(
+    panels: Sequence[Plot],
+    given_looks: Mapping[str, Look] | None = None,
+    columns: int | None = None,
+    shared: bool = False,
+) -> Figure:
     """Draw a figure with its legend. Call this within `journal_style`.
 
     Margins are measured once here: a layout engine would draw everything twice for each file.
@@ -62,40 +62,25 @@ def draw(panels: Sequence[Plot], given_looks: Mapping[str, Look] | None = None) 
     Args:
         panels: The plots, row by row.
         given_looks: Looks by the label of their series. Other series take the next in turn.
+        columns: How many of a journal's columns it fills: 1 or 2. By default 1 for a few panels.
+        shared: Whether panels share the axes that have the same title.
     """
-    if len(panels) <= _MOST_IN_ONE_COLUMN:
-        column_count = 1
-        width = COLUMN_WIDTH
-    else:
-        column_count = 2
-        width = PAGE_WIDTH
-    frame_height = _FRAME_ALONE if len(panels) == 1 else _FRAME_STACKED
-    figure = new_figure(width, frame_height)
+    columns = columns or (1 if len(panels) <= _MOST_IN_ONE_COLUMN else 2)
+    figure = new_figure(COLUMN_WIDTH if columns == 1 else PAGE_WIDTH, 1)
     looks = _series_looks(panels, given_looks or {})
     entries: dict[str, LineProperties] = {}
     for plot in panels:
         draw_panel(figure.add_axes((0, 0, 1, 1)), plot, looks)
         add_legend_entries(entries, plot, looks)
+    entries = dict(sorted(entries.items(), key=lambda entry: looks[entry[0]].rank))
 
-    tick_width = _widest_tick_label(figure)
-    left = tick_width + _LEFT_OF_TICKS
-    frame_width = width / column_count - left - _RIGHT
-    row_height = frame_height + _BELOW + _ABOVE
-    if any(map(_has_heading, figure.axes, panels)):
-        row_height += _HEADING
-    row_count = math.ceil(len(panels) / column_count)
-    height = add_legends(figure, entries, width) + row_height * row_count
-    figure.set_size_inches(width, height)
-
-    for number, axes in enumerate(figure.axes):
-        row, column = divmod(number, column_count)
-        x = column * width / column_count + left
-        y = height - (row + 1) * row_height + _BELOW
-        axes.set_position((x / width, y / height, frame_width / width, frame_height / height))
-        axes.yaxis.set_label_coords(-(tick_width + 0.09) / frame_width, 0.5)
-        axes.xaxis.set_label_coords(0.5, -0.19 / frame_height)
-        _shrink_to_fit(axes.yaxis.label, frame_height + 0.12)
-        _shrink_to_fit(axes.xaxis.label, frame_width)
+    across = min(columns, len(panels))
+    if columns == 2 and shared and len(panels) not in (1, 2, 4):
+        across = 3
+    grid = Grid(figure, panels, across)
+    if shared:
+        grid.share_axes()
+    grid.arrange(foot=add_legends(figure, entries, figure.get_figwidth()))
     return figure
 
 
@@ -119,24 +104,3 @@ def _series_looks(panels: Sequence[Plot], given: Mapping[str, Look]) -> dict[str
             look = replace(look, dashes=())
         looks[label] = look
     return looks | dict(given)
-
-
-def _widest_tick_label(figure: Figure) -> float:
-    """The width of the widest number on any vertical axis, in inches."""
-    widths = []
-    for axes in figure.axes:
-        for label in axes.get_yticklabels():
-            widths.append(label.get_window_extent().width)
-    return max(widths) / DPI
-
-
-def _has_heading(axes: Axes, plot: Plot) -> bool:
-    """Whether a title, or the power of ten of the vertical axis, stands above the frame."""
-    return bool(plot.title or axes.yaxis.get_major_formatter().get_offset())
-
-
-def _shrink_to_fit(label: Text, room: float) -> None:
-    """Reduce an axis title from 8 pt, to no less than 5, if it is longer than `room` inches."""
-    length = max(label.get_window_extent().size) / DPI
-    if length > room:
-        label.set_fontsize(max(5, 8 * room / length))

@@ -30,10 +30,10 @@ class Picture:
     files: Mapping[str, bytes]
 
 
-def picture(chart: Chart, formats: Iterable[str] = ()) -> Picture:
-    """A chart, drawn and saved as PNG and in the other `formats`."""
+def picture(chart: Chart, formats: Iterable[str] = (), columns: int | None = None) -> Picture:
+    """A chart, drawn and saved as PNG and in the other `formats`. `columns` is as for `draw`."""
     with journal_style():
-        figure = draw(chart.panels, chart.looks)
+        figure = draw(chart.panels, chart.looks, columns, chart.shared)
         return _saved(chart.name, chart.caption, figure, formats)
 
 

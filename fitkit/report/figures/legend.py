@@ -47,7 +47,7 @@ def _add_legend(
 ) -> float:
     """Add one legend in as many columns as fit, and give its height."""
     line_length = 48 if len(entries) < 8 else 23
-    texts = [_wrapped(label, line_length) for label in entries]
+    texts = [wrapped_label(label, line_length) for label in entries]
     has_lines = any(map(_has_line, entries.values()))
     longest_line = max(map(len, "\n".join(texts).split("\n")))
     entry_width = _LETTER_WIDTH * longest_line + _HANDLE_WIDTH
@@ -72,7 +72,7 @@ def _add_legend(
         column_count -= 1
 
 
-def _wrapped(label: str, line_length: int) -> str:
+def wrapped_label(label: str, line_length: int) -> str:
     """A label on at most four lines. A break must not part a dollar sign from its escape."""
     unescaped = lettering(label).replace(r"\$", "$")
     wrapped = textwrap.fill(unescaped, line_length, max_lines=4, placeholder="…")

@@ -1,5 +1,6 @@
 """Markers, dashes and colours. Shape and fill tell series apart, so that colour is never needed."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,6 +29,7 @@ class Look:
         fill: Which part of the marker is filled.
         dashes: The lengths of dashes and gaps in turn, in points. A solid line has none.
         layer: That of its markers. A higher one is drawn over a lower.
+        rank: Its place in the legend. Those of one rank stand as they are drawn.
     """
 
     colour: str
@@ -35,6 +37,7 @@ class Look:
     fill: MarkerFill = "none"
     dashes: tuple[float, ...] = ()
     layer: float = 2
+    rank: float = math.inf
 
 
 MODEL = Look("#000000")

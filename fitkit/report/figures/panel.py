@@ -45,8 +45,6 @@ def draw_panel(axes: Axes, plot: Plot, looks: Mapping[str, Look]) -> None:
     axes.locator_params(nbins=8, steps=[1, 2, 5, 10])
     axes.set_xlabel(lettering(heading(plot.x)), labelpad=2)
     axes.set_ylabel(lettering(heading(plot.y)), labelpad=3)
-    # An explicit position spares matplotlib from measuring the axes on every draw.
-    axes.set_title(lettering(plot.title), y=1, pad=3, color="#B00020")
 
 
 def add_legend_entries(

@@ -1,6 +1,6 @@
 """Tables as files.
 
-Each module here whose name starts with a letter is a format of that name. It has `SUFFIXES`, the
+Each module here is a format of that name, with hyphens for underscores. It has `SUFFIXES`, the
 endings of its files, and a function `render(tables) -> bytes`.
 """
 
@@ -40,8 +40,8 @@ def format_for(path: Path) -> str:
 
 def _format_names() -> list[str]:
     modules = pkgutil.iter_modules(__path__)
-    return [module.name for module in modules if not module.name.startswith("_")]
+    return [module.name.replace("_", "-") for module in modules]
 
 
 def _module(name: str) -> ModuleType:
-    return import_module(f"{__name__}.{name}")
+    return import_module(f"{__name__}.{name.replace('-', '_')}")

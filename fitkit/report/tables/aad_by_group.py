@@ -7,14 +7,19 @@ from fitkit.core.arrays import isotherms
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import wording
-from fitkit.report.labels import subscripted
+from fitkit.report.model_titles import model_title
 from fitkit.report.numbers import common_digits
+from fitkit.report.tables.columns import PhrasedColumn, range_columns
 from fitkit.report.tables.scores import COUNT_COLUMN, ScoreColumns
 from fitkit.results.points import EXCLUDED, FITTED
 from fitkit.results.record import Record
 from fitkit.results.result import GroupScores, PropertyScores, Result
 
 ISOTHERM_TOLERANCE = 0.5  # K
+_FITTED_COLUMN = PhrasedColumn(
+    Label("fitted"),
+    sentences={"yes": "These points were fitted.", "no": "These points were not fitted."},
+)
 
 
 @dataclass(frozen=True)
@@ -68,14 +73,16 @@ def _table(runs: Mapping[str, Record], quantity: str, by: str, name_runs: bool) 
     score_columns = ScoreColumns([row.scores for row in group_rows], unit)
     by_fluid = _differ_by_fluid(results)
 
-    columns = [group_column, COUNT_COLUMN, *_range_columns(ranged_inputs)]
+    columns = [group_column, COUNT_COLUMN]
+    for label in ranged_inputs.values():
+        columns += range_columns(label)
     columns += score_columns.columns()
     percents = [row.scores.percent.aad for row in group_rows if row.scores.percent]
     has_percent = len(percents) == len(group_rows)
     if has_percent:
         heading = f"AAD of {first.statistics[quantity].percent_of or quantity}"
         columns.append(ReportColumn(Label(heading, "%"), common_digits(percents)))
-    columns.append(ReportColumn(Label("fitted")))
+    columns.append(_FITTED_COLUMN)
     if name_runs:
         columns.insert(0, ReportColumn(Label("fluid" if by_fluid else "run")))
 
@@ -151,15 +158,6 @@ def _input_labels(results: Sequence[Result], quantity: str) -> dict[str, Label]:
     return labels
 
 
-def _range_columns(inputs: Mapping[str, Label]) -> list[ReportColumn]:
-    columns = []
-    for label in inputs.values():
-        digits = ".5g" if label.unit == "K" else ".4g"
-        columns.append(ReportColumn(subscripted(label, "min"), digits))
-        columns.append(ReportColumn(subscripted(label, "max"), digits))
-    return columns
-
-
 def _range_cells(scores: GroupScores, inputs: Mapping[str, Label]) -> list[Cell]:
     cells: list[Cell] = []
     for name in inputs:
@@ -202,7 +200,7 @@ def _title(results: Sequence[Result], quantity: str, by: str) -> str:
     if len(subjects) == 1:
         title += f" of {wording.subject(first)}"
     elif _differ_by_fluid(results):
-        title += f" of the {first.model} model"
+        title += f" of the {model_title(first.model)}"
     title += f", by {by}"
     if not any(result.converged for result in results):
         return f"NOT CONVERGED: {title}"

@@ -5,14 +5,15 @@ from collections.abc import Hashable, Mapping, Sequence
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import wording
 from fitkit.report.labels import typeset_unit
+from fitkit.report.model_titles import model_title
 from fitkit.report.tables.coefficient_notes import equation_notes, usage_notes, warning_notes
+from fitkit.report.tables.columns import UNIT_COLUMN
 from fitkit.report.text import Rich, joined, rich
 from fitkit.results.record import Record
 from fitkit.results.result import Result
 
 MOST_SIDE_BY_SIDE = 4
 PARAMETER_COLUMN = ReportColumn(Label("parameter"))
-UNIT_COLUMN = ReportColumn(Label("unit"))
 
 
 def coefficient_table(result: Result, run: str = "") -> ReportTable:
@@ -39,7 +40,7 @@ def coefficient_table(result: Result, run: str = "") -> ReportTable:
 
 def _title(result: Result, run: str) -> str:
     title = f"Coefficients of {wording.subject(result)}"
-    if run:
+    if run and run != result.fluid:
         title += f" ({run})"
     if not result.free_names:
         title += ", as given"
@@ -104,7 +105,7 @@ def _side_by_side(runs: Mapping[str, Result]) -> ReportTable:
     notes += wording.origin_notes(results)
     return ReportTable(
         name=f"coefficients-{first.model}",
-        title=f"Coefficients of the {first.model} model",
+        title=f"Coefficients of the {model_title(first.model)}",
         columns=[PARAMETER_COLUMN, *value_columns, UNIT_COLUMN],
         rows=rows,
         notes=notes,

@@ -4,7 +4,8 @@ from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import facts, wording
 from fitkit.report.labels import name_of, typeset_unit
 from fitkit.report.numbers import common_digits, formatted
-from fitkit.report.tables.coefficient_tables import PARAMETER_COLUMN, UNIT_COLUMN
+from fitkit.report.tables.coefficient_tables import PARAMETER_COLUMN
+from fitkit.report.tables.columns import UNIT_COLUMN
 from fitkit.results.result import Coefficient, Result
 
 

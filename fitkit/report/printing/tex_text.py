@@ -3,26 +3,38 @@
 import re
 import unicodedata
 
-from fitkit.report.formats._tex_characters import ACCENTS, MATH, TEXT
-from fitkit.report.text import Rich, Span, spans_of
+from fitkit.report.printing.tex_characters import ACCENTS, MATH, TEXT
+from fitkit.report.printing.widths import width, words
+from fitkit.report.text import Span, rich, spans_of
 
 
 def tex(text: str) -> str:
-    """Plain or styled text in LaTeX. Text that carries equations gives those instead."""
-    if isinstance(text, Rich) and text.latex:
-        return "\\par\\smallskip\n".join(map(_equation, text.latex)) + r"\par\smallskip"
+    """Plain or styled text in LaTeX."""
     source = "".join(map(_span, spans_of(text)))
     # Formulas that touch are joined, as "$$" is hard to read.
     return re.sub(r"(?<!\\)\$\$", " ", source)
 
 
-def _equation(line: str) -> str:
-    """A line of LaTeX as a formula, with each character beyond ASCII set as text."""
-    line = re.sub(r"[^ -~]", lambda match: rf"\mbox{{{_character(match[0])}}}", line)
-    return rf"$\displaystyle {line}$"
+def breakable_tex(text: str, room: float) -> str:
+    """Like `tex`, but a word that is wider than `room` may break."""
+    if width(text) <= room:
+        return tex(text)
+    stretches: list[list[str]] = [[]]
+    for word in words(text, room):
+        stretches[-1].append(word)
+        if not word.endswith((" ", "-")):  # TeX breaks at these by itself
+            stretches.append([])
+    return r"\allowbreak{}".join(tex(rich(*stretch)) for stretch in stretches if stretch)
+
+
+def ascii_formula(line: str) -> str:
+    """A line of LaTeX's mathematics, with each character beyond ASCII set as text."""
+    return re.sub(r"[^ -~]", lambda match: rf"\mbox{{{_character(match[0])}}}", line)
 
 
 def _span(span: Span) -> str:
+    if span.style in ("cite", "ref"):
+        return rf"\{span.style}{{{span.target}}}"
     text = _literal(span.text)
     if span.style == "sub":
         return rf"\textsubscript{{{text}}}"
