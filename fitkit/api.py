@@ -126,7 +126,7 @@ class Run:
             return answer.set_index(blend.index) if len(answer) == len(blend) else answer
         found = predictor.at(paired_states(predictor, state))
         _warn_of_prediction(predictor.warnings(found))
-        return _frame(columns_in_si(found))
+        return _frame(columns_in_si(found, predictor))
 
     def figure(self, kind: str = "deviations") -> "Figure":
         """One of the run's figures, for matplotlib to change or save.

@@ -114,10 +114,28 @@ def write(
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
+def write_mixture(path: Path) -> None:
+    """Densities of methanol + water, rounded as a vibrating tube gives them."""
+    state = CoolProp.AbstractState("HEOS", "Methanol&Water")
+    state.specify_phase(CoolProp.iphase_liquid)
+    lines = [
+        "# Density of the liquid mixture methanol (1) + water (2).",
+        f"# Computed by CoolProp {CoolProp.__version__}, not measured.",
+        "T/K,p/MPa,x1,rho/(kg/m3),source",
+    ]
+    for temperature in (288.15, 298.15, 308.15, 318.15):
+        for fraction in (0, 0.05, *(tenth / 10 for tenth in range(1, 10)), 0.95, 1):
+            state.set_mole_fractions([fraction, 1 - fraction])
+            state.update(CoolProp.PT_INPUTS, 1e5, temperature)
+            lines.append(f"{temperature},0.1,{fraction:g},{state.rhomass():.2f},CoolProp")
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
 def main(folder: Path) -> None:
     def path(fluid: str, kind: str) -> Path:
         return folder / f"{fluid.lower()}-{kind}.csv"
 
+    write_mixture(path("methanol-water", "liquid"))
     for fluid, (coldest, coldest_dense, note) in CONDUCTIVITY.items():
         what = "thermal conductivity and viscosity at zero density"
         write(

@@ -32,6 +32,8 @@ HEADERS = {
     "surface_tension": ("sigma/(mN/m)", 1e-3),
     "speed_of_sound": ("u/(m/s)", 1.0),
     "heat_capacity": ("Cp/(J/(mol K))", 1.0),
+    "mole_fraction": ("x1", 1.0),
+    "excess_volume": ("VE/(cm3/mol)", 1e-6),
 }
 
 
@@ -121,6 +123,8 @@ _R152A_AT_334_K = (
     / (4.674e-10**2 * np.exp(0.4369))
 )
 _LIQUID = {"temperature": (250.0, 380.0), "pressure": (2e6, 50e6)}
+_MIXTURE = {"temperature": (280.0, 340.0), "mole_fraction": (0.05, 0.95)}
+_AT_THREE_QUARTERS = {"temperature": 300.0, "mole_fraction": 0.75}
 # With this dipole, μ²/(4π ε0 ε σ³) is 1.
 _POLAR_ARGON = {"name": "argon", "dipole_moment": (120 * 3.4**3 * 1.380649e-4) ** 0.5}
 
@@ -294,6 +298,35 @@ CASES = {
             "compressibility_factor",
             2.319565,
         ),
+    ),
+    "redlich-kister": ModelCase(
+        {"model": {"name": "redlich-kister", "property": "excess_volume", "degree": 1}},
+        {"A00": -2.0, "A01": -0.005, "A10": 1.5, "A11": -0.002},
+        _MIXTURE,
+        _by_model("excess_volume"),
+        (_AT_THREE_QUARTERS, "excess_volume", 3 / 16 * (-3.5 + 0.9 / 2) * 1e-6),
+        relative_noise=False,
+    ),
+    "jouyban-acree": ModelCase(
+        {"model": {"name": "jouyban-acree", "property": "viscosity", "degree": 1}},
+        {"A1": -3.0, "B1": 600.0, "A2": -8.0, "B2": 2700.0, "J0": -480.0, "J1": 160.0},
+        _MIXTURE,
+        _by_model("viscosity"),
+        (_AT_THREE_QUARTERS, "viscosity", 1e-3 * np.exp(-0.75 + 0.25 - 3 / 16 * 400 / 300)),
+    ),
+    "composition-series": ModelCase(
+        {
+            "model": {
+                "name": "composition-series",
+                "property": "speed_of_sound",
+                "degree": 1,
+                "temperature_degree": 1,
+            }
+        },
+        {"c00": 900.0, "c01": 2.0, "c10": 400.0, "c11": -1.0},
+        _MIXTURE,
+        _by_model("speed_of_sound"),
+        (_AT_THREE_QUARTERS, "speed_of_sound", 1575.0),
     ),
     "polynomial": ModelCase(
         {"model": {"name": "polynomial", "input": "x", "output": "y", "degree": 2}},

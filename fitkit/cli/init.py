@@ -14,7 +14,10 @@ def init(
     data: Annotated[
         list[str], typer.Argument(help="Data files, or a quoted pattern such as 'papers/*.xml'.")
     ],
-    model: Annotated[str, typer.Option(help="The model to fit; `fitkit models` lists them.")],
+    model: Annotated[
+        str | None,
+        typer.Option(help="The model to fit; `fitkit models` lists them. A mixture needs none."),
+    ] = None,
     fluid: Annotated[
         str | None, typer.Option(help="The fluid, if the file does not name it.")
     ] = None,
@@ -44,6 +47,10 @@ def init(
     property: Annotated[
         str | None, typer.Option(help="What to fit, for a model that serves any property.")
     ] = None,
+    component: Annotated[
+        list[str] | None,
+        typer.Option(help="NAME or NAME=MOLAR_MASS, for each of the two components of a mixture."),
+    ] = None,
 ) -> None:
     """Write a commented config that fits a model to data files, and runs as it stands."""
     import shlex
@@ -68,6 +75,6 @@ def init(
     given = {"input": input, "output": output, "formula": formula, "degree": degree}
     given["property"] = property
     options = {name: value for name, value in given.items() if value is not None}
-    summary, notices = write_starter(specs, model, options, fluid, molar_mass, out)
+    summary, notices = write_starter(specs, model, options, fluid, molar_mass, out, component or ())
     tell_reading_notices(notices)
     typer.echo(f"Wrote {out}: {summary}.\nNext: fitkit run {shlex.quote(str(out))}")

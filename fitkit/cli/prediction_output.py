@@ -1,6 +1,6 @@
 """Printing a prediction as text or JSON, and saving it as a table or a figure."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from fitkit.workflow.prediction.exhibits import (
     prediction_plots,
     prediction_table,
 )
+from fitkit.workflow.prediction.molar import in_molar_si
 from fitkit.workflow.prediction.predictor import Prediction, Predictor
 from fitkit.workflow.prediction.states import parse_states
 
@@ -48,10 +49,12 @@ def show_prediction(
 
         save_file(figure_for(prediction_plots(predictor, found, list(state)), plot), plot)
     if as_json:
+        in_si, units = in_molar_si(found, predictor.model)
         for row in range(size):
             if output_failure():
                 break
-            print_json(_state_json(predictor, found, row, notices))
+            own = predictor.warnings(found, slice(row, row + 1))
+            print_json(_state_json(in_si, units, row, [*notices, *own]))
     elif not out:
         text = _one_state(predictor, found) if size == 1 else _many_states(predictor, found)
         print(printable(text))
@@ -69,13 +72,10 @@ def _narrowed(found: Prediction, only: Sequence[str]) -> Prediction:
 
 
 def _state_json(
-    predictor: Predictor, found: Prediction, row: int, notices: Sequence[Notice]
+    found: Prediction, units: Mapping[str, str], row: int, notices: Sequence[Notice]
 ) -> Any:
     def entries(columns: State) -> dict[str, dict[str, Any]]:
-        quantity = predictor.model.quantity
-        return {
-            name: {"value": columns[name][row], "unit": quantity(name).unit} for name in columns
-        }
+        return {name: {"value": columns[name][row], "unit": units[name]} for name in columns}
 
     outputs = entries(found.values)
     for name, entry in outputs.items():
@@ -85,7 +85,7 @@ def _state_json(
             entry["stderr_new"] = found.stderr_new[name][row]
             entry["interval_new"] = _interval(found, name, row, new=True)
     warnings = []
-    for notice in [*notices, *predictor.warnings(found, slice(row, row + 1))]:
+    for notice in notices:
         if notice.warning:
             warnings.append({"code": notice.code, "message": notice.message})
     return plain({**outputs, "state": entries(found.state), "warnings": warnings})

@@ -18,10 +18,12 @@ from fitkit.core.fluids import (
     FROM_CONFIG,
     Fluid,
     formula_atoms,
+    is_identified,
     known_fluid,
     known_names,
     name_key,
 )
+from fitkit.core.mixtures import mixture_of
 from fitkit.core.units import convert, parse_amount
 
 # The unit inside of each constant that is converted. `CONSTANTS` has that of a bare number.
@@ -93,6 +95,48 @@ def resolve_fluid(spec: str | FluidSpec) -> Fluid:
     if isinstance(spec, str):
         return _named_fluid(spec)
     return with_lookups(partial(_described_fluid, spec))
+
+
+def resolve_system(
+    fluid: str | FluidSpec | None, components: Sequence[str | FluidSpec] | None
+) -> Fluid | None:
+    """The fluid or the mixture of a config. Beside components, `fluid` is one composition of them.
+
+    A component's name need not be known, since a data file may describe it.
+    """
+    own = None if fluid is None else resolve_fluid(fluid)
+    if not components:
+        return own
+    if own and is_identified(own):
+        problem = f'components names a mixture, and fluid the pure "{own.name}".'
+        raise InputError(problem, key=["components", "fluid"], hint="Leave out one of them.")
+    specs = [FluidSpec(name=each) if isinstance(each, str) else each for each in components]
+    try:
+        first, second = map(resolve_fluid, specs)
+    except InputError as error:
+        raise error.under("components") from None
+    if first.name and name_key(first.name) == name_key(second.name):
+        raise InputError(f'both are "{first.name}".').under("components")
+    mixture = mixture_of([first, second])
+    if own is None:
+        return mixture
+    return replace(own, name=own.name or mixture.name, components=mixture.components)
+
+
+def two_components(given: list[str | FluidSpec]) -> list[str | FluidSpec]:
+    """Refuse a list of any other length."""
+    if len(given) != 2:
+        raise ValueError(f"fitkit fits mixtures of two components, and this names {len(given)}")
+    return given
+
+
+def system_keys(fluid: Fluid) -> dict[str, Any]:
+    """The `fluid` and `components` of a config that resolve to this fluid or mixture."""
+    if not fluid.components:
+        return {"fluid": fluid_spec(fluid)}
+    is_plain = fluid == mixture_of(fluid.components)
+    components = [fluid_spec(each) for each in fluid.components]
+    return {"fluid": None if is_plain else fluid_spec(fluid), "components": components}
 
 
 def _named_fluid(name: str) -> Fluid:

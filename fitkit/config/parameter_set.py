@@ -4,9 +4,9 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
-from fitkit.config.fluid import FluidSpec, resolve_fluid
+from fitkit.config.fluid import FluidSpec, resolve_system, two_components
 from fitkit.config.section import Amount, Section
 from fitkit.core.fluids import Fluid
 from fitkit.core.shipped import shipped_folder
@@ -88,6 +88,7 @@ class ParameterSet(Section):
         description: From what it was made.
         notes: Remarks, such as known misprints, for those who use the values as they stand.
         fluid: A name, a CAS number or a table of constants.
+        components: The two fluids of a mixture, each given like `fluid`. x1 is of the first.
         model: The model and its options.
         range: For an input, the lowest and highest value at which the set holds.
         units: Those in which a polynomial or a formula takes its columns.
@@ -100,6 +101,7 @@ class ParameterSet(Section):
     description: str = ""
     notes: list[str] = Field(default_factory=list)
     fluid: str | FluidSpec | None = None
+    components: Annotated[list[str | FluidSpec], AfterValidator(two_components)] | None = None
     model: ModelSpec
     range: dict[str, Annotated[list[Amount], Field(min_length=2, max_length=2)]] = Field(
         default_factory=dict
@@ -110,10 +112,8 @@ class ParameterSet(Section):
     covariance_dof: float | None = Field(default=None, gt=0)
 
     def resolved_fluid(self) -> Fluid | None:
-        """The fluid with its constants in SI, or None if the set names none."""
-        if self.fluid is None:
-            return None
-        return resolve_fluid(self.fluid)
+        """The fluid or mixture with its constants in SI, or None if the set names none."""
+        return resolve_system(self.fluid, self.components)
 
 
 def shipped_set_files() -> dict[str, Path]:

@@ -97,7 +97,7 @@ class Config(ParameterSet):
         seed: For the bootstrap, MCMC and the random optimizers.
         start_from: A set, run or config whose values are taken as starts.
         hold_from: One whose values are taken and held.
-        for_each: "compound" or a column, to make one fit for each of its values.
+        for_each: "compound", "components" or a column, to make one fit for each of its values.
         dataset: The datasets that share the fit.
         sets: Variants of the config, by name, which are fitted apart and compared.
     """

@@ -84,7 +84,7 @@ def completed(fluid: Fluid, names: Iterable[str]) -> Fluid:
             raise InputError(f'"{name}" is not a constant of a fluid.', hint=hint)
         if getattr(fluid, name) is None and name not in fluid.unknown:
             lacking.append(name)
-    if not lacking or not (fluid.name or fluid.cas or fluid.inchi):
+    if not lacking or fluid.components or not (fluid.name or fluid.cas or fluid.inchi):
         return fluid
     cas, compound = _identified(fluid)
     found = _constants_of(cas, compound, lacking)

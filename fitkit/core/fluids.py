@@ -75,6 +75,8 @@ class Fluid:
         unknown: The constants that are not to be looked up.
         origins: Where each constant comes from.
         taken_as: Says which compound of the library it was taken for, if any.
+        components: The two fluids of a mixture, in the order of their numbers.
+        mole_fraction: That of the first, if the mixture has one composition.
     """
 
     name: str = ""
@@ -91,6 +93,8 @@ class Fluid:
     unknown: tuple[str, ...] = ()
     origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)
     taken_as: Notice | None = field(default=None, compare=False, repr=False)
+    components: tuple["Fluid", ...] = ()
+    mole_fraction: float | None = None
 
     def filled_from(self, other: "Fluid") -> "Fluid":
         """This fluid, with whatever it lacks taken from another."""

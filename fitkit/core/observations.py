@@ -9,6 +9,9 @@ from fitkit.core.quantities import QUANTITIES, Quantity
 
 # "one phase" is any single one, also a solid.
 Regime = Literal["liquid", "dilute", "gas", "one phase"]
+# The keys of `Observations.pure_values`, for components 1 and 2.
+PURE_LINES = ("line of pure 1", "line of pure 2")
+PURE_ERRORS = ("error from pure 1", "error from pure 2")
 
 
 @dataclass(frozen=True)
@@ -20,12 +23,16 @@ class Needs:
         quantities: What those properties and inputs are. A name of `QUANTITIES` may be left out.
         regimes: Where the model holds, for each property that has such a limit.
         group_column: The column that names each point's group, or "source"; or else "".
+        of_mixture: Whether the model is for a binary mixture at any composition.
+        to_pure_ends: Whether it wants both pure liquids, however far the mixtures are from them.
     """
 
     properties: Mapping[str, tuple[str, ...]]
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     regimes: Mapping[str, Regime] = field(default_factory=dict)
     group_column: str = ""
+    of_mixture: bool = False
+    to_pure_ends: bool = False
 
     @property
     def of_columns(self) -> bool:
@@ -87,6 +94,8 @@ class Observations:
             by mass and not by amount.
         file_units: The unit in which the file gave each quantity that it has a column of.
         group: Each point's entry in the column that `Needs.group_column` names, if it names one.
+        pure_values: For a derived excess property: the line of the value of each pure liquid that
+            it rests on, and what one stated uncertainty of that adds to it, or NaN.
     """
 
     quantity: str
@@ -105,6 +114,7 @@ class Observations:
     read_by_mass: Mapping[str, bool] = field(default_factory=dict)
     file_units: Mapping[str, str] = field(default_factory=dict)
     group: Array | None = None
+    pure_values: State = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.measured)
@@ -122,6 +132,7 @@ class Observations:
             excluded=self.excluded[rows],
             uncertainty=_at_rows(self.uncertainty, rows),
             systematic=_at_rows(self.systematic, rows),
+            pure_values=_at_rows(self.pure_values, rows),
         )
 
 

@@ -383,6 +383,16 @@ _CATALOGUE = (
         example_uncertainty="1 %",
     ),
     Quantity(
+        "viscosity_deviation",
+        symbol="Δη",
+        unit="Pa s",
+        shown_unit="mPa s",
+        shown_factor=1e3,
+        symbols_if_needed=("delta(η|eta)", "(η|eta)e", "viscositydeviation", "excessviscosity"),
+        usual_units=("mPa s", "Pa s"),
+        example_uncertainty="0.005 mPa s",
+    ),
+    Quantity(
         "mole_fraction",  # of the first component
         symbol="x_1",
         unit="1",

@@ -41,7 +41,7 @@ def convert(
     to_unit: str,
     *,
     difference: bool = False,
-    molar_mass: float | None = None,
+    molar_mass: float | Array | None = None,
 ) -> Array:
     """Values in another unit.
 
@@ -78,7 +78,7 @@ def convert(
         if not difference:
             array = array + source.offset
         array = _scale(array, ratio)
-        if mass_power and molar_mass:
+        if mass_power and molar_mass is not None:
             array = array / molar_mass**mass_power
     if not difference:
         array = array - target.offset

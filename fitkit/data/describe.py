@@ -23,6 +23,7 @@ from fitkit.data.tables.table import Column, Table
 def describe(tables: Sequence[Table]) -> str:
     """Each sheet or block, with its columns, units and ranges, and what a config must settle."""
     of_own_columns = [name for name, quantity in QUANTITIES.items() if not quantity.found_as]
+    tables = [part for table in tables for part in (table.as_mixture or [table].copy)()]
     opened = with_needed_columns(with_other_phases(tables), of_own_columns)
     texts = []
     for table, as_shown in zip(tables, opened, strict=True):

@@ -130,8 +130,16 @@ class Model:
         """
 
     def open_options(self) -> Sequence[str]:
-        """Which of the options "property", "unit" and "constants" the data are still to decide."""
+        """Which options, such as "property", "unit" and "constants", the columns are to decide."""
         return ()
+
+    def usual_unit(self, name: str) -> str:
+        """The open option "unit" for a property that the data give by amount."""
+        return QUANTITIES[name].unit
+
+    def options_from(self, observations: Sequence[Observations]) -> Mapping[str, object]:
+        """Values for the options that the config leaves to the points, such as a degree in T."""
+        return {}
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:
         """Compute an output, with numpy operations that broadcast.

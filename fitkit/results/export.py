@@ -33,6 +33,9 @@ def as_parameter_set(record: Record, as_printed: bool = False) -> Toml:
         "description": config.description or _description(findings),
         "notes": _notes(record),
         "fluid": fluid,
+        "components": config.model_dump(include={"components"}, exclude_none=True).get(
+            "components"
+        ),
         "model": config.model.model_dump(exclude_none=True, exclude={"file"}),
         "range": _ranges(findings, with_units=not config.units),
         "units": config.units,

@@ -93,8 +93,9 @@ class Job:
         left_out: dict[str, Any] = {}
         if self.config.uncertainty.between_sources == "auto":
             left_out["uncertainty"] = {"between_sources"}
-        if self.config.covariance_dof is None:
-            left_out["covariance_dof"] = True
+        for key in ("covariance_dof", "components"):
+            if getattr(self.config, key) is None:
+                left_out[key] = True
         left_out["parameters"] = {}
         for name, entry in self.config.parameters.items():
             unused = {key for key in ("expr", "per") if getattr(entry, key) is None}

@@ -28,8 +28,9 @@ from fitkit.models.base import Model
 from fitkit.models.expression import CONSTANTS, parse_formula, with_sides_apart
 from fitkit.workflow.execution.fluid_facts import fluid_notices
 from fitkit.workflow.execution.job_model import with_constants
-from fitkit.workflow.execution.open_options import with_open_options
+from fitkit.workflow.execution.open_options import with_open_options, with_options
 from fitkit.workflow.starter_data import count_points, draft_datasets, has_too_few_points
+from fitkit.workflow.starter_mixture import given_components, mixture_choice, with_components
 from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
 from fitkit.workflow.suited_models import advice_on_models
 
@@ -38,6 +39,7 @@ _FLAGS = {
     "columns": "--column NAME=POSITION",
     "units": "--unit NAME=UNIT",
     "compound": "--compound NAME",
+    "components": "--component NAME[=MOLAR_MASS], twice",
     "sheet": "--sheet NAME",
     "decimal": "--decimal ,",
     "where": "--where NAME=VALUE",
@@ -74,21 +76,23 @@ def selections(items: Sequence[str] | None) -> dict[str, Any]:
 
 def write_starter(
     specs: Sequence[DatasetSpec],
-    name: str,
+    name: str | None,
     options: Mapping[str, Any],
     fluid_name: str | None,
     molar_mass: str | None,
     out: Path,
+    components: Sequence[str] = (),
 ) -> tuple[str, list[Notice]]:
     """Write a commented config that fits a model to datasets.
 
     Args:
         specs: The datasets, with their paths from the working folder.
-        name: The model's name.
+        name: The model's name. For a mixture, None lets the data choose.
         options: Those of the model's options that the user gave.
         fluid_name: The fluid, if the user named it.
         molar_mass: Its molar mass, if the user gave it. A bare number is in g/mol.
         out: The file to write, which must not exist yet.
+        components: Those of a mixture, each as NAME or NAME=MOLAR_MASS.
 
     Returns:
         A summary of the data, and the notices from reading them.
@@ -97,28 +101,38 @@ def write_starter(
     try:
         fluid = _given_fluid(fluid_name, molar_mass)
         files = gather(specs[0].paths, Path())
+        named = given_components(components)
+        fluid = with_components(fluid, named, specs[0], files)
+        chosen = []
+        if name is None:
+            choice = mixture_choice(specs[0], files, fluid, options.get("property"))
+            name, options = choice.model, {**choice.options, **options}
+            chosen = [Notice("model", f"{name} is chosen, as {choice.reason}.", warning=False)]
         model = _set_up_model(name, options, specs[0], files, fluid)
         try:
             model = with_open_options(model, ((each, gather(each.paths, Path())) for each in specs))
             drafts = draft_datasets(specs, model, fluid)
         except InputError as error:
-            advice = "" if model.any_columns else advice_on_models(name, specs[0], files, fluid)
+            advice = ""
+            if not model.any_columns and "components" not in error.keys:
+                advice = advice_on_models(name, specs[0], files, fluid)
             raise InputError(f"{error}\n{advice}".strip(), key=error.keys) from None
         loaded = merged([draft.loaded for draft in drafts], model.needs())
-        taken = with_lookups(partial(_try_model, model, loaded))
+        settled = with_options(model, model.options_from(loaded.observations))
+        taken = with_lookups(partial(_try_model, settled, loaded))
     except InputError as error:
         flags = [flag for key, flag in _FLAGS.items() if key in error.keys]
         if not flags:
             raise
         raise InputError(f"{error}\nWith init: {', '.join(flags)}", key=error.keys) from None
-    text = config_text(model, drafts, fluid, with_molar_mass=bool(molar_mass), out=out)
+    text = config_text(model, drafts, fluid, bool(molar_mass), named, out)
     write_file(text.encode(errors="replace"), out, replace=False)
     summary = points_in_words(loaded)
     for where in dict.fromkeys(
         toml_value(draft.spec.where) for draft in drafts if draft.spec.where
     ):
         summary += f", selected by where = {where}"
-    return summary, [*loaded.notices, *taken, *_constant_input_notices(model, loaded)]
+    return summary, [*chosen, *loaded.notices, *taken, *_constant_input_notices(model, loaded)]
 
 
 def _given_fluid(name: str | None, molar_mass: str | None) -> Fluid | None:
@@ -247,7 +261,9 @@ def _refuse_missing_options(kind: type[Model], options: Mapping[str, Any], view:
 
 def _constant_input_notices(model: Model, loaded: Loaded) -> list[Notice]:
     """A warning if the model depends on several inputs, and the data do not vary one of them."""
-    notices = []
+    notices: list[Notice] = []
+    if model.needs().of_mixture:  # its degrees follow the data
+        return notices
     for quantity, inputs in model.needs().properties.items():
         blocks = [block for block in loaded.observations if block.quantity == quantity]
         for name in inputs if blocks and len(inputs) > 1 else ():

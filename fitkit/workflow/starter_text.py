@@ -7,8 +7,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from fitkit.config.fluid import fluid_spec
+import numpy as np
+
+from fitkit.config.fluid import FluidSpec, fluid_spec
 from fitkit.core.fluids import Fluid
+from fitkit.core.mixtures import ISOTHERM_WIDTH
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data.extract.columns import toml_key
 from fitkit.data.extract.datasets import Loaded, merged
@@ -25,6 +28,7 @@ def config_text(
     drafts: Sequence[DatasetDraft],
     fluid: Fluid | None,
     with_molar_mass: bool,
+    components: Sequence[FluidSpec],
     out: Path,
 ) -> str:
     """A config as TOML, with the likeliest further settings as comments.
@@ -34,13 +38,15 @@ def config_text(
         drafts: The datasets, with their paths from the working folder.
         fluid: The fluid that the user named, if any.
         with_molar_mass: Whether the user gave its molar mass.
+        components: Those that the user named, if any.
         out: Where the config is to be written.
     """
     loaded = merged([draft.loaded for draft in drafts], model.needs())
     lines = [
         f"# {model.name}, fitted to {points_in_words(loaded)}.",
         "",
-        _fluid_line(fluid, loaded, with_molar_mass),
+        *_system_lines(fluid, loaded, with_molar_mass, components),
+        *_for_each_lines(model, loaded),
         *_model_lines(model),
     ]
     for draft in drafts:
@@ -68,6 +74,8 @@ def toml_value(value: object) -> str:
     if isinstance(value, Mapping):
         entries = [f"{toml_key(name)} = {toml_value(entry)}" for name, entry in value.items()]
         return "{ " + ", ".join(entries) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml_value, value))}]"
     return json.dumps(value, ensure_ascii=False)
 
 
@@ -86,6 +94,29 @@ def _suggestion(name: str, value: object, comment: str) -> str:
     return _commented(f"# {_setting(name, value)}", comment)
 
 
+def _for_each_lines(model: Model, loaded: Loaded) -> list[str]:
+    temperatures = loaded.observations[0].state.get("temperature", np.zeros(1))
+    if not model.needs().of_mixture or np.ptp(temperatures) <= ISOTHERM_WIDTH:
+        return []
+    return [_suggestion("for_each", "temperature", "one fit for each isotherm")]
+
+
+def _system_lines(
+    given: Fluid | None, loaded: Loaded, with_molar_mass: bool, named: Sequence[FluidSpec]
+) -> list[str]:
+    if not (loaded.fluid and loaded.fluid.components):
+        return [_fluid_line(given, loaded, with_molar_mass)]
+    entries: list[object] = [each.name for each in loaded.fluid.components]
+    for index, spec in enumerate(named):
+        if spec.molar_mass:
+            entries[index] = {"name": spec.name, "molar_mass": spec.molar_mass}
+    comment = "x1 is the mole fraction of the first"
+    lines = [_setting("components", entries, comment if all(entries) else f"name them; {comment}")]
+    if given and with_molar_mass:
+        lines.append(_setting("fluid", {"molar_mass": f"{fluid_spec(given).molar_mass} g/mol"}))
+    return lines
+
+
 def _fluid_line(given: Fluid | None, loaded: Loaded, with_molar_mass: bool) -> str:
     if given and with_molar_mass:
         molar_mass = f"{fluid_spec(given).molar_mass} g/mol"
@@ -102,10 +133,12 @@ def _model_lines(model: Model) -> list[str]:
     lines.append(_setting("name", model.name, f"`fitkit models {model.name}` explains it"))
     for name, field in model.Options.model_fields.items():
         value = getattr(model.options, name)
+        if name == "with_temperature":  # the run finds it out as well
+            continue
         if name in model.options.model_fields_set:
             lines.append(_setting(name, value, field.description or ""))
         elif name.endswith("degree") or name in model.convention_options:
-            lines.append(_suggestion(name, value, field.description or ""))
+            lines.append(_suggestion(name, 1 if value is None else value, field.description or ""))
     if model.declared:
         lines += ["", _commented("[parameters]", "starting values")]
         lines += [_setting(name, 1.0) for name in model.declared]

@@ -17,13 +17,19 @@ def suited_models(
 ) -> list[Model]:
     """The built-in models of physical quantities for which the files have a property and inputs."""
     models = [kind() for kind in builtin_models().values() if not kind.any_columns]
-    by_inputs: dict[tuple[str, ...], dict[str, tuple[str, ...]]] = {}
+    kinds: dict[tuple[tuple[str, ...], bool], dict[str, tuple[str, ...]]] = {}
     for model in models:
-        for name, inputs in model.needs().properties.items():
-            by_inputs.setdefault(inputs, {})[name] = inputs
+        needs = model.needs()
+        for name, inputs in needs.properties.items():
+            kinds.setdefault((inputs, needs.of_mixture), {})[name] = inputs
     offered: set[tuple[str, tuple[str, ...]]] = set()
-    for inputs, properties in by_inputs.items():
-        names = offered_properties(spec, files, Needs(properties), fluid)
+    for (inputs, of_mixture), properties in kinds.items():
+        try:
+            names = offered_properties(spec, files, Needs(properties, of_mixture=of_mixture), fluid)
+        except InputError:
+            if not of_mixture:  # a file of pure fluids is always refused as a mixture's
+                raise
+            continue
         offered.update((name, inputs) for name in names)
     return [model for model in models if offered & set(model.needs().properties.items())]
 

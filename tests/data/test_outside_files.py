@@ -68,7 +68,7 @@ def test_read(read, path, needs, fluid, keys, points, first):
         ("measured/ar_b2_experimental.csv", "pair", {}, "temperature has no unit"),
         ("measured/CF3I.xlsx", "density", {}, "2 columns could be density"),
         ("measured/1107.csv", "z", {}, "mixtures of 5 compositions"),
-        ("thermoml/s10765-008-0472-3.xml", "conductivity", {}, "a mixture"),
+        ("thermoml/s10765-008-0472-3.xml", "conductivity", {}, "at 4 compositions"),
         ("thermoml/j.tca.2011.12.020.xml", "liquid", {}, "compound = "),
     ],
 )

@@ -60,6 +60,7 @@ def conditions_of(rows: TableRows, quantity: str, inputs: Sequence[str], keep: A
     for name in ("temperature", *_TOLERANCES):
         is_ignored = name != quantity and not set(_TOLERANCES) & set(inputs)
         is_ignored &= parse_header(rows.view.needs.group_column).quantity != name
+        is_ignored &= name != "density" or not rows.view.needs.of_mixture  # it follows x1
         is_known = name in rows.state and (is_ignored or name == "temperature")
         state[name] = rows.state[name][keep] if is_known else np.full(int(keep.sum()), np.nan)
     phases = _clear_phases(rows)[keep]

@@ -8,7 +8,7 @@ from fitkit.core.fluids import known_fluid, name_key
 from fitkit.data.extract.columns import TableView, toml_key
 from fitkit.data.reshape.fluid_columns import fluid_columns
 from fitkit.data.tables.compositions import may_be_fraction, names_composition, states_composition
-from fitkit.data.tables.table import Column
+from fitkit.data.tables.table import Column, Table
 
 _STATE = ("temperature", "pressure", "density")
 
@@ -29,6 +29,8 @@ def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
         is_mixture = is_composition(column)
         if not is_mixture and column not in compounds:
             continue
+        if is_mixture and _follows_mole_fraction(view.table, column):
+            continue
         labels = distinct_labels(column, keep)
         if len(labels) < 2 or _is_meant(view, column, keep, inputs):
             continue
@@ -40,6 +42,8 @@ def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
         hint = f"To fit one of them: where = {{ {key} = {value} }}."
         if not is_mixture:
             hint += f" If they are sources: columns = {{ source = {column.position} }}."
+        elif view.table.compound and view.table.compound.components:
+            hint += " x1 is read only from a mole fraction, a mass fraction or a molality."
         is_only_symbol = column.numeric and is_mixture and not names_composition(column.heading)
         is_certain = not view.needs.of_columns or (is_of_state and not is_only_symbol)
         if column.heading.name == "w":  # also a weight, unless a state recurs with another one
@@ -50,6 +54,21 @@ def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
         text = f"column {column.title} shows {found}, which are fitted as one fluid. {hint}"
         view.note("columns-unused", text, warning=True)
         view.warned.add(column.position)
+
+
+def _follows_mole_fraction(table: Table, column: Column) -> bool:
+    """Whether a column gives the composition that was read as x1, in whatever measure."""
+    fractions = table.made("mole_fraction")
+    if not fractions:
+        return False
+    if column is fractions or column.position in (fractions.made_from or ()):
+        return True
+    is_known = np.isfinite(column.values + fractions.values)
+    pair = (column.values[is_known], fractions.values[is_known])
+    ranks = [np.unique(values, return_inverse=True)[1] for values in pair]
+    return all(each.any() for each in ranks) and bool(
+        abs(np.corrcoef(ranks[0], ranks[1])[0, 1]) > 0.9
+    )
 
 
 def _has_repeated_states(inputs: list[Column], keep: Array) -> bool:

@@ -10,6 +10,7 @@ from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.fluids import Fluid
 from fitkit.core.ledger import Fate, LedgerEntry
+from fitkit.core.mixtures import EXCESS_PROPERTIES, molar_mass_at
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
 from fitkit.data.checks.identity import Mark, marks_of
@@ -33,6 +34,7 @@ from fitkit.data.extract.supplies import B_FROM_ISOTHERMS, Supply
 from fitkit.data.extract.values import ColumnValues
 from fitkit.data.ledger.columns import account_for_columns
 from fitkit.data.ledger.rows import left_out_entries, left_out_notices
+from fitkit.data.mixtures.excess import keep_mixtures
 from fitkit.data.reshape.virials import second_virials
 from fitkit.data.tables.table import Table
 
@@ -73,11 +75,12 @@ class BlockCollector:
     marks: list[Mark] = field(default_factory=list)
     conditions: list[Conditions] = field(default_factory=list)
     _keys: dict[str, list[Array]] = field(default_factory=dict)
+    _derived_from: set[str] = field(default_factory=set)
     _isotherm_rows: list[tuple[TableRows, Array]] = field(default_factory=list)
 
     def add_table(self, table: Table, supplies: Sequence[Supply], default_source: str) -> None:
         """Select a table's rows, and take from them each property that it `supplies`."""
-        molar_mass = self.fluid.molar_mass if self.fluid else None
+        molar_mass = self._molar_mass(table)
         view = TableView(table, self.spec, self.needs, molar_mass, self.units, applied=self.applied)
         view.shares_file = self.shares_file
         names_in_use: set[str] = set()
@@ -89,6 +92,11 @@ class BlockCollector:
         compounds = table.labelled("compound")
         if compounds and table.compound:
             view.uses.setdefault(compounds.position, "compound")
+        for position in getattr(table.made("mole_fraction"), "made_from", ()):
+            view.uses.setdefault(position, "mole_fraction")
+        if self.needs.of_mixture and supplies[0].name in EXCESS_PROPERTIES:
+            keep_mixtures(rows, supplies[0].name)
+            self.notices += table.notices
         if rows.keep.any():
             blocks = [self._add_block(rows, supply, default_source) for supply in supplies]
             stated = self.spec.uncertainty
@@ -102,6 +110,12 @@ class BlockCollector:
         self.notices += view.notices
         self._accounts.append((rows, entries))
 
+    def _molar_mass(self, table: Table) -> float | Array | None:
+        fractions = table.made("mole_fraction")
+        if self.fluid and fractions and "mole_fraction" in self.needs.names:
+            return molar_mass_at(self.fluid, fractions.values)
+        return self.fluid.molar_mass if self.fluid else None
+
     def ledger(self) -> list[LedgerEntry]:
         """What became of the rows and the columns of the tables, once all is derived."""
         entries = []
@@ -112,10 +126,12 @@ class BlockCollector:
     def _add_block(self, rows: TableRows, supply: Supply, default_source: str) -> Observations:
         keep = usable_rows(rows, supply.read, supply.inputs)
         block = observe(rows, supply.read, supply.inputs, keep, default_source)
+        if block.pure_values:
+            self._derived_from.add(EXCESS_PROPERTIES[supply.name])
         input_columns = [rows.read(name).column for name in supply.inputs]
         check_pooling(rows.view, keep & ~rows.excluded, [each for each in input_columns if each])
         note_series(rows.view, keep, block, supply.inputs)
-        if self.spec.fit:
+        if self.spec.fit and not (self.fluid and self.fluid.components):
             self.marks += marks_of(rows.view.table, keep & ~rows.excluded, self.fluid)
         if self.needs.of_columns:
             self.units.update(block.units)
@@ -183,7 +199,8 @@ class BlockCollector:
         """Add a warning, under this file's name, for each uncertainty that no table has used."""
         for kind in UNCERTAINTY_KINDS:
             for name in getattr(self.spec, kind):
-                if f"{kind}.{name}" not in self.applied:
+                is_derived_from = kind == "uncertainty" and name in self._derived_from
+                if f"{kind}.{name}" not in self.applied and not is_derived_from:
                     message = (
                         f"{file}: {kind}.{name} has no effect: "
                         "the fit takes no such values from this dataset."

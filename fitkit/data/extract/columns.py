@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from fitkit.config.dataset import DatasetSpec
+from fitkit.core.arrays import Array
 from fitkit.core.equation.parser import names_within
 from fitkit.core.errors import InputError, listed, suggest
 from fitkit.core.notices import Notice
@@ -46,7 +47,7 @@ class TableView:
         table: The table.
         spec: The dataset's settings.
         needs: What the model asks for. Without it, a quantity's name means that quantity.
-        molar_mass: In kg/mol, if it is known.
+        molar_mass: In kg/mol, if it is known; for a mixture of any composition, at each row.
         wanted_units: The units to which columns with no physical meaning are converted, by name.
         notices: Collects the warnings and notes on the table.
         applied: Collects the config's uncertainties that were used, as in "uncertainty.density".
@@ -58,7 +59,7 @@ class TableView:
     table: Table
     spec: DatasetSpec
     needs: Needs = field(default_factory=lambda: Needs({}))
-    molar_mass: float | None = None
+    molar_mass: float | Array | None = None
     wanted_units: Mapping[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     applied: set[str] = field(default_factory=set)
@@ -72,6 +73,9 @@ class TableView:
 
     def find(self, name: str) -> Column | None:
         """The column that a quantity, a label or a header means. Several are refused."""
+        made = self.table.made(name)
+        if made:
+            return made
         is_label = name in LABELS and not self.needs.of_columns
         if not is_label and self.needs.read_as(name).is_column:
             return self.find_by_header(name)
@@ -100,8 +104,8 @@ class TableView:
 
     def find_by_header(self, name: str) -> Column | None:
         """The column that a key of `columns`, a header or else a quantity means, in that order."""
-        if name in self.spec.columns:
-            return self._assigned(name)
+        if self.table.made(name) or name in self.spec.columns:
+            return self.table.made(name) or self._assigned(name)
         self._unassigned()  # a bad entry of `columns` is refused first
         found = _by_text(name, self.table.columns)
         if found:

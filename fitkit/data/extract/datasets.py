@@ -13,6 +13,7 @@ from fitkit.core.files import InputFile
 from fitkit.core.fluid_library import completed, with_lookups
 from fitkit.core.fluids import Fluid
 from fitkit.core.ledger import LedgerEntry
+from fitkit.core.mixtures import levels_of
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
 from fitkit.core.quantities import Quantity
@@ -34,7 +35,7 @@ from fitkit.data.extract.groups import group_numbers
 from fitkit.data.extract.observe import join_blocks
 from fitkit.data.extract.refusals import nothing_selected, nothing_usable
 from fitkit.data.extract.rows import TableRows
-from fitkit.data.extract.selection import source_labels
+from fitkit.data.extract.selection import select, source_labels
 from fitkit.data.extract.spelling import check_keys, check_labels
 from fitkit.data.extract.stated_in_text import footnote_notices, unused_footnotes
 from fitkit.data.extract.supplies import find_supplies, wanted_properties
@@ -45,6 +46,8 @@ from fitkit.data.ledger.tables import (
     unused_table_notices,
     unused_tables,
 )
+from fitkit.data.mixtures.one_composition import fluid_of_fit
+from fitkit.data.mixtures.tables import tables_for_fit
 from fitkit.data.reshape.footnotes import FootnoteUncertainty
 from fitkit.data.reshape.needed_columns import with_model_names
 
@@ -134,7 +137,7 @@ def _load(
 ) -> Loaded:
     """As `load`, with these `constants` of the fluid looked up."""
     wanted = wanted_properties(spec, needs)
-    tables = read_dataset(spec, files, needs, fluid, shares_file)
+    tables, mixture = tables_for_fit(spec, files, needs, fluid, shares_file)
     if skims_headers:
         tables = [with_brackets_skimmed(table) for table in tables]
     check_keys(spec, tables, needs)
@@ -142,7 +145,11 @@ def _load(
     if not supplies:
         raise nothing_usable(tables, spec, needs)
     notices: list[Notice] = []
-    fluid, chosen = choose_compound(list(supplies), spec, fluid, notices)
+    if mixture:
+        chosen = list(supplies)
+        fluid = fluid_of_fit(mixture, fluid, chosen, spec, needs, notices)
+    else:
+        fluid, chosen = choose_compound(list(supplies), spec, fluid, notices)
     if fluid:
         fluid = completed(fluid, constants)
     refuse_rival_sheets(chosen)
@@ -190,6 +197,33 @@ def distinct(
     return values
 
 
+def mixture_levels(
+    spec: DatasetSpec, files: Sequence[InputFile], name: str, needs: Needs, fluid: Fluid | None
+) -> list[Array] | None:
+    """The temperatures of each isotherm, or the x1 of each composition, among a mixture's points.
+
+    None if the fit is not of a mixture.
+    """
+    spec = with_model_names(spec, needs)
+    any_value = spec.model_copy(update={"where": {name: ["", ""], **spec.where}})
+    tables, mixture = tables_for_fit(any_value, files, needs, fluid)
+    if not mixture:
+        return None
+    supplies = find_supplies(tables, any_value, needs, mixture)
+    if not supplies:
+        raise nothing_usable(tables, any_value, needs)
+    sources = default_sources(list(supplies))
+    values = []
+    for table in supplies:
+        rows = TableRows(TableView(table, any_value, needs), mixture)
+        select(rows, sources[table], {})
+        has_value = np.isfinite(getattr(rows.view.find(supplies[table][0].read), "values", 0.0))
+        if needs.of_mixture:
+            has_value = has_value & ~np.isin(rows.read("mole_fraction").values, [0, 1])
+        values.append(rows.read(name).values[rows.keep & has_value])
+    return levels_of(name, np.concatenate(values))
+
+
 def _entries(rows: TableRows, name: str, default_source: str) -> list[str | float]:
     """What one table has under a name, with repeats."""
     column = rows.view.find(name)
@@ -221,7 +255,12 @@ def load_states(
     """
     spec = DatasetSpec()
     needs = Needs({}, quantities)
-    tables = readable(read_dataset(spec, [file], needs, fluid))
+    mixture = None
+    if fluid and fluid.components and "mole_fraction" in quantities:
+        tables, mixture = tables_for_fit(spec, [file], needs, fluid)
+    else:
+        tables = read_dataset(spec, [file], needs, fluid)
+    tables = readable(tables)
     names_in = {}
     for table in tables:
         view = TableView(table, spec, needs)
@@ -232,7 +271,9 @@ def load_states(
         raise InputError(f"{file.name} has none of {listed(quantities)}.", hint=f"It has {found}.")
     notices: list[Notice] = []
     fullest = [table for table in tables if names_in[table] == names]
-    fluid, chosen = choose_compound(fullest, spec, fluid, notices)
+    fluid, chosen = (
+        (mixture, fullest) if mixture else choose_compound(fullest, spec, fluid, notices)
+    )
 
     molar_mass = fluid.molar_mass if fluid else None
     units = {name: quantity.unit for name, quantity in quantities.items()}

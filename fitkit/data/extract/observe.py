@@ -6,7 +6,7 @@ import numpy as np
 
 from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError
-from fitkit.core.observations import Observations
+from fitkit.core.observations import PURE_ERRORS, PURE_LINES, Observations
 from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.core.units import is_by_mass
 from fitkit.data.checks.sentinels import without_sentinels
@@ -17,7 +17,7 @@ from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import source_labels
 from fitkit.data.extract.stated import UncertaintyKind, stated_uncertainty
 from fitkit.data.extract.values import ColumnValues, is_difference
-from fitkit.data.tables.table import repeated
+from fitkit.data.tables.table import Table, repeated
 
 _MOST_LINES_LISTED = 30
 
@@ -46,7 +46,8 @@ def observe(
     read_by_mass = {}
     if not rows.view.needs.of_columns:
         for name, values in rows.state.items():
-            if name not in units and np.isfinite(values[keep]).all():
+            is_state = name != "density" or not rows.view.needs.of_mixture
+            if is_state and name not in units and np.isfinite(values[keep]).all():
                 state[name] = values[keep]
                 units[name] = QUANTITIES[name].unit
         read_by_mass = _read_by_mass(rows)
@@ -67,14 +68,20 @@ def observe(
         read_by_mass=read_by_mass,
         file_units=_file_units(rows, names),
         group=group_labels(rows, keep),
+        pure_values=_pure_values(table, keep) if table.made(quantity) else {},
     )
+
+
+def _pure_values(table: Table, keep: Array) -> dict[str, Array]:
+    columns = {key: table.made(key) for key in (*PURE_LINES, *PURE_ERRORS)}
+    return {key: column.values[keep] for key, column in columns.items() if column}
 
 
 def _file_units(rows: TableRows, names: Sequence[str]) -> dict[str, str]:
     units = {}
     for name in names:
         found = rows.read(name)
-        if found.column and found.file_unit and not found.from_volume:
+        if found.column and found.file_unit and not (found.from_volume or found.column.made_from):
             is_step = rows.view.needs.read_as(name).is_column and is_difference(found.column)
             units[name] = found.unit if is_step else found.file_unit
     return units
@@ -185,6 +192,7 @@ def join_blocks(blocks: Sequence[Observations]) -> Observations:
         read_by_mass=read_by_mass,
         file_units=first.file_units,
         group=np.concatenate(groups) if groups else None,
+        pure_values=_join_columns([block.pure_values for block in blocks], sizes),
     )
 
 

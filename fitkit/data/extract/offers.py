@@ -11,6 +11,7 @@ from fitkit.core.quantities import QUANTITIES
 from fitkit.data.extract.columns import AmbiguousColumns, TableView
 from fitkit.data.extract.dataset_tables import names_of, read_dataset, readable
 from fitkit.data.extract.supplies import wanted_properties
+from fitkit.data.mixtures.tables import tables_for_fit
 from fitkit.data.reshape.needed_columns import with_model_names
 from fitkit.data.tables.table import Table
 
@@ -25,11 +26,11 @@ def offered_properties(
     spec = with_model_names(spec, needs)
     wanted = wanted_properties(spec, needs)
     offered: dict[str, str] = {}
-    tables = read_dataset(spec, files, needs, fluid)
+    tables, mixture = tables_for_fit(spec, files, needs, fluid)
     if tables and not readable(tables):
         problems = listed(dict.fromkeys(table.problem for table in tables), 4)
         raise InputError(f"not usable: {problems}.", place=names_of(files))
-    for table in _of_compound(readable(tables), spec, fluid):
+    for table in readable(tables) if mixture else _of_compound(readable(tables), spec, fluid):
         view = TableView(table, spec, needs)
         own = {}
         for name, inputs in wanted.items():
@@ -67,3 +68,12 @@ def has_column(spec: DatasetSpec, files: Sequence[InputFile], needs: Needs, name
     """Whether any table of a dataset has a column that a formula's name would mean."""
     tables = readable(read_dataset(spec, files, needs, None))
     return any(TableView(table, spec, needs).has(name) for table in tables)
+
+
+def has_temperature(spec: DatasetSpec, files: Sequence[InputFile]) -> bool:
+    """Whether a dataset may state temperatures. Only a table of words and numbers may not."""
+    for table in read_dataset(spec, files, Needs({}), None):
+        resembles = any(column.heading.about == "temperature" for column in table.columns)
+        if table.as_mixture or resembles or "temperature" in spec.columns:
+            return True
+    return False

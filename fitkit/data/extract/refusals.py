@@ -36,9 +36,13 @@ def nothing_usable(tables: Sequence[Table], spec: DatasetSpec, needs: Needs) -> 
     is_one_table = len({(each.file, each.part) for each in candidates}) <= 1
     if not is_one_table or table.citation:
         reasons = {each: why_unusable(each, spec, needs)[0] for each in tables}
+        hint = ""
+        if any(each.as_mixture for each in tables):
+            hint = 'To fit a mixture, name it in place of the fluid: components = ["A", "B"].'
         return InputError(
             f"{files_in_words(tables)} has nothing that can be fitted. "
-            f"The model needs {need}; its blocks hold: {counted(reasons)}."
+            f"The model needs {need}; its blocks hold: {counted(reasons)}.",
+            hint=hint,
         )
     if table.problem:
         hint = "" if len(table) or table.relevant else f"fitkit reads {FORMATS}."

@@ -8,6 +8,7 @@ from fitkit.config.section import Amount
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
 from fitkit.core.ledger import lines_in_words
+from fitkit.core.mixtures import width_of
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.values import read_amount
 from fitkit.data.reshape.phases import PHASES, phase_name, phases_at
@@ -138,25 +139,28 @@ def _select_numbers(rows: TableRows, name: str, seen: set[str]) -> None:
         seen.add(f"{written.min():g} to {written.max():g} {unit}".strip())
     chosen = np.zeros(len(found.values), dtype=bool)
     for low, high in _ranges(rows, name, as_list(rows.view.spec.where[name])):
+        if low is high and found.column and found.column.made_from and name == "mole_fraction":
+            width = width_of(name, float(low))
+            low, high = low - width, high + width
         below = found.values < low - _ROUND_OFF * abs(low)
         above = found.values > high + _ROUND_OFF * abs(high)
         chosen |= ~below & ~above
     rows.keep = rows.keep & chosen
 
 
-def _ranges(rows: TableRows, name: str, wanted: Sequence[Amount]) -> list[tuple[float, float]]:
+def _ranges(rows: TableRows, name: str, wanted: Sequence[Amount]) -> list[tuple[Array, Array]]:
     """Two amounts are one range, with NaN for an open end. Otherwise each stands for itself."""
     setting = f"where.{name}"
     ends = []
     for amount in wanted:
         if amount == "":
-            ends.append(np.nan)
+            ends.append(np.array(np.nan))
         else:
             ends.append(read_amount(rows.view, setting, amount, rows.read(name)))
     if len(ends) != 2:
-        return [(value, value) for value in ends if not np.isnan(value)]
+        return [(value, value) for value in ends if not np.isnan(value).all()]
     low, high = ends
-    if low > high:
+    if np.any(low > high):
         problem = f"the range {wanted[0]} to {wanted[1]} runs backwards."
         raise InputError(problem, hint="Put the lower end first.").under(setting)
     return [(low, high)]

@@ -10,6 +10,7 @@ from fitkit.core.quantities import QUANTITIES
 from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.dataset_tables import readable
 from fitkit.data.extract.selection import as_list, label_key
+from fitkit.data.tables.compositions import COLUMN_KEYS
 from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.table import Table
 
@@ -66,7 +67,7 @@ def _known_names(spec: DatasetSpec, needs: Needs) -> list[str]:
         of_model.update(names_within(name))
     of_model.update(filter(None, [needs.group_column]))
     named_to_select_by = spec.where.keys() & spec.columns.keys()
-    return [*sorted(of_model), *QUANTITIES, *LABELS, *named_to_select_by]
+    return [*sorted(of_model), *QUANTITIES, *LABELS, *COLUMN_KEYS, *named_to_select_by]
 
 
 def _check_names(

@@ -51,7 +51,9 @@ def stated_uncertainty(
         return _propagated(rows, name, kind, keep)
     if kind == "systematic":
         return None
-    column = uncertainty_column(rows.view, name, values.column, rows.names_in_use)
+    column = None
+    if values.column.made_from is None:
+        column = uncertainty_column(rows.view, name, values.column, rows.names_in_use)
     if column:
         uncertainty = _from_column(rows.view, name, column, values)
         rows.view.uses[column.position] = f"the uncertainty of {name}"
@@ -87,7 +89,7 @@ def from_config(
     if unit and fits(unit, "1"):
         return np.abs(values.values) * float(convert(number, unit, "1"))
     amount = read_amount(view, setting, given, values, difference=True)
-    return np.full(len(values.values), amount)
+    return np.full(len(values.values), amount, float)
 
 
 def _of_left_side(
@@ -204,7 +206,7 @@ def _is_relative(unit: str, header_says_so: bool, unit_of_values: str) -> bool:
 
 
 def _in_unit_of(
-    values: ColumnValues, uncertainty: Array, unit: str, molar_mass: float | None
+    values: ColumnValues, uncertainty: Array, unit: str, molar_mass: float | Array | None
 ) -> Array:
     if values.from_volume and fits(unit, VOLUME.unit):
         of_volume = convert(uncertainty, unit, volume_unit(values.unit), molar_mass=molar_mass)

@@ -66,7 +66,8 @@ def read_values(view: TableView, name: str) -> ColumnValues | None:
         found = _read_plain_column(view, name, column, file_unit)
     else:
         found = _read_quantity(view, quantity, column, file_unit)
-    view.uses.setdefault(column.position, name)
+    for position in column.made_from or [column.position]:
+        view.uses.setdefault(position, name)
     is_named_as_old = name == column.heading.name and "68" in name
     if column.heading.old_scale and found.unit == "K" and not is_named_as_old:
         view.note("converted", f"column {column.title} is converted from IPTS-68 to ITS-90.")
@@ -82,8 +83,8 @@ def _refuse_other_meaning(view: TableView, quantity: str | None, column: Column)
 
 def read_amount(
     view: TableView, setting: str, given: Amount, like: ColumnValues, difference: bool = False
-) -> float:
-    """An amount from the config, in the unit of some values.
+) -> Array:
+    """An amount from the config, in the unit of some values; for each row, if M differs by row.
 
     Args:
         view: The table that the values are from.
@@ -94,7 +95,8 @@ def read_amount(
     """
     try:
         number, unit = split_amount(given)
-        if not unit and (like.from_volume or not like.column) and like.unit != "1":
+        is_derived = not like.column or bool(like.column.made_from and like.unit)
+        if not unit and (like.from_volume or is_derived) and like.unit != "1":
             raise InputError(
                 f'give the unit, as in "{number:g} {like.unit}": no column of the file sets one.'
             )
@@ -103,7 +105,7 @@ def read_amount(
     except InputError as error:
         place = f"{view.table.file}, {setting}"
         raise InputError(error, place=place, key=[setting, *error.keys]) from None
-    return float(amount)
+    return amount
 
 
 def column_place(view: TableView, column: Column) -> str:

@@ -1,7 +1,7 @@
-"""From a block of ThermoML on one pure fluid to tables."""
+"""From a block of ThermoML on one fluid or a binary mixture to tables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from xml.etree.ElementTree import Element
@@ -19,6 +19,8 @@ from fitkit.data.readers._thermoml_terms import (
 from fitkit.data.readers._xml_tree import text_at
 from fitkit.data.tables.table import Column, Table
 
+_IDENTITIES = ("ConstraintID", "VariableID", "Property-MethodID")  # they name the component
+
 
 @dataclass(frozen=True)
 class _PropertyGroup:
@@ -28,21 +30,29 @@ class _PropertyGroup:
     properties: list[Element]
 
 
-def block_tables(block: Element, table: Table, coverage: float | None) -> list[Table]:
+def block_tables(
+    block: Element,
+    table: Table,
+    coverage: float | None,
+    number_of: Callable[[Element], int] | None = None,
+) -> list[Table]:
     """A table for each phase of a block, and one with a `problem` for each unusable property.
 
     Args:
         block: A <PureOrMixtureData>.
         table: What its tables share: the place, the lines, the compound and the citation.
         coverage: The config's coverage factor, for expanded uncertainties that state none.
+        number_of: For a mixture, gives the number of the component that an element names, or 0.
     """
     numbers = BlockNumbers(table, coverage)
     points = block.findall("NumValues")
     state = []
-    for constraint in block.findall("Constraint"):
-        state.append(_constraint_column(constraint, len(points), numbers))
-    for variable in block.findall("Variable"):
-        state.append(_column(variable, points, numbers))
+    for definition in block.findall("Constraint") + block.findall("Variable"):
+        if definition.tag == "Constraint":
+            column = _constraint_column(definition, len(points), numbers)
+        else:
+            column = _column(definition, points, numbers)
+        state.append(_with_component(column, definition, number_of))
 
     phases = [text_at(phase, ".") for phase in block.findall("PhaseID/ePhase")]
     only_phase = phases[0] if len(phases) == 1 else ""
@@ -56,6 +66,9 @@ def block_tables(block: Element, table: Table, coverage: float | None) -> list[T
         problem = phase_problem(heading_of(name), phase)
         if presentation and not presentation.startswith("Direct value"):
             tables.append(replace(table, problem=f'{name} is given as "{presentation}"'))
+        elif number_of and _is_composition(definition) and len(properties) > 1:
+            column = _column(definition, points, numbers)
+            state.append(_with_component(column, definition, number_of))
         elif problem:
             alone = _PropertyGroup(phase.lower(), [definition])  # under its own name, as no gas
             read = partial(_group_table, alone, list(state), points, numbers)
@@ -68,6 +81,28 @@ def block_tables(block: Element, table: Table, coverage: float | None) -> list[T
     for group in groups:
         tables.append(replace(_group_table(group, state, points, numbers), saturated=saturated))
     return tables or [replace(table, columns=numbered_columns(state))]
+
+
+def _is_composition(definition: Element) -> bool:
+    if definition.tag == "Property":
+        return definition.find(".//CompositionAtPhaseEquilibrium") is not None
+    return definition.find(".//eComponentComposition") is not None
+
+
+def _with_component(
+    column: Column, definition: Element, number_of: Callable[[Element], int] | None
+) -> Column:
+    """A composition's column, headed with its component and its phase. Any other stays as it is."""
+    if not number_of or not _is_composition(definition):
+        return column
+    heading = column.heading
+    identity = [each for each in definition if each.tag in _IDENTITIES]
+    number = max(map(number_of, identity), default=0)
+    name = f"{heading.name} of component {number or '?'}"
+    text = f"{name}, {heading.unit}" if heading.unit else name
+    tags = ("eVarPhase", "eConstraintPhase", "ePropPhase")
+    phase = "".join(text_at(definition, f".//{tag}") for tag in tags)
+    return replace(column, heading=replace(heading, text=text, name=name, remark=phase))
 
 
 def _property_name(definition: Element) -> str:
@@ -89,7 +124,12 @@ def _group_table(
     # A combined uncertainty already holds those of the variables.
     combined = _has_combined_uncertainties(group, points)
     columns = []
+    names = [heading_of(_property_name(each)).quantity for each in group.properties]
+    # A composition has its phase as a remark. A vapour pressure goes by that of the liquid.
+    phase = "Liquid" if names == ["pressure"] or not group.phase else group.phase
     for column in state:
+        if column.heading.remark not in ("", phase):
+            continue
         if column.spread is not None:
             column = replace(column, spread=np.where(combined, np.nan, column.spread))
         columns.append(column)
@@ -147,5 +187,7 @@ def _column(definition: Element, points: Sequence[Element], numbers: BlockNumber
                 values[row] = numbers.number(cell, value_tag)
                 spread[row] = numbers.uncertainty_of_value(cell, definition)
                 texts[row] = "" if cell.find("PropLimit") is None else "only a limit"
+    # The archive has the percentages of negative values, such as an excess volume, with their sign.
+    spread = np.where(values < 0, np.abs(spread), spread)
     stated_spread = None if np.isnan(spread).all() else spread
     return Column(0, heading_of(name), values, texts, stated_spread, condition=is_variable)

@@ -14,6 +14,8 @@ from fitkit.data.tables.table import Column
 _PHASES = {
     "Liquid": "liquid",
     "Metastable liquid": "liquid",
+    "Liquid mixture 1": "liquid mixture 1",  # these two coexist
+    "Liquid mixture 2": "liquid mixture 2",
     "Gas": "gas",
     "Ideal gas": "gas",
     "Fluid (supercritical or subcritical phases)": "",
@@ -58,11 +60,6 @@ def numbered_columns(columns: Sequence[Column], phase: str = "") -> list[Column]
     if label:
         numbered.append(Column.of_label("phase", label, len(columns[0].values)))
     return numbered
-
-
-def mixture_problem(names: Iterable[str]) -> str:
-    """The `problem` of data on these substances together."""
-    return f"a mixture ({' + '.join(names)})"
 
 
 def matching_fluid(names: Iterable[str], molar_mass: float | None) -> Fluid | None:

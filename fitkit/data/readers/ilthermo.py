@@ -14,17 +14,18 @@ from fitkit.core import size_limits
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile, decode
 from fitkit.core.fluids import Fluid, formula_mass
+from fitkit.core.mixtures import mixture_of
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import parse_number
 from fitkit.core.references import Reference
 from fitkit.core.units import fits
+from fitkit.data.mixtures.systems import mixture_problem
 from fitkit.data.readers._file_fluid import file_fluid
 from fitkit.data.readers._references import ilthermo_reference
 from fitkit.data.readers._thermoml_terms import (
     heading_of,
     is_saturated,
     matching_fluid,
-    mixture_problem,
     numbered_columns,
     phase_problem,
     reference_notices,
@@ -93,10 +94,17 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     )
     headings = [_heading(header[0]) for header in data_set.dhead]
     problem = _substance_problem(data_set, headings)
+    coverage = spec.coverage or _COVERAGE
+
+    def as_mixture() -> list[Table]:
+        mixture = mixture_of([_compound(file, component) for component in data_set.components])
+        return [_filled(replace(table, compound=mixture), data_set, headings, coverage)]
+
     if problem:
-        return [replace(table, problem=problem)]
+        is_binary = len(data_set.components) == 2
+        return [replace(table, problem=problem, as_mixture=as_mixture if is_binary else None)]
     table = replace(table, compound=_compound(file, data_set.components[0]))
-    return [_filled(table, data_set, headings, spec.coverage or _COVERAGE)]
+    return [_filled(table, data_set, headings, coverage)]
 
 
 def _parse(file: InputFile) -> _DataSet:
@@ -224,6 +232,10 @@ def _column(table: Table, heading: Heading, cells: list[_Pair], coverage: float)
         elif written.strip():
             place = f'{table.file}, point {row + 1}, column "{heading.text}"'
             raise InputError(f'the uncertainty "{written[:40]}" is not a number.', place=place)
+    if (spread == 0).all():
+        message = f'{table.file}: every uncertainty of "{heading.text}" is 0, and is not used.'
+        table.notices.append(Notice("uncertainty-read", message, warning=False))
+        spread[:] = math.nan
     return Column(0, heading, values, texts, None if np.isnan(spread).all() else spread)
 
 

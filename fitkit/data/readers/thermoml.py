@@ -4,7 +4,9 @@ A file gives one table for each block of data and each phase.
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -13,11 +15,13 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid, formula_mass
+from fitkit.core.mixtures import mixture_of
 from fitkit.core.references import Reference
+from fitkit.data.mixtures.systems import mixture_problem
 from fitkit.data.readers._file_fluid import file_fluid
 from fitkit.data.readers._references import thermoml_reference
 from fitkit.data.readers._thermoml_blocks import block_tables
-from fitkit.data.readers._thermoml_terms import matching_fluid, mixture_problem, reference_notices
+from fitkit.data.readers._thermoml_terms import matching_fluid, reference_notices
 from fitkit.data.readers._xml_tree import parse_xml, text_at
 from fitkit.data.tables.table import Table
 
@@ -57,7 +61,8 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
         )
         problem = _why_unusable(block, compounds, has_points=bool(lines))
         if problem:
-            tables.append(replace(table, problem=problem))
+            as_mixture = _mixture_reader(block, table, compounds, spec.coverage)
+            tables.append(replace(table, problem=problem, as_mixture=as_mixture))
         else:
             compound = _component(block.findall("Component")[0], compounds)
             tables += block_tables(block, replace(table, compound=compound), spec.coverage)
@@ -91,8 +96,7 @@ def _why_unusable(block: Element, compounds: _Compounds, has_points: bool) -> st
         return "a reaction"
     components = block.findall("Component")
     names = [_name(component, compounds) for component in components]
-    if len(names) == 1:
-        names += _added_substances(block, compounds)
+    names += _added_substances(block, compounds)
     if len(names) > 1:
         return mixture_problem(names)
     for tag in _COMPOSITIONS:
@@ -106,14 +110,35 @@ def _why_unusable(block: Element, compounds: _Compounds, has_points: bool) -> st
     return None
 
 
+def _mixture_reader(
+    block: Element, table: Table, compounds: _Compounds, coverage: float | None
+) -> Callable[[], list[Table]] | None:
+    """What reads a block on two components and nothing else; None for any other."""
+    found = [_component(element, compounds) for element in block.findall("Component")]
+    components = [each for each in found if each]
+    if not len(found) == len(components) == 2 or not len(table):
+        return None
+    if _added_substances(block, compounds):
+        return None
+
+    def number_of(element: Element) -> int:
+        compound = _component(element, compounds)
+        return next((number for number, own in enumerate(found, 1) if own is compound), 0)
+
+    table = replace(table, compound=mixture_of(components))
+    return partial(block_tables, block, table, coverage, number_of)
+
+
 def _added_substances(block: Element, compounds: _Compounds) -> list[str]:
     """What is there beside the components, each with its function: "water as solvent"."""
     added = []
     for substance in block.findall("AuxiliarySubstance"):
         function = text_at(substance, "eFunction").lower() or text_at(substance, "sFunction")
         added.append(f"{_name(substance, compounds)} as {function or 'auxiliary substance'}")
+    components = [_name(each, compounds) for each in block.findall("Component")]
     for solvent in block.iter("Solvent"):
-        added.append(f"{_name(solvent, compounds)} as solvent")
+        if len(components) == 1 or _name(solvent, compounds) not in components:
+            added.append(f"{_name(solvent, compounds)} as solvent")
     return list(dict.fromkeys(added))
 
 

@@ -5,6 +5,12 @@ import re
 from fitkit.core.units import fits, is_unit
 from fitkit.data.tables.headings import Heading
 
+# The keys of a dataset's `columns` for a composition: of component 1, and with "_2" of the other.
+COLUMN_KEYS = tuple(
+    measure + number
+    for measure in ("mole_fraction", "mass_fraction", "molality")
+    for number in ("", "_2")
+)
 _BASIS = r"(?:mol[e]?|molar|mass|weight|wt|vol(?:ume)?|w)"
 _PERCENT = rf"{_BASIS}[ ._-]*(?:%|per ?cent|pct)|%[ ._]*(?:by |\()?{_BASIS}|[wv]/[wv]"
 _IN_WORDS = re.compile(

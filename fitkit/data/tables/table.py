@@ -25,6 +25,7 @@ class Column:
         spread: Standard uncertainties that are given with the values, if any.
         condition: Whether the values were set, not measured.
         in_file: False if its values come from subheadings.
+        made_from: If fitkit worked it out, the positions of the columns that it took; else None.
     """
 
     position: int
@@ -34,6 +35,7 @@ class Column:
     spread: Array | None = None
     condition: bool = False
     in_file: bool = True
+    made_from: tuple[int, ...] | None = None
 
     @classmethod
     def of_label(cls, label: str, text: str, rows: int) -> Self:
@@ -128,6 +130,7 @@ class Table:
         saturated: Whether the file says that the points are on the saturation line.
         problem: Why the table cannot be used at all, or None.
         of_other_phase: Where that is only its phase, such as a crystal, this reads it after all.
+        as_mixture: Where that is only that it is of two components, this reads it after all.
         relevant: Whether a table with a `problem` may hold wanted data, and so draws a warning.
         set_aside: Whether that problem is only that the config chooses other rows or columns.
         left_out: The lines with numbers that are not among its rows.
@@ -147,6 +150,7 @@ class Table:
     saturated: bool = False
     problem: str | None = None
     of_other_phase: "Callable[[], Table] | None" = None
+    as_mixture: "Callable[[], list[Table]] | None" = None
     relevant: bool = False
     set_aside: bool = False
     left_out: Sequence[LeftOut] = ()
@@ -174,6 +178,13 @@ class Table:
         """The first column that holds this label or quantity, such as "source", if any."""
         for column in self.columns:
             if column.heading.quantity == label:
+                return column
+        return None
+
+    def made(self, quantity: str) -> Column | None:
+        """The column of this quantity that fitkit has worked out from others, if any."""
+        for column in self.columns:
+            if column.made_from is not None and column.heading.quantity == quantity:
                 return column
         return None
 

@@ -119,11 +119,14 @@ class _ResidualResampler:
         self.curve = fit.problem.predict(fit.x)
         self.prior_centres = fit.theta[fit.problem.priors]
         self.noise = budget.residuals.problem.noise
+        self.pure = budget.pure
         self.errors = _error_pool(fit, budget.residuals)
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Array, None]:
         """New targets (count, m), in which every point counts once."""
         points = self.curve + self.noise.draw(count, self.errors, random)
+        if self.pure is not None:
+            points += random.standard_normal((count, len(self.pure))) @ self.pure
         priors = _draw_priors(self.problem, self.prior_centres, count, random)
         return np.hstack([points, priors]), None
 

@@ -4,7 +4,7 @@ The parameters are those of the weighted fit, whose error is H e for errors e in
 their covariance V, the sum of the components, that of the parameters is the sandwich H V Hᵀ.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from fitkit.core.arrays import Array
 from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import Levels, Residuals
 from fitkit.fitting.uncertainty.between import Spread, Variances, estimate_spreads
+from fitkit.fitting.uncertainty.pure_values import pure_effects
 
 # The variance of each robust estimate over that of least squares, on Gaussian offsets.
 INEFFICIENCY = {"squares": 1.0, "huber": 1 / 0.95, "aad": np.pi / 2}
@@ -33,6 +34,7 @@ class Budget:
         spreads: One for each property that has several sources, if they were asked for.
         variances: Their estimate; None unless some spread is above zero.
         seen: For each of `of_spreads`, the part that counts as known since the residuals show it.
+        pure: The `pure_effects` of a derived excess property. They are in the part of its group.
     """
 
     parts: Array
@@ -42,6 +44,12 @@ class Budget:
     spreads: list[Spread]
     variances: Variances | None = None
     seen: Array | None = None
+    pure: Array | None = None
+
+    @property
+    def exceeds_weights(self) -> bool:
+        """Whether it has components that the weights of the fit leave out."""
+        return self.variances is not None or self.pure is not None
 
     @cached_property
     def parts_by_looseness(self) -> Array:
@@ -69,6 +77,53 @@ class Budget:
 
 def budget_of(fit: Estimate, residuals: Residuals, between_sources: bool) -> Budget:
     """The budget of a converged fit, with the spreads between its sources if they are wanted."""
+    budget = _of_points_and_sources(fit, residuals, between_sources)
+    if any(block.pure_values for block in fit.problem.blocks):
+        return _with_pure_values(budget, fit, residuals)
+    return budget
+
+
+def _with_pure_values(budget: Budget, fit: Estimate, residuals: Residuals) -> Budget:
+    """The budget with the errors of the pure liquids, which scale with the points' noise level."""
+    noise = fit.problem.noise
+    if len(noise.groups) == 1 and budget.variances is None and budget.levels.estimated[0]:
+        budget = _net_of_pure_values(budget, fit)
+    effects = pure_effects(budget.residuals.problem)
+    moves = residuals.influence @ (effects / noise.sigma).T
+    parts = budget.parts.copy()
+    group = np.bincount(noise.group_of[effects.any(axis=0)]).argmax()
+    parts[group] += INEFFICIENCY[fit.plan.objective] * moves @ moves.T
+    return replace(budget, parts=parts, pure=effects)
+
+
+def _net_of_pure_values(budget: Budget, fit: Estimate) -> Budget:
+    """The one level, less the scatter that the pure values' errors leave in the residuals.
+
+    With R the projector onto the residuals and V their covariance, the sum of squares has the
+    mean tr(RV), and tr(RV)²/tr(RVRV) degrees of freedom (Satterthwaite, 1946).
+    """
+    residuals, level, dof = budget.residuals, budget.levels.values[0], budget.levels.dof[0]
+    problem = residuals.problem
+    whitened = problem.noise.whiten(pure_effects(problem))
+    absorbed = whitened @ residuals.svd.left[: problem.points]
+    left = whitened @ whitened.T - absorbed @ absorbed.T
+    mean = dof + np.trace(left)
+    share = dof / mean
+    if problem.noise.groups[0].stated and fit.plan.scale == "auto":
+        share = max(share, 1 / level**2)
+    parts = budget.parts.copy()
+    parts[0] *= share
+    values = np.array([level * np.sqrt(share)])
+    return replace(
+        budget,
+        parts=parts,
+        looseness=np.diag([2 * (mean + np.trace(left) + np.sum(left**2)) / mean**2, 0.0]),
+        residuals=Residuals.at(problem.with_levels(values), fit.x),
+        levels=replace(budget.levels, values=values),
+    )
+
+
+def _of_points_and_sources(fit: Estimate, residuals: Residuals, between_sources: bool) -> Budget:
     assert fit.levels is not None
     noise = fit.problem.noise
     spreads, variances = estimate_spreads(fit, residuals) if between_sources else ([], None)

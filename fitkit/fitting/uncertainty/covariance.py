@@ -238,7 +238,7 @@ def covariance_of(fit: Estimate, residuals: Residuals, budget: Budget, held: Arr
     covariance = Covariance.of(problem, residuals.svd)
     parts = covariance.factor @ root_of(budget.parts_by_looseness)
     dof = effective_dof(np.sum(parts**2, axis=2), budget.looseness)
-    if budget.variances:
+    if budget.exceeds_weights:
         factor = covariance.factor @ root_of(budget.parts.sum(axis=0))
         covariance = replace(covariance, factor=factor)
         dof = np.maximum(dof, 1.0)  # that of two sources

@@ -82,7 +82,7 @@ class Posterior(ABC):
 
 def posterior_of(fit: Estimate, budget: Budget) -> Posterior:
     """The posterior of a least-squares fit with this budget."""
-    if budget.variances:
+    if budget.exceeds_weights:
         return _GivenEstimate(fit, budget)
     return _GivenData(fit, budget)
 
@@ -108,7 +108,7 @@ class _GivenData(Posterior):
 
 
 class _GivenEstimate(Posterior):
-    """The posterior given the weighted fit, whose weights leave out the spread between sources.
+    """The posterior given the weighted fit, whose weights leave out errors that points share.
 
     The usual one would lie about other coefficients than those reported. Here the part of the
     residuals that the parameters can remove has the sandwich covariance (after Müller, 2013), and
@@ -145,7 +145,10 @@ class _GivenEstimate(Posterior):
     def _of_variances(self, log_ratio: Array) -> Array:
         """A spread t has Jeffreys' prior on t² + (the error of a source's mean)²."""
         estimate = self._budget.variances
-        assert estimate is not None
+        if estimate is None:  # each level has the likelihood of its sum of squares
+            logs = 2 * log_ratio[:, self._inferred]
+            dof = 2 / np.diag(self._budget.looseness)[self._inferred]
+            return np.asarray((np.exp(-logs) + logs) @ dof)
         groups = estimate.likelihood.groups
         variances = estimate.values * np.exp(2 * log_ratio)
         lowest = np.where(np.arange(variances.shape[1]) < groups, restricted.LEAST_VARIANCE, 0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -22,8 +22,7 @@ from fitkit.models.catalogue._expansion import Expansion, blaming
 from fitkit.models.catalogue._form_file import FormFile, options_class
 
 CHECK_TOLERANCE = 1e-5  # relative; a check value needs six digits
-_POOR_AAD = 10.0  # %
-_NO_PROPERTIES = ("temperature", "pressure", "mole_fraction")
+_NO_PROPERTIES = ("temperature", "pressure", "mole_fraction", "viscosity_deviation")
 _ANY_MOLAR_MASS = 0.1  # kg/mol; it stands in where only the form itself is tried
 
 
@@ -35,14 +34,16 @@ class ClosedForm(Model):
     Attributes:
         form: The content of its file.
         file_name: The file's name in messages.
+        poor_aad: The AAD in % above which a fit is called poor.
     """
 
-    form: ClassVar[FormFile]
-    file_name: ClassVar[str]
+    form: FormFile
+    file_name: ClassVar[str] = "model"
+    poor_aad: ClassVar[float] = 10.0
 
     def setup(self) -> None:
         """Fill in the options, and build the equation."""
-        options = self.options.model_dump()
+        options = self.filled_options()
         quantity = QUANTITIES.get(self.form.result.quantity or options["property"])
         if "unit" in options and not options["unit"]:
             options["unit"] = quantity.unit if quantity else "1"
@@ -53,8 +54,8 @@ class ClosedForm(Model):
             raise error.within(self.file_name) from None
 
         inputs = tuple(expansion.inputs.values())
-        output = Output(inputs, regime=self.form.regime, poor_aad=_POOR_AAD)
-        self.outputs = dict.fromkeys(self._suited_properties(), output)
+        output = Output(inputs, regime=self.form.regime, poor_aad=self.poor_aad)
+        self.outputs = dict.fromkeys(self.suited_properties(), output)
         self._in_si: Equation | None = None
         if quantity:
             self._choose(quantity, output)
@@ -69,6 +70,10 @@ class ClosedForm(Model):
             self.simplification = simpler
             self.remedy = f"Add data over a wider range, or {simpler}."
 
+    def filled_options(self) -> dict[str, Any]:
+        """The options by name, for the placeholders of the form."""
+        return dict(self.options.model_dump())
+
     def _holding_of_fluid_constants(self) -> str:
         """A clause of advice, if constants such as Tc are fitted for want of the fluid's."""
         unknown = [
@@ -78,7 +83,8 @@ class ClosedForm(Model):
         ]
         return f"name the fluid or hold {listed(unknown)} at known values" if unknown else ""
 
-    def _suited_properties(self) -> list[str]:
+    def suited_properties(self) -> list[str]:
+        """The quantities that it can give, if its form serves any."""
         taken = [*_NO_PROPERTIES, *self._expansion.inputs.values()]
         others = [quantity for quantity in QUANTITIES.values() if quantity.name not in taken]
         inputs = self._expansion.inputs.values()
@@ -106,7 +112,8 @@ class ClosedForm(Model):
     def _convention(self) -> str:
         phrases = []
         for name, unit in self._expansion.units.items():
-            phrases.append(f"{name} has no unit" if unit == "1" else f"{name} is in {unit}")
+            if self._expansion.inputs.get(name) != "mole_fraction" or unit != "1":
+                phrases.append(f"{name} has no unit" if unit == "1" else f"{name} is in {unit}")
         for name, unit in self._expansion.rescaled_units.items():
             phrases.append(f"{name} is first converted to {unit}")
         if not self.form.result.quantity:
@@ -116,7 +123,7 @@ class ClosedForm(Model):
             else:
                 words = self._in_si.result.replace("_", " ")
                 phrases[0] = phrases[0].replace(output, f"{output}, the {words},", 1)
-        return f"where {', '.join(phrases[:-1])} and {phrases[-1]}"
+        return f"where {', '.join(phrases[:-1])} and {phrases[-1]}".replace("where  and", "where")
 
     def quantity(self, name: str) -> Quantity:
         """Every input and output is a physical quantity."""
@@ -185,7 +192,7 @@ class ClosedForm(Model):
         model = cls({}, Fluid(molar_mass=_ANY_MOLAR_MASS))
         try:
             with blaming("check"):
-                _compare(model._expansion, cls.form.check)
+                _compare(model._expansion, model.form.check)
         except InputError as error:
             raise error.within(cls.file_name) from None
 

@@ -67,7 +67,7 @@ class FormParameter(Section):
     positive: bool = False
     most_error: float | None = Field(None, gt=0)
     on_scale: bool = False
-    polynomial: dict[str, str] = Field(default_factory=dict, max_length=2)
+    polynomial: dict[str, str] = Field(default_factory=dict, max_length=3)
 
 
 class FormOption(Section):

@@ -1,14 +1,25 @@
-"""Splitting a job into one for each compound, or for each value of a column."""
+"""Splitting a job into one for each compound or mixture, or for each value of a column."""
 
 from dataclasses import replace
 
+import numpy as np
+
 from fitkit.config.dataset import DatasetSpec
+from fitkit.config.section import Amount
 from fitkit.core.errors import InputError
-from fitkit.data.extract.datasets import distinct
+from fitkit.core.files import InputFile
+from fitkit.core.mixtures import levels_of
+from fitkit.data.extract.datasets import distinct, mixture_levels
+from fitkit.data.mixtures.pure_ends import SAME_TEMPERATURE
+from fitkit.data.mixtures.systems import in_order_of
+from fitkit.data.mixtures.tables import System, systems_in
 from fitkit.results.job import Job
 from fitkit.workflow.execution.job_model import model_of
+from fitkit.workflow.execution.open_options import with_open_options
 
 MAX_FITS = 10_000
+
+_Part = tuple[str, dict[str, object]]  # its name, and the keys of the config that it changes
 
 
 def split_job(job: Job) -> list[Job]:
@@ -16,23 +27,82 @@ def split_job(job: Job) -> list[Job]:
     column = job.config.for_each
     if column is None:
         return [job]
-    datasets = _datasets_by_value(job, column)
-    if not 0 < len(datasets) <= MAX_FITS:
-        problem = f'"{column}" has {len(datasets):,} values; expected from 1 to {MAX_FITS:,}.'
+    parts = _by_system(job) if column == "components" else None
+    parts = parts or _by_level(job, column) or _by_value(job, column)
+    if not 0 < len(parts) <= MAX_FITS:
+        problem = f'"{column}" has {len(parts):,} values; expected from 1 to {MAX_FITS:,}.'
         raise InputError(problem).under("for_each")
     all_paths = _paths_in(job.config.dataset)
     jobs = []
-    for value, specs in datasets.items():
-        part = value if isinstance(value, str) else f"{value:.15g}"
-        update = {"for_each": None, "dataset": specs, "name": f"{job.config.name} {part}"}
-        unused = all_paths - _paths_in(specs)
-        files = {path: content for path, content in job.files.items() if path not in unused}
+    for part, keys in parts:
+        update = {"for_each": None, "name": f"{job.config.name} {part}", **keys}
         config = job.config.model_copy(update=update)
+        unused = all_paths - _paths_in(config.dataset)
+        files = {path: content for path, content in job.files.items() if path not in unused}
         label = f"{job.label} ({part})"
         jobs.append(
             replace(job, config=config, files=files, label=label, part=part, checked_model=None)
         )
     return jobs
+
+
+def _files_of(job: Job, spec: DatasetSpec) -> list[InputFile]:
+    return [job.file(path) for path in spec.paths]
+
+
+def _by_system(job: Job) -> list[_Part]:
+    """A part for each binary mixture that has the property."""
+    needs = model_of(job).needs()
+    found: list[tuple[System, list[DatasetSpec]]] = []
+    for spec in job.config.dataset:
+        for system in systems_in(spec, _files_of(job, spec), needs):
+            known = [specs for other, specs in found if in_order_of(system, other)]
+            if known:
+                known[0].append(spec)
+            else:
+                found.append((system, [spec]))
+    parts: list[_Part] = []
+    for system, specs in found:
+        names = [component.name for component in system]
+        if all(names):
+            parts.append((" + ".join(names), {"components": names, "dataset": specs}))
+    return parts
+
+
+def _by_level(job: Job, column: str) -> list[_Part]:
+    """A part for each isotherm or composition of a mixture, whose values vary in the last digit."""
+    name = "temperature" if column == "T" else column
+    if name not in ("temperature", "mole_fraction"):
+        return []
+    datasets = [(spec, _files_of(job, spec)) for spec in job.config.dataset]
+    model = model_of(job)
+    if model.needs().of_mixture:
+        model = with_open_options(model, datasets)
+    fluid = job.config.resolved_fluid()
+    found = [mixture_levels(spec, files, name, model.needs(), fluid) for spec, files in datasets]
+    values = [np.concatenate(levels) for levels in found if levels]
+    if len(values) < len(found) or not values:
+        return []
+    parts: list[_Part] = []
+    for level in levels_of(name, np.concatenate(values)):
+        low, high = float(level[0]), float(level[-1])
+        ends: list[Amount] = [low, high]
+        if name == "temperature":  # with the pure liquids that belong to the isotherm
+            margin = SAME_TEMPERATURE if model.needs().of_mixture else 0
+            ends = [f"{low - margin:.13g} K", f"{high + margin:.13g} K"]
+        specs = []
+        for (spec, _), own in zip(datasets, values, strict=True):
+            if np.isin(own, level).any():
+                specs.append(spec.model_copy(update={"where": spec.where | {name: ends}}))
+        parts.append((f"{np.median(level):.6g}", {"dataset": specs}))
+    return parts
+
+
+def _by_value(job: Job, column: str) -> list[_Part]:
+    parts: list[_Part] = []
+    for value, specs in _datasets_by_value(job, column).items():
+        parts.append((value if isinstance(value, str) else f"{value:.15g}", {"dataset": specs}))
+    return parts
 
 
 def _datasets_by_value(job: Job, column: str) -> dict[str | float, list[DatasetSpec]]:

@@ -120,6 +120,6 @@ def _refuse_other_convention(kind: type[Model], ours: Toml, theirs: Toml, key: s
     for name in kind.convention_options:
         value = theirs.get(name, kind.Options.model_fields[name].default)
         own = str(ours.get(name, value))
-        if value and OTHER_SPELLINGS.get(own, own) != value:
+        if value not in (None, "") and OTHER_SPELLINGS.get(own, own) != str(value):
             problem = f'its values were made with {name} = "{value}", not "{ours[name]}".'
             raise InputError(problem, hint=f"Leave out either model.{name} or {key}.").under(key)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from fitkit.config.fluid import FluidSpec, resolve_fluid
+from fitkit.config.fluid import FluidSpec, resolve_system
 from fitkit.config.parameter_set import ModelSpec, ParameterSpec, as_table
 from fitkit.config.run import Config, OptimizerSpec, UncertaintySpec, as_list
 from fitkit.config.section import checked, problems
@@ -51,7 +51,7 @@ def check_config(table: Toml, folder: ConfigFolder, needs_files: bool = True) ->
     parts = _parts_of(config) if config else _sound_parts(table)
     fluid = model = None
     try:
-        fluid = None if parts.fluid is None else resolve_fluid(parts.fluid)
+        fluid = resolve_system(parts.fluid, config.components if config else None)
     except InputError as error:
         found.append(str(error))
     try:

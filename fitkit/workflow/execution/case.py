@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from fitkit.config.fluid import resolve_system
 from fitkit.config.parameter_set import ParameterSet
 from fitkit.config.run import REFERENCES, UncertaintySpec
 from fitkit.config.section import validated
@@ -27,7 +28,7 @@ from fitkit.workflow.execution.fluid_facts import fluid_notices
 from fitkit.workflow.execution.grouping import linked_for_data
 from fitkit.workflow.execution.job_model import model_for_data, model_of, with_constants
 from fitkit.workflow.execution.loading import load_datasets
-from fitkit.workflow.execution.open_options import with_open_options
+from fitkit.workflow.execution.open_options import with_open_options, with_options
 from fitkit.workflow.execution.origins import mismatch_notices
 from fitkit.workflow.execution.parameters import held_factor, set_values, settings_of
 from fitkit.workflow.execution.set_notices import other_fluid_notices, other_unit_notices
@@ -155,10 +156,16 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
     config = job.config
     sets = _named_sets(job)
     datasets = [(spec, [job.file(path) for path in spec.paths]) for spec in config.dataset]
-    model = with_open_options(model_of(job), datasets)
+    model = model_of(job)
+    named = config.resolved_fluid()
+    for given in sets.values():  # a set's values hold only for its order of the components
+        if given.components and not named:
+            named = resolve_system(None, given.components)
+            model = model_for_data(model, named, model.units)
+    model = with_open_options(model, datasets)
     group_column = links_of(config.parameters, model.names).column
     needs = replace(model.needs(), group_column=group_column)
-    data, units = load_datasets(job, needs, config.resolved_fluid(), revision)
+    data, units = load_datasets(job, needs, named, revision)
     fluid = data.fluid
     for given in sets.values():
         fluid = fluid or given.resolved_fluid()
@@ -168,6 +175,7 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
         # The critical point decides phases, and the stored run will know it from the start.
         needs = replace(model.needs(), group_column=group_column)
         data, _ = load_datasets(job, needs, model.fluid, revision)
+    model = with_options(model, model.options_from(data.observations))
     notices = data.notices
     for given in sets.values():
         notices += other_fluid_notices(fluid, given)

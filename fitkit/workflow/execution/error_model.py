@@ -81,6 +81,8 @@ def _scope(scorer: Scorer, budget: Budget, spreads: dict[str, SourceSpread]) -> 
         included.append(f"the stated uncertainty of {_all_of(list(inputs))}")
     if any(one.stated for one in problem.noise.shared):
         included.append("the stated systematic errors")
+    if budget.pure is not None:
+        included.append("the errors of the pure liquids' values (which an isotherm shares)")
     if len(problem.priors):
         included.append("the priors")
 

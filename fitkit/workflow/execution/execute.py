@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 import fitkit
-from fitkit.config.fluid import fluid_spec
+from fitkit.config.fluid import system_keys
 from fitkit.config.parameter_set import ParameterSpec
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError
@@ -111,7 +111,7 @@ def _resolved(case: Case) -> Job:
     options = model.options.model_dump(exclude_none=True)
     update: dict[str, object] = {"model": type(config.model)(**given | options)}
     if model.fluid != Fluid():
-        update["fluid"] = fluid_spec(model.fluid)
+        update |= system_keys(model.fluid)
     if model.group_input:  # the names of its groups, without which no model could be built
         members = [name for name in model.names if split_member(name)[1] is not None]
         entries = {name: config.parameters.get(name, ParameterSpec()) for name in members}

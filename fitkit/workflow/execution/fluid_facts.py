@@ -26,7 +26,7 @@ def fluid_notices(fluid: Fluid, needed: tuple[str, ...]) -> list[Notice]:
     An estimate draws a warning if it is `needed` by the model. The others serve for starts
     and checks.
     """
-    notices = [fluid.taken_as] if fluid.taken_as else []
+    notices = [each.taken_as for each in (fluid, *fluid.components) if each.taken_as]
     for name, constant in stored_constants(fluid).items():
         rival = fluid.origins.get(name, FROM_CONFIG).rival
         if rival and name in needed:

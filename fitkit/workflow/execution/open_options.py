@@ -1,6 +1,6 @@
 """Taking from the data what a config leaves open: the property, its unit, or a formula's R."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError, listed
@@ -8,7 +8,7 @@ from fitkit.core.files import InputFile
 from fitkit.core.quantities import QUANTITIES, VOLUME
 from fitkit.core.units import fits, is_by_mass
 from fitkit.data.extract.columns import is_volume
-from fitkit.data.extract.offers import has_column, offered_properties
+from fitkit.data.extract.offers import has_column, has_temperature, offered_properties
 from fitkit.models.base import Model
 from fitkit.models.expression import CONSTANTS
 
@@ -22,6 +22,9 @@ def with_open_options(
         return model
     if "constants" in unset:
         return _with_constants(model, list(datasets))
+    datasets = list(datasets)
+    if "with_temperature" in unset:
+        model = _with_temperature(model, datasets)
     offered: dict[str, str] = {}
     names = []
     for spec, files in datasets:
@@ -32,7 +35,7 @@ def with_open_options(
         options["property"] = _only_property(model, list(offered), listed(names, 3))
     name = options.get("property") or next(iter(model.outputs))
     if "unit" in unset:
-        options["unit"] = _unit_for(name, offered.get(name, ""))
+        options["unit"] = _unit_by_mass(name, offered.get(name, "")) or model.usual_unit(name)
     return type(model)(options, model.fluid, model.declared, model.units)
 
 
@@ -44,8 +47,23 @@ def _with_constants(model: Model, datasets: list[tuple[DatasetSpec, Sequence[Inp
         if datasets and name in needs.names and name not in model.units:
             is_column = any(has_column(spec, files, needs, name) for spec, files in datasets)
             constants += [] if is_column else [name]
-    options = model.options.model_dump(exclude_unset=True) | {"constants": constants}
-    return type(model)(options, model.fluid, model.declared, model.units)
+    return with_options(model, {"constants": constants})
+
+
+def _with_temperature(
+    model: Model, datasets: list[tuple[DatasetSpec, Sequence[InputFile]]]
+) -> Model:
+    """An isotherm need not state its temperature."""
+    is_stated = not datasets or any(has_temperature(spec, files) for spec, files in datasets)
+    return with_options(model, {"with_temperature": is_stated})
+
+
+def with_options(model: Model, options: Mapping[str, object]) -> Model:
+    """The model with some options set anew. The same one, if there are none."""
+    if not options:
+        return model
+    given = model.options.model_dump(exclude_unset=True)
+    return type(model)({**given, **options}, model.fluid, model.declared, model.units)
 
 
 def _only_property(model: Model, offered: list[str], place: str) -> str:
@@ -61,10 +79,10 @@ def _only_property(model: Model, offered: list[str], place: str) -> str:
     raise InputError(problem, key="model.property", hint=hint)
 
 
-def _unit_for(name: str, file_unit: str) -> str:
-    """SI, by mass if the file's unit is."""
+def _unit_by_mass(name: str, file_unit: str) -> str:
+    """The SI unit by mass, if the file's unit is by mass; else ""."""
     quantity = QUANTITIES[name]
     molar_unit = VOLUME.unit if is_volume(name, file_unit) else quantity.unit
     if quantity.mass_unit and fits(file_unit, molar_unit) and is_by_mass(file_unit, molar_unit):
         return quantity.mass_unit
-    return quantity.unit
+    return ""

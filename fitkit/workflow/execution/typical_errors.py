@@ -64,6 +64,10 @@ def _typical_error(budget: Budget, name: str) -> TypicalError:
         _Term(name, relative, group, noise.own_sigma[rows] / scale),
         *_stated_terms(budget, name, rows, state, group),
     ]
+    if budget.pure is not None:
+        of_pure = np.linalg.norm(budget.pure, axis=0)
+        terms.append(_Term(name, False, group, of_pure[rows]))
+        whole = np.hypot(whole, of_pure)
     for component, spread in enumerate(budget.known_spreads, len(noise.groups)):
         if spread.quantity == name and spread.size:
             terms.append(_Term(name, spread.relative, component, np.array([spread.size])))

@@ -26,6 +26,7 @@ from fitkit.report.text import rich
 from fitkit.results.record import Record
 from fitkit.results.result import Result
 from fitkit.workflow.execution.job_model import blaming_model_file, linked_model_of
+from fitkit.workflow.prediction.molar import mass_name, other_basis
 
 AGREEMENT = 1e-6  # between a model's equation and its own numerics
 _STATE_DIGITS = 10
@@ -51,7 +52,8 @@ def describe(record: Record, exact: bool, authors: str = "") -> tuple[ExportedFi
         for name in _properties(result, model):
             try:
                 function = _function(result, model, name, values, exact)
-                functions += [function, *_undone(function, model), *_by_mass(function, model)]
+                functions += [*_on_both_bases(function, model), *_undone(function, model)]
+                functions += _by_mass(function, model)
             except InputError as error:
                 left_out.append(f"{name} cannot be exported: {str(error).rstrip('.')}.")
     if not functions:
@@ -204,6 +206,27 @@ def _undone(function: ExportedFunction, model: Model) -> list[ExportedFunction]:
     checks = [check for check in checks if np.isfinite(check.value)]
     column = _variable(model, equation.result)
     return [replace(function, result=column, equation=equation, checks=checks, aad="")]
+
+
+def _on_both_bases(function: ExportedFunction, model: Model) -> list[ExportedFunction]:
+    """The function; for a mixture, by amount and by mass, first as it was fitted."""
+    name = function.result.name
+    basis = other_basis(model, name)
+    if basis is None:
+        return [function]
+    other, equation = basis
+    by_mass = Variable(mass_name(name), f"{function.result.symbol}_mass", other.mass_unit)
+    result = by_mass
+    if other.name == name:
+        *steps, last = function.equation.steps
+        renamed = Equation((*steps, Step.of(by_mass.name, last.value)))
+        function = replace(function, result=by_mass, equation=renamed)
+        result = Variable(name, other.symbol, other.unit)
+    checks = []
+    for check in function.checks:
+        value = equation({**check.state, function.result.name: check.value})
+        checks.append(replace(check, value=float(value)))
+    return [function, replace(function, result=result, equation=equation, checks=checks)]
 
 
 def _by_mass(function: ExportedFunction, model: Model) -> list[ExportedFunction]:

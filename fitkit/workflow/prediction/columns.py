@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fitkit.core.arrays import Array
+from fitkit.core.mixtures import molar_mass_at
 from fitkit.core.units import convert
 from fitkit.report.facts import NO_UNIT
 from fitkit.results.record import Record
 from fitkit.workflow.execution.case import read_case
+from fitkit.workflow.prediction.molar import in_molar_si
 from fitkit.workflow.prediction.predictor import Prediction, Predictor
 
 
@@ -18,8 +20,9 @@ class _PredictedColumn(NamedTuple):
     is_difference: bool = False
 
 
-def columns_in_si(found: Prediction) -> dict[str, Array]:
+def columns_in_si(found: Prediction, predictor: Predictor) -> dict[str, Array]:
     """The inputs, and each output with its errors and intervals, by name."""
+    found, _ = in_molar_si(found, predictor.model)
     return {column.quantity + column.suffix: column.values for column in _columns(found)}
 
 
@@ -31,7 +34,10 @@ def columns_as_fitted(found: Prediction, predictor: Predictor, record: Record) -
     file_units: dict[str, str] = {}
     for block in read_case(record.job, record.result.provenance.revision).observations:
         file_units = {**block.file_units, **file_units}
-    molar_mass = predictor.model.fluid.molar_mass
+    fluid = predictor.model.fluid
+    molar_mass: float | Array | None = fluid.molar_mass
+    if fluid.components and "mole_fraction" in found.state:
+        molar_mass = molar_mass_at(fluid, found.state["mole_fraction"])
     columns = {}
     for name, suffix, values, is_difference in _columns(found):
         shown = predictor.shown(name)

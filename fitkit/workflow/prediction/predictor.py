@@ -8,6 +8,7 @@ import numpy as np
 
 from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError, listed, suggest
+from fitkit.core.mixtures import ISOTHERM_WIDTH
 from fitkit.core.notices import SERIOUS, Notice
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.data.coolprop import density_at
@@ -27,6 +28,7 @@ MAX_STATES = 1_000_000
 BLOCK = 5000  # states that are evaluated at once, which bounds the memory
 _BY_OUTPUT = ("values", "stderr", "stderr_new", "half_width", "half_width_new")
 _TYPED_SYMBOLS = {"rho": "density", "P": "pressure", "t": "temperature"}
+_TYPED_SYMBOLS |= {"x": "mole_fraction", "x1": "mole_fraction"}
 
 
 @dataclass(frozen=True)
@@ -166,7 +168,7 @@ class Predictor:
         found: dict[str, dict[str, Array]] = {key: {} for key in _BY_OUTPUT}
         lacking = {}
         with blaming_model_file(self.job), np.errstate(all="ignore"):
-            state = self._with_density(given)
+            state = self._with_density(self._on_isotherm(given, size))
             for name in self._outputs_at(state, given):
                 try:
                     for key, column in self._evaluate(name, state, size).items():
@@ -186,9 +188,19 @@ class Predictor:
             impossible = ~np.isfinite(values) | ~quantity.allows(values)
             if self._is_physical(name):
                 impossible |= values < 0  # data may hold a stretched liquid; here it is a slip
+            if name == "mole_fraction" and self.model.fluid.components:
+                impossible |= values > 1
             if impossible.any():
-                value = values[impossible][0]
-                raise InputError(f"{name} = {value:g} {quantity.unit} is not a possible state.")
+                amount = f"{values[impossible][0]:g} {quantity.unit}".removesuffix(" 1")
+                raise InputError(f"{name} = {amount} is not a possible state.")
+
+    def _on_isotherm(self, state: State, size: int) -> State:
+        """A mixture that was fitted on one isotherm is at that temperature, unless one is given."""
+        low, high = self.ranges.get("temperature", (0, np.inf))
+        is_isotherm = self.model.needs().of_mixture and high - low <= ISOTHERM_WIDTH
+        if "temperature" in state or not (state and is_isotherm):
+            return state
+        return {"temperature": np.full(size, (low + high) / 2), **state}
 
     def _with_density(self, state: State) -> State:
         if "density" in state or "density" in self.model.outputs or "density" not in self.inputs:

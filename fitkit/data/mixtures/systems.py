@@ -1,0 +1,146 @@
+"""Which two components a table is about, and whether they are those of the config."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fitkit.core.arrays import rows_by_label
+from fitkit.core.compound_search import find_compound
+from fitkit.core.errors import InputError
+from fitkit.core.fluids import MOLAR_MASS_TOLERANCE, Fluid, known_fluid, name_key
+from fitkit.core.mixtures import mixture_of
+from fitkit.data.reshape.fluid_columns import may_name_fluids
+from fitkit.data.tables.header_names import spelling_of
+from fitkit.data.tables.table import Column, Table
+
+_NAMES_OF_COMPONENT = re.compile(r"(?:compound|component)(?:name)?([1-9])(?:name)?")
+_NUMBERED_IN_TITLE = re.compile(
+    r"(.+?) ?\(1\) ?(?:\+|and|with) ?(.+?) ?\(2\)(?: ?\+ ?(.+?) ?\(3\))?"
+)
+_BEFORE_A_NAME = re.compile(r"(?i).*(?:\b(?:of|for|in|mixtures?|systems?|binary)\b|[{:#]|\. )")
+
+
+def mixture_problem(names: Sequence[str]) -> str:
+    """The `problem` of data on these substances together, to a model of one fluid."""
+    if len(names) > 2:
+        return f"a mixture of {len(names)} components ({' + '.join(names)}), and two are the most"
+    return f"a mixture ({' + '.join(names)})"
+
+
+def components_of(table: Table) -> tuple[Fluid, ...]:
+    """The two components that a table names, in its order; or none."""
+    return table.compound.components if table.compound else ()
+
+
+def component_columns(table: Table) -> list[Column]:
+    """Columns such as "compound name 1" and "compound name 2", if two or more hold names."""
+    by_number = {}
+    for column in table.columns:
+        match = _NAMES_OF_COMPONENT.fullmatch(spelling_of(column.heading.name))
+        if match and not column.numeric and not column.blank().all():
+            by_number[match[1]] = column
+    return [by_number[number] for number in sorted(by_number)] if len(by_number) > 1 else []
+
+
+def _system_columns(table: Table) -> list[Column]:
+    """The first column that names the fluid of each row, as in "ethanol + water"."""
+    for column in table.columns:
+        may_name = column.heading.quantity == "compound" or may_name_fluids(column)
+        if may_name and not column.numeric and any(" + " in each for each in set(column.labels())):
+            return [column]
+    return []
+
+
+def by_system(table: Table) -> list[Table]:
+    """A table for each system in one, with the components that its file, rows or title name."""
+    if table.as_mixture:
+        return table.as_mixture()
+    if table.problem:
+        return [table]
+    columns = component_columns(table) or _system_columns(table)
+    if not columns:
+        return [table]
+    labels = np.array(["\n".join(row) for row in zip(*map(Column.labels, columns), strict=True)])
+    parts = []
+    for label, rows in rows_by_label(labels).items():
+        names = [name for name in re.split(r"\n| \+ ", label) if name]
+        parts.append(_named(table.take(rows), names))
+    return parts
+
+
+def _named(table: Table, names: Sequence[str]) -> Table:
+    if len(names) > 2:
+        return replace(table, problem=mixture_problem(names))
+    fluids = [named_component(re.sub(r" ?\([12]\)$", "", name)) for name in names]
+    if len(fluids) < 2:
+        return replace(table, compound=fluids[0] if fluids else None)
+    return replace(table, compound=mixture_of(fluids))
+
+
+def named_component(name: str) -> Fluid:
+    """A fluid of our table, or else one that has only this name."""
+    return known_fluid(name.strip()) or Fluid(name.strip())
+
+
+def with_system_of_title(table: Table, wanted: Sequence[Fluid]) -> Table:
+    """The table, with the components of a title such as "Densities of ethanol (1) + water (2)".
+
+    A title may abbreviate. So a name that the config lacks is taken for the config's other one.
+    """
+    match = _NUMBERED_IN_TITLE.search(" ".join(table.margins.titles)[:500] if table.margins else "")
+    if not match or table.problem or table.compound:
+        return table
+    first = _BEFORE_A_NAME.sub("", match[1]).strip()
+    if first.count("(") > first.count(")"):
+        first = first.removeprefix("(")
+    table = _named(table, [name for name in (first, match[2], match[3]) if name])
+    if table.problem or not any(each.name for each in wanted):
+        return table
+    for order in (wanted, wanted[::-1]):
+        if any(map(is_same, order, components_of(table))):
+            return replace(table, compound=mixture_of(order))
+    return replace(table, compound=None)
+
+
+def is_same(one: Fluid, other: Fluid, search: bool = False) -> bool:
+    """Whether two components share a name or an identifier. A `search` also asks the library."""
+    keys = [
+        {name_key(key) for key in (each.name, each.cas, each.inchi, *each.synonyms)} - {""}
+        for each in (one, other)
+    ]
+    if keys[0] & keys[1]:
+        return True
+    if not (search and one.name and other.name):
+        return False
+    ours, theirs = find_compound(Fluid(one.name, cas=one.cas)), find_compound(other)
+    return bool(ours and theirs and ours.inchi_key == theirs.inchi_key)
+
+
+def in_order_of(
+    wanted: Sequence[Fluid], own: Sequence[Fluid], search: bool = False
+) -> tuple[Fluid, ...] | None:
+    """A table's `own` components in the wanted order; None if they are others.
+
+    A wanted component that has no name stands for any.
+    """
+    for order in (tuple(own), tuple(own[::-1])):
+        pairs = zip(wanted, order, strict=True)
+        if all(not ours.name or is_same(ours, theirs, search) for ours, theirs in pairs):
+            return order
+    return None
+
+
+def filled_from_file(given: Fluid, in_file: Fluid, place: str) -> Fluid:
+    """A config's component, with what it lacks from the file's. Their molar masses must agree."""
+    ours, theirs = given.molar_mass, in_file.molar_mass
+    if ours and theirs and not math.isclose(ours, theirs, rel_tol=MOLAR_MASS_TOLERANCE):
+        raise InputError(
+            f"{place} gives {in_file.name} a molar mass of {theirs * 1e3:.6g} g/mol, and "
+            f"components gives {ours * 1e3:.6g} g/mol.",
+            key="components",
+            hint="Correct it, or leave it out to take the file's.",
+        )
+    return given.filled_from(in_file)

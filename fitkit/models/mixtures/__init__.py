@@ -1,0 +1,1 @@
+"""Models of binary liquid mixtures, in which the mole fraction x1 is one more input."""
