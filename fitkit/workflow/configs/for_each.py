@@ -19,7 +19,7 @@ from fitkit.workflow.execution.open_options import with_open_options
 
 MAX_FITS = 10_000
 
-_Part = tuple[str, dict[str, object]]  # its name, and the keys of the config that it changes
+_Split = tuple[str, dict[str, object]]  # its name, and the keys of the config that it changes
 
 
 def split_job(job: Job) -> list[Job]:
@@ -50,7 +50,7 @@ def _files_of(job: Job, spec: DatasetSpec) -> list[InputFile]:
     return [job.file(path) for path in spec.paths]
 
 
-def _by_system(job: Job) -> list[_Part]:
+def _by_system(job: Job) -> list[_Split]:
     """A part for each binary mixture that has the property."""
     needs = model_of(job).needs()
     found: list[tuple[System, list[DatasetSpec]]] = []
@@ -61,7 +61,7 @@ def _by_system(job: Job) -> list[_Part]:
                 known[0].append(spec)
             else:
                 found.append((system, [spec]))
-    parts: list[_Part] = []
+    parts: list[_Split] = []
     for system, specs in found:
         names = [component.name for component in system]
         if all(names):
@@ -69,7 +69,7 @@ def _by_system(job: Job) -> list[_Part]:
     return parts
 
 
-def _by_level(job: Job, column: str) -> list[_Part]:
+def _by_level(job: Job, column: str) -> list[_Split]:
     """A part for each isotherm or composition of a mixture, whose values vary in the last digit."""
     name = "temperature" if column == "T" else column
     if name not in ("temperature", "mole_fraction"):
@@ -83,7 +83,7 @@ def _by_level(job: Job, column: str) -> list[_Part]:
     values = [np.concatenate(levels) for levels in found if levels]
     if len(values) < len(found) or not values:
         return []
-    parts: list[_Part] = []
+    parts: list[_Split] = []
     for level in levels_of(name, np.concatenate(values)):
         low, high = float(level[0]), float(level[-1])
         ends: list[Amount] = [low, high]
@@ -98,8 +98,8 @@ def _by_level(job: Job, column: str) -> list[_Part]:
     return parts
 
 
-def _by_value(job: Job, column: str) -> list[_Part]:
-    parts: list[_Part] = []
+def _by_value(job: Job, column: str) -> list[_Split]:
+    parts: list[_Split] = []
     for value, specs in _datasets_by_value(job, column).items():
         parts.append((value if isinstance(value, str) else f"{value:.15g}", {"dataset": specs}))
     return parts
