@@ -10,7 +10,7 @@ from fitkit.core.arrays import Array, rows_by_label
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
-from fitkit.core.mixtures import EXCESS_PROPERTIES, levels_of, mixture_of
+from fitkit.core.mixtures import EXCESS_PROPERTIES, NEAR_AN_END, levels_of, mixture_of
 from fitkit.core.observations import Needs
 from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.dataset_tables import names_of, readable
@@ -21,7 +21,6 @@ from fitkit.data.extract.supplies import find_supplies
 from fitkit.data.mixtures.tables import tables_for_fit
 from fitkit.models import model_class
 
-NEAR_AN_END = 0.25  # mixtures span the range if they come so near to both pure liquids
 FEWEST_TO_SPAN = 5  # compositions
 _ISOBAR_WIDTH = 5e5  # Pa
 _EXPONENTIAL = ("viscosity", "vapour_pressure")

@@ -28,7 +28,7 @@ from fitkit.models.base import Model
 from fitkit.models.expression import CONSTANTS, parse_formula, with_sides_apart
 from fitkit.workflow.execution.fluid_facts import fluid_notices
 from fitkit.workflow.execution.job_model import with_constants
-from fitkit.workflow.execution.open_options import with_open_options, with_options
+from fitkit.workflow.execution.open_options import with_open_options, with_settled_options
 from fitkit.workflow.starter_data import count_points, draft_datasets, has_too_few_points
 from fitkit.workflow.starter_mixture import given_components, mixture_choice, with_components
 from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
@@ -118,7 +118,7 @@ def write_starter(
                 advice = advice_on_models(name, specs[0], files, fluid)
             raise InputError(f"{error}\n{advice}".strip(), key=error.keys) from None
         loaded = merged([draft.loaded for draft in drafts], model.needs())
-        settled = with_options(model, model.options_from(loaded.observations))
+        settled = with_settled_options(model, loaded.observations)
         taken = with_lookups(partial(_try_model, settled, loaded))
     except InputError as error:
         flags = [flag for key, flag in _FLAGS.items() if key in error.keys]

@@ -99,7 +99,7 @@ def _pure_values(table: Table, read: Mapping[Table, _Additive], end: float) -> A
     """
     states = read[table].states
     found = np.full((3, len(table)), np.nan)
-    for rows in states.distinct_states(states.has_value):
+    for rows in states.distinct_states(np.ones(len(table), bool)):
         for other in dict.fromkeys([table, *read]):
             theirs = read[other]
             is_pure = (theirs.states.mole_fraction == end) & ~theirs.is_excluded
@@ -152,8 +152,8 @@ def keep_mixtures(rows: TableRows, name: str) -> None:
         lines = table.made(key)
         if lines and table.made(name):
             reason = (
-                f"no {name.replace('_', ' ')} can be derived without the {EXCESS_PROPERTIES[name]} "
-                f"of the mixture and of pure {component}, from one source at one T and p"
+                f"no {name.replace('_', ' ')} can be derived, as the source has no "
+                f"{EXCESS_PROPERTIES[name]} of pure {component} at that T and p"
             )
             rows.keep = rows.skip(rows.keep, np.isnan(lines.values), reason)
 

@@ -12,6 +12,7 @@ from fitkit.core.compound_search import find_compound
 from fitkit.core.errors import InputError
 from fitkit.core.fluids import MOLAR_MASS_TOLERANCE, Fluid, known_fluid, name_key
 from fitkit.core.mixtures import mixture_of
+from fitkit.core.notices import Notice
 from fitkit.data.reshape.fluid_columns import may_name_fluids
 from fitkit.data.tables.header_names import spelling_of
 from fitkit.data.tables.table import Column, Table
@@ -20,7 +21,7 @@ _NAMES_OF_COMPONENT = re.compile(r"(?:compound|component)(?:name)?([1-9])(?:name
 _NUMBERED_IN_TITLE = re.compile(
     r"(.+?) ?\(1\) ?(?:\+|and|with) ?(.+?) ?\(2\)(?: ?\+ ?(.+?) ?\(3\))?"
 )
-_BEFORE_A_NAME = re.compile(r"(?i).*(?:\b(?:of|for|in|mixtures?|systems?|binary)\b|[{:#]|\. )")
+_BEFORE_A_NAME = re.compile(r"(?i).*(?:\b(?:of|for|in|the|mixtures?|systems?|binary)\b|[{:#]|\. )")
 
 
 def mixture_problem(names: Sequence[str]) -> str:
@@ -88,7 +89,7 @@ def named_component(name: str) -> Fluid:
 def with_system_of_title(table: Table, wanted: Sequence[Fluid]) -> Table:
     """The table, with the components of a title such as "Densities of ethanol (1) + water (2)".
 
-    A title may abbreviate. So a name that the config lacks is taken for the config's other one.
+    A title may abbreviate. So a name that nobody knows is taken for the config's, with a warning.
     """
     match = _NUMBERED_IN_TITLE.search(" ".join(table.margins.titles)[:500] if table.margins else "")
     if not match or table.problem or table.compound:
@@ -99,10 +100,17 @@ def with_system_of_title(table: Table, wanted: Sequence[Fluid]) -> Table:
     table = _named(table, [name for name in (first, match[2], match[3]) if name])
     if table.problem or not any(each.name for each in wanted):
         return table
-    for order in (wanted, wanted[::-1]):
-        if any(map(is_same, order, components_of(table))):
-            return replace(table, compound=mixture_of(order))
-    return replace(table, compound=None)
+    own = components_of(table)
+    order = wanted[::-1] if any(map(is_same, wanted[::-1], own)) else wanted
+    unmatched = [
+        theirs for ours, theirs in zip(order, own, strict=True) if not is_same(ours, theirs)
+    ]
+    if not unmatched or any(known_fluid(each.name) for each in unmatched):
+        return table
+    mixture = mixture_of(order)
+    message = f"{table.file}: its title's {mixture_of(own).name} is taken as {mixture.name}."
+    notices = [*table.notices, Notice("fluid-assumed", message)]
+    return replace(table, compound=mixture, notices=notices)
 
 
 def is_same(one: Fluid, other: Fluid, search: bool = False) -> bool:

@@ -10,9 +10,10 @@ from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.core.mixtures import levels_of
 from fitkit.data.extract.datasets import distinct, mixture_levels
+from fitkit.data.mixtures.choice import System
 from fitkit.data.mixtures.pure_ends import SAME_TEMPERATURE
 from fitkit.data.mixtures.systems import in_order_of
-from fitkit.data.mixtures.tables import System, systems_in
+from fitkit.data.mixtures.tables import systems_in
 from fitkit.results.job import Job
 from fitkit.workflow.execution.job_model import model_of
 from fitkit.workflow.execution.open_options import with_open_options

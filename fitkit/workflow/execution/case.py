@@ -28,7 +28,7 @@ from fitkit.workflow.execution.fluid_facts import fluid_notices
 from fitkit.workflow.execution.grouping import linked_for_data
 from fitkit.workflow.execution.job_model import model_for_data, model_of, with_constants
 from fitkit.workflow.execution.loading import load_datasets
-from fitkit.workflow.execution.open_options import with_open_options, with_options
+from fitkit.workflow.execution.open_options import with_open_options, with_settled_options
 from fitkit.workflow.execution.origins import mismatch_notices
 from fitkit.workflow.execution.parameters import held_factor, set_values, settings_of
 from fitkit.workflow.execution.set_notices import other_fluid_notices, other_unit_notices
@@ -175,7 +175,7 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
         # The critical point decides phases, and the stored run will know it from the start.
         needs = replace(model.needs(), group_column=group_column)
         data, _ = load_datasets(job, needs, model.fluid, revision)
-    model = with_options(model, model.options_from(data.observations))
+    model = with_settled_options(model, data.observations)
     notices = data.notices
     for given in sets.values():
         notices += other_fluid_notices(fluid, given)

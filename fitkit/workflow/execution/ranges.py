@@ -5,6 +5,7 @@ import numpy as np
 from fitkit.config.parameter_set import ParameterSet
 from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError
+from fitkit.core.mixtures import EXCESS_PROPERTIES, NEAR_AN_END
 from fitkit.core.notices import Notice
 from fitkit.core.units import parse_amount
 from fitkit.models.base import Model
@@ -37,6 +38,12 @@ def ranges_of_case(case: Case) -> Ranges:
     for name, parts in inputs.items():
         values = np.concatenate(parts)
         ranges[name] = [float(values.min()), float(values.max())]
+    if case.model.needs().of_mixture and EXCESS_PROPERTIES.keys() & case.model.outputs and ranges:
+        low, high = ranges["mole_fraction"]  # it is known to be zero at the pure liquids
+        ranges["mole_fraction"] = [
+            0.0 if low <= NEAR_AN_END else low,
+            1.0 if high >= 1 - NEAR_AN_END else high,
+        ]
     if not ranges:
         for given in (*case.sets.values(), case.job.config):
             ranges |= ranges_of_set(case.model, given)

@@ -237,7 +237,7 @@ class Predictor:
         level = self.job.config.uncertainty.level
         curve = self.covariance.propagate(self.model, self.theta, name, state)
         half_width = self.covariance.half_width(level, curve)
-        found = {"values": curve.values, "stderr": curve.stderr, "half_width": half_width}
+        found = {"values": curve.values + 0.0, "stderr": curve.stderr, "half_width": half_width}
         error = self.noise.get(name)
         if error and error.value is not None:
             new = with_measurement(curve, error, self.model, self.theta, name, state)

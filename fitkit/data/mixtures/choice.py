@@ -1,0 +1,141 @@
+"""Choosing the tables of one mixture among those of a dataset."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.errors import InputError, listed
+from fitkit.core.fluids import Fluid
+from fitkit.core.mixtures import EXCESS_PROPERTIES, mixture_of
+from fitkit.core.observations import Needs
+from fitkit.data.extract.columns import TableView, files_in_words
+from fitkit.data.extract.dataset_tables import readable
+from fitkit.data.extract.supplies import wanted_properties
+from fitkit.data.mixtures.composition import (
+    components_in_headers,
+    compositions_in,
+    why_not_binary,
+)
+from fitkit.data.mixtures.systems import (
+    by_system,
+    components_of,
+    filled_from_file,
+    in_order_of,
+    is_same,
+    with_system_of_title,
+)
+from fitkit.data.reshape.needed_columns import physical_names, with_needed_columns
+from fitkit.data.tables.table import Table
+
+System = tuple[Fluid, ...]
+
+
+def opened_tables(
+    tables: Sequence[Table], spec: DatasetSpec, needs: Needs, wanted: System
+) -> list[Table]:
+    """A table for each system, with a `problem` where it has more than two components."""
+    opened = []
+    for table in tables:
+        for part in by_system(with_system_of_title(table, wanted)):
+            problem = part.problem or why_not_binary(compositions_in(part, spec))
+            opened.append(replace(part, problem=problem))
+    return with_needed_columns(opened, physical_names(needs))
+
+
+def candidate_tables(
+    tables: Sequence[Table], spec: DatasetSpec, needs: Needs, wanted: System
+) -> list[Table]:
+    """The tables of any binary mixture that hold a wanted property, or what it is derived from."""
+    names = list(wanted_properties(spec, needs))
+    if needs.of_mixture:
+        names += filter(None, map(EXCESS_PROPERTIES.get, list(names)))
+    found = []
+    for table in readable(tables):
+        # A table that says nothing of its fluid is of the config's.
+        is_mixture = components_of(table) or (wanted and not table.compound)
+        has_property = not names or any(has_measured(table, spec, needs, name) for name in names)
+        if has_property and (is_mixture or compositions_in(table, spec)):
+            found.append(table)
+    return found
+
+
+def has_measured(table: Table, spec: DatasetSpec, needs: Needs, name: str) -> bool:
+    """Whether a table has a column of this property that was measured, and not set."""
+    is_set = any(each.condition and each.heading.quantity == name for each in table.columns)
+    return not is_set and (needs.of_columns or TableView(table, spec, needs).has(name))
+
+
+def named_in(table: Table, spec: DatasetSpec) -> System:
+    """The components, as far as anything in a table names them."""
+    if components_of(table):
+        return components_of(table)
+    first, second = components_in_headers(compositions_in(table, spec))
+    if table.compound and first.name and not is_same(first, table.compound):
+        second = table.compound
+    return first, second
+
+
+def distinct_systems(systems: Sequence[System]) -> list[System]:
+    """The systems without repeats, in whichever order of their components."""
+    found: list[System] = []
+    for system in systems:
+        if not any(in_order_of(system, other) for other in found):
+            found.append(system)
+    return found
+
+
+def chosen_tables(
+    candidates: Sequence[Table], spec: DatasetSpec, wanted: System
+) -> dict[Table, System]:
+    """The tables of the wanted system or the only one, each with its components in that order."""
+    systems = distinct_systems([named_in(table, spec) for table in candidates])
+    is_named = any(each.name for each in wanted)
+    for search in (False, True) if is_named or len(systems) == 1 else ():
+        order = wanted if is_named else systems[0]
+        orders = {table: _order_in(table, order, search) for table in candidates}
+        found = {table: own for table, own in orders.items() if own is not None}
+        if found:
+            _refuse_several_compounds(list(found), order)
+            return found
+    choices = [json.dumps([each.name for each in system], ensure_ascii=False) for system in systems]
+    problem = f"has {len(systems)} mixtures, and a fit takes one."
+    if is_named:
+        problem = f"has no usable data for {mixture_of(wanted).name}."
+    raise InputError(
+        f"{files_in_words(candidates)} {problem}",
+        key="components",
+        hint=f"Choose components = {listed(choices, 12).replace('], [', '] or [')}; "
+        'or fit each, with for_each = "components".',
+    )
+
+
+def _order_in(table: Table, order: System, search: bool) -> System | None:
+    """Empty for a table that does not name both; None if it is of another system."""
+    if components_of(table):
+        return in_order_of(order, components_of(table), search)
+    if table.compound and all(each.name for each in order):
+        return () if any(is_same(each, table.compound, search) for each in order) else None
+    return ()
+
+
+def _refuse_several_compounds(tables: Sequence[Table], order: System) -> None:
+    """A column of compounds may name one component of each of several mixtures."""
+    names = {table.compound.name for table in tables if table.compound and not components_of(table)}
+    if len(names) > 1 and not all(each.name for each in order):
+        raise InputError(
+            f"{files_in_words(tables)} has mixtures of {listed(sorted(names))}.",
+            key="components",
+            hint="Name the two components of one, in components.",
+        )
+
+
+def completed_components(
+    orders: dict[Table, System], spec: DatasetSpec, wanted: System
+) -> list[Fluid]:
+    """The config's components, completed from the file."""
+    table, own = max(orders.items(), key=lambda entry: len(entry[1]))
+    if not own and not any(each.name for each in wanted):
+        own = named_in(table, spec)
+    pairs = zip(wanted or own, own or wanted, strict=True)
+    return [filled_from_file(given, in_file, table.file) for given, in_file in pairs]
