@@ -15,6 +15,7 @@ EXCESS_PROPERTIES = {
     "viscosity_deviation": "viscosity",
 }
 ISOTHERM_WIDTH = 0.25  # K
+ISOTHERM_TABLE = "isotherms"  # the name of a model's own table of coefficients by isotherm
 NEAR_AN_END = 0.25  # mixtures reach a pure liquid if they come so near to it in x1
 # Mole fractions are one composition within both of these: an amount, and a share of the lesser.
 _COMPOSITION_WIDTH = 0.002

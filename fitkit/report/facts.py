@@ -122,3 +122,19 @@ def recommendation(ranking: Ranking) -> str:
     return (
         f"Recommended: {ranking.recommended}, the simplest candidate that no other clearly beats."
     )
+
+
+STANDARD_DEVIATION = (
+    "The standard deviation σ is the root of the sum of squared deviations over N − k, for N "
+    "points and k fitted coefficients."
+)
+
+
+def standard_deviation(result: Result, quantity: str) -> float | None:
+    """√(Σd²/(N − k)) of a fitted mixture's one property, in the unit of its statistics."""
+    scores = result.statistics[quantity]
+    dof = scores.n - len(result.free_names)
+    is_of_mixture = "mole_fraction" in result.inputs[quantity] and len(result.statistics) == 1
+    if not (is_of_mixture and scores.fitted and result.converged) or scores.rms is None or dof < 1:
+        return None
+    return float(scores.rms * (scores.n / dof) ** 0.5)

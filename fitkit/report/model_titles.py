@@ -6,6 +6,7 @@ _TITLES = {
     "b-eta": "Rainwater–Friend viscosity equation",
     "b-lambda": "initial-density conductivity equation",
     "clarke-glew": "Clarke–Glew equation",
+    "composition-series": "power series in composition",
     "comunas": "Comuñas equation",
     "dippr-100": "polynomial in temperature",
     "dippr-101": "DIPPR 101 equation",

@@ -163,7 +163,13 @@ def _deviation_table(result: Result) -> str:
             rows.append(_score_row(label, previous.statistics[name]))
         if scores.percent:
             rows.append(_score_row(f"{scores.percent_of or name}, relative", scores.percent, "%"))
-    return aligned(rows, right=range(1, 6))
+    lines = [aligned(rows, right=range(1, 6))]
+    for name, scores in result.statistics.items():
+        deviation = facts.standard_deviation(result, name)
+        if deviation is not None:
+            amount = f"{deviation:#.3g} {scores.unit}"
+            lines.append(f"The standard deviation, with N - k degrees of freedom, is {amount}.")
+    return "\n".join(lines)
 
 
 def _score_row(label: str, scores: Scores, unit: str = "") -> list[str]:

@@ -356,3 +356,31 @@ def test_init_gives_dilute_solutions_a_series(tmp_path):
     assert "composition-series is chosen" in done.err
     assert fitkit.fit(tmp_path / "fit.toml").result["statistics"]["density"]["max"] < 1e-4
     assert "outside-regime" in codes(fit(table(x=X / 50), "jouyban-acree", {"degree": 0}).result)
+
+
+def test_tables_and_curves_by_isotherm(tmp_path):
+    data = table([290, 300])
+    data["rho/(kg/m3)"] += np.random.default_rng(2).normal(0, 0.05, len(data)) * np.tile(
+        X * (1 - X) > 0, 2
+    )
+    runs = fitkit.fit_all(config(for_each="temperature"), data)
+    folders = [run.save(tmp_path) for run in runs.values()]
+    options = ["--kind", "coefficients", "--by", "isotherm", "--out", tmp_path / "t.csv"]
+    assert cli("table", *folders, *options).status == 0
+    rows = pd.read_csv(tmp_path / "t.csv").to_numpy()
+    for row, (temperature, own) in zip(rows, data.groupby("T/K"), strict=False):
+        volume = 1e3 * (M1 * X + M2 * (1 - X)) / own["rho/(kg/m3)"].to_numpy()
+        derived = volume - X * volume[-1] - (1 - X) * volume[0]
+        design = np.transpose([X * (1 - X) * (2 * X - 1) ** i for i in range(3)])
+        expected, (squares,), *_ = np.linalg.lstsq(design, derived, rcond=None)
+        assert row[:5].astype(float) == pytest.approx([temperature, 9, *expected], abs=2e-3)
+        assert float(row[5]) == pytest.approx(np.sqrt(squares / 6), rel=0.02)
+
+    across = fit(table([290, 300]), report={"figures": True})
+    assert "-4.0000" in fitkit.table(across, kind="coefficients", by="isotherm")
+    curves = [line for line in across.figure("fit").axes[0].lines if len(line.get_xdata()) > 30]
+    assert len(curves) == 2
+    for line in curves:
+        x = np.asarray(line.get_xdata())
+        assert (x[0], x[-1]) == (0, 1)
+        np.testing.assert_allclose(line.get_ydata(), excess(x), atol=1e-5)

@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from pydantic import Field, field_validator
 
+from fitkit.core.arrays import isotherms, rms
 from fitkit.core.equation.equation import Equation
-from fitkit.core.mixtures import EXCESS_PROPERTIES
+from fitkit.core.exhibits import Exhibit, Label, ReportColumn, ReportTable
+from fitkit.core.mixtures import EXCESS_PROPERTIES, ISOTHERM_TABLE, ISOTHERM_WIDTH
 from fitkit.core.quantities import QUANTITIES
-from fitkit.models.base import Output
+from fitkit.core.units import convert
+from fitkit.models.base import Fitted, Output
 from fitkit.models.catalogue._form_file import MOST_DEGREE
 from fitkit.models.mixtures._form import (
     MOLE_FRACTION,
@@ -121,3 +125,39 @@ class RedlichKister(MixtureForm):
     def equation_of(self, output: str) -> Equation:
         """The expansion, or a partial molar property."""
         return self._partials.get(output) or super().equation_of(output)
+
+    def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
+        """For a fit across isotherms, each A_i at the temperature of each."""
+        blocks = [block for block in fitted.observations if block.fit]
+        if not blocks or not self.degree("temperature_degree"):
+            return []
+        name, unit = blocks[0].quantity, self.filled_options()["unit"]
+        state = {
+            key: np.concatenate([one.state[key] for one in blocks])
+            for key in self.outputs[name].inputs
+        }
+        equation = self.equation_of(name)
+        deviations = equation({**fitted.values, **state}) - np.concatenate(
+            [one.measured for one in blocks]
+        )
+        deviations = convert(deviations, QUANTITIES[name].unit, unit)
+        terms = [f"A{power}" for power in range(self.options.degree + 1)]
+        rows = []
+        for own in isotherms(state["temperature"], ISOTHERM_WIDTH):
+            known = {**fitted.values, "temperature": float(state["temperature"][own].mean())}
+            coefficients = [float(equation.giving(term)(known)) for term in terms]
+            rows.append([known["temperature"], len(own), *coefficients, rms(deviations[own])])
+        columns = [
+            ReportColumn(Label("T", "K", True), ".2f"),
+            ReportColumn(Label("N", "", True), "d"),
+        ]
+        columns += [ReportColumn(Label(f"A_{term[1:]}", unit, True), "#.5g") for term in terms]
+        columns.append(ReportColumn(Label("σ", unit, True), "#.2g"))
+        title = (
+            f"Coefficients of the {name.replace('_', ' ')} of {self.fluid.name} on each isotherm"
+        )
+        note = (
+            "They are the values of the polynomials in T, from one fit of all isotherms. "
+            "σ is the root mean square deviation of an isotherm's N points."
+        )
+        return [ReportTable(ISOTHERM_TABLE, title, columns, rows, [note])]

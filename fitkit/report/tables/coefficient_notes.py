@@ -2,7 +2,7 @@
 
 from fitkit.core.exhibits import Cell
 from fitkit.core.notices import SERIOUS
-from fitkit.report import wording
+from fitkit.report import facts, wording
 from fitkit.report.labels import name_of, with_unit
 from fitkit.report.numbers import split_number, typeset_number
 from fitkit.report.text import Rich, clean, joined, prose, rich, symbol
@@ -28,6 +28,7 @@ def usage_notes(result: Result) -> list[str]:
             sections["Range of validity"] = _ranges(result)
         else:
             sections["Range of the data"] = _ranges(result)
+        sections["Standard deviation, with N − k degrees of freedom"] = _deviations(result)
         sections["AAD from the printed digits"] = _printed_aads(result)
         sections["Check values from the printed digits"] = _check_values(result)
 
@@ -115,6 +116,15 @@ def _equals(result: Result, quantity: str, value: Cell) -> Rich:
     """Such as "T = 300 K". The value is in the shown unit."""
     label = wording.label_of(result, quantity)
     return rich(name_of(label), " = ", with_unit(typeset_number(value), label.unit))
+
+
+def _deviations(result: Result) -> list[Rich]:
+    phrases = []
+    for quantity, scores in result.statistics.items():
+        deviation = facts.standard_deviation(result, quantity)
+        if deviation is not None:
+            phrases.append(with_unit(typeset_number(deviation, "#.3g"), scores.unit))
+    return phrases
 
 
 def _printed_aads(result: Result) -> list[Rich]:

@@ -8,6 +8,7 @@ from fitkit.core.exhibits import ReportTable
 from fitkit.report.tables.aad_by_fluid import aad_by_fluid
 from fitkit.report.tables.aad_by_group import aad_by_group
 from fitkit.report.tables.coefficient_tables import coefficient_table, coefficients_by_fluid
+from fitkit.report.tables.isotherm_coefficients import coefficients_by_isotherm
 from fitkit.report.text import prose
 from fitkit.report.wording import named_runs
 from fitkit.results.record import Record
@@ -25,7 +26,8 @@ def tables_of(
         records: One or more runs.
         kind: What to tabulate, from `KINDS`.
         by: What a row stands for, from `GROUPINGS`. For coefficients, "fluid" sets runs side by
-            side, and "source" gives each its own table.
+            side, "isotherm" gives each isotherm of a mixture a row, and "source" gives
+            each its own table.
     """
     _check_choice("kind", kind, KINDS)
     _check_choice("by", by, GROUPINGS)
@@ -43,9 +45,7 @@ def _check_choice(option: str, value: str, choices: Sequence[str]) -> None:
 
 def _coefficient_tables(records: Sequence[Record], by: str) -> list[ReportTable]:
     if by == "isotherm":
-        raise InputError(
-            "Coefficients do not differ by isotherm.", hint='Leave that out, or go by "fluid".'
-        )
+        return coefficients_by_isotherm(records)
     if by == "fluid":
         return coefficients_by_fluid(records)
     if len(records) == 1:

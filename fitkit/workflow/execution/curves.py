@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State, evenly, families
+from fitkit.core.arrays import Array, State, evenly, families, isotherms
 from fitkit.core.exhibits import Exhibit, Label, Plot, PlotSeries, ReportColumn, ReportTable
+from fitkit.core.mixtures import EXCESS_PROPERTIES, ISOTHERM_WIDTH
 from fitkit.models.base import Fitted, Model
 from fitkit.report.facts import NO_UNIT, percent
 from fitkit.results.points import EXCLUDED, Points
@@ -44,6 +45,8 @@ class _Curves:
     def __init__(self, fitted: Fitted, findings: Findings, model: Model) -> None:
         self.group_input = model.group_input
         self.group_labels = model.quantity(model.group_input).labels if model.group_input else ()
+        self.is_of_mixture = model.needs().of_mixture
+        self.is_excess = bool(EXCESS_PROPERTIES.keys() & model.outputs)
         self.fitted = fitted
         self.ranges = findings.range
         self.level = percent(findings.level)
@@ -51,6 +54,10 @@ class _Curves:
 
     def fit_plots(self, name: str, state: State) -> list[Plot]:
         """A property's curve over the states of its data, or its isotherms, or nothing."""
+        if self.is_of_mixture and set(state) <= {"temperature", "mole_fraction"}:
+            plots = self._against_composition(name, state)
+            if plots:
+                return plots
         varied = [key for key, values in state.items() if len(values) and np.ptp(values) > 0]
         if len(varied) == 1 and varied != [self.group_input]:
             grid = {key: _spanning(values, _CURVE_POINTS) for key, values in state.items()}
@@ -66,15 +73,38 @@ class _Curves:
                 return [self._family_plot(name, state, family, across, groups)]
         return []
 
+    def _against_composition(self, name: str, state: State) -> list[Plot]:
+        """A mixture's isotherms against x1; none unless most points lie on a few."""
+        x1 = state["mole_fraction"]
+        groups = isotherms(state.get("temperature", np.zeros(len(x1))), ISOTHERM_WIDTH)
+        groups = [rows for rows in groups if np.ptp(x1[rows]) > 0]
+        if len(groups) > 2 * MOST_CURVES or sum(map(len, groups)) <= len(x1) / 2:
+            return []
+        ends = np.array(self.ranges["mole_fraction"]) if self.is_excess else None
+        if len(groups) > 1:
+            return [self._family_plot(name, state, "temperature", "mole_fraction", groups, ends)]
+        grid = {key: np.full(_CURVE_POINTS, state[key][groups[0]].mean()) for key in state}
+        grid["mole_fraction"] = _spanning(x1 if ends is None else ends, _CURVE_POINTS)
+        line = self._line(name, "mole_fraction", grid)
+        return [self._plot(f"fit-{name}", "The line is the model", name, "mole_fraction", [line])]
+
     def _family_plot(
-        self, name: str, state: State, family: str, across: str, groups: list[Array]
+        self,
+        name: str,
+        state: State,
+        family: str,
+        across: str,
+        groups: list[Array],
+        ends: Array | None = None,
     ) -> Plot:
         held = self.shown[family]
         lines = []
         for index in evenly(len(groups), MOST_CURVES):
             rows = groups[index]
             grid = {key: np.full(_ISOTHERM_POINTS, state[key][rows].mean()) for key in state}
-            grid[across] = _spanning(state[across][rows], _ISOTHERM_POINTS)
+            grid[across] = _spanning(
+                state[across][rows] if ends is None else ends, _ISOTHERM_POINTS
+            )
             value = f"{grid[family][0]:.5g}"
             label = f"{value} {held.shown_unit}"
             if held.shown_unit in NO_UNIT:
