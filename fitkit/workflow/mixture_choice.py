@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
-from fitkit.core.arrays import Array, rows_by_label
+from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
@@ -77,7 +77,9 @@ def choose_for_mixture(
         return MixtureChoice("jouyban-acree", mixture, reason, options)
     else:
         reason += f", in {compositions} compositions that do not span the whole range"
-    options["degree"] = min(3, compositions // 2 + (compositions == 3))
+    in_state = min(3, len(levels_of("temperature", state["temperature"]))) * (pressure_degree + 1)
+    affordable = len(x1) // (2 * max(in_state, 1)) - 1  # with two points for each coefficient
+    options["degree"] = max(1, min(3, (compositions + 1) // 2, affordable))
     if name in _EXPONENTIAL:
         options["logarithm"] = True
     return MixtureChoice("composition-series", mixture, reason, options)
@@ -119,9 +121,14 @@ def _for_one_fluid(
 
 
 def _pressure_degree(state: dict[str, Array]) -> int:
-    """Up to 2; and 0 unless the pressure varies apart from T and x1, unlike a vapour pressure."""
-    rounded = np.round(np.nan_to_num([state["temperature"], 100 * state["mole_fraction"]]))
-    _, places = np.unique(rounded.T, axis=0, return_inverse=True)
-    isobars = np.round(np.nan_to_num(state["pressure"]) / _ISOBAR_WIDTH)
-    counts = [len(set(isobars[rows])) for rows in rows_by_label(places.ravel()).values()]
-    return min(2, int(np.median(counts)) - 1)
+    """Up to 2; and 0 unless the pressure varies apart from T and x1, as at saturation it cannot."""
+    is_known = np.isfinite(state["pressure"] + state["temperature"])
+    pressure = state["pressure"][is_known]
+    isobars = len(np.unique(np.round(pressure / _ISOBAR_WIDTH)))
+    if isobars < 2:
+        return 0
+    temperature = state["temperature"][is_known] / state["temperature"][is_known].mean() - 1
+    x1 = np.nan_to_num(state["mole_fraction"][is_known])
+    design = np.transpose([x1**i * temperature**j for i in range(2) for j in range(3)])
+    unexplained = pressure - design @ np.linalg.lstsq(design, pressure, rcond=None)[0]
+    return min(2, isobars - 1) if np.ptp(unexplained) > 0.2 * np.ptp(pressure) else 0

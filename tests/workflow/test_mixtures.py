@@ -384,3 +384,10 @@ def test_tables_and_curves_by_isotherm(tmp_path):
         x = np.asarray(line.get_xdata())
         assert (x[0], x[-1]) == (0, 1)
         np.testing.assert_allclose(line.get_ydata(), excess(x), atol=1e-5)
+
+
+def test_a_series_for_the_logarithm_finds_its_own_start():
+    data = table([280, 320, 360], x=X / 10).drop(columns="rho/(kg/m3)")
+    data["eta/(mPa s)"] = np.exp(20 - 0.09 * data["T/K"] + 1e-4 * data["T/K"] ** 2 + 9 * data["x1"])
+    run = fit(data, "composition-series", {"logarithm": True, "degree": 1})
+    assert values(run) == pytest.approx([20, -0.09, 1e-4, 9, 0, 0], abs=1e-6)

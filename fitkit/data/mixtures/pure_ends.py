@@ -7,7 +7,6 @@ import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.arrays import Array
-from fitkit.core.fluids import Fluid
 from fitkit.core.notices import Notice
 from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.dataset_tables import default_sources
@@ -109,12 +108,21 @@ def supplied_ends(
     return {table: mask for table, mask in taken.items() if mask.any()}
 
 
-def as_end(table: Table, end: float, mixture: Fluid) -> Table:
-    """Rows of a pure component, as rows of the mixture at x1 = `end`."""
+def _as_uncertain_as(column: Column, mixed: Sequence[Table]) -> Column:
+    """A pure liquid's T or p is that of the mixture, and so has that one's uncertainty, or none."""
+    like = [table.labelled(column.heading.quantity or "") for table in mixed]
+    stated = [each.spread for each in like if each and each.spread is not None]
+    known = [value for spread in stated for value in spread[np.isfinite(spread)]]
+    return replace(column, spread=np.full(len(column.values), np.median(known)) if known else None)
+
+
+def as_end(table: Table, end: float, mixed: Sequence[Table]) -> Table:
+    """Rows of a pure component, as rows at x1 = `end` of the mixture of these tables."""
     assert table.compound
     fractions = Column(0, MOLE_FRACTION, np.full(len(table), end), condition=True, made_from=())
-    # Its state is that of the mixture, whose block says whether that has an uncertainty.
-    columns = [replace(each, spread=None) if each.condition else each for each in table.columns]
+    if _as_uncertain_as(fractions, mixed).spread is not None:
+        fractions = replace(fractions, spread=np.zeros(len(table)))
+    columns = [_as_uncertain_as(each, mixed) if each.condition else each for each in table.columns]
     message = (
         f"{table.file}: where the mixture lacks pure {table.compound.name}, the same source's "
         f"values for it at the same T and p ({table.part or 'its own rows'}) stand at x1 = {end:g}."
@@ -122,6 +130,6 @@ def as_end(table: Table, end: float, mixture: Fluid) -> Table:
     return replace(
         table,
         columns=[*columns, fractions],
-        compound=mixture,
+        compound=mixed[0].compound,
         notices=[*table.notices, Notice("pure-ends", message, warning=False)],
     )

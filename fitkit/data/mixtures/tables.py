@@ -149,7 +149,7 @@ def _with_ends_and_excess(
             if needs.to_pure_ends or _comes_near(mixed, end):
                 pure = [table for table in readable(others) if _is_pure(table, component)]
                 for table, rows in supplied_ends(mixed, pure, end, spec, measured).items():
-                    mixed = [*mixed, as_end(table.take(rows), end, mixture)]
+                    mixed = [*mixed, as_end(table.take(rows), end, mixed)]
                     others = [each for each in others if each is not table]
                     others += [] if rows.all() else [table.take(~rows)]
         try:

@@ -1,10 +1,15 @@
 """A power series in composition and temperature, for dilute solutions."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
+from fitkit.core.arrays import row_lengths
 from fitkit.core.mixtures import EXCESS_PROPERTIES
+from fitkit.core.observations import Observations
+from fitkit.models.base import Values
 from fitkit.models.catalogue._form_file import MOST_DEGREE
 from fitkit.models.mixtures._form import MOLE_FRACTION, TEMPERATURE, MixtureForm, MixtureOptions
 
@@ -62,3 +67,24 @@ class CompositionSeries(MixtureForm):
     def suited_properties(self) -> list[str]:
         """Any but the excess properties, which are zero at both ends."""
         return [name for name in super().suited_properties() if name not in EXCESS_PROPERTIES]
+
+    def start(self, observations: Sequence[Observations], held: Values) -> Values:
+        """For ln y, the linear fit. The search finds a series for y itself."""
+        if not self.options.logarithm:
+            return super().start(observations, held)
+        name = observations[0].quantity
+        inputs = self.outputs[name].inputs
+        state = {
+            key: np.concatenate([block.state[key] for block in observations]) for key in inputs
+        }
+        measured = np.concatenate([block.measured for block in observations])
+        equation = self.equation_of(name)
+        free = [each for each in self.names if each not in held]
+        known = {**dict.fromkeys(free, 0.0), **held, **state}
+        rest = equation(known)
+        slopes = np.array([equation.derivative(each)(known) / rest for each in free])
+        if not free or not np.isfinite(slopes).all():
+            return {}
+        lengths = row_lengths(slopes)
+        scaled = np.linalg.lstsq(slopes.T / lengths, np.log(measured / rest), rcond=None)[0]
+        return dict(zip(free, (scaled / lengths).tolist(), strict=True))
