@@ -11,7 +11,19 @@ from typing import Annotated
 import typer
 
 import fitkit
-from fitkit.cli import compare, data, examples, init, models, plot, predict, run, stored, table
+from fitkit.cli import (
+    compare,
+    data,
+    examples,
+    init,
+    models,
+    paper,
+    plot,
+    predict,
+    run,
+    stored,
+    table,
+)
 from fitkit.cli.output import complain
 from fitkit.cli.streams import guarded_streams
 from fitkit.core.errors import InputError
@@ -34,6 +46,7 @@ for command in (
     compare.compare,
     table.table,
     plot.plot,
+    paper.paper,
     stored.verify,
     stored.runs,
     stored.export,

@@ -3,7 +3,7 @@
 import re
 import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from fitkit.core.errors import InputError
@@ -23,6 +23,11 @@ def file_stem(text: str) -> str:
     return stem or "run"
 
 
+def markers_last(paths: Iterable[str]) -> list[str]:
+    """The order in which to write files, so that a folder is no run until it is whole."""
+    return sorted(paths, key=lambda path: path.rpartition("/")[2] in _MARKER_FILES)
+
+
 def write_folder(files: Mapping[str, bytes], parent: Path, name: str) -> Path:
     """Fill a hidden folder, and rename it to the next free NAME-NNN.
 
@@ -37,8 +42,7 @@ def write_folder(files: Mapping[str, bytes], parent: Path, name: str) -> Path:
     partial = parent / f".partial-{uuid.uuid4().hex}"
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        # The marker is written last, in case a kill leaves the hidden folder behind.
-        for path in sorted(files, key=lambda path: path in _MARKER_FILES):
+        for path in markers_last(files):  # in case a kill leaves the hidden folder behind
             (partial / path).parent.mkdir(parents=True, exist_ok=True)
             (partial / path).write_bytes(files[path])
         return _rename_to_next_number(partial, file_stem(name).lower())

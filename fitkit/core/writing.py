@@ -17,7 +17,7 @@ from fitkit.core.checksums import CHECKSUMS, parse_checksums
 from fitkit.core.errors import InputError
 
 # A comparison's folder has no list of its files.
-_COMPARISON_FILES = (
+COMPARISON_FILES = (
     "comparison.json",
     "comparison.csv",
     "comparison.md",
@@ -150,7 +150,7 @@ def _owner(target: Path) -> str:
     """The run or comparison that has `target` among its own files, or ""."""
     for folder in target.parents:
         name = target.relative_to(folder).as_posix().lower()  # some file systems ignore case
-        of_comparison = any(fnmatchcase(name, pattern) for pattern in _COMPARISON_FILES)
+        of_comparison = any(fnmatchcase(name, pattern) for pattern in COMPARISON_FILES)
         if of_comparison and (folder / "comparison.json").is_file():
             return f"the comparison {folder.name}"
         if (folder / "result.json").is_file() and (folder / CHECKSUMS).is_file():

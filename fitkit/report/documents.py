@@ -32,7 +32,7 @@ def run_documents(record: Record) -> dict[str, bytes]:
     files = {}
     for stem, table in _with_stems(model_tables(record)):
         files[f"tables/{stem}.csv"] = csv.render([table])
-    deviations = aad_by_group([record], "source")
+    deviations = aad_by_group({record.result.name: record}, "source")
     if deviations:
         files["aad.csv"] = csv.render(deviations)
 

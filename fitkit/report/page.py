@@ -96,7 +96,9 @@ def comparison_fragment(comparison: ComparisonRecord) -> str:
 
 
 def _deviation_tables(record: Record) -> list[ReportTable]:
-    return aad_by_group([record], "source") + aad_tables.before_and_after(record.result)
+    return aad_by_group({record.result.name: record}, "source") + aad_tables.before_and_after(
+        record.result
+    )
 
 
 def _run_opening(result: Result) -> _Opening:

@@ -1,6 +1,8 @@
 """Names for runs that can stand in a manuscript."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
+from typing import Self
 
 from fitkit.report import wording
 from fitkit.report.model_titles import model_title
@@ -8,17 +10,37 @@ from fitkit.results.record import Record
 from fitkit.results.result import Result
 
 
+class RunName(str):
+    """Such as "R245fa (GMA, published)": a `fluid`, and the `traits` that tell its runs apart."""
+
+    fluid: str
+    traits: Sequence[str]
+
+    @classmethod
+    def of(cls, fluid: str, traits: Sequence[str]) -> Self:
+        """The name with these parts."""
+        name = cls(f"{fluid} ({', '.join(traits)})" if traits else fluid)
+        name.fluid, name.traits = fluid, traits
+        return name
+
+
+def _short_title(result: Result) -> str:
+    return re.sub(r" (equation( of state)?|potential|model)$", "", model_title(result.model))
+
+
+def _variant(result: Result) -> str:
+    method = result.optimizer.method
+    return result.provenance.set or ("" if method in ("auto", "none") else method)
+
+
 def _fitted_properties(result: Result) -> str:
     fitted = [name for name, scores in result.statistics.items() if scores.fitted]
-    return wording.all_of([wording.in_words(result, name) for name in fitted or result.statistics])
+    symbols = [wording.label_of(result, name).text for name in fitted]
+    return f"fitted to {wording.all_of(symbols)}" if fitted else ""
 
 
 # What may tell runs of one fluid apart, from the most telling.
-_TRAITS: Sequence[Callable[[Result], str]] = (
-    lambda result: model_title(result.model),
-    lambda result: result.provenance.set,
-    _fitted_properties,
-)
+_TRAITS: Sequence[Callable[[Result], str]] = (_short_title, _variant, _fitted_properties)
 
 
 def printed_names(records: Sequence[Record]) -> dict[str, Record]:
@@ -28,16 +50,15 @@ def printed_names(records: Sequence[Record]) -> dict[str, Record]:
     """
     own_names = list(wording.named_runs(records))
     results = [record.result for record in records]
-    names = [result.fluid or own for result, own in zip(results, own_names, strict=True)]
-    for trait in _TRAITS:
+    names = [RunName.of(r.fluid or own, []) for r, own in zip(results, own_names, strict=True)]
+    for traits in [*([trait(result) for result in results] for trait in _TRAITS), own_names]:
         for places in _namesakes(names):
-            traits = [trait(results[place]) for place in places]
-            if len(set(traits)) > 1:
-                for place, text in zip(places, traits, strict=True):
-                    names[place] += f", {text}" if text else ""
-    for places in _namesakes(names):
-        for place in places:
-            names[place] += f" ({own_names[place]})"
+            if len({traits[place] for place in places}) > 1:
+                for place in filter(traits.__getitem__, places):
+                    name = names[place]
+                    names[place] = RunName.of(name.fluid, [*name.traits, traits[place]])
+    if not wording.tells_apart(names):  # a user's name can equal one that was put together
+        return wording.named_runs(records)
     return dict(zip(names, records, strict=True))
 
 
@@ -47,3 +68,27 @@ def _namesakes(names: Sequence[str]) -> list[list[int]]:
     for place, name in enumerate(names):
         places.setdefault(name, []).append(place)
     return [group for group in places.values() if len(group) > 1]
+
+
+def for_runs(chosen: Collection[str], everything: Collection[str]) -> str:
+    """The start of a sentence on some runs: "For R32" or "Except for the “published” runs"."""
+    others = [name for name in everything if name not in chosen]
+    named = f"For {_in_short(chosen, everything)}"
+    excepted = f"Except for {_in_short(others, everything)}"
+    return excepted if 2 * len(excepted) < len(named) else named
+
+
+def _in_short(chosen: Collection[str], everything: Collection[str]) -> str:
+    """By the fluids and traits that only chosen runs have, and what is left by name."""
+    runs_by_mark: dict[str, set[str]] = {}
+    for name in everything:
+        if isinstance(name, RunName):
+            for mark in (name.fluid, *(f"the “{trait}” runs" for trait in name.traits)):
+                runs_by_mark.setdefault(mark, set()).add(name)
+    left = set(chosen)
+    marks = []
+    for mark, runs in sorted(runs_by_mark.items(), key=lambda item: -len(item[1])):
+        if runs <= set(chosen) and len(runs & left) > 1:
+            marks.append(mark)
+            left -= runs
+    return wording.all_of([*marks, *(name for name in chosen if name in left)])

@@ -12,6 +12,8 @@ _SYMBOL_PART = re.compile(r"_([^\W_]+)|([^\W\d_]+)|(.)")
 # One letter with a subscript, such as λ_int.
 _SYMBOL_IN_PROSE = re.compile(r"(\b[^\W\d_]_[^\W_]+\b)")
 
+Style = Literal["plain", "italic", "sub", "sup", "cite", "ref"]
+
 
 class Span(NamedTuple):
     """A piece of text in one style.
@@ -21,7 +23,7 @@ class Span(NamedTuple):
     """
 
     text: str
-    style: Literal["plain", "italic", "sub", "sup", "cite", "ref"] = "plain"
+    style: Style = "plain"
     target: str = ""
 
 

@@ -1,5 +1,6 @@
 """The words that tables, captions and the page share."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
@@ -13,7 +14,9 @@ from fitkit.report.numbers import typeset_number
 from fitkit.report.text import Rich, Span, joined, rich, symbol
 from fitkit.results.ranking import RankedCandidate, Ranking
 from fitkit.results.record import Record
-from fitkit.results.result import Result, StoredNotice
+from fitkit.results.result import DeviationSign, Result, StoredNotice
+
+_MOST_LISTED = 5
 
 
 def label_of(result: Result | Ranking, quantity: str) -> Label:
@@ -49,7 +52,8 @@ def all_of(phrases: Iterable[str]) -> Rich:
     *others, last = dict.fromkeys(phrases) or [""]
     if not others:
         return rich(last)
-    if any(", " in phrase for phrase in (*others, last)):
+    outside_brackets = [re.sub(r"\(.*\)", "", phrase) for phrase in (*others, last)]
+    if len(others) > 1 and any(", " in phrase for phrase in outside_brackets):
         return rich(joined("; ", others), "; and ", last)
     return rich(joined(", ", others), " and ", last)
 
@@ -130,14 +134,18 @@ def comparison_verdict(ranking: Ranking) -> str:
 
 def deviation_formula(result: Result | Ranking, quantity: str, unit: str) -> Rich:
     """The definition of a deviation, with its sign. It is relative if `unit` is "%"."""
-    label = label_of(result, quantity)
+    return deviation_of(label_of(result, quantity), result.deviation, unit)
+
+
+def deviation_of(label: Label, sign: DeviationSign, unit: str) -> Rich:
+    """The same for any label and sign."""
     calculated = "calc"
     measured = "exp"
     if label.symbol:
         calculated = rich(name_of(label), Span("calc", "sub"))
         measured = rich(name_of(label), Span("exp", "sub"))
 
-    if result.deviation == "calc-exp":
+    if sign == "calc-exp":
         difference = rich(calculated, " − ", measured)
     else:
         difference = rich(measured, " − ", calculated)
@@ -165,6 +173,7 @@ def origin_notes(results: Sequence[Result]) -> list[str]:
         for result in results:
             sources += sources_by_origin(result).get(origin, [])
         if sources:
-            names = listed(dict.fromkeys(sources))
+            distinct = list(dict.fromkeys(sources))
+            names = all_of(distinct) if len(distinct) <= _MOST_LISTED else listed(distinct)
             notes.append(f"The values from {names} are {origin}, not measured.")
     return notes

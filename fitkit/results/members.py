@@ -1,13 +1,13 @@
 """Reading the files of a run's folder safely, and checking them for edits."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePath
 
 from fitkit.core.checksums import CHECKSUMS, as_written, parse_checksums
 from fitkit.core.errors import InputError, listed
-from fitkit.core.writing import note_input
-from fitkit.results.files import CONFIG, EXHIBITS, POINTS, RESULT
+from fitkit.core.writing import COMPARISON_FILES, note_input
+from fitkit.results.files import COMPARISON, CONFIG, EXHIBITS, POINTS, RESULT
 
 # What the use of a damaged run may raise.
 DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError)
@@ -26,6 +26,23 @@ def read_member(folder: Path, path: str) -> bytes:
         raise InputError(f"{folder / path} cannot be read: {error.strerror}.") from None
     except (ValueError, RuntimeError):  # a name that no file can have, or a loop of links
         raise incomplete from None
+
+
+def own_files(folder: Path) -> dict[str, bytes]:
+    """What fitkit wrote in a run's or a comparison's folder and is still there, by path."""
+    if (folder / COMPARISON).is_file():
+        found = [file for name in (*COMPARISON_FILES, "figures/*") for file in folder.glob(name)]
+        paths = [file.relative_to(folder).as_posix() for file in sorted(found)]
+    else:
+        paths = [RESULT, CONFIG, POINTS, EXHIBITS]
+        with suppress(InputError):
+            paths += [*parse_checksums(read_member(folder, CHECKSUMS)), CHECKSUMS]
+    files = {}
+    for path in paths:
+        if not PurePath(path).is_absolute() and ".." not in PurePath(path).parts:
+            with suppress(InputError):
+                files[path] = read_member(folder, path)
+    return files
 
 
 def edited_files(folder: Path) -> dict[str, str]:

@@ -55,13 +55,11 @@ class Chart:
 def run_charts(record: Record) -> Iterator[Chart]:
     """Each property's fit and deviations, then the model's own plots."""
     result = record.result
-    plots = {exhibit.name: exhibit for exhibit in record.exhibits if isinstance(exhibit, Plot)}
     for quantity, cloud in source_clouds(record.points).items():
         isotherms = Isotherms.of(result, quantity, cloud)
         palette = Palette([isotherms]) if isotherms else None
         if isotherms and palette:
             cloud = palette.coloured(cloud, isotherms)
-        plots.pop(f"fit-{quantity}", None)
         yield _flagged_if_failed(result, fit_chart(record, quantity, cloud, palette))
 
         unit = result.statistics[quantity].unit
@@ -69,9 +67,18 @@ def run_charts(record: Record) -> Iterator[Chart]:
         deviations = deviation_chart(result, quantity, unit, inputs, cloud)
         yield _flagged_if_failed(result, deviations)
 
-    for plot in plots.values():
-        caption = prose(plot.title.rstrip(".") + ".")
-        yield Chart(plot.name, caption, [replace(plot, title="")])
+    yield from model_charts(record)
+
+
+def model_charts(record: Record) -> list[Chart]:
+    """The model's own plots, such as that of σ(T)."""
+    fits = [f"fit-{quantity}" for quantity in record.result.statistics]
+    charts = []
+    for plot in record.exhibits:
+        if isinstance(plot, Plot) and plot.name not in fits:
+            caption = prose(plot.title.rstrip(".") + ".")
+            charts.append(Chart(plot.name, caption, [replace(plot, title="")]))
+    return charts
 
 
 def comparison_charts(comparison: ComparisonRecord) -> list[Chart]:

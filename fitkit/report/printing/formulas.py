@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from fitkit.report.printing.widths import SCRIPT_SCALE, italic_width, width
 
-INDENT = 9.0  # of every line but the first: \quad
 _TOKEN = re.compile(r"(?:\\(?:left|right)\s*)?(?:\\[A-Za-z]+|\\.|\S)\s*")
 _CLOSERS = {"{": "}", "(": ")", "[": "]"}
 _SIGNS = ("+", "-", "=", "<", ">", r"\leq", r"\geq", r"\approx", r"\pm", r"\cdot", r"\times")
@@ -39,11 +38,12 @@ class _Atom:
 
 
 _SLASH = _Atom(r"\big/ ", 6)
+_INDENT = _Atom(r"\quad{}", 9)  # after the braces, a sign is spaced as one between terms
 _TIMES = _Atom(r"\times ", _SIGN_WIDTH)
 
 
 def formula_lines(formula: str, room: float) -> list[str]:
-    """The formula on lines no wider than `room`, where all but the first are indented.
+    """The formula on lines no wider than `room`.
 
     It breaks at signs. A bracket, fraction or root that is too wide is rewritten so that it can.
     """
@@ -55,23 +55,34 @@ def formula_lines(formula: str, room: float) -> list[str]:
     if tokens or _total(atoms) <= room:
         return [formula]
 
-    lines: list[list[_Atom]] = [[]]
-    for term in _terms(atoms, room - INDENT - _SIGN_WIDTH):
-        indent = INDENT if len(lines) > 1 else 0
-        if lines[-1] and indent + _total(lines[-1]) + _total(term) > room:
-            lines.append(_as_line_start(term))
-        else:
-            lines[-1] += term
+    lines = []
+    for statement in _statements(atoms):
+        lines += _filled(statement, room)
     return [_source(line).strip() for line in lines]
 
 
-def _as_line_start(term: list[_Atom]) -> list[_Atom]:
-    first = term[0]
-    if first.mark in (r"\quad", r"\qquad", "\\"):
-        return term[1:]
-    if first.mark in _SIGNS or first == _SLASH:
-        return [_Atom("{}", 0), *term]  # or the sign would be spaced as that of a number
-    return [_Atom("{}", 0), _TIMES, *term]
+def _statements(atoms: Sequence[_Atom]) -> list[list[_Atom]]:
+    """The equations that stand side by side, as in "a = 1,\\quad b = 2"."""
+    statements: list[list[_Atom]] = [[]]
+    for atom in atoms:
+        last = statements[-1]
+        if atom.mark in (r"\quad", r"\qquad") and last and last[-1].mark in ",;":
+            statements.append([])
+        else:
+            last.append(atom)
+    return [statement for statement in statements if statement]
+
+
+def _filled(atoms: list[_Atom], room: float) -> list[list[_Atom]]:
+    if _total(atoms) <= room:
+        return [atoms]
+    lines: list[list[_Atom]] = [[]]
+    for term in _terms(atoms, room - _INDENT.width - _SIGN_WIDTH):
+        if lines[-1] and _total(lines[-1]) + _total(term) > room:
+            starts_with_sign = term[0].mark in (*_SIGNS, "\\") or term[0] == _SLASH
+            lines.append([_INDENT] if starts_with_sign else [_INDENT, _TIMES])
+        lines[-1] += term
+    return lines
 
 
 def _terms(atoms: Sequence[_Atom], room: float, factors: bool = False) -> list[list[_Atom]]:
@@ -100,11 +111,12 @@ def _may_break(before: _Atom, after: _Atom, factors: bool) -> bool:
     if before.mark in _SIGNS or before.mark.startswith(r"\Bigl") or before == _SLASH:
         return False
     if before.mark == ",":
-        return after.mark in (r"\quad", r"\qquad", "\\")
+        return after.mark == "\\"
     if after.mark in (r"\cdot", r"\times", r"\,"):
         return factors and before.mark.lstrip("\\") not in _FUNCTIONS
-    if before.mark.endswith(")") and after.mark.startswith(("(", r"\left(")):
-        return factors
+    if after.mark.startswith(("(", "[", r"\left")):  # but not after a function or a derivative
+        is_number = bool(re.fullmatch(r"\\frac(?!.*(\\partial|d\b)).*", before.mark))
+        return factors and (is_number or before.mark.endswith((")", "]")))
     return after.mark in _SIGNS or after == _SLASH
 
 

@@ -11,7 +11,6 @@ from fitkit.report.text import Rich
 # In points.
 LINE_HEIGHT = 9.5
 CAPTION_SCALE = 1.5  # achemso's captions have 12 pt
-_FLOAT_HEIGHT = 520  # the article class has 550, and the journals' more
 _RULES = 22
 _FORMULA_HEIGHT = 26
 _SUBHEADING_GAP = 3
@@ -25,10 +24,10 @@ class Part:
     notes: list[str] = field(default_factory=list)
 
 
-def parts_of(layout: Layout) -> list[Part]:
+def parts_of(layout: Layout, page_height: float) -> list[Part]:
     """One part, unless the table is too tall."""
     caption_lines = line_count(layout.table.title, layout.line / CAPTION_SCALE) + 2
-    room = _FLOAT_HEIGHT - CAPTION_SCALE * LINE_HEIGHT * caption_lines
+    room = page_height - CAPTION_SCALE * LINE_HEIGHT * caption_lines
     parts = [Part()]
     used = 0.0
     for block in layout.blocks:

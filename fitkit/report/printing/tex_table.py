@@ -9,7 +9,7 @@ from fitkit.core.folders import file_stem
 from fitkit.report.numbers import NumberParts, split_number
 from fitkit.report.printing.formulas import formula_lines
 from fitkit.report.printing.layout import COLUMN_GAP, Layout, SetColumn, lay_out
-from fitkit.report.printing.printed_table import printed_table
+from fitkit.report.printing.printed_table import PrintedTable, printed_table
 from fitkit.report.printing.tex_parts import CAPTION_SCALE, LINE_HEIGHT, Part, parts_of
 from fitkit.report.printing.tex_text import ascii_formula, breakable_tex, tex
 from fitkit.report.printing.widths import FONT_SIZE, reserved_decimals, width
@@ -22,17 +22,22 @@ class Page:
 
     Attributes:
         lines: The widths to try, from the narrowest.
+        height: The most that a float may have.
         two_columns: Whether all but the first need both columns. longtable fails on such a page.
+        floats: False keeps every table where it stands.
     """
 
     lines: Sequence[float]
+    height: float
     two_columns: bool
+    floats: bool = True
 
 
 _ARTICLE_LINE = 345
-# The narrowest column and page are achemso's. A table that can also fit an article does.
-TWO_COLUMNS = Page((240, _ARTICLE_LINE, 504), two_columns=True)
-ARTICLE = Page((_ARTICLE_LINE,), two_columns=False)
+# The narrowest column and page are achemso's, and the lowest revtex's. Where a table can also fit
+# the line of an article, it does.
+TWO_COLUMNS = Page((240, _ARTICLE_LINE, 504), 630, two_columns=True)
+ARTICLE = Page((_ARTICLE_LINE,), 520, two_columns=False)
 
 _FONT = rf"\linespread{{1}}\fontsize{{{FONT_SIZE}}}{{{LINE_HEIGHT}}}\selectfont"
 _SETTINGS = (
@@ -53,12 +58,11 @@ def tex_tables(tables: Sequence[ReportTable], page: Page) -> str:
         seen[label] += 1
         if seen[label] > 1:
             label += f"-{seen[label]}"
-        layout = lay_out(printed_table(table), page.lines)
+        layout, parts = _on_page(printed_table(table), page)
         title = breakable_tex(table.title, page.lines[0] / CAPTION_SCALE)
         caption = rf"\caption{{{title}}}\label{{tab:{label}}}"
 
-        parts = parts_of(layout)
-        if len(parts) > 1 and not page.two_columns:
+        if not page.floats or (len(parts) > 1 and not page.two_columns):
             packages.append("longtable")
             lines = _long_table(layout, caption)
         else:
@@ -67,6 +71,17 @@ def tex_tables(tables: Sequence[ReportTable], page: Page) -> str:
         sources.append("\n".join(lines))
     comment = rf"% Needs \usepackage{{{','.join(dict.fromkeys(packages))}}}"
     return comment + "\n" + "\n\n".join(sources) + "\n"
+
+
+def _on_page(table: PrintedTable, page: Page) -> tuple[Layout, list[Part]]:
+    """As narrow as can be, unless its notes then need a float of their own."""
+    layout = lay_out(table, page.lines)
+    parts = parts_of(layout, page.height)
+    if parts[-1].grids:
+        return layout, parts
+    wide = lay_out(table, page.lines[-1:])
+    wide_parts = parts_of(wide, page.height)
+    return (wide, wide_parts) if len(wide_parts) < len(parts) else (layout, parts)
 
 
 def tex_label(name: str) -> str:
@@ -201,4 +216,4 @@ def _notes(notes: Sequence[str], line: float) -> list[str]:
 
 def _formula(formula: str, line: float) -> str:
     lines = [rf"$\displaystyle {ascii_formula(each)}$" for each in formula_lines(formula, line)]
-    return "\\par\\quad\n".join(lines)
+    return "\\par\n".join(lines)

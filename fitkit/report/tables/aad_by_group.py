@@ -1,6 +1,6 @@
 """Deviation statistics with a row for each source or each isotherm."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fitkit.core.arrays import isotherms
@@ -31,15 +31,18 @@ class _GroupRow:
     scores: GroupScores
 
 
-def aad_by_group(records: Sequence[Record], by: str) -> list[ReportTable]:
+def aad_by_group(
+    runs: Mapping[str, Record], by: str, cite: Callable[[Record, str], str] | None = None
+) -> list[ReportTable]:
     """A table for each property, and for each sign and set of units that it has.
 
     Args:
-        records: The runs.
+        runs: By the names that tell them apart.
         by: What a row stands for: "source" or "isotherm".
+        cite: Gives the label of a run's source with its citation.
     """
     runs_by_table: dict[tuple[str, Hashable], dict[str, Record]] = {}
-    for run, record in wording.named_runs(records).items():
+    for run, record in runs.items():
         result = record.result
         for quantity, scores in result.statistics.items():
             inputs = tuple(wording.label_of(result, name) for name in result.inputs[quantity])
@@ -47,12 +50,18 @@ def aad_by_group(records: Sequence[Record], by: str) -> list[ReportTable]:
             runs_by_table.setdefault((quantity, conventions), {})[run] = record
 
     tables = []
-    for (quantity, _), runs in runs_by_table.items():
-        tables.append(_table(runs, quantity, by, name_runs=len(records) > 1))
+    for (quantity, _), group in runs_by_table.items():
+        tables.append(_table(group, quantity, by, len(runs) > 1, cite))
     return tables
 
 
-def _table(runs: Mapping[str, Record], quantity: str, by: str, name_runs: bool) -> ReportTable:
+def _table(
+    runs: Mapping[str, Record],
+    quantity: str,
+    by: str,
+    name_runs: bool,
+    cite: Callable[[Record, str], str] | None,
+) -> ReportTable:
     """One table. With `name_runs`, its first column and its notes say which run is meant."""
     results = [record.result for record in runs.values()]
     first = results[0]
@@ -89,7 +98,8 @@ def _table(runs: Mapping[str, Record], quantity: str, by: str, name_runs: bool) 
     rows = []
     for row in group_rows:
         result = runs[row.run].result
-        cells = [row.group, row.scores.n, *_range_cells(row.scores, ranged_inputs)]
+        group = cite(runs[row.run], str(row.group)) if cite else row.group
+        cells = [group, row.scores.n, *_range_cells(row.scores, ranged_inputs)]
         cells += score_columns.cells(row.scores)
         if has_percent and row.scores.percent:
             cells.append(row.scores.percent.aad)

@@ -1,12 +1,16 @@
 """The notes below a table of coefficients: all that a reader needs to use them."""
 
+import re
+
 from fitkit.core.exhibits import Cell
 from fitkit.core.notices import SERIOUS
 from fitkit.report import facts, wording
 from fitkit.report.labels import name_of, with_unit
 from fitkit.report.numbers import split_number, typeset_number
 from fitkit.report.text import Rich, clean, joined, prose, rich, symbol
-from fitkit.results.result import Result
+from fitkit.results.result import Result, StoredNotice
+
+_END_OF_SENTENCE = re.compile(r"(?<! al)(?<!\b[A-Z])\. (?=[A-Z`])|(?<= K)\. ")
 
 
 def equation_notes(result: Result) -> list[str]:
@@ -21,8 +25,7 @@ def equation_notes(result: Result) -> list[str]:
 
 def usage_notes(result: Result) -> list[str]:
     """Notes on the constants, the range of validity, and what the printed digits give."""
-    constants = [_constant(name, text) for name, text in result.constants.items()]
-    sections = {"Constants": constants}
+    sections = {"Constants": _constants(result)}
     if result.converged:
         if result.free_names or not result.statistics:
             sections["Range of validity"] = _ranges(result)
@@ -43,16 +46,23 @@ def usage_notes(result: Result) -> list[str]:
     return notes
 
 
-def warning_notes(result: Result) -> list[str]:
-    """The first sentence of each warning about the coefficients.
+def constants_note(result: Result, opening: str) -> Rich:
+    """A sentence with the model's constants, which starts with `opening`."""
+    return rich(f"{opening}: ", joined("; ", _constants(result)), ".")
 
-    The remedies that follow it are for the author, not for a paper's reader.
-    """
-    notes = []
-    for warning in result.warnings_of(*SERIOUS, "rounding"):
-        finding = warning.message.split(". ")[0].removesuffix(".")
-        notes.append(f"Warning: {finding}.")
-    return notes
+
+def _constants(result: Result) -> list[Rich]:
+    return [_constant(name, text) for name, text in result.constants.items()]
+
+
+def warning_notes(result: Result) -> list[str]:
+    """What each warning about the coefficients has found."""
+    return [f"Warning: {finding_of(each)}" for each in result.warnings_of(*SERIOUS, "rounding")]
+
+
+def finding_of(warning: StoredNotice) -> str:
+    """Its first sentence. The remedies that follow are for the author, not for a paper's reader."""
+    return _END_OF_SENTENCE.split(warning.message)[0].removesuffix(".") + "."
 
 
 def _repeats_equations(result: Result, remark: str) -> bool:
@@ -81,17 +91,16 @@ def _ranges(result: Result) -> list[Rich]:
     properties = _covered_properties(result)
     if not properties:
         return [_stated_range(result)]
-    ranges = []
+    properties_by_range: dict[Rich, list[str]] = {}
     for quantity in properties:
         ends = result.statistics[quantity].range
         inputs = [name for name in result.measured_inputs(quantity) if name in ends]
-        if not inputs:
-            continue
-        text = joined(", ", [_from_to(result, name, *ends[name]) for name in inputs])
-        if len(properties) > 1:
-            text = rich(text, f" ({wording.in_words(result, quantity)})")
-        ranges.append(text)
-    return ranges
+        if inputs:
+            text = joined(", ", [_from_to(result, name, *ends[name]) for name in inputs])
+            properties_by_range.setdefault(text, []).append(wording.in_words(result, quantity))
+    if [len(words) for words in properties_by_range.values()] == [len(properties)]:
+        return list(properties_by_range)
+    return [rich(text, f" ({', '.join(words)})") for text, words in properties_by_range.items()]
 
 
 def _stated_range(result: Result) -> Rich:

@@ -1,6 +1,8 @@
 """Tables of coefficients: of one run, or of several side by side."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from itertools import compress
 
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import wording
@@ -14,28 +16,33 @@ from fitkit.results.result import Result
 
 MOST_SIDE_BY_SIDE = 4
 PARAMETER_COLUMN = ReportColumn(Label("parameter"))
+_VALUE_COLUMN = ReportColumn(Label("value"), "g")
+_ERROR_COLUMN = ReportColumn(Label("standard error"), "#.2g")
+_USE_EVERY_DIGIT = (
+    "Use every digit given: the coefficients are correlated, "
+    "and must not be rounded to their errors."
+)
 
 
 def coefficient_table(result: Result, run: str = "") -> ReportTable:
     """One run's coefficients. `run` names it among others that are shown with it."""
     has_errors = bool(result.free_names) and result.converged
     has_units = any(typeset_unit(coefficient.unit) for coefficient in result.parameters.values())
-    columns = [PARAMETER_COLUMN, ReportColumn(Label("value"), "g")]
-    if has_errors:
-        columns.append(ReportColumn(Label("standard error"), "#.2g"))
-    if has_units:
-        columns.append(UNIT_COLUMN)
-
-    rows = []
-    for name, coefficient in result.parameters.items():
-        row: list[Cell] = [wording.parameter_name(result, name), coefficient.printed]
-        if has_errors:
-            row.append(coefficient.stderr if coefficient.vary or coefficient.expr else "held")
-        if has_units:
-            row.append(typeset_unit(coefficient.unit))
-        rows.append(row)
+    shown = [True, True, has_errors, has_units]
+    columns = list(compress([PARAMETER_COLUMN, _VALUE_COLUMN, _ERROR_COLUMN, UNIT_COLUMN], shown))
+    rows = [list(compress(_row(result, name), shown)) for name in result.parameters]
     title = _title(result, run)
     return ReportTable(f"coefficients-{result.name}", title, columns, rows, _notes(result))
+
+
+def _row(result: Result, name: str) -> list[Cell]:
+    """A parameter's symbol, digits, standard error and unit."""
+    coefficient = result.parameters[name]
+    error: Cell = "held" if result.free_names else "given"
+    if coefficient.vary or coefficient.expr:
+        error = coefficient.stderr
+    symbol = wording.parameter_name(result, name)
+    return [symbol, coefficient.printed, error, typeset_unit(coefficient.unit)]
 
 
 def _title(result: Result, run: str) -> str:
@@ -58,10 +65,7 @@ def _notes(result: Result) -> list[str]:
     notes += wording.origin_notes([result])
     notes += warning_notes(result)
     if result.converged and len(result.free_names) > 1:
-        notes.append(
-            "Use every digit given: the coefficients are correlated, "
-            "and must not be rounded to their errors."
-        )
+        notes.append(_USE_EVERY_DIGIT)
     return notes
 
 
@@ -112,6 +116,33 @@ def _side_by_side(runs: Mapping[str, Result]) -> ReportTable:
     )
 
 
+def stacked_coefficients(runs: Mapping[str, Result]) -> ReportTable:
+    """Converged runs of one equation, one below the other. The equation is not among the notes."""
+    results = list(runs.values())
+    first = results[0]
+    name = f"coefficients-{first.model}"
+    if len(runs) == 1:
+        table = coefficient_table(first)
+        notes = [note for note in table.notes if note not in equation_notes(first)]
+        title = f"Coefficients of the {model_title(first.model)} for {next(iter(runs))}"
+        return replace(table, name=name, title=title, notes=notes)
+
+    columns = [ReportColumn(Label("fit")), PARAMETER_COLUMN, _VALUE_COLUMN, _ERROR_COLUMN]
+    rows: list[list[Cell]] = []
+    for run, result in runs.items():
+        rows += [[run, *_row(result, parameter)] for parameter in result.parameters]
+    notes = [joined(" ", [f"{run}.", *_notes_of_run(result)]) for run, result in runs.items()]
+    notes += wording.origin_notes(results)
+    if any(len(result.free_names) > 1 for result in results):
+        notes.append(_USE_EVERY_DIGIT)
+    title = f"Coefficients of the {model_title(first.model)}"
+    return ReportTable(name, title, [*columns, UNIT_COLUMN], rows, notes)
+
+
+def _notes_of_run(result: Result) -> list[str]:
+    return usage_notes(result) + warning_notes(result)
+
+
 def _column_note(heading: str, result: Result) -> Rich:
     """All that concerns one run alone, in a single note."""
     held = []
@@ -121,6 +152,4 @@ def _column_note(heading: str, result: Result) -> Rich:
     sentences = [f"{heading}."]
     if held:
         sentences.append(rich("Not fitted: ", joined(", ", held), "."))
-    sentences += usage_notes(result)
-    sentences += warning_notes(result)
-    return joined(" ", sentences)
+    return joined(" ", [*sentences, *_notes_of_run(result)])

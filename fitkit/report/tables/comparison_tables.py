@@ -1,5 +1,6 @@
 """The tables of a comparison: the candidates side by side, and their ranking in one property."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
@@ -13,10 +14,15 @@ from fitkit.results.ranking import RankedCandidate, Ranking
 _SHARED_COLUMNS = 2  # "candidate" and "values", with which both tables start
 
 
-def comparison_tables(result: Ranking, format: str = "") -> list[ReportTable]:
-    """The tables for a format. A CSV file has room for both as one."""
+def comparison_tables(
+    result: Ranking, format: str = "", closing: Sequence[str] = ()
+) -> list[ReportTable]:
+    """The tables for a format. A CSV file has room for both as one.
+
+    The last notes are `closing`, or by default the verdict and the warnings.
+    """
     ranked = _ranking(result)
-    closing = [result.verdict, *(warning.message for warning in result.warnings)]
+    closing = closing or [result.verdict, *(warning.message for warning in result.warnings)]
     if not facts.has_side_by_side(result):
         return [replace(ranked, notes=[*ranked.notes, *closing])]
     beside = _side_by_side(result)
@@ -124,5 +130,6 @@ def _ranking(result: Ranking) -> ReportTable:
     notes = [*score_columns.notes(result, result.quantity), legend]
 
     words = wording.in_words(result, result.quantity)
-    title = f"Deviations in {words} of each candidate on the same points, best first"
+    fluid = f" for {result.ranking[0].fluid}" if result.ranking[0].fluid else ""
+    title = f"Deviations in {words} of each candidate{fluid} on the same points, best first"
     return ReportTable("comparison", title, columns, rows, notes)

@@ -63,7 +63,7 @@ def _aad_tables(records: Sequence[Record], by: str) -> list[ReportTable]:
         )
     if by == "fluid":
         return [aad_by_fluid(records)]
-    return aad_by_group(records, by)
+    return aad_by_group(runs, by)
 
 
 def model_tables(record: Record) -> list[ReportTable]:

@@ -1,12 +1,15 @@
 """Tables of a fit's uncertainty. Each function gives one table, or none if the fit lacks it."""
 
+from collections.abc import Sequence
+
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import facts, wording
 from fitkit.report.labels import name_of, typeset_unit
 from fitkit.report.numbers import common_digits, formatted
 from fitkit.report.tables.coefficient_tables import PARAMETER_COLUMN
 from fitkit.report.tables.columns import UNIT_COLUMN
-from fitkit.results.result import Coefficient, Result
+from fitkit.results.files import COVARIANCE, covariance_matrix
+from fitkit.results.result import Coefficient, Matrix, Result
 
 
 def intervals(result: Result) -> list[ReportTable]:
@@ -55,15 +58,35 @@ def correlations(result: Result) -> list[ReportTable]:
     correlation = result.correlation
     if correlation is None or len(correlation.parameters) < 2:
         return []
-    names = [wording.parameter_name(result, name) for name in correlation.parameters]
-    columns = [PARAMETER_COLUMN]
-    rows: list[list[Cell]] = []
-    for count, (name, values) in enumerate(zip(names, correlation.matrix, strict=True), 1):
-        columns.append(ReportColumn(Label(name), ".4f"))
-        blanks = [""] * (len(names) - count)
-        rows.append([name, *values[:count], *blanks])
+    columns, rows = _triangle(result, correlation.parameters, correlation.matrix, ".4f")
     title = "Correlation coefficients of the fitted parameters"
     return [ReportTable("correlation", title, columns, rows)]
+
+
+def covariances(result: Result) -> list[ReportTable]:
+    """The lower triangle of the covariance matrix of the free parameters."""
+    parameters, matrix = covariance_matrix(result)
+    if not parameters:
+        return []
+    columns, rows = _triangle(result, parameters, matrix.tolist(), ".5e")
+    notes = [
+        "Units are the products of those of the coefficients. To propagate errors, use the "
+        f"unrounded values in the run's {COVARIANCE}."
+    ]
+    return [ReportTable("covariance", "Covariances of the fitted parameters", columns, rows, notes)]
+
+
+def _triangle(
+    result: Result, parameters: Sequence[str], matrix: Matrix, digits: str
+) -> tuple[list[ReportColumn], list[list[Cell]]]:
+    names = [wording.parameter_name(result, name) for name in parameters]
+    columns = [PARAMETER_COLUMN]
+    rows: list[list[Cell]] = []
+    for count, (name, values) in enumerate(zip(names, matrix, strict=True), 1):
+        columns.append(ReportColumn(Label(name), digits))
+        blanks = [""] * (len(names) - count)
+        rows.append([name, *values[:count], *blanks])
+    return columns, rows
 
 
 def offsets(result: Result) -> list[ReportTable]:

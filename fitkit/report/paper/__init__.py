@@ -1,0 +1,1 @@
+"""All that a manuscript needs from some runs, as LaTeX and as Word."""

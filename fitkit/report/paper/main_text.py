@@ -1,0 +1,218 @@
+"""The main document: equations, methods, tables, figures and cautions."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+from fitkit.core.exhibits import Plot, ReportTable
+from fitkit.report import wording
+from fitkit.report.figures.gallery import Picture, picture
+from fitkit.report.figures.many_runs import Subject, many_runs_chart, subjects_of
+from fitkit.report.labels import name_of
+from fitkit.report.model_titles import model_title
+from fitkit.report.paper.bibliography import Bibliography
+from fitkit.report.paper.methods import Runs, methods
+from fitkit.report.paper.parts import Document, Formula, Part, Passage, Section
+from fitkit.report.run_names import for_runs
+from fitkit.report.tables.aad_by_group import aad_by_group
+from fitkit.report.tables.aad_tables import before_and_after
+from fitkit.report.tables.coefficient_notes import constants_note, equation_notes, finding_of
+from fitkit.report.tables.coefficient_tables import stacked_coefficients
+from fitkit.report.tables.comparison_tables import comparison_tables
+from fitkit.report.text import Rich, Span, rich
+from fitkit.results.ranking import Ranking
+from fitkit.results.result import Result
+
+_MOST_PANELS = 9
+_MOST_ROWS = 48  # of a table of coefficients
+_ROWS_OF_NOTES = 9  # that one run adds to it, roughly
+
+
+@dataclass(frozen=True)
+class StoredComparison:
+    """A comparison with the figures that its folder has."""
+
+    ranking: Ranking
+    pictures: Sequence[Picture]
+
+
+def main_text(
+    runs: Runs, comparisons: Sequence[StoredComparison], bibliography: Bibliography
+) -> Document:
+    """The runs that failed appear only among the cautions."""
+    sound = {name: record for name, record in runs.items() if record.result.converged}
+    equations, coefficient_tables = _equations_and_coefficients(sound)
+    method_lines = methods(sound, bibliography) if sound else []
+    method_lines += _comparison_methods(comparisons)
+    cautions = _cautions(runs, comparisons)
+
+    compared: list[Part] = []
+    for comparison in comparisons:
+        compared += _comparison_parts(comparison)
+    results: list[Part] = [*coefficient_tables, *_deviation_tables(sound, bibliography)]
+    results += _figures(sound)
+    sections = [
+        Section("Equations", equations),
+        Section("Methods", [Passage("methods", method_lines)]),
+        Section("Cautions", [Passage("cautions", cautions)] if cautions else []),
+        Section("", [*results, *compared]),
+    ]
+    return Document(_title(sound, comparisons), [each for each in sections if each.parts])
+
+
+def _title(runs: Runs, comparisons: Sequence[StoredComparison]) -> str:
+    results = [record.result for record in runs.values()]
+    fluids = [result.fluid for result in results]
+    fluids += [each.ranking.ranking[0].fluid for each in comparisons]
+    named = list(dict.fromkeys(filter(None, fluids)))
+    if not named or len(named) > _MOST_PANELS:
+        return "Correlations"
+    return f"Correlations for {wording.all_of(named)}"
+
+
+def _equations_and_coefficients(runs: Runs) -> tuple[list[Passage], list[ReportTable]]:
+    """A passage for each form of equation, and tables that refer to it by its numbers."""
+    by_form: dict[tuple[str, Hashable], dict[str, Result]] = {}
+    for name, record in runs.items():
+        result = record.result
+        form = (result.model, (tuple(result.equations), tuple(result.latex)))
+        by_form.setdefault(form, {})[name] = result
+    forms_of_model = Counter(model for model, _ in by_form)
+
+    passages = []
+    tables = []
+    numbers = count(1)
+    for (model, _), results in by_form.items():
+        first = next(iter(results.values()))
+        formulas = [Formula(line, next(numbers) if "=" in line else None) for line in first.latex]
+        opening = f"{for_runs(results, runs)}, the" if forms_of_model[model] > 1 else "The"
+        lines: list[str | Formula] = [*formulas] or [*equation_notes(first)]
+        if lines:
+            lines.insert(0, f"{opening} {model_title(model)} is used in the form")
+        if first.parameters:
+            for table in map(stacked_coefficients, _tablefuls(results)):
+                tables.append(replace(table, title=rich(table.title, _numbers_of(formulas))))
+        elif first.constants:
+            lines += [constants_note(each, f"For {name}") for name, each in results.items()]
+        if lines:
+            passages.append(Passage(f"equations/{model}", lines))
+    return [*passages, *_symbols([record.result for record in runs.values()])], tables
+
+
+def _tablefuls(results: Mapping[str, Result]) -> list[dict[str, Result]]:
+    """In lots that leave room for their notes on one page."""
+    lots: list[dict[str, Result]] = [{}]
+    for name, result in results.items():
+        sizes = [len(each.parameters) + _ROWS_OF_NOTES for each in (*lots[-1].values(), result)]
+        if lots[-1] and sum(sizes) > _MOST_ROWS:
+            lots.append({})
+        lots[-1][name] = result
+    return lots
+
+
+def _numbers_of(formulas: Sequence[Formula]) -> Rich:
+    """Such as ", Eqs. (1)–(3)"."""
+    marks = [Span(str(each.number), "ref", each.label) for each in formulas if each.number]
+    if not marks:
+        return rich()
+    if len(marks) == 1:
+        return rich(", Eq. (", marks[0], ")")
+    return rich(", Eqs. (", marks[0], ")–(", marks[-1], ")")
+
+
+def _symbols(results: Sequence[Result]) -> list[Passage]:
+    """What the symbols of the properties and their inputs stand for."""
+    meanings = []
+    for result in results:
+        for quantity in result.statistics:
+            for name in (quantity, *result.measured_inputs(quantity)):
+                label = wording.label_of(result, name)
+                words = wording.in_words(result, name)
+                meanings += [rich(name_of(label), f" is the {words}")] if label.symbol else []
+    sentence = rich("In the tables and figures, ", wording.all_of(meanings), ".")
+    return [Passage("equations/symbols", [sentence])] if meanings else []
+
+
+def _deviation_tables(runs: Runs, bibliography: Bibliography) -> list[ReportTable]:
+    with_data = {name: record for name, record in runs.items() if record.result.statistics}
+    tables = aad_by_group(with_data, "source", bibliography.cited)
+    for name, record in with_data.items():
+        for table in before_and_after(record.result):
+            tables.append(replace(table, title=f"{table.title}, for {name}"))
+    return tables
+
+
+def _figures(runs: Runs) -> list[Picture]:
+    """For each model and property: the deviations, and the curves if the runs have stored them."""
+    groups: dict[tuple[str, str], list[Subject]] = {}
+    for subject in subjects_of(runs):
+        groups.setdefault((subject.quantity, subject.record.result.model), []).append(subject)
+    pictures = []
+    for (quantity, model), subjects in groups.items():
+        with_curves = [subject for subject in subjects if _has_curves(subject)]
+        for kind, drawn in (("fit", with_curves), ("deviations", subjects)):
+            for start in range(0, len(drawn), _MOST_PANELS):
+                chunk = drawn[start : start + _MOST_PANELS]
+                chart = replace(many_runs_chart(chunk, kind), name=f"{kind}-{quantity}-{model}")
+                pictures.append(picture(chart, ["pdf"]))
+    return pictures
+
+
+def _has_curves(subject: Subject) -> bool:
+    plots = [exhibit for exhibit in subject.record.exhibits if isinstance(exhibit, Plot)]
+    return any(plot.name == f"fit-{subject.quantity}" for plot in plots)
+
+
+def _comparison_parts(comparison: StoredComparison) -> list[Part]:
+    ranking = comparison.ranking
+    stem = f"comparison-{ranking.name}"
+    parts: list[Part] = []
+    for table in comparison_tables(ranking, closing=[wording.comparison_verdict(ranking)]):
+        name = stem if table.name == "comparison" else f"{stem}-{table.name}"
+        parts.append(replace(table, name=name))
+    for each in comparison.pictures:
+        caption = rich(f"The comparison for {_name_of(ranking)}. ", each.caption)
+        parts.append(replace(each, name=f"{stem}-{each.name}", caption=caption))
+    return parts
+
+
+def _name_of(ranking: Ranking) -> str:
+    return ranking.ranking[0].fluid or ranking.name
+
+
+def _comparison_methods(comparisons: Sequence[StoredComparison]) -> list[str]:
+    if not comparisons:
+        return []
+    sources = [source for each in comparisons for source in each.ranking.sources]
+    return [
+        "In a comparison, all candidates were scored on the same points, which are from "
+        f"{wording.all_of(sources)}, and ranked by their average absolute deviation (AAD). "
+        "A cross-validated (CV) AAD is that of points which were left out of a refit, in up to ten "
+        "folds of whole groups. The verdict stands below each comparison's table."
+    ]
+
+
+def _cautions(runs: Runs, comparisons: Sequence[StoredComparison]) -> list[str]:
+    """What each warning found, without its advice to the author."""
+    lines = []
+    names_by_finding: dict[str, list[str]] = {}
+    for name, record in runs.items():
+        result = record.result
+        if not result.converged:
+            lines.append(
+                f"The fit for {name} did NOT CONVERGE, and is in no table or figure. "
+                f"{result.failure}"
+            )
+            continue
+        for warning in result.warnings:
+            names_by_finding.setdefault(finding_of(warning), []).append(name)
+    of_runs = tuple(names_by_finding)
+    for ranking in (comparison.ranking for comparison in comparisons):
+        for finding in map(finding_of, ranking.warnings):
+            if not finding.endswith(of_runs):  # a comparison repeats those of its candidates
+                name = f"the comparison for {_name_of(ranking)}"
+                names_by_finding.setdefault(finding, []).append(name)
+    for finding, names in names_by_finding.items():
+        lines.append(f"Warning for {wording.all_of(names)}: {finding}")
+    return lines
