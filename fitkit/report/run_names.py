@@ -91,4 +91,7 @@ def _in_short(chosen: Collection[str], everything: Collection[str]) -> str:
         if runs <= set(chosen) and len(runs & left) > 1:
             marks.append(mark)
             left -= runs
-    return wording.all_of([*marks, *(name for name in chosen if name in left)])
+    for name in filter(left.__contains__, chosen):
+        is_also_a_fluid = len(runs_by_mark.get(name, ())) > 1
+        marks.append(f"the run that is marked only “{name}”" if is_also_a_fluid else name)
+    return wording.all_of(marks)

@@ -1,9 +1,12 @@
 """A small fit whose statistics are known by hand, and the outside programs that check documents."""
 
 import csv
+import math
+import re
 import shutil
 import subprocess
 from dataclasses import replace
+from itertools import product
 
 import pytest
 from support import cli, write_config
@@ -111,3 +114,52 @@ def program(tmp_path):
         return output
 
     return run
+
+
+@pytest.fixture
+def typeset(program, tmp_path):
+    """Runs pdflatex on a file in the test's folder. Gives its faults of layout, and its text."""
+
+    def run(stem, needs=()):
+        for name in needs:
+            if shutil.which("kpsewhich") and subprocess.call(
+                ["kpsewhich", name], stdout=subprocess.DEVNULL
+            ):
+                pytest.skip(f"{name} is not installed")
+        options = ("-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape")
+        log = program("pdflatex", *options, stem)
+        faults = re.findall(r"Overfull.*|Float too large.*|Missing character.*|.*undefined.*", log)
+        return faults, program("pdftotext", "-raw", f"{stem}.pdf", "-")
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def long_names():
+    return [
+        "1-butyl-3-methylimidazolium bis(trifluoromethylsulfonyl)imide",
+        "trihexyl(tetradecyl)phosphonium tris(pentafluoroethyl)trifluorophosphate",
+        "1-ethyl-3-methylimidazolium 2-(2-methoxyethoxy)ethylsulfate",
+        "N,N-diethyl-N-methyl-N-(2-methoxyethyl)ammonium tetrafluoroborate",
+    ]
+
+
+@pytest.fixture(scope="session")
+def liquids(make_run, long_names):
+    """Tait fits to synthetic densities of four liquids, on five isotherms of one source each."""
+    folders = []
+    for number, name in enumerate(long_names):
+        rows = []
+        for index, (T, p) in enumerate(product(range(283, 364, 20), (0.1, 10, 20, 40, 60))):
+            ambient = 1400 - 60 * number - 0.9 * (T - 283)
+            bulk = 260 - 0.7 * (T - 283)
+            density = ambient / (1 - 0.088 * math.log((bulk + p) / (bulk + 0.1)))
+            rows.append((T, p, round(density + 0.1 * math.sin(7 * index), 2), f"Lab {number}"))
+        config = {
+            "name": f"liquid {number}",
+            "fluid": {"name": name, "molar_mass": "400 g/mol"},
+            "model": {"name": "tait"},
+        }
+        header = ("T/K", "p/MPa", "rho/(kg/m3)", "source")
+        folders.append(make_run(rows, config, header=header, figures=number == 0))
+    return folders

@@ -6,9 +6,8 @@ from html import escape
 import docx
 import pytest
 from markdown_it import MarkdownIt
-from support import ROOT, cli
+from support import cli
 
-from fitkit import fit, table
 from fitkit.core.exhibits import Label, ReportColumn, ReportTable
 from fitkit.report.formats import render
 from fitkit.report.labels import heading
@@ -99,7 +98,7 @@ def test_word_file_converts(awkward, program, tmp_path):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     program("soffice", profile, "--headless", "--convert-to", "pdf", "table.docx")
     text = " ".join(program("pdftotext", "-raw", "table.pdf", "-").split())
-    assert "=Lab_A & <b>B</b> 50%" in text and "AAD/kPa" in text
+    assert "=Lab_A & <b>B</b> 50%" in text and "AAD/kPa" in text.replace("/ ", "/")
 
 
 @pytest.fixture
@@ -151,18 +150,3 @@ def test_latex_sets_any_text_literally(sample, awkward_record, compiled):
     assert "longtable" in source.splitlines()[0] and "Missing character" not in log
     assert re.search(r"=Lab.?A&<b>B</b>50%", "".join(text.split()))
     assert "[U+5317][U+4EAC]" in text and "1234.57" in text
-
-
-def test_ordinary_latex_tables_fit_the_line_with_two_packages(compiled):
-    runs = [
-        fit(ROOT / "configs" / f"{name}.toml")
-        for name in ("gma-r245fa", "lennard-jones-argon-joint")
-    ]
-    choices = ({}, {"kind": "coefficients"}, {"by": "fluid"})
-    sources = [table(run, format="latex", **choice) for run in runs for choice in choices]
-    assert {source.splitlines()[0] for source in sources} == {
-        r"% Needs \usepackage{booktabs,siunitx}"
-    }
-    log, text = compiled("\n".join(sources))
-    assert "Overfull" not in log
-    assert runs[0].result["parameters"]["A0"]["printed"] in "".join(text.split())

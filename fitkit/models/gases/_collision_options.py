@@ -14,6 +14,12 @@ from fitkit.models.gases._limits import reduced_temperature_limit
 from fitkit.physics import potentials, transport
 from fitkit.physics.collisions import HIGHEST, LOWEST
 
+# As text and as LaTeX.
+E_STAR = (
+    "E* = 1 + (1/4) d ln Ω22*/d ln T*",
+    r"E^* = 1 + \frac{1}{4}\,\frac{\mathrm{d}\ln\Omega^{(2,2)*}}{\mathrm{d}\ln T^*}",
+)
+
 
 class CollisionOptions(Section):
     """Where Ω22* comes from: the correlation of Najafi et al., or a potential."""

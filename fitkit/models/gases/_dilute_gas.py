@@ -6,17 +6,18 @@ from fitkit.core.fluids import Fluid
 from fitkit.core.quantities import Quantity
 from fitkit.models.base import Output, Parameter
 from fitkit.models.gases import _molecules as molecules
+from fitkit.models.gases._collision_options import E_STAR
 from fitkit.physics.constants import ANGSTROM
 
 DILUTE_EQUATIONS = (
     "λ_tr = (75/64) k √(kT/(π m)) [1 + (8E* − 7)²/42] / (σ² Ω22*),  T* = T/(ε/k)",
-    "E* = 1 + (1/4) d ln Ω22*/d ln T*",
+    E_STAR[0],
     "λ_int = Σ a_i T^i",
 )
 DILUTE_LATEX = (
     r"\lambda_\mathrm{tr} = \frac{75}{64}k\sqrt{\frac{kT}{\pi m}}\,"
     r"\frac{1 + (8E^* - 7)^2/42}{\sigma^2\,\Omega^{(2,2)*}(T^*)},\quad T^* = kT/\varepsilon",
-    r"E^* = 1 + \frac{1}{4}\,\frac{\mathrm{d}\ln\Omega^{(2,2)*}}{\mathrm{d}\ln T^*}",
+    E_STAR[1],
     r"\lambda_\mathrm{int} = \sum_i a_i T^i",
 )
 

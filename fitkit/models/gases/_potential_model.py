@@ -10,6 +10,7 @@ from fitkit.core.arrays import Array, State
 from fitkit.core.equation.equation import Equation
 from fitkit.core.observations import Observations
 from fitkit.models.base import Limit, Output, Parameter, molar_mass_constant
+from fitkit.models.gases._collision_options import E_STAR
 from fitkit.models.gases._limits import (
     QUANTUM_IN_TRANSPORT,
     QUANTUM_IN_VIRIALS,
@@ -81,7 +82,7 @@ class PotentialModel(PairModel):
         if self.shape:
             lines.append(_SECOND_VIRIAL)
         if "viscosity" in self.properties:
-            lines.append(_VISCOSITY)
+            lines += [_VISCOSITY, E_STAR]
         self.equations = [text for text, _ in lines]
         self.latex = [latex for _, latex in lines]
 

@@ -22,6 +22,7 @@ from fitkit.models.base import (
 )
 from fitkit.models.gases import _collision_options as collision_options
 from fitkit.models.gases import _molecules as molecules
+from fitkit.models.gases._collision_options import E_STAR
 from fitkit.models.gases._conductivity import NEEDS_QUADRATURE, dilute_viscosity
 from fitkit.models.gases._dilute_equation import dilute_equation
 from fitkit.models.gases._dilute_gas import potential_parameters
@@ -81,7 +82,7 @@ class BEta(Model):
             "η = η° (1 + N_A σ³ B_η* ρ)",
             series_text,
             "η° = (5/16) √(m k T/π) [1 + (3/196)(8E* − 7)²] / (σ² Ω22*),  T* = T/(ε/k)",
-            "E* = 1 + (1/4) d ln Ω22*/d ln T*",
+            E_STAR[0],
         )
         self.latex = (
             r"\eta = \eta^\circ (1 + N_\mathrm{A}\sigma^3 B_\eta^*\rho)",
@@ -89,7 +90,7 @@ class BEta(Model):
             r"\eta^\circ = \frac{5}{16}\sqrt{\frac{mkT}{\pi}}\,"
             r"\frac{1 + 3(8E^* - 7)^2/196}{\sigma^2\,\Omega^{(2,2)*}(T^*)},\quad "
             r"T^* = kT/\varepsilon",
-            r"E^* = 1 + \frac{1}{4}\,\frac{\mathrm{d}\ln\Omega^{(2,2)*}}{\mathrm{d}\ln T^*}",
+            E_STAR[1],
         )
 
     def predict(self, output: str, values: Mapping[str, Array], state: State) -> Array:

@@ -72,6 +72,7 @@ def many_runs_chart(subjects: Sequence[Subject], kind: str) -> Chart:
     if not palette:
         looks |= _line_looks(charts)
     remarks = _of_panels([chart.remarks for chart in charts])
+    remarks += _of_panels(list(map(_not_fitted, subjects)))
     remarks += _of_panels(list(map(_unnamed_source, clouds, found)))
     return Chart(kind, _caption(subjects, kind), panels, looks, remarks, shared=True)
 
@@ -79,7 +80,11 @@ def many_runs_chart(subjects: Sequence[Subject], kind: str) -> Chart:
 def _clouds(subjects: Sequence[Subject]) -> list[PointCloud]:
     """In which a source has one look, whichever run it is in."""
     sources = [source for each in subjects for source in dict.fromkeys(each.record.points.source)]
-    return [source_clouds(each.record.points, sources)[each.quantity] for each in subjects]
+    clouds = []
+    for each in subjects:
+        points = each.record.points.take(each.record.points.quantity == each.quantity)
+        clouds.append(source_clouds(points, sources)[each.quantity])
+    return clouds
 
 
 def _isotherms(subjects: Sequence[Subject], clouds: Sequence[PointCloud]) -> list[Isotherms | None]:
@@ -146,6 +151,8 @@ def _caption(subjects: Sequence[Subject], kind: str) -> str:
     models: str = titles[0]
     if len(places) > 1:
         models = wording.all_of(f"{title} in {where}" for title, where in places.items())
+    elif len({subject.name for subject in subjects}) == 1:
+        models += f" for {subjects[0].name}"
     elif all(result.fluid for result in results):
         models += f" for {wording.all_of(result.fluid for result in results)}"
     caption = f"Deviations in {wording.all_of(properties)} of {models}."
@@ -171,6 +178,11 @@ def _of_panels(remarks: Sequence[str]) -> str:
     if len(set(remarks)) == 1:
         return remarks[0]
     return "".join(f" In {where}:{text}" for text, where in _letters_by_text(remarks).items())
+
+
+def _not_fitted(subject: Subject) -> str:
+    is_fitted = subject.record.result.statistics[subject.quantity].fitted
+    return "" if is_fitted else " These data were not fitted."
 
 
 def _unnamed_source(cloud: PointCloud, isotherms: Isotherms | None) -> str:

@@ -1,5 +1,6 @@
 """The main document: equations, methods, tables, figures and cautions."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -145,18 +146,25 @@ def _deviation_tables(runs: Runs, bibliography: Bibliography) -> list[ReportTabl
 
 def _figures(runs: Runs) -> list[Picture]:
     """For each model and property: the deviations, and the curves if the runs have stored them."""
-    groups: dict[tuple[str, str], list[Subject]] = {}
+    groups: dict[tuple[str, ...], list[Subject]] = {}
     for subject in subjects_of(runs):
-        groups.setdefault((subject.quantity, subject.record.result.model), []).append(subject)
+        result = subject.record.result
+        conventions = (result.deviation, result.statistics[subject.quantity].unit)
+        groups.setdefault((subject.quantity, result.model, *conventions), []).append(subject)
     pictures = []
-    for (quantity, model), subjects in groups.items():
+    for (quantity, model, *_), subjects in groups.items():
         with_curves = [subject for subject in subjects if _has_curves(subject)]
         for kind, drawn in (("fit", with_curves), ("deviations", subjects)):
-            for start in range(0, len(drawn), _MOST_PANELS):
-                chunk = drawn[start : start + _MOST_PANELS]
-                chart = replace(many_runs_chart(chunk, kind), name=f"{kind}-{quantity}-{model}")
+            for lot in _even_lots(drawn):
+                chart = replace(many_runs_chart(lot, kind), name=f"{kind}-{quantity}-{model}")
                 pictures.append(picture(chart, ["pdf"]))
     return pictures
+
+
+def _even_lots(subjects: Sequence[Subject]) -> list[Sequence[Subject]]:
+    lot_count = math.ceil(len(subjects) / _MOST_PANELS)
+    size = math.ceil(len(subjects) / lot_count) if subjects else 1
+    return [subjects[start : start + size] for start in range(0, len(subjects), size)]
 
 
 def _has_curves(subject: Subject) -> bool:

@@ -168,8 +168,8 @@ def _constraints(record: Record) -> list[str]:
             fates.append("held, and not fitted")
         elif spec:
             fates += [_prior(spec.prior)] if spec.prior else []
-            fates += [f"kept at or above {spec.min}"] if spec.min is not None else []
-            fates += [f"kept at or below {spec.max}"] if spec.max is not None else []
+            fates += [f"kept at or above {_as_typed(spec.min)}"] if spec.min is not None else []
+            fates += [f"kept at or below {_as_typed(spec.max)}"] if spec.max is not None else []
         for fate in fates:
             names_by_fate.setdefault(fate, []).append(wording.parameter_name(result, name))
 
@@ -236,11 +236,15 @@ def _rows_not_taken(record: Record) -> list[str]:
 
 def _value(wanted: object) -> str:
     """One of `where`, in which two numbers are a range."""
-    texts = list(map(str, wanted)) if isinstance(wanted, list) else [str(wanted)]
+    texts = list(map(_as_typed, wanted if isinstance(wanted, list) else [wanted]))
     if len(texts) == 2 and all(_AMOUNT.fullmatch(text) for text in texts if text):
         ends = zip(("from", "up to"), texts, strict=True)
         return " ".join(f"{word} {text}" for word, text in ends if text)
     return " or ".join(texts)
+
+
+def _as_typed(amount: object) -> str:
+    return str(amount).removesuffix(".0") if isinstance(amount, float) else str(amount)
 
 
 def _name_of(dataset: DatasetSpec) -> str:

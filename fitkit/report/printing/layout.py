@@ -9,6 +9,7 @@ from fitkit.report.labels import heading
 from fitkit.report.printing.printed_table import PrintedColumn, PrintedTable
 from fitkit.report.printing.widths import number_widths, split, widest, width, words, wrapped
 from fitkit.report.tables.columns import UNIT_COLUMN
+from fitkit.report.text import rich
 
 COLUMN_GAP = 7.0  # the least between two columns
 _NARROWEST_TEXT = 75.0  # of a column that wraps
@@ -75,8 +76,10 @@ def _narrowest(column: PrintedColumn, tightness: _Tightness) -> SetColumn:
     if column.is_text and room > _NARROWEST_TEXT:
         all_words = [word for text in set(texts) for word in words(text, _LONGEST_WORD)]
         room = max(_NARROWEST_TEXT, widest(all_words))
-    parts = [part for word in words(title, _LONGEST_WORD) for part in split(word, tightness)]
-    lines = wrapped(parts, max(room, widest(parts)))
+    *name, last = split(title, tightness)
+    unit = [last] if name and width(last) <= _LONGEST_WORD else []
+    parts = words(rich(*name) if unit else title, _LONGEST_WORD)
+    lines = [*wrapped(parts, max(room, widest([*parts, *unit]))), *unit]
     return SetColumn(column, lines, max(room, widest(lines)))
 
 

@@ -183,7 +183,8 @@ def _differ_by_fluid(results: Sequence[Result]) -> bool:
 
 
 def _run_cell(run: str, result: Result, by_fluid: bool) -> str:
-    text = result.fluid if by_fluid else run
+    says_more = run.startswith(f"{result.fluid} (")
+    text = result.fluid if by_fluid and not says_more else run
     if not result.converged:
         text += " (not converged)"
     return text

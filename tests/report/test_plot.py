@@ -1,0 +1,93 @@
+"""Many runs in one figure."""
+
+import pytest
+from PIL import Image
+from support import cli
+
+from fitkit.report.figures.canvas import journal_style
+from fitkit.report.figures.drawing import draw
+from fitkit.report.figures.many_runs import many_runs_chart, subjects_of
+from fitkit.report.run_names import for_runs, printed_names
+from fitkit.results.reading import read_run
+
+TEMPERATURES = ["283 K", "303 K", "323 K", "343 K", "363 K"]
+
+
+def drawn(folders, kind="deviations"):
+    runs = printed_names([read_run(folder) for folder in folders])
+    chart = many_runs_chart(subjects_of(runs), kind)
+    with journal_style():
+        return chart, draw(chart.panels, chart.looks, shared=True)
+
+
+def legend_of(figure):
+    return [text.get_text() for legend in figure.legends for text in legend.get_texts()]
+
+
+def test_each_fluid_has_a_panel_on_shared_axes_with_one_legend(liquids, long_names):
+    chart, figure = drawn(liquids)
+    assert [panel.title[4:] for panel in chart.panels] == long_names
+    assert len({(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes}) == 1
+    assert legend_of(figure) == TEMPERATURES
+    assert all(series.x == [0.1, 10, 20, 40, 60] for series in chart.panels[2].series)
+    assert (
+        "Tammann–Tait equation" in chart.caption and "(c): The data are from Lab 2" in chart.caption
+    )
+
+
+def test_points_have_the_colour_of_their_isotherms_line(liquids):
+    _, figure = drawn(liquids[:1], "fit")
+    (axes,) = figure.axes
+    start = {"None": {}, "-": {}}
+    for line in axes.lines:
+        start[line.get_linestyle()][line.get_color()] = line.get_ydata()[0]
+    assert len(start["-"]) == 5 and start["None"] == pytest.approx(start["-"], rel=1e-3)
+
+
+def test_where_a_panel_has_several_sources_no_marker_means_a_temperature(liquids, known):
+    _, figure = drawn([liquids[0], known])
+    assert legend_of(figure) == ["Lab 0", "A", "B"]
+
+
+def test_the_command_writes_a_figure_one_or_two_columns_wide(liquids, tmp_path):
+    for options, width in (((), 999), (("--columns", 2), 2100)):
+        finished = cli("plot", *liquids[:2], liquids[0], "--out", tmp_path / "a.png", *options)
+        assert finished.status == 0 and "warning" not in finished.err
+        assert Image.open(tmp_path / "a.png").width == width
+        assert "(b)" in finished.out and "(c)" not in finished.out
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [(("--out", "a.gif"), ".pdf"), (("--out", "a.png", "--kind", "fitt"), "fit")],
+)
+def test_bad_options_are_refused(known, options, said, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    finished = cli("plot", known, *options)
+    assert finished.status == 2 and said in finished.err and not list(tmp_path.iterdir())
+
+
+def test_runs_are_named_by_no_more_than_tells_them_apart(liquids, with_result):
+    record = read_run(liquids[0])
+    published = record.result.provenance.model_copy(update={"set": "published"})
+    changes = [
+        {"fluid": "R32"},
+        {"fluid": "R32", "model": "gma"},
+        {"fluid": "R32", "model": "gma", "provenance": published},
+        {"fluid": "R134a", "model": "gma"},
+        {"fluid": "R134a", "model": "gma", "provenance": published},
+        {"fluid": "water"},
+    ]
+    names = list(printed_names([with_result(record, **change) for change in changes]))
+    assert names == [
+        "R32 (Tammann–Tait)",
+        "R32 (GMA)",
+        "R32 (GMA, published)",
+        "R134a",
+        "R134a (published)",
+        "water",
+    ]
+    assert for_runs([names[2], names[4]], names) == "For the “published” runs"
+    assert for_runs(names[:3], names) == "For R32"
+    # "R134a" is also the name of one run, and must not be taken for both.
+    assert "only" in for_runs(names[3:4], names)
