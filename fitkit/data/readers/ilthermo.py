@@ -55,7 +55,7 @@ class _Component(_Part):
     formula: str | None = None
 
 
-class _Reference(_Part):
+class _Citation(_Part):
     full: str | None = None
     title: str | None = None
 
@@ -69,7 +69,7 @@ class _DataSet(_Part):
     solvent: str | None = None
     constr: list[str] | None = None
     phases: list[str] | None = None
-    ref: _Reference | None = None
+    ref: _Citation | None = None
 
 
 def claims(file: InputFile) -> bool:
@@ -146,7 +146,7 @@ def _plain(marked_up: str | None) -> str:
 
 def reference(file: InputFile) -> Reference:
     """The paper that the file names."""
-    paper = _parse(file).ref or _Reference()
+    paper = _parse(file).ref or _Citation()
     return ilthermo_reference(_plain(paper.full).removesuffix("."), _plain(paper.title))
 
 

@@ -29,10 +29,10 @@ def main_files(document: Document, bibliography: Bibliography) -> dict[str, byte
     files = _Files()
     body = []
     floats = 0
-    for section in document.sections:
-        if section.heading:
-            body.append(rf"\section{{{_text(section.heading)}}}")
-        for part in section.parts:
+    for chapter in document.chapters:
+        if chapter.heading:
+            body.append(rf"\section{{{_text(chapter.heading)}}}")
+        for part in chapter.parts:
             floats += not isinstance(part, Passage)
             body.append(rf"\input{{{files.add(part)}}}")
             if floats and floats % _FLOATS_IN_A_ROW == 0:
@@ -53,9 +53,9 @@ def supporting_files(document: Document) -> dict[str, bytes]:
     for counter in ("section", "table", "figure"):
         preamble.append(rf"\renewcommand{{\the{counter}}}{{{document.prefix}\arabic{{{counter}}}}}")
     body = []
-    for number, section in enumerate(document.sections, 1):
-        body.append(rf"\section{{{_text(section.heading)}}}")
-        for part in section.parts:
+    for number, chapter in enumerate(document.chapters, 1):
+        body.append(rf"\section{{{_text(chapter.heading)}}}")
+        for part in chapter.parts:
             if isinstance(part, Passage):
                 body.append(_passage(part))
             elif isinstance(part, ReportTable):

@@ -15,9 +15,9 @@ def word_file(document: Document, references: Sequence[str] = ()) -> bytes:
     word = WordDocument()
     word.add_heading(document.title, _TITLE_SIZE)
     tables = figures = 0
-    for section in document.sections:
-        word.add_heading(section.heading or "Tables and figures")
-        for part in section.parts:
+    for chapter in document.chapters:
+        word.add_heading(chapter.heading or "Tables and figures")
+        for part in chapter.parts:
             if isinstance(part, Passage):
                 _add_passage(word, part)
             elif isinstance(part, ReportTable):

@@ -14,7 +14,7 @@ from fitkit.report.labels import name_of
 from fitkit.report.model_titles import model_title
 from fitkit.report.paper.bibliography import Bibliography
 from fitkit.report.paper.methods import Runs, methods
-from fitkit.report.paper.parts import Document, Formula, Part, Passage, Section
+from fitkit.report.paper.parts import Chapter, Document, Formula, Part, Passage
 from fitkit.report.run_names import for_runs
 from fitkit.report.tables.aad_by_group import aad_by_group
 from fitkit.report.tables.aad_tables import before_and_after
@@ -53,13 +53,13 @@ def main_text(
         compared += _comparison_parts(comparison)
     results: list[Part] = [*coefficient_tables, *_deviation_tables(sound, bibliography)]
     results += _figures(sound)
-    sections = [
-        Section("Equations", equations),
-        Section("Methods", [Passage("methods", method_lines)]),
-        Section("Cautions", [Passage("cautions", cautions)] if cautions else []),
-        Section("", [*results, *compared]),
+    chapters = [
+        Chapter("Equations", equations),
+        Chapter("Methods", [Passage("methods", method_lines)]),
+        Chapter("Cautions", [Passage("cautions", cautions)] if cautions else []),
+        Chapter("", [*results, *compared]),
     ]
-    return Document(_title(sound, comparisons), [each for each in sections if each.parts])
+    return Document(_title(sound, comparisons), [each for each in chapters if each.parts])
 
 
 def _title(runs: Runs, comparisons: Sequence[StoredComparison]) -> str:

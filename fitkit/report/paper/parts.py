@@ -32,7 +32,7 @@ Part = Passage | ReportTable | Picture
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     """Parts under a heading."""
 
     heading: str
@@ -44,5 +44,5 @@ class Document:
     """A text with its tables and figures, whose numbers start with `prefix`."""
 
     title: str
-    sections: Sequence[Section]
+    chapters: Sequence[Chapter]
     prefix: str = ""

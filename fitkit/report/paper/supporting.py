@@ -12,7 +12,7 @@ from fitkit.report.figures.gallery import picture
 from fitkit.report.labels import subscripted
 from fitkit.report.numbers import common_digits
 from fitkit.report.paper.methods import Runs
-from fitkit.report.paper.parts import Document, Part, Passage, Section
+from fitkit.report.paper.parts import Chapter, Document, Part, Passage
 from fitkit.report.provenance import describe_methods
 from fitkit.report.tables import uncertainty_tables
 from fitkit.report.tables.coefficient_notes import finding_of
@@ -32,7 +32,7 @@ _USE_COLUMN = PhrasedColumn(
 
 def supporting_text(runs: Runs, remarks: Mapping[str, Sequence[str]]) -> Document:
     """A section for each run. `remarks` holds, by its name, sentences on its files."""
-    sections = []
+    chapters = []
     for name, record in runs.items():
         result = record.result
         outcome = joined(" ", [wording.run_verdict(result), *describe_methods(result)])
@@ -46,8 +46,8 @@ def supporting_text(runs: Runs, remarks: Mapping[str, Sequence[str]]) -> Documen
             for chart in model_charts(record):
                 chart = replace(chart, subject=rich(f"{name}: ", chart.subject))
                 parts.append(picture(chart, ["pdf"]))
-        sections.append(Section(name, parts))
-    return Document("Supporting information", sections, prefix="S")
+        chapters.append(Chapter(name, parts))
+    return Document("Supporting information", chapters, prefix="S")
 
 
 def _point_tables(record: Record) -> list[ReportTable]:

@@ -17,18 +17,18 @@ _SUBHEADING_GAP = 3
 
 
 @dataclass
-class Part:
+class FloatPart:
     """What one float holds: some rows of each of some blocks, and then some notes."""
 
     grids: list[tuple[Sequence[SetColumn], list[int]]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
-def parts_of(layout: Layout, page_height: float) -> list[Part]:
+def parts_of(layout: Layout, page_height: float) -> list[FloatPart]:
     """One part, unless the table is too tall."""
     caption_lines = line_count(layout.table.title, layout.line / CAPTION_SCALE) + 2
     room = page_height - CAPTION_SCALE * LINE_HEIGHT * caption_lines
-    parts = [Part()]
+    parts = [FloatPart()]
     used = 0.0
     for block in layout.blocks:
         head = _RULES + LINE_HEIGHT * max(len(column.heading) for column in block)
@@ -38,14 +38,14 @@ def parts_of(layout: Layout, page_height: float) -> list[Part]:
             if used + height > room and used > head:
                 if not parts[-1].grids[-1][1]:
                     parts[-1].grids.pop()
-                parts.append(Part([(block, [])]))
+                parts.append(FloatPart([(block, [])]))
                 used = head + _subheading_height(layout, layout.table.groups[rows[0]])
             parts[-1].grids[-1][1].extend(rows)
             used += height
     for note in layout.table.notes:
         height = _note_height(note, layout.line)
         if used + height > room:
-            parts.append(Part())
+            parts.append(FloatPart())
             used = 0
         parts[-1].notes.append(note)
         used += height

@@ -10,7 +10,7 @@ from fitkit.report.numbers import NumberParts, split_number
 from fitkit.report.printing.formulas import formula_lines
 from fitkit.report.printing.layout import COLUMN_GAP, Layout, SetColumn, lay_out
 from fitkit.report.printing.printed_table import PrintedTable, printed_table
-from fitkit.report.printing.tex_parts import CAPTION_SCALE, LINE_HEIGHT, Part, parts_of
+from fitkit.report.printing.tex_parts import CAPTION_SCALE, LINE_HEIGHT, FloatPart, parts_of
 from fitkit.report.printing.tex_text import ascii_formula, breakable_tex, tex
 from fitkit.report.printing.widths import FONT_SIZE, reserved_decimals, width
 from fitkit.report.text import Rich
@@ -73,7 +73,7 @@ def tex_tables(tables: Sequence[ReportTable], page: Page) -> str:
     return comment + "\n" + "\n\n".join(sources) + "\n"
 
 
-def _on_page(table: PrintedTable, page: Page) -> tuple[Layout, list[Part]]:
+def _on_page(table: PrintedTable, page: Page) -> tuple[Layout, list[FloatPart]]:
     """As narrow as can be, unless its notes then need a float of their own."""
     layout = lay_out(table, page.lines)
     parts = parts_of(layout, page.height)
@@ -89,7 +89,9 @@ def tex_label(name: str) -> str:
     return file_stem(name.encode("ascii", "ignore").decode()).lower()
 
 
-def _floats(layout: Layout, parts: Sequence[Part], caption: str, environment: str) -> list[str]:
+def _floats(
+    layout: Layout, parts: Sequence[FloatPart], caption: str, environment: str
+) -> list[str]:
     placement = "!tp" if environment.endswith("*") else "!htbp"
     lines = []
     for part in parts:

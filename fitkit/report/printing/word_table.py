@@ -27,10 +27,10 @@ def _line_at(size: float) -> float:
 
 def grid(layout: Layout, block: Sequence[SetColumn]) -> str:
     """One block of a layout as a <w:tbl>."""
-    return _Grid(layout, block).xml()
+    return _WordGrid(layout, block).xml()
 
 
-class _Grid:
+class _WordGrid:
     def __init__(self, layout: Layout, block: Sequence[SetColumn]) -> None:
         self.table = layout.table
         self.block = block
