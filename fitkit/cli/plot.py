@@ -30,7 +30,7 @@ def plot(
     """Draw many runs in one figure, with a panel for each, and print its caption."""
     from fitkit.report.figures.drawing import format_of
     from fitkit.report.figures.gallery import picture
-    from fitkit.report.figures.many_runs import many_runs_chart, subjects_of
+    from fitkit.report.figures.many_runs import many_runs_chart, panels_of
     from fitkit.report.run_names import printed_names
     from fitkit.results.members import blaming_folders
     from fitkit.results.reading import distinct_folders, is_comparison, read_run
@@ -49,7 +49,7 @@ def plot(
                 tell(f"note: {folder} is left out: {reason}.")
         if not records:
             raise InputError("There is nothing to draw.", hint="Name runs that have data.")
-        chart = many_runs_chart(subjects_of(printed_names(records)), kind)
+        chart = many_runs_chart(panels_of(printed_names(records)), kind)
         drawn = picture(chart, [format], columns)
     save_file(drawn.files[format], out)
     print(printable(drawn.caption))

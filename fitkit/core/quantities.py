@@ -363,7 +363,7 @@ _CATALOGUE = (
     ),
     Quantity(
         "excess_volume",
-        symbol="V_E",
+        symbol="V^E",
         unit="m^3/mol",
         shown_unit="cm^3/mol",
         shown_factor=1e6,
@@ -374,7 +374,7 @@ _CATALOGUE = (
     ),
     Quantity(
         "excess_enthalpy",
-        symbol="H_E",
+        symbol="H^E",
         unit="J/mol",
         shown_unit="J/mol",
         symbols_if_needed=("hm?em?", "excess(molar)?enthalpy", "(enthalpy|heat)ofmixing"),

@@ -39,8 +39,18 @@ def _fitted_properties(result: Result) -> str:
     return f"fitted to {wording.all_of(symbols)}" if fitted else ""
 
 
+def _temperature(result: Result) -> str:
+    temperature = wording.isotherm_of(result)
+    return "" if temperature is None else f"{temperature:.5g} K"
+
+
 # What may tell runs of one fluid apart, from the most telling.
-_TRAITS: Sequence[Callable[[Result], str]] = (_short_title, _variant, _fitted_properties)
+_TRAITS: Sequence[Callable[[Result], str]] = (
+    _short_title,
+    _variant,
+    _fitted_properties,
+    _temperature,
+)
 
 
 def printed_names(records: Sequence[Record]) -> dict[str, Record]:
@@ -60,6 +70,13 @@ def printed_names(records: Sequence[Record]) -> dict[str, Record]:
     if not wording.tells_apart(names):  # a user's name can equal one that was put together
         return wording.named_runs(records)
     return dict(zip(names, records, strict=True))
+
+
+def without_temperature(name: str, result: Result) -> str:
+    """The name that the runs of a mixture's isotherms have in common."""
+    if not isinstance(name, RunName):
+        return name
+    return RunName.of(name.fluid, [trait for trait in name.traits if trait != _temperature(result)])
 
 
 def _namesakes(names: Sequence[str]) -> list[list[int]]:

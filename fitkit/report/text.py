@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 _RAISED = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-# A subscript after its underscore, a run of letters, or any other character.
-_SYMBOL_PART = re.compile(r"_([^\W_]+)|([^\W\d_]+)|(.)")
+# A subscript after its underscore, a capital after a caret, a run of letters, or any other mark.
+_SYMBOL_PART = re.compile(r"_([^\W_]+)|\^([A-Z])\b|([^\W\d_]+)|(.)")
 # One letter with a subscript, such as λ_int.
 _SYMBOL_IN_PROSE = re.compile(r"(\b[^\W\d_]_[^\W_]+\b)")
 
@@ -77,6 +77,8 @@ def rich(*parts: str | Span, plain: str = "") -> Rich:
 
 
 def _unstyled(span: Span) -> str:
+    if span.style == "sup" and span.text.isalpha():
+        return f"^{span.text}"
     if span.style == "sup":
         return span.text.translate(_RAISED)
     if span.style == "sub" and span.text.isdigit():
@@ -97,11 +99,13 @@ def joined(separator: str, parts: Iterable[str]) -> Rich:
 
 
 def symbol(text: str) -> Rich:
-    """A symbol with its letters in italics, and `_word` as an upright subscript."""
+    """A symbol with its letters in italics, `_word` as a subscript and `^E` as a superscript."""
     parts: list[str | Span] = []
-    for subscript, letters, other in _SYMBOL_PART.findall(clean(text)):
+    for subscript, superscript, letters, other in _SYMBOL_PART.findall(clean(text)):
         if subscript:
             parts.append(Span(subscript, "sub"))
+        elif superscript:
+            parts.append(Span(superscript, "sup"))
         elif letters:
             parts.append(Span(letters, "italic"))
         else:

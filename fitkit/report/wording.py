@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from fitkit.core.errors import listed
 from fitkit.core.exhibits import Label
+from fitkit.core.mixtures import ISOTHERM_WIDTH
 from fitkit.core.quantities import QUANTITIES
 from fitkit.report import facts
 from fitkit.report.labels import name_of, with_unit
@@ -64,6 +65,14 @@ def subject(fit: Result | RankedCandidate) -> str:
     if fit.fluid:
         text += f" for {fit.fluid}"
     return text
+
+
+def isotherm_of(result: Result) -> float | None:
+    """The temperature in K of a mixture whose points all lie on one isotherm; else None."""
+    low, high = result.range.get("temperature", (0, ISOTHERM_WIDTH + 1))
+    is_of_mixture = "mole_fraction" in result.range and len(result.statistics) == 1
+    is_one = is_of_mixture and high - low <= 2 * ISOTHERM_WIDTH
+    return (low + high) / 2 if is_one else None
 
 
 def tells_apart(names: Sequence[str]) -> bool:

@@ -204,5 +204,5 @@ def test_the_methods_name_what_was_minimised(make_run, known_rows, config, datas
         assert record.theta[0] == pytest.approx(constant)
         assert "1 point of y from B was excluded from the fit and the statistics." in text
     else:
-        assert "only rows with T from 300 up to 315 were taken" in text
+        assert "Only rows with T from 300 up to 315 were taken" in text
     assert "No other point was left out." in text and "95 % intervals" in text

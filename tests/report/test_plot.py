@@ -6,7 +6,7 @@ from support import cli
 
 from fitkit.report.figures.canvas import journal_style
 from fitkit.report.figures.drawing import draw
-from fitkit.report.figures.many_runs import many_runs_chart, subjects_of
+from fitkit.report.figures.many_runs import many_runs_chart, panels_of
 from fitkit.report.run_names import for_runs, printed_names
 from fitkit.results.reading import read_run
 
@@ -15,7 +15,7 @@ TEMPERATURES = ["283 K", "303 K", "323 K", "343 K", "363 K"]
 
 def drawn(folders, kind="deviations"):
     runs = printed_names([read_run(folder) for folder in folders])
-    chart = many_runs_chart(subjects_of(runs), kind)
+    chart = many_runs_chart(panels_of(runs), kind)
     with journal_style():
         return chart, draw(chart.panels, chart.looks, shared=True)
 
@@ -31,7 +31,7 @@ def test_each_fluid_has_a_panel_on_shared_axes_with_one_legend(liquids, long_nam
     assert legend_of(figure) == TEMPERATURES
     assert all(series.x == [0.1, 10, 20, 40, 60] for series in chart.panels[2].series)
     assert (
-        "Tammann–Tait equation" in chart.caption and "(c): The data are from Lab 2" in chart.caption
+        "Tammann–Tait equation" in chart.caption and "(c), the data are from Lab 2" in chart.caption
     )
 
 

@@ -45,22 +45,22 @@ _WHICH_JSON = 'The only JSON that fitkit reads is a data set of ILThermo, with "
 _Pair = Annotated[list[str | None], Field(min_length=1, max_length=2)]
 
 
-class _Part(BaseModel):
+class _Keys(BaseModel):
     model_config = ConfigDict(coerce_numbers_to_str=True, defer_build=True)
 
 
-class _Component(_Part):
+class _Component(_Keys):
     name: str
     mw: str | None = None  # g/mol
     formula: str | None = None
 
 
-class _Citation(_Part):
+class _Citation(_Keys):
     full: str | None = None
     title: str | None = None
 
 
-class _DataSet(_Part):
+class _DataSet(_Keys):
     """The keys of a file that are read."""
 
     dhead: list[_Pair] = Field(min_length=1, max_length=size_limits.COLUMNS)

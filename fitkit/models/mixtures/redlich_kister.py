@@ -118,7 +118,9 @@ class RedlichKister(MixtureForm):
             partial = f"partial_{name}_{number}"
             step = Equation.parse([f"{partial} = {formula.format(name=name)}"])
             self._partials[partial] = slope + step
-            own = replace(quantity, name=partial, symbol=f"{quantity.symbol}{number}")
+            own = replace(
+                quantity, name=partial, symbol=quantity.symbol.replace("^", f"_{number}^")
+            )
             outputs[partial] = Output(whole.inputs, own, fittable=False)
         self.outputs = outputs
 

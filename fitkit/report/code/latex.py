@@ -106,6 +106,8 @@ def _math(name: str) -> str:
     slope = re.fullmatch(r"d(\w+?)_d(\w+)", name)
     if slope:
         return rf"(\mathrm{{d}}{_math(slope[1])}/\mathrm{{d}}{_math(slope[2])})"
+    if re.fullmatch(r"\w+\^[A-Z]", name):
+        return rf"{_math(name[:-2])}^\mathrm{{{name[-1]}}}"
     if re.fullmatch(r"\w+/\w+", name):
         return f"({'/'.join(map(_math, name.split('/')))})"
     parts = re.fullmatch(r"([^\W\d_]+)(?:_([^\W_]+)|(\d+))?", name)

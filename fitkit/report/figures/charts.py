@@ -13,7 +13,7 @@ from fitkit.report.figures.clouds import STATED_LABEL, PointCloud, candidate_clo
 from fitkit.report.figures.isotherms import Isotherms, Palette
 from fitkit.report.figures.looks import MODEL, Look, numbered_look, ordered_look
 from fitkit.report.labels import subscripted
-from fitkit.report.text import prose, rich
+from fitkit.report.text import joined, prose, rich
 from fitkit.results.points import Points
 from fitkit.results.ranking import Ranking
 from fitkit.results.record import ComparisonRecord, Record
@@ -35,7 +35,7 @@ class Chart:
         subject: The start of its caption, which says what is shown.
         panels: Its plots.
         looks: Those of the series whose look is not the next in turn, by label.
-        remarks: The rest of its caption: sentences, each after a space.
+        remarks: The further sentences of its caption.
         shared: Whether its panels share their axes.
     """
 
@@ -43,13 +43,13 @@ class Chart:
     subject: str
     panels: Sequence[Plot]
     looks: Mapping[str, Look] = field(default_factory=dict)
-    remarks: str = ""
+    remarks: Sequence[str] = ()
     shared: bool = False
 
     @property
     def caption(self) -> str:
         """The text below it."""
-        return rich(self.subject, self.remarks)
+        return joined(" ", [self.subject, *self.remarks])
 
 
 def run_charts(record: Record) -> Iterator[Chart]:
@@ -57,10 +57,9 @@ def run_charts(record: Record) -> Iterator[Chart]:
     result = record.result
     for quantity, cloud in source_clouds(record.points).items():
         isotherms = Isotherms.of(result, quantity, cloud)
-        palette = Palette([isotherms]) if isotherms else None
-        if isotherms and palette:
-            cloud = palette.coloured(cloud, isotherms)
-        yield _flagged_if_failed(result, fit_chart(record, quantity, cloud, palette))
+        if isotherms:
+            cloud = Palette([isotherms]).coloured(cloud, isotherms)
+        yield _flagged_if_failed(result, fit_chart(record, quantity, cloud))
 
         unit = result.statistics[quantity].unit
         inputs = result.measured_inputs(quantity)
@@ -93,7 +92,7 @@ def comparison_charts(comparison: ComparisonRecord) -> list[Chart]:
         if close and len(chart.panels) == 1:
             series = [each for each in chart.panels[0].series if each.label in close]
             panels = [*chart.panels, replace(chart.panels[0], series=series)]
-            remarks = f"{chart.remarks} The lower panel shows only the closest candidates."
+            remarks = [*chart.remarks, "The lower panel shows only the closest candidates."]
             chart = replace(chart, panels=panels, remarks=remarks)
         charts.append(chart)
     curves = comparison.potentials
@@ -131,33 +130,31 @@ def _flagged_if_failed(result: Result, chart: Chart) -> Chart:
     return replace(chart, subject=f"{FAILED}. {chart.subject}", panels=panels)
 
 
-def fit_chart(record: Record, quantity: str, cloud: PointCloud, palette: Palette | None) -> Chart:
-    """The data on the model's curves, or a parity plot. `palette` has coloured the cloud."""
+def fit_chart(record: Record, quantity: str, cloud: PointCloud) -> Chart:
+    """The data on the model's curves, or a parity plot."""
     result = record.result
     caption = f"Data of {wording.in_words(result, quantity)} (symbols)"
     caption += f" and {wording.subject(result)}."
     name = f"fit-{quantity}"
     for curves in record.exhibits:
         if isinstance(curves, Plot) and curves.name == name:
-            plot, looks = _curve_plot(result, quantity, cloud, curves, palette)
-            remarks = f" {curves.title}.{cloud.remarks(plot.series)}"
+            plot, looks = _curve_plot(result, quantity, cloud, curves)
+            remarks = [f"{curves.title}.", *cloud.remarks(plot.series)]
             return Chart(name, caption, [plot], {**looks, **cloud.looks}, remarks)
     plot = _parity_plot(result, quantity, cloud)
-    remarks = f" Calculated values are set against those of the data.{cloud.remarks(plot.series)}"
+    remarks = ["Calculated values are set against those of the data.", *cloud.remarks(plot.series)]
     return Chart(name, caption, [plot], {_PARITY_LABEL: MODEL, **cloud.looks}, remarks)
 
 
 def _curve_plot(
-    result: Result, quantity: str, cloud: PointCloud, curves: Plot, palette: Palette | None
+    result: Result, quantity: str, cloud: PointCloud, curves: Plot
 ) -> tuple[Plot, dict[str, Look]]:
     inputs = result.inputs[quantity]
     input_labels = [wording.label_of(result, name) for name in inputs]
     abscissa = inputs[input_labels.index(curves.x)]
     data = cloud.series(cloud.points.state[abscissa], cloud.points.measured)
 
-    lines = [replace(line, label=line.label or "model") for line in curves.series]
-    if palette and all(line.label.endswith(" K") for line in lines):
-        lines = [palette.named(line) for line in lines]
+    lines = [replace(line, label=cloud.line_label(line.label) or "model") for line in curves.series]
     looks = {}
     for number, line in enumerate(lines):
         looks[line.label] = ordered_look(number, len(lines)) if len(lines) > 1 else MODEL
@@ -191,13 +188,13 @@ def deviation_chart(
     stated = points.uncertainty[np.isfinite(points.uncertainty)]
     guide_heights = []
     bars = None
-    remarks = ""
+    remarks = []
     if len(stated) == len(points) and np.ptp(stated) <= _UNIFORM_WITHIN * stated.max():
         guide_heights = [stated.mean(), -stated.mean()]
-        remarks = " Dashed lines are the stated standard uncertainty."
+        remarks.append("Dashed lines are the stated standard uncertainty.")
     elif len(stated):
         bars = points.uncertainty
-        remarks = " Bars are the stated standard uncertainties."
+        remarks.append("Bars are the stated standard uncertainties.")
 
     ordinate = _deviation_label(result, quantity, unit)
     panels = []

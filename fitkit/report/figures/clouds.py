@@ -1,6 +1,6 @@
 """The points of a figure: which share a legend entry, and which are drawn."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,11 +29,13 @@ class PointCloud:
         points: All of them.
         groups: The rows of each legend entry, by its label.
         looks: The look of each legend entry, by its label.
+        line_label: Gives the legend entry of a model's line, from its own label.
     """
 
     points: Points
     groups: Mapping[str, Array]
     looks: Mapping[str, Look]
+    line_label: Callable[[str], str] = str
 
     @property
     def is_uniform(self) -> bool:
@@ -73,22 +75,24 @@ class PointCloud:
             shown &= values <= values[kept].max() + reach
         return shown
 
-    def remarks(self, drawn: Sequence[PlotSeries]) -> str:
-        """Sentences for the caption, each after a space, on the points that were not drawn."""
-        text = ""
+    def remarks(self, drawn: Sequence[PlotSeries]) -> list[str]:
+        """Sentences for the caption on the points that were not drawn."""
+        sentences = []
         failed = int(np.sum((self.points.status != EXCLUDED) & np.isnan(self.points.deviation)))
         if failed:
-            text += f" The model could not compute {counted(failed, 'point')}."
+            sentences.append(f"The model could not compute {counted(failed, 'point')}.")
 
         drawn_counts = {series.label: len(series.x) for series in drawn if series.style == "points"}
         excluded_count = len(self.groups.get(EXCLUDED_LABEL, ()))
         off_scale = excluded_count - drawn_counts.get(EXCLUDED_LABEL, 0)
         if len(self.points) > MOST_POINTS:
-            text += " Points that would overlap are thinned, keeping the extremes:"
-            text += f" {sum(drawn_counts.values()):,} of {len(self.points):,} are drawn."
+            sentences.append(
+                "Points that would overlap are thinned, keeping the extremes: "
+                f"{sum(drawn_counts.values()):,} of {len(self.points):,} are drawn."
+            )
         elif off_scale:
-            text += f" Off the scale: {counted(off_scale, 'excluded point')}."
-        return text
+            sentences.append(f"Off the scale: {counted(off_scale, 'excluded point')}.")
+        return sentences
 
 
 def source_clouds(points: Points, earlier: Sequence[str] = ()) -> dict[str, PointCloud]:

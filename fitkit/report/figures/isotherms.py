@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from fitkit.core.arrays import Array, families, isotherms
-from fitkit.core.exhibits import PlotSeries
 from fitkit.report import wording
 from fitkit.report.figures import looks
 from fitkit.report.figures.clouds import EXCLUDED_LABEL, PointCloud
@@ -42,6 +42,9 @@ class Isotherms:
             return None
         points = cloud.points
         kept = np.flatnonzero(points.status != EXCLUDED)
+        only = wording.isotherm_of(result)
+        if only is not None:
+            return cls("mole_fraction", [only], [kept])
         inputs = result.measured_inputs(quantity)
         varied = [name for name in inputs if np.ptp(points.state[name][kept]) > 0]
         in_kelvin = [name for name in varied if wording.label_of(result, name).unit == "K"]
@@ -88,11 +91,15 @@ class Palette:
             labels[rows] = self._label_at(temperature)
         groups = {label: np.flatnonzero(labels == label) for label in dict.fromkeys(labels)}
         all_looks = {**cloud.looks, **self.looks, _OFF_ISOTHERMS: looks.OTHERS}
-        return PointCloud(cloud.points, groups, all_looks)
+        return PointCloud(cloud.points, groups, all_looks, partial(self._line_label, own))
 
-    def named(self, line: PlotSeries) -> PlotSeries:
-        """The model's line at a temperature, such as "300 K", under the label of its points."""
-        return replace(line, label=self._label_at(float(line.label.removesuffix(" K"))))
+    def _line_label(self, own: Isotherms, label: str) -> str:
+        """The model's line at a temperature, such as "300 K", shares the label of its points."""
+        if label.endswith(" K"):
+            return self._label_at(float(label.removesuffix(" K")))
+        if len(own.temperatures) == 1 and not label:
+            return self._label_at(own.temperatures[0])
+        return label
 
 
 def _label(temperatures: Array) -> str:

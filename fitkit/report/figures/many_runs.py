@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from fitkit.core.errors import InputError, listed, suggest
 from fitkit.report import wording
@@ -12,6 +13,7 @@ from fitkit.report.figures.clouds import EXCLUDED_LABEL, PointCloud, source_clou
 from fitkit.report.figures.isotherms import Isotherms, Palette
 from fitkit.report.figures.looks import Look, ordered_look
 from fitkit.report.model_titles import model_title
+from fitkit.report.run_names import without_temperature
 from fitkit.results.record import Record
 
 KINDS = ("deviations", "fit")
@@ -20,61 +22,87 @@ MOST_PANELS = 24
 
 @dataclass(frozen=True)
 class Subject:
-    """What a panel shows: one property of a run, which is called `name` in print."""
+    """One property of a run. `name` is what its panel is called in print."""
 
     name: str
     record: Record
     quantity: str
 
 
-def subjects_of(runs: Mapping[str, Record]) -> list[Subject]:
-    """Every property of the runs, which are given by name. Those of one property come together."""
-    subjects = []
+Panel = Sequence[Subject]  # one, or the isotherms of a mixture that were fitted one by one
+
+
+def panels_of(runs: Mapping[str, Record]) -> list[Panel]:
+    """For every property of the runs, which are given by name. One property's come together."""
+    by_title: dict[tuple[str, str], list[Subject]] = {}
     for name, record in runs.items():
-        subjects += [Subject(name, record, quantity) for quantity in record.result.statistics]
-    quantities = [subject.quantity for subject in subjects]
-    return sorted(subjects, key=lambda subject: quantities.index(subject.quantity))
+        result = record.result
+        for quantity, cloud in source_clouds(record.points).items():
+            joins = result.converged and cloud.is_uniform
+            title = without_temperature(name, result) if joins else name
+            by_title.setdefault((quantity, title), []).append(Subject(name, record, quantity))
+    quantities = [quantity for quantity, _ in by_title]
+    panels: list[Panel] = []
+    for (_, title), subjects in sorted(by_title.items(), key=lambda it: quantities.index(it[0][0])):
+        panels.append(
+            [replace(each, name=title) for each in subjects] if subjects[1:] else subjects
+        )
+    return panels
 
 
-def many_runs_chart(subjects: Sequence[Subject], kind: str) -> Chart:
-    """A panel for each subject, of a kind from `KINDS`."""
+def many_runs_chart(panels: Sequence[Panel], kind: str) -> Chart:
+    """A figure of a kind from `KINDS`."""
     if kind not in KINDS:
         raise InputError(f'there is no "{kind}".', place="kind", hint=suggest(kind, KINDS))
-    if len(subjects) > MOST_PANELS:
+    if len(panels) > MOST_PANELS:
         raise InputError(
-            f"These runs need {len(subjects)} panels, and a figure holds {MOST_PANELS}.",
+            f"These runs need {len(panels)} panels, and a figure holds {MOST_PANELS}.",
             hint="Name fewer runs.",
         )
+    subjects = [subject for panel in panels for subject in panel]
     clouds = _clouds(subjects)
     found = _isotherms(subjects, clouds)
-    on_isotherms = [each for each in found if each]
-    palette = Palette(on_isotherms) if on_isotherms else None
-
-    charts = []
-    for subject, cloud, isotherms in zip(subjects, clouds, found, strict=True):
-        result, quantity = subject.record.result, subject.quantity
-        inputs = result.measured_inputs(quantity)
-        if palette and isotherms:
-            cloud = palette.coloured(cloud, isotherms)
-            inputs = [isotherms.across]
-        elif palette:
-            cloud = _in_black(cloud)
-        if kind == "fit":
-            own_palette = palette if isotherms else None
-            charts.append(fit_chart(subject.record, quantity, cloud, own_palette))
-        else:
-            unit = result.statistics[quantity].unit
-            charts.append(deviation_chart(result, quantity, unit, inputs, cloud))
-
-    titles = _titles(subjects)
-    panels = [replace(chart.panels[0], title=t) for chart, t in zip(charts, titles, strict=True)]
+    palette = Palette([each for each in found if each]) if any(found) else None
+    charts = [_chart(*one, palette, kind) for one in zip(subjects, clouds, found, strict=True)]
     looks = {label: look for chart in charts for label, look in chart.looks.items()}
     if not palette:
         looks |= _line_looks(charts)
-    remarks = _of_panels([chart.remarks for chart in charts])
-    remarks += _of_panels(list(map(_not_fitted, subjects)))
-    remarks += _of_panels(list(map(_unnamed_source, clouds, found)))
-    return Chart(kind, _caption(subjects, kind), panels, looks, remarks, shared=True)
+
+    firsts = [panel[0] for panel in panels]
+    remaining = iter(charts)
+    plots = []
+    remarks = []
+    for panel, title in zip(panels, _titles(firsts), strict=True):
+        own = list(islice(remaining, len(panel)))
+        series = [series for chart in own for series in chart.panels[0].series]
+        plots.append(replace(own[0].panels[0], title=title, series=series))
+        remarks.append([sentence for chart in own for sentence in chart.remarks])
+    return Chart(kind, _caption(firsts, kind), plots, looks, _of_panels(remarks), shared=True)
+
+
+def _chart(
+    subject: Subject,
+    cloud: PointCloud,
+    isotherms: Isotherms | None,
+    palette: Palette | None,
+    kind: str,
+) -> Chart:
+    """Of which the first panel is used."""
+    result, quantity = subject.record.result, subject.quantity
+    scores = result.statistics[quantity]
+    inputs = result.measured_inputs(quantity)
+    remarks = [] if scores.fitted else ["These data were not fitted."]
+    if palette and isotherms:
+        remarks.append(f"The data are from {cloud.points.source[isotherms.rows[0][0]]}.")
+        cloud = palette.coloured(cloud, isotherms)
+        inputs = [isotherms.across]
+    elif palette:
+        cloud = _in_black(cloud)
+    if kind == "fit":
+        chart = fit_chart(subject.record, quantity, cloud)
+    else:
+        chart = deviation_chart(result, quantity, scores.unit, inputs, cloud)
+    return replace(chart, remarks=[*chart.remarks, *remarks])
 
 
 def _clouds(subjects: Sequence[Subject]) -> list[PointCloud]:
@@ -147,10 +175,10 @@ def _caption(subjects: Sequence[Subject], kind: str) -> str:
     results = [subject.record.result for subject in subjects]
     properties = [wording.in_words(each.record.result, each.quantity) for each in subjects]
     titles = [f"the {model_title(result.model)}" for result in results]
-    places = _letters_by_text(titles)
+    places = _letters_by_text([[title] for title in titles])
     models: str = titles[0]
     if len(places) > 1:
-        models = wording.all_of(f"{title} in {where}" for title, where in places.items())
+        models = wording.all_of(f"{title} in {wording.all_of(at)}" for title, at in places.items())
     elif len({subject.name for subject in subjects}) == 1:
         models += f" for {subjects[0].name}"
     elif all(result.fluid for result in results):
@@ -164,29 +192,20 @@ def _caption(subjects: Sequence[Subject], kind: str) -> str:
     return caption
 
 
-def _letters_by_text(texts: Sequence[str]) -> dict[str, str]:
-    """The panels, such as "(a) and (c)", of which each text is true. An empty text is left out."""
+def _letters_by_text(texts_by_panel: Sequence[Sequence[str]]) -> dict[str, list[str]]:
+    """The panels, such as "(a)", of which each text is true."""
     letters: dict[str, list[str]] = {}
-    for number, text in enumerate(texts):
-        if text:
+    for number, texts in enumerate(texts_by_panel):
+        for text in dict.fromkeys(texts):
             letters.setdefault(text, []).append(_letter(number))
-    return {text: wording.all_of(where) for text, where in letters.items()}
+    return letters
 
 
-def _of_panels(remarks: Sequence[str]) -> str:
-    """Each panel's remarks, once. Those that are not true of all say where they hold."""
-    if len(set(remarks)) == 1:
-        return remarks[0]
-    return "".join(f" In {where}:{text}" for text, where in _letters_by_text(remarks).items())
-
-
-def _not_fitted(subject: Subject) -> str:
-    is_fitted = subject.record.result.statistics[subject.quantity].fitted
-    return "" if is_fitted else " These data were not fitted."
-
-
-def _unnamed_source(cloud: PointCloud, isotherms: Isotherms | None) -> str:
-    """Whose points those are that the legend names by their temperature."""
-    if isotherms is None:
-        return ""
-    return f" The data are from {cloud.points.source[isotherms.rows[0][0]]}."
+def _of_panels(remarks: Sequence[Sequence[str]]) -> list[str]:
+    """Each sentence once. Those that are not true of all panels say where they hold."""
+    sentences = []
+    for sentence, letters in _letters_by_text(remarks).items():
+        if len(letters) < len(remarks):
+            sentence = f"In {wording.all_of(letters)}, {sentence[0].lower()}{sentence[1:]}"
+        sentences.append(sentence)
+    return sentences

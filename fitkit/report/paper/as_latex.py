@@ -126,12 +126,13 @@ def _passage(passage: Passage) -> str:
 
 
 def _display(formula: Formula) -> str:
+    if formula.number is None:
+        clauses = [ascii_formula(clause.strip()) for clause in formula.latex.split(r",\quad")]
+        return f"Units: ${'$, $'.join(clauses)}$.\n"
     lines = [ascii_formula(line) for line in formula_lines(formula.latex, _ROOM - _NUMBER_WIDTH)]
     content = lines[0]
     if len(lines) > 1:
         content = "\\begin{aligned}\n&" + " \\\\\n&".join(lines) + "\n\\end{aligned}"
-    if formula.number is None:
-        return f"\\begin{{equation*}}\n{content}\n\\end{{equation*}}\n"
     return f"\\begin{{equation}}\\label{{{formula.label}}}\n{content}\n\\end{{equation}}\n"
 
 

@@ -9,19 +9,21 @@ from itertools import count
 from fitkit.core.exhibits import Plot, ReportTable
 from fitkit.report import wording
 from fitkit.report.figures.gallery import Picture, picture
-from fitkit.report.figures.many_runs import Subject, many_runs_chart, subjects_of
+from fitkit.report.figures.many_runs import Panel, Subject, many_runs_chart, panels_of
 from fitkit.report.labels import name_of
 from fitkit.report.model_titles import model_title
 from fitkit.report.paper.bibliography import Bibliography
 from fitkit.report.paper.methods import Runs, methods
 from fitkit.report.paper.parts import Chapter, Document, Formula, Part, Passage
-from fitkit.report.run_names import for_runs
+from fitkit.report.run_names import for_runs, without_temperature
 from fitkit.report.tables.aad_by_group import aad_by_group
 from fitkit.report.tables.aad_tables import before_and_after
 from fitkit.report.tables.coefficient_notes import constants_note, equation_notes, finding_of
 from fitkit.report.tables.coefficient_tables import stacked_coefficients
 from fitkit.report.tables.comparison_tables import comparison_tables
+from fitkit.report.tables.isotherm_coefficients import isotherm_table
 from fitkit.report.text import Rich, Span, rich
+from fitkit.report.wording import isotherm_of
 from fitkit.results.ranking import Ranking
 from fitkit.results.result import Result
 
@@ -91,8 +93,11 @@ def _equations_and_coefficients(runs: Runs) -> tuple[list[Passage], list[ReportT
         lines: list[str | Formula] = [*formulas] or [*equation_notes(first)]
         if lines:
             lines.insert(0, f"{opening} {model_title(model)} is used in the form")
+        if any(line.startswith("y\\ ") for line in first.latex):  # a form for any property
+            words = wording.all_of(wording.in_words(first, name) for name in first.statistics)
+            lines += [rich("Here ", Span("y", "italic"), f" is the {words}.")] if words else []
         if first.parameters:
-            for table in map(stacked_coefficients, _tablefuls(results)):
+            for table in _coefficient_tables(results):
                 tables.append(replace(table, title=rich(table.title, _numbers_of(formulas))))
         elif first.constants:
             lines += [constants_note(each, f"For {name}") for name, each in results.items()]
@@ -101,14 +106,34 @@ def _equations_and_coefficients(runs: Runs) -> tuple[list[Passage], list[ReportT
     return [*passages, *_symbols([record.result for record in runs.values()])], tables
 
 
+def _coefficient_tables(results: Mapping[str, Result]) -> list[ReportTable]:
+    """Of runs with one equation. A mixture's isotherms get a row each."""
+    isotherms = [result for result in results.values() if _is_row(result)]
+    states = {(result.fluid, isotherm_of(result)) for result in isotherms}
+    if len(isotherms) < 2 or len(states) < len(isotherms):
+        return list(map(stacked_coefficients, _tablefuls(results)))
+    table = isotherm_table(isotherms)
+    notes = [note for note in table.notes if note not in equation_notes(isotherms[0])]
+    notes.append("Standard errors and check values are in the supporting information.")
+    others = {name: result for name, result in results.items() if not _is_row(result)}
+    return [replace(table, notes=notes), *map(stacked_coefficients, _tablefuls(others))]
+
+
+def _is_row(result: Result) -> bool:
+    return isotherm_of(result) is not None and len(result.free_names) == len(result.parameters)
+
+
 def _tablefuls(results: Mapping[str, Result]) -> list[dict[str, Result]]:
     """In lots that leave room for their notes on one page."""
-    lots: list[dict[str, Result]] = [{}]
+    lots: list[dict[str, Result]] = []
+    rows = 0
     for name, result in results.items():
-        sizes = [len(each.parameters) + _ROWS_OF_NOTES for each in (*lots[-1].values(), result)]
-        if lots[-1] and sum(sizes) > _MOST_ROWS:
+        size = len(result.parameters) + _ROWS_OF_NOTES
+        if not lots or rows + size > _MOST_ROWS:
             lots.append({})
+            rows = 0
         lots[-1][name] = result
+        rows += size
     return lots
 
 
@@ -137,34 +162,50 @@ def _symbols(results: Sequence[Result]) -> list[Passage]:
 
 def _deviation_tables(runs: Runs, bibliography: Bibliography) -> list[ReportTable]:
     with_data = {name: record for name, record in runs.items() if record.result.statistics}
-    tables = aad_by_group(with_data, "source", bibliography.cited)
+    by_source = aad_by_group(with_data, "source", bibliography.cited)
+    tables = [_with_short_names(table, with_data) for table in by_source]
     for name, record in with_data.items():
         for table in before_and_after(record.result):
             tables.append(replace(table, title=f"{table.title}, for {name}"))
     return tables
 
 
+def _with_short_names(table: ReportTable, runs: Runs) -> ReportTable:
+    """An isotherm's temperature has a column of its own, and one name for all rows needs none."""
+    if len(runs) == 1:
+        return table
+    names = [str(row[0]) for row in table.rows]
+    names = [without_temperature(n, runs[n].result) if n in runs else n for n in names]
+    if len(set(names)) > 1:
+        rows = [[name, *row[1:]] for name, row in zip(names, table.rows, strict=True)]
+        return replace(table, rows=rows)
+    is_in_title = f" for {names[0]}," in table.title
+    title = table.title if is_in_title else f"{table.title}: {names[0]}"
+    rows = [list(row[1:]) for row in table.rows]
+    return replace(table, title=title, columns=table.columns[1:], rows=rows)
+
+
 def _figures(runs: Runs) -> list[Picture]:
     """For each model and property: the deviations, and the curves if the runs have stored them."""
-    groups: dict[tuple[str, ...], list[Subject]] = {}
-    for subject in subjects_of(runs):
-        result = subject.record.result
-        conventions = (result.deviation, result.statistics[subject.quantity].unit)
-        groups.setdefault((subject.quantity, result.model, *conventions), []).append(subject)
+    groups: dict[tuple[str, ...], list[Panel]] = {}
+    for panel in panels_of(runs):
+        result, quantity = panel[0].record.result, panel[0].quantity
+        conventions = (result.deviation, result.statistics[quantity].unit)
+        groups.setdefault((quantity, result.model, *conventions), []).append(panel)
     pictures = []
-    for (quantity, model, *_), subjects in groups.items():
-        with_curves = [subject for subject in subjects if _has_curves(subject)]
-        for kind, drawn in (("fit", with_curves), ("deviations", subjects)):
+    for (quantity, model, *_), panels in groups.items():
+        with_curves = [panel for panel in panels if all(map(_has_curves, panel))]
+        for kind, drawn in (("fit", with_curves), ("deviations", panels)):
             for lot in _even_lots(drawn):
                 chart = replace(many_runs_chart(lot, kind), name=f"{kind}-{quantity}-{model}")
                 pictures.append(picture(chart, ["pdf"]))
     return pictures
 
 
-def _even_lots(subjects: Sequence[Subject]) -> list[Sequence[Subject]]:
-    lot_count = math.ceil(len(subjects) / _MOST_PANELS)
-    size = math.ceil(len(subjects) / lot_count) if subjects else 1
-    return [subjects[start : start + size] for start in range(0, len(subjects), size)]
+def _even_lots(panels: Sequence[Panel]) -> list[Sequence[Panel]]:
+    lot_count = math.ceil(len(panels) / _MOST_PANELS)
+    size = math.ceil(len(panels) / lot_count) if panels else 1
+    return [panels[start : start + size] for start in range(0, len(panels), size)]
 
 
 def _has_curves(subject: Subject) -> bool:

@@ -41,6 +41,7 @@ def methods(runs: Runs, bibliography: Bibliography) -> list[str]:
     versions = all_of(result.provenance.versions.get("fitkit", "") for result in results)
 
     fitting: list[str] = [*_data(with_data, bibliography), *wording.origin_notes(results)]
+    fitting += _told(with_data, _derivations)
     fitting += _told(runs, _objective)
     fitting += _told(fitted, _weights)
     fitting += _told(fitted, _constraints)
@@ -87,6 +88,13 @@ def _data(runs: Runs, bibliography: Bibliography) -> list[str]:
     for record in runs.values():
         sources += [bibliography.cited(record, one) for one in dict.fromkeys(record.points.source)]
     return [rich("The data are from ", all_of(sources), ".")] if sources else []
+
+
+def _derivations(record: Record) -> list[str]:
+    """What was computed from the files' values before the fit. A note starts with its file."""
+    notes = [note.message for note in record.result.notes if note.code == "derived"]
+    findings = [note.partition(": ")[2].split(". ")[0].removesuffix(".") for note in notes]
+    return [f"Before the fit, {finding.replace(' is ', ' was ', 1)}." for finding in findings]
 
 
 def _objective(record: Record) -> list[str]:
@@ -219,16 +227,22 @@ def _rows_not_taken(record: Record) -> list[str]:
     """Rows of the files that never became points."""
     sentences = []
     for dataset in record.job.config.dataset:
-        chosen = [f"{name.replace('_', ' ')} {_value(to)}" for name, to in dataset.where.items()]
+        where = dict(dataset.where)
+        if wording.isotherm_of(record.result) is not None and "temperature" in where:
+            del where["temperature"]
+            sentences.append("Each isotherm was taken on its own.")
+        chosen = [f"{name.replace('_', ' ')} {_value(to)}" for name, to in where.items()]
         if chosen:
-            sentences.append(f"Of {_name_of(dataset)}, only rows with {all_of(chosen)} were taken.")
+            sentences.append(
+                f"Only rows with {all_of(chosen)} were taken from {_name_of(dataset)}."
+            )
         if dataset.exclude and EXCLUDED not in record.points.status:
             rows = _were(len(dataset.exclude), "row")
-            sentences.append(f"Of {_name_of(dataset)}, {rows} excluded.")
+            sentences.append(f"In all, {rows} excluded from {_name_of(dataset)}.")
     for entry in record.result.ledger or ():
         if entry.part.startswith("line") and entry.fate == "unused":
-            rows = _were(entry.count, "line")
-            sentences.append(f"Of {entry.place}, {rows} not used ({entry.reason}).")
+            rows = _were(entry.count, "line", f" of {entry.place}")
+            sentences.append(f"In all, {rows} not used ({entry.reason}).")
     if record.result.warnings_of("blocks-unused"):
         sentences.append("Some tables of the files could not be used.")
     return sentences

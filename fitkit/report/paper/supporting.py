@@ -16,6 +16,7 @@ from fitkit.report.paper.parts import Chapter, Document, Part, Passage
 from fitkit.report.provenance import describe_methods
 from fitkit.report.tables import uncertainty_tables
 from fitkit.report.tables.coefficient_notes import finding_of
+from fitkit.report.tables.coefficient_tables import coefficient_table
 from fitkit.report.tables.columns import PhrasedColumn
 from fitkit.report.tables.kinds import model_tables
 from fitkit.report.text import Span, joined, rich
@@ -39,7 +40,9 @@ def supporting_text(runs: Runs, remarks: Mapping[str, Sequence[str]]) -> Documen
         cautions = [f"Warning: {finding_of(each)}" for each in wording.further_warnings(result)]
         parts: list[Part] = [Passage("", [outcome, *cautions, *remarks[name]])]
         if result.converged:
-            tables = uncertainty_tables.intervals(result) + uncertainty_tables.covariances(result)
+            # The main text has only a row for each isotherm.
+            tables = [] if wording.isotherm_of(result) is None else [coefficient_table(result)]
+            tables += uncertainty_tables.intervals(result) + uncertainty_tables.covariances(result)
             tables += uncertainty_tables.offsets(result) + model_tables(record)
             tables += _point_tables(record)
             parts += [replace(table, title=rich(table.title, f": {name}")) for table in tables]

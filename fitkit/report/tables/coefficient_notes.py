@@ -52,7 +52,16 @@ def constants_note(result: Result, opening: str) -> Rich:
 
 
 def _constants(result: Result) -> list[Rich]:
-    return [_constant(name, text) for name, text in result.constants.items()]
+    """With the molar mass, if molar coefficients are to give values that are shown by mass."""
+    constants = dict(result.constants)
+    molar_mass = (result.fluid_constants or {}).get("molar_mass")
+    shown = [
+        result.quantities[name] for one in result.inputs for name in (one, *result.inputs[one])
+    ]
+    is_by_mass = any("mol" in each.unit and "mol" not in each.shown_unit for each in shown)
+    if molar_mass and is_by_mass:
+        constants.setdefault("M", f"{molar_mass.value:.10g} {molar_mass.unit}")
+    return [_constant(name, text) for name, text in constants.items()]
 
 
 def warning_notes(result: Result) -> list[str]:

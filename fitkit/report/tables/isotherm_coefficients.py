@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
-from fitkit.core.mixtures import ISOTHERM_TABLE, ISOTHERM_WIDTH
+from fitkit.core.mixtures import ISOTHERM_TABLE
 from fitkit.report import facts, wording
 from fitkit.report.model_titles import model_title
 from fitkit.report.numbers import common_digits
@@ -16,14 +16,6 @@ from fitkit.results.record import Record
 from fitkit.results.result import Result
 
 
-def isotherm_of(result: Result) -> float | None:
-    """The temperature in K of a mixture whose points all lie on one isotherm; else None."""
-    low, high = result.range.get("temperature", (0, ISOTHERM_WIDTH + 1))
-    is_of_mixture = "mole_fraction" in result.range and len(result.statistics) == 1
-    is_one = is_of_mixture and high - low <= 2 * ISOTHERM_WIDTH
-    return (low + high) / 2 if is_one else None
-
-
 def coefficients_by_isotherm(records: Sequence[Record]) -> list[ReportTable]:
     """A table for the runs of one isotherm each that share an equation; any other stands alone."""
     by_form: dict[Hashable, list[Result]] = {}
@@ -32,12 +24,12 @@ def coefficients_by_isotherm(records: Sequence[Record]) -> list[ReportTable]:
         result = record.result
         if not result.converged:
             others.append(coefficient_table(result, run))
-        elif isotherm_of(result) is None:
+        elif wording.isotherm_of(result) is None:
             others.append(_across_isotherms(record))
         else:
             units = tuple(scores.unit for scores in result.statistics.values())
             by_form.setdefault((result.model, *result.equations, units), []).append(result)
-    return [*map(_table, by_form.values()), *others]
+    return [*map(isotherm_table, by_form.values()), *others]
 
 
 def _across_isotherms(record: Record) -> ReportTable:
@@ -50,9 +42,12 @@ def _across_isotherms(record: Record) -> ReportTable:
     )
 
 
-def _table(results: list[Result]) -> ReportTable:
+def isotherm_table(results: Sequence[Result]) -> ReportTable:
+    """Converged runs of one equation and property, each of one isotherm."""
     fluids = list(dict.fromkeys(result.fluid for result in results))
-    results = sorted(results, key=lambda each: (fluids.index(each.fluid), isotherm_of(each)))
+    results = sorted(
+        results, key=lambda each: (fluids.index(each.fluid), wording.isotherm_of(each))
+    )
     first = results[0]
     ((quantity, scores),) = first.statistics.items()
     deviations = [facts.standard_deviation(result, quantity) for result in results]
@@ -66,7 +61,7 @@ def _table(results: list[Result]) -> ReportTable:
 
     rows = []
     for result, deviation in zip(results, deviations, strict=True):
-        row: list[Cell] = [isotherm_of(result), result.statistics[quantity].n]
+        row: list[Cell] = [wording.isotherm_of(result), result.statistics[quantity].n]
         row += [coefficient.printed for coefficient in result.parameters.values()]
         rows.append([*([result.fluid] if len(fluids) > 1 else []), *row, deviation])
     title = (
@@ -79,7 +74,7 @@ def _table(results: list[Result]) -> ReportTable:
 
     notes = [*equation_notes(first), prose(facts.STANDARD_DEVIATION)]
     for result in results:
-        place = f"{result.fluid} at {isotherm_of(result):.2f} K."
+        place = f"{result.fluid} at {wording.isotherm_of(result):.2f} K."
         notes += [f"{place} {warning}" for warning in warning_notes(result)]
     notes += wording.origin_notes(results)
     return ReportTable(f"coefficients-{quantity}-by-isotherm", title, columns, rows, notes)

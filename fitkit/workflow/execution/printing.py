@@ -11,6 +11,7 @@ from fitkit.workflow.execution.ties import tied_places
 
 TYPED_DIGITS = 10  # a held value no longer than this was typed by someone, and is printed as it is
 CHECK_DIGITS = 7
+_CHECKED_FRACTION = 0.3
 NOTABLE_CHANGE = 0.01  # of the AAD
 
 
@@ -72,6 +73,8 @@ def _check_values(
     if inputs:
         order = np.lexsort(list(inputs.values())[::-1])
         rows = order[[0, len(order) // 2, -1]].tolist()
+    if scorer.model.needs().of_mixture:  # at x1 = 0, 0.5 and 1, some terms would go unchecked
+        rows[1] = int(np.abs(inputs["mole_fraction"] - _CHECKED_FRACTION).argmin())
     checks = []
     for row in dict.fromkeys(rows):
         shown = {key: _round_within(values[row], values) for key, values in inputs.items()}
