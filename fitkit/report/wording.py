@@ -33,6 +33,15 @@ def in_words(result: Result | Ranking, quantity: str) -> str:
     return full_name or quantity.replace("_", " ")
 
 
+def without_keys(text: str) -> str:
+    """A stored sentence, with "second_virial" and the like in words."""
+    for name, quantity in QUANTITIES.items():
+        if "_" in name and f" {name}" in text:
+            words = quantity.full_name or name.replace("_", " ")
+            text = re.sub(rf"(?<= ){name}\b(?![.][a-z])", words, text)
+    return text
+
+
 def parameter_name(result: Result, name: str) -> Rich:
     """A parameter's symbol where a format has styles, and elsewhere the name in a config."""
     coefficient = result.parameters.get(name)  # MCMC also draws variables that are no parameters

@@ -320,7 +320,4 @@ def _error_model(record: Record) -> list[str]:
         sentence = "The random errors are scaled to the scatter about the fit."
     elif any(scaled):
         sentence = "The random errors are the stated ones, and follow the scatter where none is."
-    scope = errors.scope
-    for name in record.result.statistics:
-        scope = scope.replace(f"of {name}", f"of {wording.in_words(record.result, name)}")
-    return [sentence, scope] if scope else [sentence]
+    return [sentence, wording.without_keys(errors.scope)] if errors.scope else [sentence]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fitkit.core.arrays import rows_by_label
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import wording
 from fitkit.report.figures.charts import model_charts
@@ -36,7 +37,8 @@ def supporting_text(runs: Runs, remarks: Mapping[str, Sequence[str]]) -> Documen
     chapters = []
     for name, record in runs.items():
         result = record.result
-        outcome = joined(" ", [wording.run_verdict(result), *describe_methods(result)])
+        details = map(wording.without_keys, describe_methods(result))
+        outcome = joined(" ", [wording.run_verdict(result), *details])
         cautions = [f"Warning: {finding_of(each)}" for each in wording.further_warnings(result)]
         parts: list[Part] = [Passage("", [outcome, *cautions, *remarks[name]])]
         if result.converged:
@@ -62,6 +64,7 @@ def _point_tables(record: Record) -> list[ReportTable]:
 def _point_table(record: Record, quantity: str) -> ReportTable:
     result = record.result
     points = record.points.take(record.points.quantity == quantity)
+    points = points.take(np.concatenate(list(rows_by_label(points.source).values())))
     scores = result.statistics[quantity]
     label = wording.label_of(result, quantity)
     digits = common_digits([scores.aad])

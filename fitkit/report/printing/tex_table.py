@@ -110,6 +110,7 @@ def _long_table(layout: Layout, caption: str) -> list[str]:
     """A table that runs over pages, with its headings on each."""
     lines = [r"\begingroup", LOOSE_LINES, *_SETTINGS]
     lines.append(r"\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}\LTcapwidth=\linewidth")
+    lines.append(r"\setlength{\LTpost}{\smallskipamount}")
     for number, block in enumerate(layout.blocks):
         if number:
             lines.append(_SAME_NUMBER)
@@ -118,7 +119,7 @@ def _long_table(layout: Layout, caption: str) -> list[str]:
         lines += [*_head(block), r"\endfirsthead", *_head(block), r"\endhead"]
         lines += [r"\bottomrule", r"\endfoot"]
         lines += [*_body(layout, block, range(len(layout.table.groups))), r"\end{longtable}"]
-    return [*lines, *_notes(layout.table.notes, layout.line), r"\endgroup"]
+    return [*lines, *_notes(layout.table.notes, layout.line), r"\endgroup\bigskip"]
 
 
 def _column_types(block: Sequence[SetColumn]) -> str:

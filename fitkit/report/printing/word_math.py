@@ -1,5 +1,6 @@
 """A formula in LaTeX as an equation that Word can edit, by way of MathML."""
 
+import re
 from collections.abc import Sequence
 from html import unescape
 from xml.etree.ElementTree import Element
@@ -12,18 +13,21 @@ _STRUCTURES = {
     "msup": ("sSup", ("e", "sup")),
     "msubsup": ("sSubSup", ("e", "sub", "sup")),
 }
+_SCRIPTS = ("msub", "msup", "msubsup")
 _LIMITS = {"msub": ("sub",), "msup": ("sup",), "msubsup": ("sub", "sup")}
 _LIMITS |= {"munder": ("sub",), "munderover": ("sub", "sup")}
 _ROWS = ("math", "mrow", "mstyle", "mpadded")
 _TOKENS = ("mi", "mn", "mo", "mtext")
 _LARGE_OPERATORS = ("∑", "∫", "∏")
-_ENDS_OF_TERMS = ("+", "−", "=", ",")
+_ENDS_OF_TERMS = ("+", "−", "=", ",", ")", "]")
 
 
 def word_equation(formula: str) -> str | None:
     """An <m:oMath>, or None if the formula holds what is not translated."""
     from latex2mathml.converter import convert_to_element
 
+    # latex2mathml would set a single upright letter in italics.
+    formula = re.sub(r"\\mathrm\{([A-Za-z])\}", r"\\text{\1}", formula)
     try:
         return f"<m:oMath>{_translated(convert_to_element(formula))}</m:oMath>"
     except Exception:  # latex2mathml's own errors have no common base
@@ -50,8 +54,30 @@ def _arguments(names: Sequence[str], elements: Sequence[Element]) -> str:
     return "".join(f"<m:{name}>{_translated(element)}</m:{name}>" for name, element in pairs)
 
 
+def _paired(elements: Sequence[Element]) -> list[Element]:
+    """With each pair of plain brackets as one row, as \\left and \\right would make it."""
+    found: list[Element] = []
+    opened = []
+    for element in elements:
+        bracket = element[0] if element.tag in _SCRIPTS else element
+        found.append(element)
+        if _text(element) in ("(", "["):
+            opened.append(len(found) - 1)
+        elif _text(bracket) in (")", "]") and opened:
+            start = opened.pop()
+            row = Element("mrow")
+            row.extend([*found[start:-1], bracket])
+            row[0].set("form", "prefix")
+            row[-1].set("form", "postfix")
+            if bracket is not element:
+                element[0] = row
+            found[start:] = [row if bracket is element else element]
+    return found
+
+
 def _sequence(elements: Sequence[Element]) -> str:
     xml = ""
+    elements = _paired(elements)
     for place, element in enumerate(elements):
         if element.tag in _LIMITS and _text(element[0]) in _LARGE_OPERATORS:
             rest = elements[place + 1 :]
@@ -67,11 +93,8 @@ def _sequence(elements: Sequence[Element]) -> str:
 
 def _term_length(elements: Sequence[Element]) -> int:
     """How many of the elements after a sum or an integral belong to it."""
-    depth = 0
     for place, element in enumerate(elements):
-        mark = _text(element)
-        depth += (mark in ("(", "[")) - (mark in (")", "]"))
-        if depth < 0 or (depth == 0 and mark in _ENDS_OF_TERMS):
+        if _text(element) in _ENDS_OF_TERMS:
             return place
     return len(elements)
 

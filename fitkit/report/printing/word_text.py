@@ -34,6 +34,7 @@ def paragraph(
     properties = "<w:keepNext/>" if keep_with_next else ""
     properties += tab
     properties += f'<w:spacing w:before="{twips(before)}"/><w:jc w:val="{side}"/>'
+    properties += '<w:rPr><w:sz w:val="16"/></w:rPr>'  # or an empty cell would heighten its row
     return f"<w:p><w:pPr>{properties}</w:pPr>{content}</w:p>"
 
 

@@ -1,6 +1,7 @@
 """The notes below a table of coefficients: all that a reader needs to use them."""
 
 import re
+from collections.abc import Sequence
 
 from fitkit.core.exhibits import Cell
 from fitkit.core.notices import SERIOUS
@@ -23,9 +24,15 @@ def equation_notes(result: Result) -> list[str]:
     return [note]
 
 
-def usage_notes(result: Result) -> list[str]:
-    """Notes on the constants, the range of validity, and what the printed digits give."""
-    sections = {"Constants": _constants(result)}
+def shared_constants(results: Sequence[Result]) -> list[Rich]:
+    """The constants that all these runs have in common, each as "name = value"."""
+    first, *others = map(_constants, results)
+    return [constant for constant in first if all(constant in each for each in others)]
+
+
+def usage_notes(result: Result, told: Sequence[str] = ()) -> list[str]:
+    """Notes on the constants but those `told`, the range, and what the printed digits give."""
+    sections = {"Constants": [each for each in _constants(result) if each not in told]}
     if result.converged:
         if result.free_names or not result.statistics:
             sections["Range of validity"] = _ranges(result)
@@ -71,7 +78,8 @@ def warning_notes(result: Result) -> list[str]:
 
 def finding_of(warning: StoredNotice) -> str:
     """Its first sentence. The remedies that follow are for the author, not for a paper's reader."""
-    return _END_OF_SENTENCE.split(warning.message)[0].removesuffix(".") + "."
+    finding = _END_OF_SENTENCE.split(warning.message)[0].removesuffix(".")
+    return wording.without_keys(f"{finding}.")
 
 
 def _repeats_equations(result: Result, remark: str) -> bool:
@@ -85,6 +93,8 @@ def _constant(name: str, text: str) -> Rich:
     number, _, unit = text.partition(" ")
     if split_number(number):
         text = with_unit(typeset_number(number), unit)
+    else:  # a line must not break between a number and its sign
+        text = prose(re.sub(r"(?<= )-(?=[0-9])", "−", text))
     return rich(name, " = ", text)
 
 

@@ -8,7 +8,12 @@ from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import wording
 from fitkit.report.labels import typeset_unit
 from fitkit.report.model_titles import model_title
-from fitkit.report.tables.coefficient_notes import equation_notes, usage_notes, warning_notes
+from fitkit.report.tables.coefficient_notes import (
+    equation_notes,
+    shared_constants,
+    usage_notes,
+    warning_notes,
+)
 from fitkit.report.tables.columns import UNIT_COLUMN
 from fitkit.report.text import Rich, joined, rich
 from fitkit.results.record import Record
@@ -131,16 +136,15 @@ def stacked_coefficients(runs: Mapping[str, Result]) -> ReportTable:
     rows: list[list[Cell]] = []
     for run, result in runs.items():
         rows += [[run, *_row(result, parameter)] for parameter in result.parameters]
-    notes = [joined(" ", [f"{run}.", *_notes_of_run(result)]) for run, result in runs.items()]
+    shared = shared_constants(results)
+    notes = [rich("Constants: ", joined("; ", shared), ".")] if shared else []
+    for run, result in runs.items():
+        notes.append(joined(" ", [f"{run}.", *usage_notes(result, shared), *warning_notes(result)]))
     notes += wording.origin_notes(results)
     if any(len(result.free_names) > 1 for result in results):
         notes.append(_USE_EVERY_DIGIT)
     title = f"Coefficients of the {model_title(first.model)}"
     return ReportTable(name, title, [*columns, UNIT_COLUMN], rows, notes)
-
-
-def _notes_of_run(result: Result) -> list[str]:
-    return usage_notes(result) + warning_notes(result)
 
 
 def _column_note(heading: str, result: Result) -> Rich:
@@ -152,4 +156,4 @@ def _column_note(heading: str, result: Result) -> Rich:
     sentences = [f"{heading}."]
     if held:
         sentences.append(rich("Not fitted: ", joined(", ", held), "."))
-    return joined(" ", [*sentences, *_notes_of_run(result)])
+    return joined(" ", [*sentences, *usage_notes(result), *warning_notes(result)])
