@@ -74,9 +74,18 @@ def printed_names(records: Sequence[Record]) -> dict[str, Record]:
 
 def without_temperature(name: str, result: Result) -> str:
     """The name that the runs of a mixture's isotherms have in common."""
+    return _without(name, _temperature(result))
+
+
+def without_model(name: str, result: Result) -> str:
+    """A run's name in a caption that names its model."""
+    return _without(name, _short_title(result))
+
+
+def _without(name: str, trait: str) -> str:
     if not isinstance(name, RunName):
         return name
-    return RunName.of(name.fluid, [trait for trait in name.traits if trait != _temperature(result)])
+    return RunName.of(name.fluid, [each for each in name.traits if each != trait])
 
 
 def _namesakes(names: Sequence[str]) -> list[list[int]]:

@@ -83,7 +83,7 @@ def thermoml(author, title, doi, offset):
     return (
         f"<DataReport><Citation><sAuthor>{author}</sAuthor><sAuthor>Other, B. C.</sAuthor>"
         f"<sPubName>J. Made Up</sPubName><yrPubYr>2020</yrPubYr><sTitle>{title}</sTitle>"
-        f"<sDOI>{doi}</sDOI><sVol>3</sVol><sPage>10-19</sPage></Citation>"
+        f"<sDOI>{doi}</sDOI><sVol>3</sVol><sPage>10-9</sPage></Citation>"
         f"<Compound>{compound}<sCommonName>a made-up oil</sCommonName>"
         f"<sFormulaMolec>C20H40</sFormulaMolec></Compound><PureOrMixtureData><Component>{compound}"
         "</Component><Property><nPropNumber>1</nPropNumber><ePropName>Mass density, kg/m3"
@@ -192,7 +192,7 @@ def test_writing_again_leaves_nothing_stale_and_loses_nothing(tmp_path):
             {"optimizer": {"objective": "aad"}},
             {"uncertainty": {"y": "10 %"}, "where": {"T": [300, 315]}},
             None,
-            "the sum of the absolute values of the absolute deviations in y.",
+            "the sum of the magnitudes of the absolute deviations in y.",
         ),
     ],
 )
@@ -206,3 +206,24 @@ def test_the_methods_name_what_was_minimised(make_run, known_rows, config, datas
     else:
         assert "Only rows with T from 300 up to 315 were taken" in text
     assert "No other point was left out." in text and "95 % intervals" in text
+
+
+def test_the_methods_name_the_rows_of_a_weight_and_the_unit_of_a_bound(make_run):
+    rows = [(300 + i, 10 + i % 3, "" if i == 4 else 0.5) for i in range(12)]
+    datasets = [
+        {"path": "data.csv", "where": {"T": [300, 302]}, "weight": 10},
+        {"path": "data.csv", "where": {"T": [303, 309]}},
+    ]
+    model = {"name": "arrhenius"}
+    config = {"dataset": datasets, "model": model, "parameters": {"E": {"min": -60}}}
+    record = read_run(make_run(rows, config, header=("T/K", "eta/(mPa s)", "u(eta)")))
+    text = " ".join(methods({"it": record}, Bibliography(lambda record: {})))
+    assert "weight of 10 was given to the points from data.csv with T from 300 up to 302." in text
+    assert "Only rows with T from 300 up to 302, or with T from 303 up to 309 were taken" in text
+    assert "kept at or above -60 kJ·mol⁻¹." in text
+    assert "standard uncertainty. Blank uncertainties were replaced" in text
+
+
+def test_molar_coefficients_come_with_the_molar_mass_of_their_check_values(liquids):
+    text = cli("table", liquids[0], "--kind", "coefficients").out
+    assert "mol·L⁻¹" in text and "kg·m⁻³" in text and "M = 400 g·mol⁻¹" in text

@@ -2,11 +2,14 @@
 
 import pytest
 from PIL import Image
-from support import cli
+from support import ROOT, cli
 
+import fitkit
 from fitkit.report.figures.canvas import journal_style
 from fitkit.report.figures.drawing import draw
 from fitkit.report.figures.many_runs import many_runs_chart, panels_of
+from fitkit.report.paper.bibliography import Bibliography
+from fitkit.report.paper.methods import methods
 from fitkit.report.run_names import for_runs, printed_names
 from fitkit.results.reading import read_run
 
@@ -91,3 +94,18 @@ def test_runs_are_named_by_no_more_than_tells_them_apart(liquids, with_result):
     assert for_runs(names[:3], names) == "For R32"
     # "R134a" is also the name of one run, and must not be taken for both.
     assert "only" in for_runs(names[3:4], names)
+
+
+def test_the_isotherms_of_a_mixture_share_a_panel():
+    config = ROOT / "configs/redlich-kister-methanol-water.toml"
+    records = [run._record for run in fitkit.fit_all(config).values()]
+    runs = printed_names(records)
+    chart = many_runs_chart(panels_of(runs), "fit")
+    (panel,) = chart.panels
+    for style in ("points", "line"):
+        labels = [series.label for series in panel.series if series.style == style]
+        assert labels == ["288.15 K", "298.15 K", "308.15 K", "318.15 K"]
+    text = " ".join(methods(runs, Bibliography(lambda record: {})))
+    assert "the excess volume was derived from the density" in text
+    fractions = [check.state["mole_fraction"] for check in records[0].result.printed.check_values]
+    assert 0.5 not in fractions  # where every odd term is zero

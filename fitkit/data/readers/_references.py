@@ -23,9 +23,17 @@ def thermoml_reference(root: Element) -> Reference:
         journal=field("sPubName"),
         year=field("yrPubYr") or field("TRCRefID/yrYrPub"),
         volume=field("sVol"),
-        pages=field("sPage"),
+        pages=_in_full(field("sPage")),
         doi=field("sDOI"),
     )
+
+
+def _in_full(pages: str) -> str:
+    """The archive shortens some, as in "21-7" for 21 to 27."""
+    first, _, last = pages.partition("-")
+    if (first + last).isdigit() and 0 < len(last) < len(first):
+        return f"{first}-{first[: -len(last)]}{last}"
+    return pages
 
 
 def _author(text: str) -> str:

@@ -11,9 +11,9 @@ from fitkit.report.figures.canvas import FAILED
 from fitkit.report.figures.charts import Chart, deviation_chart, fit_chart
 from fitkit.report.figures.clouds import EXCLUDED_LABEL, PointCloud, source_clouds
 from fitkit.report.figures.isotherms import Isotherms, Palette
-from fitkit.report.figures.looks import Look, ordered_look
+from fitkit.report.figures.looks import OTHERS, Look, ordered_look
 from fitkit.report.model_titles import model_title
-from fitkit.report.run_names import without_temperature
+from fitkit.report.run_names import without_model, without_temperature
 from fitkit.results.record import Record
 
 KINDS = ("deviations", "fit")
@@ -66,7 +66,7 @@ def many_runs_chart(panels: Sequence[Panel], kind: str) -> Chart:
     charts = [_chart(*one, palette, kind) for one in zip(subjects, clouds, found, strict=True)]
     looks = {label: look for chart in charts for label, look in chart.looks.items()}
     if not palette:
-        looks |= _line_looks(charts)
+        looks |= _line_looks(charts) | _unfitted_looks(looks)
 
     firsts = [panel[0] for panel in panels]
     remaining = iter(charts)
@@ -132,6 +132,15 @@ def _in_black(cloud: PointCloud) -> PointCloud:
     return replace(cloud, looks={**cloud.looks, **black})
 
 
+def _unfitted_looks(looks: Mapping[str, Look]) -> dict[str, Look]:
+    """In grey, where another panel has fitted the same source and so shows the same marker."""
+    changed = {}
+    for label, look in looks.items():
+        if label.endswith("fitted)") and label.rpartition(" (")[0] in looks:
+            changed[label] = replace(look, colour=OTHERS.colour)
+    return changed
+
+
 def _line_looks(charts: Sequence[Chart]) -> dict[str, Look]:
     """One scale for the families of curves in all panels, by the number in their labels."""
     labels = []
@@ -180,7 +189,7 @@ def _caption(subjects: Sequence[Subject], kind: str) -> str:
     if len(places) > 1:
         models = wording.all_of(f"{title} in {wording.all_of(at)}" for title, at in places.items())
     elif len({subject.name for subject in subjects}) == 1:
-        models += f" for {subjects[0].name}"
+        models += f" for {without_model(subjects[0].name, results[0])}"
     elif all(result.fluid for result in results):
         models += f" for {wording.all_of(result.fluid for result in results)}"
     caption = f"Deviations in {wording.all_of(properties)} of {models}."

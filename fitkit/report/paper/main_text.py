@@ -15,10 +15,15 @@ from fitkit.report.model_titles import model_title
 from fitkit.report.paper.bibliography import Bibliography
 from fitkit.report.paper.methods import Runs, methods
 from fitkit.report.paper.parts import Chapter, Document, Formula, Part, Passage
-from fitkit.report.run_names import for_runs, without_temperature
+from fitkit.report.run_names import for_runs, without_model, without_temperature
 from fitkit.report.tables.aad_by_group import aad_by_group
 from fitkit.report.tables.aad_tables import before_and_after
-from fitkit.report.tables.coefficient_notes import constants_note, equation_notes, finding_of
+from fitkit.report.tables.coefficient_notes import (
+    constants_note,
+    equation_notes,
+    finding_of,
+    first_sentence,
+)
 from fitkit.report.tables.coefficient_tables import stacked_coefficients
 from fitkit.report.tables.comparison_tables import comparison_tables
 from fitkit.report.tables.isotherm_coefficients import isotherm_table
@@ -174,13 +179,16 @@ def _with_short_names(table: ReportTable, runs: Runs) -> ReportTable:
     """An isotherm's temperature has a column of its own, and one name for all rows needs none."""
     if len(runs) == 1:
         return table
-    names = [str(row[0]) for row in table.rows]
-    names = [without_temperature(n, runs[n].result) if n in runs else n for n in names]
+    # A row starts with the name of its run, or with its fluid if that is the same.
+    results = {record.result.fluid: record.result for record in runs.values()}
+    results |= {name: record.result for name, record in runs.items()}
+    cells = [row[0] for row in table.rows if isinstance(row[0], str)]
+    names = [without_temperature(cell, results[cell]) for cell in cells]
     if len(set(names)) > 1:
         rows = [[name, *row[1:]] for name, row in zip(names, table.rows, strict=True)]
         return replace(table, rows=rows)
-    is_in_title = f" for {names[0]}," in table.title
-    title = table.title if is_in_title else f"{table.title}: {names[0]}"
+    name = without_model(names[0], results[cells[0]])
+    title = table.title if f" for {name}," in table.title else f"{table.title}: {name}"
     rows = [list(row[1:]) for row in table.rows]
     return replace(table, title=title, columns=table.columns[1:], rows=rows)
 
@@ -250,8 +258,8 @@ def _cautions(runs: Runs, comparisons: Sequence[StoredComparison]) -> list[str]:
         result = record.result
         if not result.converged:
             lines.append(
-                f"The fit for {name} did NOT CONVERGE, and is in no table or figure. "
-                f"{result.failure}"
+                f"The fit for {name} did NOT CONVERGE, and is in no table or figure: "
+                f"{first_sentence(result.failure)}"
             )
             continue
         for warning in result.warnings:

@@ -11,8 +11,13 @@ from fitkit.report.text import Span, rich, spans_of
 def tex(text: str) -> str:
     """Plain or styled text in LaTeX."""
     source = "".join(map(_span, spans_of(text)))
+    source = re.sub(r"\\cite\{[\w-]+\}(?: \\cite\{[\w-]+\})+", _one_citation, source)
     # Formulas that touch are joined, as "$$" is hard to read.
     return re.sub(r"(?<!\\)\$\$", " ", source)
+
+
+def _one_citation(match: re.Match[str]) -> str:
+    return match[0].replace(r"} \cite{", ",")
 
 
 def breakable_tex(text: str, room: float) -> str:

@@ -78,7 +78,12 @@ def warning_notes(result: Result) -> list[str]:
 
 def finding_of(warning: StoredNotice) -> str:
     """Its first sentence. The remedies that follow are for the author, not for a paper's reader."""
-    finding = _END_OF_SENTENCE.split(warning.message)[0].removesuffix(".")
+    return first_sentence(warning.message)
+
+
+def first_sentence(message: str) -> str:
+    """That of a stored message, with quantities in words."""
+    finding = _END_OF_SENTENCE.split(message)[0].removesuffix(".")
     return wording.without_keys(f"{finding}.")
 
 

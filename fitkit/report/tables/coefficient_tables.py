@@ -8,6 +8,7 @@ from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.report import wording
 from fitkit.report.labels import typeset_unit
 from fitkit.report.model_titles import model_title
+from fitkit.report.run_names import without_model
 from fitkit.report.tables.coefficient_notes import (
     equation_notes,
     shared_constants,
@@ -129,7 +130,8 @@ def stacked_coefficients(runs: Mapping[str, Result]) -> ReportTable:
     if len(runs) == 1:
         table = coefficient_table(first)
         notes = [note for note in table.notes if note not in equation_notes(first)]
-        title = f"Coefficients of the {model_title(first.model)} for {next(iter(runs))}"
+        run = without_model(next(iter(runs)), first)
+        title = f"Coefficients of the {model_title(first.model)} for {run}"
         return replace(table, name=name, title=title, notes=notes)
 
     columns = [ReportColumn(Label("fit")), PARAMETER_COLUMN, _VALUE_COLUMN, _ERROR_COLUMN]

@@ -102,7 +102,7 @@ def offsets(result: Result) -> list[ReportTable]:
         ReportColumn(Label("offset"), digits),
         ReportColumn(Label("standard error"), digits),
     ]
-    note = "A positive offset means that the source reads high."
+    note = "A positive offset means that the source reads high, against the consensus of all."
     if any_stated:
         columns.append(ReportColumn(Label("stated"), digits))
         note += " “Stated” is its standard systematic uncertainty."
