@@ -181,3 +181,14 @@ def test_every_model_has_a_title_and_equations_that_word_takes():
     for _, result in stored_results(ROOT / "tests/stored/format-1"):
         for formula in result.latex + WIDE_FORMULAS:
             assert all(map(word_equation, formula_lines(formula, 150))), formula
+
+
+def test_an_exported_equation_fits_a_column(typeset, tmp_path):
+    sources = []
+    for model in ("gma", "kihara", "b-lambda"):
+        path = fitkit.load(ROOT / "tests/stored/format-1" / f"{model}-001").export(
+            tmp_path / "one.tex"
+        )
+        sources.append(path.read_text())
+    (tmp_path / "paper.tex").write_text(document("\n".join(sources), CLASSES["achemso"]))
+    assert typeset("paper", ["achemso.cls"])[0] == []

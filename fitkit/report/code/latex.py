@@ -2,21 +2,22 @@
 
 import re
 
-from fitkit.core.equation.equation import Equation, Step
+from fitkit.core.equation.equation import Equation
 from fitkit.core.equation.nodes import Name, names_in
 from fitkit.core.equation.typeset import as_latex, latex_name
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.core.identifiers import greek_name
-from fitkit.report.code._narrow import Narrowing
 from fitkit.report.code.description import ExportedFit, ExportedFunction, Variable
 from fitkit.report.formats import latex
 from fitkit.report.labels import typeset_unit, with_unit
 from fitkit.report.numbers import typeset_number
+from fitkit.report.printing.formulas import formula_lines
 from fitkit.report.printing.tex_characters import MATH
 from fitkit.report.printing.tex_text import ascii_formula, tex
 from fitkit.report.text import Rich, joined, rich, symbol
 
 _GREEK = {greek_name(mark): command for mark, command in MATH.items() if greek_name(mark)}
+_ROOM = 160  # for a formula in the narrowest column, at 12 pt
 _LEGENDS = {
     r"\mathrm{where}": r"$\mathrm{where}(c,\ a,\ b)$ is $a$ if $c$ holds, and otherwise $b$.",
     r"\left\{": r"$\{x : f = 0,\ a < x < b\}$ is the root of $f$ between $a$ and $b$.",
@@ -28,12 +29,11 @@ def render(fit: ExportedFit, stem: str) -> bytes:
     needs, _, table = latex.render([_table(fit)]).decode().partition("\n")
     paragraphs = [tex(sentence) for sentence in fit.sentences]
     written: set[str] = set()
-    narrowing = Narrowing()
     for function in fit.functions:
-        lines = [line for line in _equations(fit, function, narrowing) if line not in written]
+        lines = [line for line in _equations(fit, function) if line not in written]
         written.update(lines)
         paragraphs.append(rf"\medskip {tex(_units(function))}")
-        paragraphs += [rf"\smallskip\hangindent=2em\quad {_formula(line)}" for line in lines]
+        paragraphs += map(_formula, lines)
         legends = [legend for mark, legend in _LEGENDS.items() if mark in " ".join(lines)]
         paragraphs.append(" ".join([r"\smallskip", *legends, tex(_usage(function))]))
     text = "".join(f"{paragraph}\\par\n" for paragraph in paragraphs)
@@ -42,9 +42,11 @@ def render(fit: ExportedFit, stem: str) -> bytes:
     return f"{needs}\n\\begingroup\\raggedright\n{text}\\endgroup\n\n{table}".encode()
 
 
-def _formula(line: str) -> str:
-    """Within a paragraph, so that a long one breaks at its signs."""
-    return rf"$\displaystyle {ascii_formula(line)}$"
+def _formula(formula: str) -> str:
+    lines = [
+        rf"\quad$\displaystyle {ascii_formula(line)}$" for line in formula_lines(formula, _ROOM)
+    ]
+    return "\\smallskip" + "\\par\n".join(lines)
 
 
 def _table(fit: ExportedFit) -> ReportTable:
@@ -57,7 +59,7 @@ def _table(fit: ExportedFit) -> ReportTable:
     return ReportTable(f"equation-{fit.name}", f"Coefficients of {fit.name}", columns, rows)
 
 
-def _equations(fit: ExportedFit, function: ExportedFunction, narrowing: Narrowing) -> list[str]:
+def _equations(fit: ExportedFit, function: ExportedFunction) -> list[str]:
     """The result first. No two names share a symbol."""
     equation = _without_aliases(function.equation)
     results = [each.result for each in fit.functions]
@@ -71,19 +73,8 @@ def _equations(fit: ExportedFit, function: ExportedFunction, narrowing: Narrowin
     lines = []
     for step in (equation.steps[-1], *equation.steps[:-1]):
         if fit.group_input not in names_in(step.value):  # the table shows each group's value
-            lines += _lines(step, symbols, narrowing)
+            lines.append(f"{as_latex(step.left, symbols)} = {as_latex(step.right, symbols)}")
     return lines
-
-
-def _lines(step: Step, symbols: dict[str, str], narrowing: Narrowing) -> list[str]:
-    """A step, and then any parts of it that need lines of their own."""
-    earlier = len(narrowing.parts)
-    sides = [(step.left, narrowing.line(step.right))]
-    for number, name in enumerate(list(narrowing.parts)[earlier:], earlier + 1):
-        indices = ", ".join(map(latex_name, narrowing.indices[name]))
-        symbols[name] = rf"\mathcal{{U}}_{{{number}}}" + (f"({indices})" if indices else "")
-        sides.append((Name(name), narrowing.parts[name]))
-    return [f"{as_latex(left, symbols)} = {as_latex(right, symbols)}" for left, right in sides]
 
 
 def _without_aliases(equation: Equation) -> Equation:

@@ -4,6 +4,7 @@ import re
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from fitkit.report.printing.widths import SCRIPT_SCALE, italic_width, width
 
@@ -35,6 +36,10 @@ class _Atom:
     @property
     def mark(self) -> str:
         return self.source.strip()
+
+    @property
+    def is_fraction(self) -> bool:
+        return self.mark.startswith((r"\frac", r"\dfrac"))
 
 
 _SLASH = _Atom(r"\big/ ", 6)
@@ -79,8 +84,9 @@ def _filled(atoms: list[_Atom], room: float) -> list[list[_Atom]]:
     lines: list[list[_Atom]] = [[]]
     for term in _terms(atoms, room - _INDENT.width - _SIGN_WIDTH):
         if lines[-1] and _total(lines[-1]) + _total(term) > room:
-            starts_with_sign = term[0].mark in (*_SIGNS, "\\") or term[0] == _SLASH
-            lines.append([_INDENT] if starts_with_sign else [_INDENT, _TIMES])
+            has_sign = term[0].mark in (*_SIGNS, "\\") or term[0] == _SLASH
+            at_bracket = _at_bracket(lines[-1][-1], term[0])
+            lines.append([_INDENT] if has_sign or at_bracket else [_INDENT, _TIMES])
         lines[-1] += term
     return lines
 
@@ -95,16 +101,38 @@ def _terms(atoms: Sequence[_Atom], room: float, factors: bool = False) -> list[l
 
     fitting = []
     for term in terms:
-        openable = [atom for atom in term if atom.opened]
-        if _total(term) <= room or (factors and not openable):
+        if _total(term) <= room:
             fitting.append(term)
         elif not factors:
             fitting += _terms(term, room, factors=True)
         else:
-            widest = max(openable, key=lambda atom: atom.width)
-            place = term.index(widest)
-            fitting += _terms([*term[:place], *widest.opened, *term[place + 1 :]], room)
+            fitting += _opened(term, room)
     return fitting
+
+
+def _opened(term: list[_Atom], room: float) -> list[list[_Atom]]:
+    """A term with no place to break. A fraction is rewritten only if it is itself too wide."""
+    openable = [atom for atom in term if atom.opened]
+    openable = [atom for atom in openable if not atom.is_fraction or atom.width > room]
+    if not openable:
+        return _after_brackets(term)
+    widest = max(openable, key=lambda atom: atom.width)
+    place = term.index(widest)
+    return _terms([*term[:place], *widest.opened, *term[place + 1 :]], room)
+
+
+def _after_brackets(term: list[_Atom]) -> list[list[_Atom]]:
+    """Cut after each bracket that opens, and before each that closes."""
+    runs: list[list[_Atom]] = [[]]
+    for atom in term:
+        if runs[-1] and _at_bracket(runs[-1][-1], atom):
+            runs.append([])
+        runs[-1].append(atom)
+    return runs
+
+
+def _at_bracket(before: _Atom, after: _Atom) -> bool:
+    return before.mark.startswith(r"\Bigl") or after.mark.startswith(r"\Bigr")
 
 
 def _may_break(before: _Atom, after: _Atom, factors: bool) -> bool:
@@ -115,7 +143,7 @@ def _may_break(before: _Atom, after: _Atom, factors: bool) -> bool:
     if after.mark in (r"\cdot", r"\times", r"\,"):
         return factors and before.mark.lstrip("\\") not in _FUNCTIONS
     if after.mark.startswith(("(", "[", r"\left")):  # but not after a function or a derivative
-        is_number = bool(re.fullmatch(r"\\frac(?!.*(\\partial|d\b)).*", before.mark))
+        is_number = before.is_fraction and not re.search(r"\\partial|d\b", before.mark)
         return factors and (is_number or before.mark.endswith((")", "]")))
     return after.mark in _SIGNS or after == _SLASH
 
@@ -183,7 +211,12 @@ def _token_width(mark: str) -> float:
 
 
 def _total(atoms: Sequence[_Atom]) -> float:
-    return sum(atom.width for atom in atoms)
+    """A superscript stands above the subscript before it, and so adds only what it exceeds."""
+    total = sum(atom.width for atom in atoms)
+    for first, second in pairwise(atoms):
+        if first.mark.startswith("_") and second.mark.startswith("^"):
+            total -= min(first.width, second.width)
+    return total
 
 
 def _source(atoms: Sequence[_Atom]) -> str:

@@ -10,7 +10,7 @@ from fitkit.report.text import Rich
 
 # In points.
 LINE_HEIGHT = 9.5
-CAPTION_SCALE = 1.5  # achemso's captions have 12 pt
+CAPTION_SCALE = 1.42  # how much wider achemso's text of 12 pt is
 _RULES = 22
 _FORMULA_HEIGHT = 26
 _SUBHEADING_GAP = 3
