@@ -15,11 +15,13 @@ from fitkit.core.observations import Needs
 from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.dataset_tables import names_of, readable
 from fitkit.data.extract.offers import offered_properties
+from fitkit.data.extract.refusals import nothing_usable
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import select
 from fitkit.data.extract.supplies import find_supplies
 from fitkit.data.mixtures.tables import tables_for_fit
 from fitkit.models import model_class
+from fitkit.workflow.execution.open_options import advice_on_headers
 
 FEWEST_TO_SPAN = 5  # compositions
 _ISOBAR_WIDTH = 5e5  # Pa
@@ -54,7 +56,8 @@ def choose_for_mixture(
         if len(offered) != 1:
             found = listed(offered) or "no property that fitkit knows"
             problem = f"{names_of(files)} holds {found} of this mixture, and a fit takes one."
-            raise InputError(problem, key="model.property")
+            hint = "" if offered else advice_on_headers("density")
+            raise InputError(problem, key="model.property", hint=hint)
         (name,) = offered
     mixture, state = _states(spec, files, mixture, name)
     x1 = state["mole_fraction"]
@@ -101,8 +104,10 @@ def _states(
         for key, values in parts.items():
             values.append(known.get(key, np.full(len(table), np.nan))[rows.keep])
     if not found or not sum(map(len, parts["temperature"])):
+        if not find_supplies(tables, spec, needs, found):
+            raise nothing_usable(tables, spec, needs)
         problem = f"{names_of(files)} has no {name.replace('_', ' ')} of a binary mixture."
-        raise InputError(problem, key="model.property")
+        raise InputError(problem, key=["components", "where"])
     return found, {key: np.concatenate(values) for key, values in parts.items()}
 
 

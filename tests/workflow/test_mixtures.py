@@ -7,52 +7,28 @@ import tarfile
 import numpy as np
 import pandas as pd
 import pytest
+from mixture_cases import (
+    M1,
+    M2,
+    PAIR,
+    A,
+    W,
+    X,
+    config,
+    density,
+    excess,
+    fit,
+    fit_text,
+    table,
+    values,
+)
 from support import CASE_FILES, OUTSIDE_DATA, cli, codes, needs_outside_data
 
 import fitkit
 
 pytestmark = pytest.mark.filterwarnings("ignore::fitkit.FitWarning")
 
-M1, M2 = 46.06844, 18.015268  # g/mol
-PAIR = ["ethanol", "water"]
-X = np.linspace(0, 1, 11)
-A = [-4.0, 1.0, -0.8]  # cm³/mol
 KETONE = ["diethyl ketone", "2-butanol"]
-
-
-def excess(x):
-    return x * (1 - x) * np.polyval(A[::-1], 2 * x - 1)
-
-
-def density(x, temperature=298.15):
-    """In kg/m³."""
-    warming = 1 + 1e-3 * (temperature - 298.15)
-    volume = (58.7 * x + 18.07 * (1 - x)) * warming + excess(x)
-    return 1e3 * (M1 * x + M2 * (1 - x)) / volume
-
-
-def table(temperatures=(298.15,), x=X):
-    temperature, x = (each.ravel() for each in np.meshgrid(temperatures, x, indexing="ij"))
-    return pd.DataFrame({"T/K": temperature, "x1": x, "rho/(kg/m3)": density(x, temperature)})
-
-
-def config(model="redlich-kister", options=None, **keys):
-    keys = {"components": PAIR, "report": {"figures": False}} | keys
-    return {"model": {"name": model, **(options or {})}} | {k: v for k, v in keys.items() if v}
-
-
-def fit(data, *arguments, **keys):
-    return fitkit.fit(config(*arguments, **keys), data)
-
-
-def fit_text(tmp_path, text, *arguments, name="d.csv", dataset=None, **keys):
-    (tmp_path / name).write_text(text, "utf-8")
-    dataset = {"path": str(tmp_path / name), **(dataset or {})}
-    return fitkit.fit(config(*arguments, dataset=dataset, **keys))
-
-
-def values(run):
-    return list(run.values.values())
 
 
 @pytest.fixture(scope="module")
@@ -105,9 +81,6 @@ def test_init_and_run_fit_every_binary_set_of_ilthermo(tmp_path):
             scores = fitkit.fit(out).result["statistics"]["density"]
             assert scores["n"] == len(data_set["data"]) and scores["aad"] < 0.2, path.name
     assert (outcomes.count(0), len(outcomes)) == (12, 14)
-
-
-W = M1 * X / (M1 * X + M2 * (1 - X))
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ class _States:
     record: dict[str, Any]
     temperature: Array
     pressure: Array
+    density: Array
 
     @cached_property
     def reduced_temperature(self) -> Array:
@@ -75,7 +76,7 @@ def limits_of(fluid: Fluid, name: str, values: State) -> Limits | None:
     if name not in _RULES:
         return general
     unknown = np.full(len(values[name]), np.nan)
-    state = [values.get(each, unknown) for each in ("temperature", "pressure")]
+    state = [values.get(each, unknown) for each in ("temperature", "pressure", "density")]
     low, high = _RULES[name](_States(fluid, record, *state))
     if general:
         low, high = np.fmax(low, general[0]), np.fmin(high, general[1])
@@ -92,7 +93,13 @@ def _density(states: _States) -> Limits:
     densest = states.record["triple_density"] * most_compression
     # No fluid takes more room than an ideal gas of hard cores; no gas has Z below 0.15.
     thinnest = 0.7 / (1 / states.ideal_density + 1 / critical_density)
-    least = np.where(states.is_liquid, 0.8 * critical_density, thinnest)
+    # Where no pressure is given, whatever is far denser than the saturated vapour is a liquid.
+    saturation = np.asarray(vapour_pressure(states.fluid, states.temperature))
+    highest = 3 * saturation + _LEAST_TRUSTED_PRESSURE
+    densest_vapour = highest / (GAS_CONSTANT * states.temperature)
+    is_no_vapour = states.density > densest_vapour
+    is_no_vapour &= np.isnan(states.pressure) & (states.reduced_temperature < 0.85)
+    least = np.where(states.is_liquid | is_no_vapour, 0.8 * critical_density, thinnest)
     most = np.where(states.is_gas, np.fmin(states.ideal_density / 0.15, densest), densest)
     return least, most
 

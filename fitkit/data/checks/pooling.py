@@ -4,13 +4,16 @@ import numpy as np
 
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
-from fitkit.core.fluids import known_fluid, name_key
+from fitkit.core.fluids import is_name_of, known_fluid, name_key
 from fitkit.data.extract.columns import TableView, toml_key
+from fitkit.data.mixtures.headers import composition_header
+from fitkit.data.mixtures.systems import components_of
 from fitkit.data.reshape.fluid_columns import fluid_columns
 from fitkit.data.tables.compositions import may_be_fraction, names_composition, states_composition
 from fitkit.data.tables.table import Column, Table
 
 _STATE = ("temperature", "pressure", "density")
+_SAME_COMPOSITION = 0.01  # in x1
 
 
 def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
@@ -24,14 +27,15 @@ def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
         inputs: The columns of the model's inputs.
     """
     compounds = fluid_columns(view.table, view.spec)
+    subject = "two components, at their x1" if view.needs.of_mixture else "one fluid"
     is_of_state = all(column.heading.quantity in _STATE for column in inputs)
     for column in view.table.columns:
         is_mixture = is_composition(column)
-        if not is_mixture and column not in compounds:
-            continue
-        if is_mixture and _follows_mole_fraction(view.table, column):
+        if _follows_mole_fraction(view.table, column) if is_mixture else column not in compounds:
             continue
         labels = distinct_labels(column, keep)
+        if is_mixture and len(labels) == 1:
+            _note_third_component(view, column, keep)
         if len(labels) < 2 or _is_meant(view, column, keep, inputs):
             continue
         found = f"mixtures of {len(labels)} compositions"
@@ -49,7 +53,7 @@ def check_pooling(view: TableView, keep: Array, inputs: list[Column]) -> None:
         if column.heading.name == "w":  # also a weight, unless a state recurs with another one
             is_certain = is_certain and _has_repeated_states(inputs, keep)
         if is_certain:
-            problem = f"column {column.title} shows {found}, and the model is for one fluid."
+            problem = f"column {column.title} shows {found}, and the model is for {subject}."
             raise InputError(problem, place=view.table.place, key="where", hint=hint)
         text = f"column {column.title} shows {found}, which are fitted as one fluid. {hint}"
         view.note("columns-unused", text, warning=True)
@@ -69,6 +73,20 @@ def _follows_mole_fraction(table: Table, column: Column) -> bool:
     return all(each.any() for each in ranks) and bool(
         abs(np.corrcoef(ranks[0], ranks[1])[0, 1]) > 0.9
     )
+
+
+def _note_third_component(view: TableView, column: Column, keep: Array) -> None:
+    """Warn of a constant composition above zero, if x1 varies or it is of neither component."""
+    fractions = view.table.made("mole_fraction")
+    if not fractions or not (column.values[keep] > 0).any():
+        return
+    owner = getattr(composition_header(column.heading), "owner", "")
+    is_third = np.ptp(fractions.values[keep]) > _SAME_COMPOSITION
+    if owner and isinstance(owner, str):
+        is_third |= not any(is_name_of(owner, each) for each in components_of(view.table))
+    if is_third:
+        text = f"column {column.title} seems to show a third component, which the fit ignores."
+        view.note("fluid-assumed", text, warning=True)
 
 
 def _has_repeated_states(inputs: list[Column], keep: Array) -> bool:

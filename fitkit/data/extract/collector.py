@@ -135,7 +135,10 @@ class BlockCollector:
             self.marks += marks_of(rows.view.table, keep & ~rows.excluded, self.fluid)
         if self.needs.of_columns:
             self.units.update(block.units)
-        rows.view.notices += impossible_value_notices(rows, keep, [supply.read, *supply.inputs])
+        checked = keep
+        if block.pure_values:  # they are no points, but enter every point
+            checked = keep | np.isin(rows.read("mole_fraction").values, [0, 1])
+        rows.view.notices += impossible_value_notices(rows, checked, [supply.read, *supply.inputs])
         rows.view.notices += mean_row_notices(block, supply.inputs)
         rows.account.record(keep & rows.excluded, "set aside", "by exclude", overrule=True)
         if supply != B_FROM_ISOTHERMS:

@@ -37,7 +37,8 @@ def opened_tables(
     """A table for each system, with a `problem` where it has more than two components."""
     opened = []
     for table in tables:
-        for part in by_system(with_system_of_title(table, wanted)):
+        for part in by_system(table, wanted):
+            part = with_system_of_title(part, wanted)
             problem = part.problem or why_not_binary(compositions_in(part, spec))
             opened.append(replace(part, problem=problem))
     return with_needed_columns(opened, physical_names(needs))
@@ -98,16 +99,18 @@ def chosen_tables(
         if found:
             _refuse_several_compounds(list(found), order)
             return found
-    choices = [json.dumps([each.name for each in system], ensure_ascii=False) for system in systems]
     problem = f"has {len(systems)} mixtures, and a fit takes one."
     if is_named:
         problem = f"has no usable data for {mixture_of(wanted).name}."
-    raise InputError(
-        f"{files_in_words(candidates)} {problem}",
-        key="components",
-        hint=f"Choose components = {listed(choices, 12).replace('], [', '] or [')}; "
-        'or fit each, with for_each = "components".',
-    )
+    names = [[each.name for each in system] for system in systems]
+    choices = [json.dumps(each, ensure_ascii=False) for each in names if all(each)]
+    hint = f"Choose components = {listed(choices, 12).replace('], [', '] or [')}; "
+    hint += 'or fit each, with for_each = "components".'
+    if not choices:
+        labels = [f'"{table.compound.name}"' for table in candidates if table.compound]
+        hint = f"Its rows are of {listed(dict.fromkeys(labels), 4)}. " if labels else ""
+        hint += 'A cell or a title names a system like this: "ethanol (1) + water (2)".'
+    raise InputError(f"{files_in_words(candidates)} {problem}", key="components", hint=hint)
 
 
 def _order_in(table: Table, order: System, search: bool) -> System | None:

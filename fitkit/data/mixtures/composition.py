@@ -10,21 +10,34 @@ import numpy as np
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
-from fitkit.core.fluids import Fluid
+from fitkit.core.fluids import Fluid, fluid_record
 from fitkit.core.mixtures import component_names, required_masses
 from fitkit.core.notices import Notice
 from fitkit.core.numerals import parse_number
 from fitkit.core.units import convert
 from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.uncertainty_columns import uncertainty_column
-from fitkit.data.mixtures.headers import MEASURES, CompositionHeader, composition_header, unit_of
-from fitkit.data.mixtures.systems import components_of, is_same, named_component
+from fitkit.data.mixtures.doubts import other_measure, other_order
+from fitkit.data.mixtures.headers import (
+    MEASURES,
+    CompositionHeader,
+    composition_header,
+    measures_in,
+    unit_of,
+)
+from fitkit.data.mixtures.systems import (
+    components_of,
+    is_same,
+    named_component,
+    with_subheadings_read,
+)
 from fitkit.data.tables.compositions import COLUMN_KEYS, states_composition
 from fitkit.data.tables.headings import Heading, parse_header
 from fitkit.data.tables.table import Column, Table
 
 MOLE_FRACTION = Heading("mole_fraction", "mole_fraction", quantity="mole_fraction")
 _SUM_TOLERANCE = 0.011  # of two fractions that are rounded to two decimals
+_LEAST_TC = 450  # K; a fluid with a higher critical temperature is a liquid in a laboratory
 _VALUE_IN_LABEL = re.compile(r"(?<==)\s*[\d.,]+|^[\d.,]+")
 
 
@@ -135,41 +148,51 @@ def with_mole_fraction(table: Table, spec: DatasetSpec, mixture: Fluid, swapped:
     # A molality b is no virial coefficient.
     plain = replace(best.column, heading=replace(best.column.heading, quantity="composition"))
     columns = [plain if column is best.column else column for column in table.columns]
-    # Subheadings that give the composition are no longer pooled.
-    left_out = [
-        entry
-        for entry in table.left_out
-        if best.column.in_file or not entry.reason.startswith("subheadings")
-    ]
-    return replace(
-        table,
-        columns=[*columns, made],
-        compound=mixture,
-        left_out=left_out,
-        notices=[*table.notices, _reading_notice(table, best, mixture, owner)],
-    )
+    notices = [*table.notices, _reading_notice(table, best, mixture, owner, swapped)]
+    if not best.column.in_file:
+        table = with_subheadings_read(table)
+    return replace(table, columns=[*columns, made], compound=mixture, notices=notices)
 
 
 def _owner(table: Table, found: Composition, mixture: Fluid, swapped: bool) -> int:
     """The place in the mixture, 0 or 1, of the component whose share a column gives."""
     owner = found.header.owner or 1
+    if not found.header.owner and found.header.measure == "molality":
+        first, second = map(_rank_as_solvent, mixture.components)
+        if first != second:
+            return int(first > second)
     if isinstance(owner, int):
         return 2 - owner if swapped and not found.key else owner - 1
-    named = named_component(owner)
-    own = components_of(table)[:: -1 if swapped else 1]
     for search in (False, True):
-        for components in (own, mixture.components):
-            for index, component in enumerate(components):
-                if is_same(named, component, search):
-                    return index
+        place = _place_of(owner, table, mixture, swapped, search)
+        if place is not None:
+            return place
     measure, position = found.header.measure, found.column.position
     raise InputError(
         f'"{owner}" is neither component of {mixture.name}.',
         place=f"{table.place}, column {found.column.title}",
         key=["columns", "components"],
-        hint=f"If it is component 1: columns = {{ {measure} = {position} }}; "
-        f"if component 2: columns = {{ {measure}_2 = {position} }}.",
+        hint=f"If it is component 1: {_setting(measure, 0, position)}; "
+        f"if component 2: {_setting(measure, 1, position)}.",
     )
+
+
+def _place_of(name: str, table: Table, mixture: Fluid, swapped: bool, search: bool) -> int | None:
+    for components in (components_of(table)[:: -1 if swapped else 1], mixture.components):
+        for index, component in enumerate(components):
+            if is_same(named_component(name), component, search):
+                return index
+    return None
+
+
+def _rank_as_solvent(component: Fluid) -> tuple[bool, bool]:
+    """Water comes first, and then the other liquids of our table."""
+    record = fluid_record(component.name)
+    return component.name == "water", bool(record and record["critical_temperature"] > _LEAST_TC)
+
+
+def _setting(measure: str, owner: int, position: int) -> str:
+    return f"columns = {{ {measure}{'_2' if owner else ''} = {position} }}"
 
 
 def _scale(found: Composition, unit: str) -> float:
@@ -225,21 +248,70 @@ def _uncertainty(view: TableView, column: Column) -> tuple[Array | None, list[in
     return convert(values, heading.unit or own_unit, own_unit), [stated.position]
 
 
-def _reading_notice(table: Table, found: Composition, mixture: Fluid, owner: int) -> Notice:
-    """It is a warning if the header does not say whose share it is, and the two have names."""
+def _reading_notice(
+    table: Table, found: Composition, mixture: Fluid, owner: int, swapped: bool
+) -> Notice:
+    """How the column is read; a warning if the file leaves that open, or speaks against it."""
     names = component_names(mixture.components)
-    measure, position = found.header.measure, found.column.position
-    reading = f"the {measure.replace('_', ' ')} of {names[owner]}"
-    first = f"x1 is the mole fraction of {names[0]}."
-    if found.header.owner:
-        is_x1 = measure == "mole_fraction" and not owner
-        message = f"{table.file}: {first}" if is_x1 else f"{table.file} gives {reading}; {first}"
-        return Notice("composition", message, warning=False)
-    ours, other = (measure, f"{measure}_2")[:: -1 if owner else 1]
-    message = (
-        f"{table.file}: column {found.column.title} names no component, and is taken as {reading}. "
-        f"To confirm it: columns = {{ {ours} = {position} }}; "
-        f"if it is that of {names[1 - owner]}: columns = {{ {other} = {position} }}."
-    )
     has_names = any(component.name for component in mixture.components)
-    return Notice("composition-assumed", message, warning=has_names)
+    measure, column = found.header.measure, found.column
+    reading = f"the {measure.replace('_', ' ')} of {names[owner]}"
+    taken = f"{table.file}: column {column.title} is taken as {reading}"
+    said = composition_header(column.heading)
+    numbered = mixture.components[:: -1 if swapped else 1]
+    is_named = bool(said and said.owner and isinstance(said.owner, str))
+    against = "" if is_named or not has_names else other_order(table, numbered)
+    called = said and other_measure(table, column.heading.name, said.measure)
+    confirm = f"To confirm it: {_setting(measure, owner, column.position)}; if it is"
+    other = f"that of {names[1 - owner]}: {_setting(measure, 1 - owner, column.position)}."
+    message = ""
+    if found.key:
+        if said and not (against or called) and _contradicts(table, found, said, mixture, swapped):
+            message = f"{taken}, as columns.{found.key} says, but its header says otherwise."
+    elif called:
+        clause, instead = called
+        setting = _setting(instead, 1 - owner if against else owner, column.position)
+        message = f'{taken}, but the file says "{clause}". {confirm} as the file says: {setting}.'
+    elif against:
+        message = f'{taken}, but the file says "{against}". {confirm} {other}'
+    elif not found.header.owner:
+        message = f"{taken}, although it names no component. {confirm} {other}"
+    if message:
+        return Notice("composition-assumed", message, has_names or bool(found.key or called))
+    first = f"x1 is the mole fraction of {names[0]}."
+    is_x1 = measure == "mole_fraction" and not owner
+    message = f"{table.file}: {first}" if is_x1 else f"{table.file} gives {reading}; {first}"
+    return Notice("composition", message, warning=False)
+
+
+def _contradicts(
+    table: Table, found: Composition, said: CompositionHeader, mixture: Fluid, swapped: bool
+) -> bool:
+    """Whether a header says another thing than the config does. An x may be any fraction."""
+    is_loose = found.column.heading.name[:1] in "xX" and not measures_in(found.column.heading.text)
+    if said.measure != found.header.measure and not is_loose:
+        return True
+    place = None
+    if isinstance(said.owner, str):
+        place = _place_of(said.owner, table, mixture, swapped, search=False)
+    elif components_of(table):
+        place = _owner(table, Composition(found.column, said), mixture, swapped)
+    return place not in (None, _owner(table, found, mixture, swapped))
+
+
+def mole_fractions(header: str, values: Array, mixture: Fluid) -> Array:
+    """x1, from values such as a column with this header would hold."""
+    column = Column(1, parse_header(header), values)
+    table = Table("", [column], np.arange(len(values)))
+    (found,) = compositions_in(table, DatasetSpec())
+    try:
+        owner = _owner(table, found, mixture, swapped=False)
+    except InputError:
+        raise InputError(
+            f'"{found.header.owner}" is neither component of {mixture.name}.'
+        ) from None
+    values = values * _scale(found, found.header.unit)
+    share, _ = _own_fraction(found.header.measure, values, mixture, owner)
+    if not ((values >= 0) & (share >= 0) & (share <= 1)).all():
+        raise InputError(f"that is not a possible {found.header.measure.replace('_', ' ')}.")
+    return share if owner == 0 else 1 - share

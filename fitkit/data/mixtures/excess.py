@@ -26,6 +26,9 @@ from fitkit.data.mixtures.pure_ends import SAME_TEMPERATURE, RowStates, states_o
 from fitkit.data.tables.headings import Heading
 from fitkit.data.tables.table import Column, Table
 
+# Repeated values of a pure liquid that differ by a greater share draw a warning.
+_REPEATS_AGREE = {"density": 0.002, "viscosity": 0.05}
+
 
 @dataclass(frozen=True)
 class _Additive:
@@ -55,7 +58,7 @@ def with_excess(
     derived = {}
     lacking: tuple[list[float], list[float]] = [], []
     for table in read:
-        pure = [_pure_values(table, read, end) for end in (1.0, 0.0)]
+        pure = [_pure_values(table, read, end, EXCESS_PROPERTIES[name]) for end in (1.0, 0.0)]
         for temperatures, found in zip(lacking, pure, strict=True):
             is_lacking = np.isnan(found[0]) & read[table].states.are_mixed
             temperatures += read[table].states.temperature[is_lacking].tolist()
@@ -92,7 +95,7 @@ def _additive(
     return _Additive(rows.view, replace(states, has_value=keep), values, errors, rows.excluded)
 
 
-def _pure_values(table: Table, read: Mapping[Table, _Additive], end: float) -> Array:
+def _pure_values(table: Table, read: Mapping[Table, _Additive], end: float, measured: str) -> Array:
     """For each row, a pure liquid's Y, its uncertainty and its line (3, n); NaN if there is none.
 
     The table's own come first, and then the nearest in T. Repeated measurements are averaged.
@@ -108,6 +111,14 @@ def _pure_values(table: Table, read: Mapping[Table, _Additive], end: float) -> A
                 gaps = np.abs(theirs.states.temperature[matches] - states.temperature[rows[0]])
                 nearest = matches[~(gaps > gaps.min() + 1e-9)]
                 value, error = theirs.values[nearest].mean(), theirs.errors[nearest].mean()
+                gap = np.ptp(theirs.values[nearest]) / value
+                if gap > _REPEATS_AGREE[measured]:
+                    text = (
+                        f"the pure liquid's {measured} differs by {100 * gap:.2g} % between lines "
+                        f"{listed(other.lines[nearest], 6)}, and their mean is taken. "
+                        "If one is wrong: exclude = [LINE]."
+                    )
+                    theirs.view.note("pure-ends", text, warning=True)
                 found[:, rows] = [[value], [error], [other.lines[nearest[0]]]]
                 break
     return found
@@ -148,6 +159,11 @@ def keep_mixtures(rows: TableRows, name: str) -> None:
         rows.skip(is_pure, is_wrong, f"a pure liquid has no {name.replace('_', ' ')}")
     rows.account.record(is_pure, "unused", "a pure liquid, whose excess is zero by definition")
     rows.keep = rows.keep & ~is_pure
+    measured = rows.view.find(EXCESS_PROPERTIES[name]) if table.made(name) else None
+    if measured:  # its blanks drew their warning when it was read
+        is_blank = rows.keep & np.isnan(measured.values)
+        rows.account.record(is_blank, "unused", f"no value in column {measured.title}")
+        rows.keep = rows.keep & ~is_blank
     for component, key in zip(component_names(table.compound.components), PURE_LINES, strict=True):
         lines = table.made(key)
         if lines and table.made(name):

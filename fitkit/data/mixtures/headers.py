@@ -1,11 +1,12 @@
 """What a header says of a composition: how it is measured, and whose it is."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fitkit.core.units import fits
+from fitkit.data.mixtures.names_in_text import plain
 from fitkit.data.tables.compositions import may_be_fraction
-from fitkit.data.tables.headings import Heading, without_markup
+from fitkit.data.tables.headings import Heading
 
 _SHARE = r"[ ._-]*(?:frac\w*\.?|%|per ?cent(?:age)?|pct)"
 # The words for each measure, the best first. A ratio is to the other component.
@@ -17,11 +18,15 @@ _MEASURES = {
     "mass_ratio": r"mass ratio of solute to solvent",
 }
 MEASURES = tuple(_MEASURES)
+_WORDS = {
+    measure: re.compile(rf"(?i)(?<![a-z])(?:{words})(?![a-z])")
+    for measure, words in _MEASURES.items()
+}
+_BY_UNIT = {"g/g": "mass_fraction", "kg/kg": "mass_fraction", "mol/mol": "mole_fraction"}
 _BY_SYMBOL = dict.fromkeys("xXχ", "mole_fraction") | dict.fromkeys("wω", "mass_fraction")
 _SYMBOL = re.compile(r"^(?:[xXχwωmb](?=$|[\d_ (])|[xw](?=[A-Z]))")
 _PLAIN_UNIT = re.compile(r"[,/ ]*[(\[]?(?:mol/mol|kg/kg|g/g|%|(?<=[(\[/])[-1])[)\]]?$")
 _NOT_THE_LIQUID = re.compile(r"(?i)\b(?:initial|final|vapou?r|gas phase|calc\w*|lit)\b")
-_SUBSCRIPTS = str.maketrans("₁₂₃₄", "1234")
 
 
 @dataclass(frozen=True)
@@ -46,20 +51,25 @@ def composition_header(heading: Heading) -> CompositionHeader | None:
     >>> composition_header(parse_header("wt% water"))
     CompositionHeader(measure='mass_fraction', owner='water', unit='%')
     """
-    text = without_markup(heading.text).translate(_SUBSCRIPTS)
+    text = plain(heading.text)
     if heading.uncertainty_of is not None or _NOT_THE_LIQUID.search(text):
         return None
-    for measure, words in _MEASURES.items():
-        rest, count = re.subn(rf"(?i)(?<![a-z])(?:{words})(?![a-z])", " ", text)
-        if count:
-            return CompositionHeader(measure, _owner(rest, heading), unit_of(heading, measure))
+    for measure in measures_in(text):
+        rest = _WORDS[measure].sub(" ", text)
+        return CompositionHeader(measure, _owner(rest, heading), unit_of(heading, measure))
+    unnumbered = replace(heading, name=re.sub(r"(?<=^.)_?[12₁₂](?= ?\()", "", heading.name))
     if _has_unit_of_molality(heading):
         measure = "molality"
-    elif may_be_fraction(heading) and heading.name[0] in _BY_SYMBOL:
-        measure = _BY_SYMBOL[heading.name[0]]
+    elif may_be_fraction(unnumbered) and heading.name[0] in _BY_SYMBOL:
+        measure = _BY_UNIT.get(heading.unit) or _BY_SYMBOL[heading.name[0]]
     else:
         return None
     return CompositionHeader(measure, _owner(text, heading), unit_of(heading, measure))
+
+
+def measures_in(text: str) -> list[str]:
+    """The measures that a text names in words."""
+    return [measure for measure, words in _WORDS.items() if words.search(text)]
 
 
 def unit_of(heading: Heading, measure: str) -> str:
@@ -84,6 +94,7 @@ def _owner(text: str, heading: Heading) -> int | str:
     text = re.sub(r"[(\[]\s*[)\]]", "", text).strip(" ,/_")
     text = _SYMBOL.sub("", _PLAIN_UNIT.sub("", text).strip(" ,/_")).strip(" ,/_")
     text = re.sub(r"(?i)^of |[ _,(]*\bexp(?:tl)?\b[.)]*$|_exp$", "", text)
+    text = re.sub(r"(?i)^[12] ?(?=\(.+\)$)|\b(?:content|concentration)\b(?: of)?", "", text).strip()
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1]
     number = re.fullmatch(r"(?i)(?:comp(?:onent|ound)[ _]?)?([1-9])|.*[ ,][xwm]_?([1-9])", text)

@@ -13,15 +13,14 @@ from fitkit.core.errors import InputError
 from fitkit.core.fluids import MOLAR_MASS_TOLERANCE, Fluid, known_fluid, name_key
 from fitkit.core.mixtures import mixture_of
 from fitkit.core.notices import Notice
+from fitkit.data.mixtures.names_in_text import names_in_label, numbered_names
 from fitkit.data.reshape.fluid_columns import may_name_fluids
 from fitkit.data.tables.header_names import spelling_of
+from fitkit.data.tables.margins import SUBHEADING
 from fitkit.data.tables.table import Column, Table
 
 _NAMES_OF_COMPONENT = re.compile(r"(?:compound|component)(?:name)?([1-9])(?:name)?")
-_NUMBERED_IN_TITLE = re.compile(
-    r"(.+?) ?\(1\) ?(?:\+|and|with) ?(.+?) ?\(2\)(?: ?\+ ?(.+?) ?\(3\))?"
-)
-_BEFORE_A_NAME = re.compile(r"(?i).*(?:\b(?:of|for|in|the|mixtures?|systems?|binary)\b|[{:#]|\. )")
+_MOST_LABELS = 200  # that are searched for the names of a system
 
 
 def mixture_problem(names: Sequence[str]) -> str:
@@ -46,36 +45,51 @@ def component_columns(table: Table) -> list[Column]:
     return [by_number[number] for number in sorted(by_number)] if len(by_number) > 1 else []
 
 
-def _system_columns(table: Table) -> list[Column]:
-    """The first column that names the fluid of each row, as in "ethanol + water"."""
+def system_columns(table: Table, wanted: Sequence[Fluid] = ()) -> list[Column]:
+    """The columns that name each row's components; or one that holds "ethanol + water"."""
+    numbered = component_columns(table)
+    if numbered:
+        return numbered
+    has_several = bool(table.margins and len(set(table.margins.subheadings)) > 1)
     for column in table.columns:
         may_name = column.heading.quantity == "compound" or may_name_fluids(column)
-        if may_name and not column.numeric and any(" + " in each for each in set(column.labels())):
+        if column.numeric or not (may_name or column.heading == SUBHEADING):
+            continue
+        labels = list(dict.fromkeys(filter(None, column.labels())))[:_MOST_LABELS]
+        are_systems = [len(names_in_label(label, wanted)) > 1 for label in labels]
+        # A lone subheading is a title, and others may tell sources or isotherms apart.
+        if any(are_systems) and (may_name or (all(are_systems) and has_several)):
             return [column]
     return []
 
 
-def by_system(table: Table) -> list[Table]:
-    """A table for each system in one, with the components that its file, rows or title name."""
+def by_system(table: Table, wanted: Sequence[Fluid] = ()) -> list[Table]:
+    """A table for each system in one, with the components that its file or its rows name."""
     if table.as_mixture:
         return table.as_mixture()
-    if table.problem:
-        return [table]
-    columns = component_columns(table) or _system_columns(table)
+    columns = [] if table.problem else system_columns(table, wanted)
     if not columns:
         return [table]
+    if not columns[0].in_file:
+        table = with_subheadings_read(table)
     labels = np.array(["\n".join(row) for row in zip(*map(Column.labels, columns), strict=True)])
     parts = []
     for label, rows in rows_by_label(labels).items():
-        names = [name for name in re.split(r"\n| \+ ", label) if name]
-        parts.append(_named(table.take(rows), names))
+        names = label.split("\n") if len(columns) > 1 else names_in_label(label, wanted)
+        parts.append(_named(table.take(rows), list(filter(None, names))))
     return parts
+
+
+def with_subheadings_read(table: Table) -> Table:
+    """The table without its warning that the rows below its subheadings are pooled."""
+    left_out = [entry for entry in table.left_out if not entry.reason.startswith("subheadings")]
+    return replace(table, left_out=left_out)
 
 
 def _named(table: Table, names: Sequence[str]) -> Table:
     if len(names) > 2:
         return replace(table, problem=mixture_problem(names))
-    fluids = [named_component(re.sub(r" ?\([12]\)$", "", name)) for name in names]
+    fluids = [named_component(name) for name in names]
     if len(fluids) < 2:
         return replace(table, compound=fluids[0] if fluids else None)
     return replace(table, compound=mixture_of(fluids))
@@ -87,17 +101,21 @@ def named_component(name: str) -> Fluid:
 
 
 def with_system_of_title(table: Table, wanted: Sequence[Fluid]) -> Table:
-    """The table, with the components of a title such as "Densities of ethanol (1) + water (2)".
+    """The table, with the components of a title or sheet such as "ethanol (1) + water (2)".
 
     A title may abbreviate. So a name that nobody knows is taken for the config's, with a warning.
     """
-    match = _NUMBERED_IN_TITLE.search(" ".join(table.margins.titles)[:500] if table.margins else "")
-    if not match or table.problem or table.compound:
+    if not table.margins or table.problem or table.compound:
         return table
-    first = _BEFORE_A_NAME.sub("", match[1]).strip()
-    if first.count("(") > first.count(")"):
-        first = first.removeprefix("(")
-    table = _named(table, [name for name in (first, match[2], match[3]) if name])
+    headings = [" ".join(table.margins.titles), table.sheet or ""]
+    if len(set(table.margins.subheadings)) == 1:
+        headings.append(table.margins.subheadings[0])
+    names = next(filter(None, (numbered_names(text, wanted) for text in headings)), [])
+    if not names:
+        return table
+    table = _named(table, list(filter(None, names)))
+    if not (table.problem or components_of(table)):
+        return replace(table, compound=None)
     if table.problem or not any(each.name for each in wanted):
         return table
     own = components_of(table)

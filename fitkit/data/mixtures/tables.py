@@ -28,6 +28,7 @@ from fitkit.data.mixtures.composition import (
     compositions_in,
     with_mole_fraction,
 )
+from fitkit.data.mixtures.doubts import other_system
 from fitkit.data.mixtures.excess import with_excess
 from fitkit.data.mixtures.pure_ends import as_end, supplied_ends
 from fitkit.data.mixtures.systems import (
@@ -68,7 +69,8 @@ def tables_for_fit(
     used = {}
     for table, order in orders.items():
         swapped = order != components_of(table)
-        used[table] = with_mole_fraction(table, spec, mixture, swapped)
+        noted = _with_other_system_noted(table, mixture)
+        used[table] = with_mole_fraction(noted, spec, mixture, swapped)
     others = [table for table in tables if table not in used]
     mixed = list(used.values())
     if needs.of_mixture:
@@ -125,6 +127,17 @@ def _with_second_component_noted(table: Table) -> Table:
     message = (
         f"{table.file} names a second component in column {columns[1].title}, and is fitted as "
         f"{table.compound.name} alone. To fit it as a mixture, name both in components."
+    )
+    return replace(table, notices=[*table.notices, Notice("fluid-assumed", message)])
+
+
+def _with_other_system_noted(table: Table, mixture: Fluid) -> Table:
+    text = other_system(table, components_of(table) or mixture.components)
+    if not text or not all(each.name for each in mixture.components):
+        return table
+    message = (
+        f'{table.place} says "{text}", and is fitted as {mixture.name}. '
+        'If it is of another mixture, name that in components = ["...", "..."].'
     )
     return replace(table, notices=[*table.notices, Notice("fluid-assumed", message)])
 

@@ -160,6 +160,8 @@ def with_fluid_names(statements: Sequence[Statement]) -> list[Statement]:
 def _fluid_in(text: str) -> str:
     if known_fluid(text):
         return text
+    if " + " in text or ("(1)" in text and "(2)" in text):  # a mixture
+        return ""
     found = set()
     for word in re.findall(r"[\w(),-]{4,}", text):
         if known_fluid(word):

@@ -133,9 +133,14 @@ def _common_rows(
     most = max(map(len, indexes.values()))
     counts = ", ".join(f"{name} has {len(index)}" for name, index in indexes.items())
     if len(common) < most / 2:
+        hint = "Compare them on the same data."
+        fluids = dict.fromkeys(record.findings.fluid or "" for record in records.values())
+        if "mole_fraction" in inputs and len(fluids) > 1:
+            hint = f"They are of {' and of '.join(fluids)}. "
+            hint += "Give them the same components, in the same order."
         raise InputError(
             f"The candidates' points differ: {counts}, and {len(common)} are common.",
-            hint="Compare them on the same data.",
+            hint=hint,
         )
     notices = []
     if len(common) < most:

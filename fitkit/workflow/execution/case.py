@@ -227,10 +227,11 @@ def _check_enough_points(case: Case) -> None:
     if points and points + _prior_count(case) >= free:
         return
     files = [str(block.file[0]) for block in case.observations if block.fit and len(block)]
+    skipped = [each.message for each in case.notices if each.code == "rows-skipped"]
     raise InputError(
         f"too few points: {listed(dict.fromkeys(files))} has {points} to fit, "
         f"and {case.model.name} has {free} free parameters.",
-        hint="Add data, lower the degree, or hold some parameters.",
+        hint=" ".join([*skipped[:3], "Add data, lower the degree, or hold some parameters."]),
     )
 
 

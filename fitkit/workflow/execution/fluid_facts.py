@@ -1,7 +1,7 @@
 """What a run says of its fluid: which compound it is, and where each constant comes from."""
 
 from fitkit.config.fluid import fluid_spec
-from fitkit.core.fluids import CONSTANTS, FROM_CONFIG, Fluid
+from fitkit.core.fluids import CONSTANTS, FROM_CONFIG, MOLAR_MASS_TOLERANCE, Fluid, known_fluid
 from fitkit.core.notices import ESTIMATED, Notice
 from fitkit.results.result import FluidConstant
 
@@ -27,6 +27,14 @@ def fluid_notices(fluid: Fluid, needed: tuple[str, ...]) -> list[Notice]:
     and checks.
     """
     notices = [each.taken_as for each in (fluid, *fluid.components) if each.taken_as]
+    for component in fluid.components:
+        given, known = component.molar_mass, (known_fluid(component.name) or Fluid()).molar_mass
+        if given and known and abs(given / known - 1) > MOLAR_MASS_TOLERANCE:
+            message = (
+                f"{component.name} is given a molar mass of {given * 1e3:.6g} g/mol, but it has "
+                f"{known * 1e3:.6g} g/mol. Correct it in components, or leave it out."
+            )
+            notices.append(Notice("fluid-assumed", message))
     for name, constant in stored_constants(fluid).items():
         rival = fluid.origins.get(name, FROM_CONFIG).rival
         if rival and name in needed:

@@ -90,7 +90,19 @@ def _only_property(model: Model, offered: list[str], place: str) -> str:
         inputs = " and ".join(next(iter(model.outputs.values())).inputs)
         problem = f"{place} has no property that fitkit knows beside the {inputs}."
     hint = f'Name it under [model], as in property = "{(offered or ["density"])[0]}".'
+    if place and not offered:
+        hint = advice_on_headers(next(iter(model.outputs)))
     raise InputError(problem, key="model.property", hint=hint)
+
+
+def advice_on_headers(name: str) -> str:
+    """How a file or a config gives a property, such as this one, that was not found."""
+    unit = QUANTITIES[name].shown_unit
+    return (
+        f'A header needs a name and a plain unit, as in "{name.replace("_", " ")}/({unit})". '
+        f'Or give property = "{name}" under [model], and in the dataset '
+        f'columns = {{ {name} = POSITION }} and units = {{ {name} = "{unit}" }}.'
+    )
 
 
 def _unit_by_mass(name: str, file_unit: str) -> str:

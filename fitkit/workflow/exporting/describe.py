@@ -230,9 +230,9 @@ def _on_both_bases(function: ExportedFunction, model: Model) -> list[ExportedFun
 
 
 def _by_mass(function: ExportedFunction, model: Model) -> list[ExportedFunction]:
-    """Beside a molar density, that by mass."""
+    """Beside a pure fluid's molar density, that by mass."""
     name = function.result.name
-    molar_mass = model.fluid.molar_mass
+    molar_mass = None if model.fluid.components else model.fluid.molar_mass
     if not molar_mass or name != "density" or model.quantity(name).is_column:
         return []
     step = Step.of(_MASS_DENSITY.name, call("*", Number.of(molar_mass), Name(name)))

@@ -23,16 +23,21 @@ def mass_name(name: str) -> str:
 def other_basis(model: Model, name: str) -> tuple[Quantity, Equation] | None:
     """An output's quantity on the basis that the model lacks, and the factor that gives it.
 
-    None unless the model takes any composition, and both molar masses are known.
+    None unless it is of a mixture whose molar mass is known.
     """
     masses = [each.molar_mass for each in model.fluid.components if each.molar_mass]
     own = model.quantity(name)
-    if len(masses) != 2 or not own.mass_unit or "mole_fraction" not in model.outputs[name].inputs:
+    if not (model.fluid.components and own.mass_unit):
+        return None
+    if len(masses) == 2 and "mole_fraction" in model.outputs[name].inputs:
+        molar_mass = f"({masses[0]!r} * mole_fraction + {masses[1]!r} * (1 - mole_fraction))"
+    elif model.fluid.molar_mass:
+        molar_mass = repr(model.fluid.molar_mass)
+    else:
         return None
     molar = QUANTITIES[name]
     is_molar = own.unit == molar.unit
     operator = "*" if is_molar == molar.unit.startswith("mol") else "/"
-    molar_mass = f"({masses[0]!r} * mole_fraction + {masses[1]!r} * (1 - mole_fraction))"
     other = replace(molar.by_mass(), name=mass_name(name)) if is_molar else molar
     given = name if is_molar else mass_name(name)
     return other, Equation.parse([f"{other.name} = {given} {operator} {molar_mass}"])

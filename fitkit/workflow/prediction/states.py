@@ -13,6 +13,9 @@ from fitkit.core.files import InputFile, read_file
 from fitkit.core.notices import Notice
 from fitkit.core.units import parse_amount, split_amount
 from fitkit.data.extract.datasets import load_states
+from fitkit.data.mixtures.composition import mole_fractions
+from fitkit.data.mixtures.headers import composition_header
+from fitkit.data.tables.headings import parse_header
 from fitkit.report.facts import NO_UNIT
 from fitkit.workflow.prediction.predictor import MAX_STATES, Predictor
 
@@ -27,13 +30,18 @@ def paired_states(
     for word, value in given.items():
         if _names_groups(predictor, word):
             word, value = predictor.model.group_input, _group_numbers(predictor, value)
-        name = predictor.input_named(word)
+        is_composition = _names_composition(predictor, word)
+        name = predictor.input_named("x1" if is_composition else word)
+        if name in arrays and name not in (in_table or {}):
+            raise InputError(f"{name} is given twice.")
         if in_table and name in in_table:
             raise InputError(f"{name} is given twice: in the table, and as an argument.")
         array = np.asarray(value)
         if array.dtype.kind not in "iuf":
             amounts = [_amount(predictor, name, str(item)) for item in array.flat]
             array = np.reshape(amounts, array.shape)
+        if is_composition:
+            array = mole_fractions(word, array.ravel(), predictor.model.fluid).reshape(array.shape)
         arrays[name] = array.astype(float)
     try:
         columns = np.broadcast_arrays(*arrays.values())
@@ -76,9 +84,14 @@ def _axis(predictor: Predictor, word: str) -> tuple[State, list[Notice]]:
         group_input = predictor.model.group_input
         is_one = text in predictor.model.quantity(group_input).labels
         return {group_input: _group_numbers(predictor, [text] if is_one else text.split(","))}, []
-    name = predictor.input_named(name.strip())
+    header = name.strip()
+    is_composition = _names_composition(predictor, header)
+    name = predictor.input_named("x1" if is_composition else header)
     try:
-        return {name: _values(predictor, name, text)}, []
+        values = _values(predictor, name, text)
+        if is_composition:
+            values = mole_fractions(header, values, predictor.model.fluid)
+        return {name: values}, []
     except InputError as error:
         raise error.within(word[:80]) from None
 
@@ -92,6 +105,14 @@ def states_in_file(predictor: Predictor, file: InputFile) -> tuple[State, list[N
     measured = model.needs().properties
     inputs = {name: values for name, values in columns.items() if name not in measured}
     return inputs or columns, notices
+
+
+def _names_composition(predictor: Predictor, word: str) -> bool:
+    """Whether this is a composition from which a mixture's x1 follows: x2, w1 or x_water."""
+    if word in predictor.inputs or word == "x1" or not predictor.model.fluid.components:
+        return False
+    said = composition_header(parse_header(word))
+    return bool(said and said.owner and said.owner not in range(3, 10))
 
 
 def _names_groups(predictor: Predictor, word: str) -> bool:
