@@ -29,6 +29,7 @@ def nothing_usable(tables: Sequence[Table], spec: DatasetSpec, needs: Needs) -> 
     """The error for a dataset of which no table supplies any property."""
     wanted = wanted_properties(spec, needs)
     need = " or ".join(f"{name}({', '.join(inputs)})" for name, inputs in wanted.items())
+    need = need.replace("()", "")
     candidates = [
         table for table in tables if not table.set_aside and (len(table) or table.relevant)
     ]
