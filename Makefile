@@ -8,7 +8,7 @@ run: $(VENV)/.run
 	$(BIN)/fitkit run configs/gma-r245fa.toml
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 8
+	$(BIN)/pytest -q -n auto --dist worksteal --maxprocesses 8
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check

@@ -36,7 +36,17 @@ def _variant(result: Result) -> str:
 def _fitted_properties(result: Result) -> str:
     fitted = [name for name, scores in result.statistics.items() if scores.fitted]
     symbols = [wording.label_of(result, name).text for name in fitted]
+    if any(set(symbol) & set("^_") for symbol in symbols):  # a name is plain text
+        symbols = [wording.in_words(result, name) for name in fitted]
     return f"fitted to {wording.all_of(symbols)}" if fitted else ""
+
+
+def _pressure(result: Result) -> str:
+    ends = wording.unmodelled_pressure(result)
+    if ends is None:
+        return ""
+    rounded = dict.fromkeys(float(f"{end:.2g}") for end in ends)
+    return "–".join(f"{end:g}" for end in rounded) + " MPa"
 
 
 def _temperature(result: Result) -> str:
@@ -49,6 +59,7 @@ _TRAITS: Sequence[Callable[[Result], str]] = (
     _short_title,
     _variant,
     _fitted_properties,
+    _pressure,
     _temperature,
 )
 
@@ -100,8 +111,10 @@ def for_runs(chosen: Collection[str], everything: Collection[str]) -> str:
     """The start of a sentence on some runs: "For R32" or "Except for the “published” runs"."""
     others = [name for name in everything if name not in chosen]
     named = f"For {_in_short(chosen, everything)}"
-    excepted = f"Except for {_in_short(others, everything)}"
-    return excepted if 2 * len(excepted) < len(named) else named
+    exceptions = _in_short(others, everything)
+    is_clear = not any(exceptions in name for name in chosen)
+    is_shorter = 2 * len(f"Except for {exceptions}") < len(named)
+    return f"Except for {exceptions}" if is_clear and is_shorter else named
 
 
 def _in_short(chosen: Collection[str], everything: Collection[str]) -> str:

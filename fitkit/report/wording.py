@@ -84,6 +84,15 @@ def isotherm_of(result: Result) -> float | None:
     return (low + high) / 2 if is_one else None
 
 
+def unmodelled_pressure(result: Result) -> list[float] | None:
+    """The range of pressure, as it is shown, of a mixture's data whose model has none."""
+    for quantity, scores in result.statistics.items():
+        inputs = result.inputs[quantity]
+        if "mole_fraction" in inputs and "pressure" not in inputs:
+            return scores.range.get("pressure")
+    return None
+
+
 def tells_apart(names: Sequence[str]) -> bool:
     """Whether no name is empty and no two are the same."""
     return all(names) and len(set(names)) == len(names)

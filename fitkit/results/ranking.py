@@ -52,12 +52,16 @@ class RankedCandidate(Scores):
 
 
 class RankedProperty(Stored):
-    """One property of a comparison: its `n` points, the `unit` of its scores, and who is `best`."""
+    """One property of a comparison: its `n` points, the `unit` of its scores, and who is `best`.
+
+    `origins` says of each of its sources whether it is measured, computed or synthetic.
+    """
 
     n: int
     unit: str
     inputs: list[str]
     best: str
+    origins: dict[str, str] = Field(default_factory=dict)
 
 
 class AadGap(Stored):

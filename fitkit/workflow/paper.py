@@ -68,6 +68,7 @@ def make_kit(folders: Sequence[Path], trust: bool = False) -> Kit:
             hint="A run's report.md says why.",
         )
 
+    kit.notes += _notes_on_refits(comparisons, records)
     runs = printed_names(list(records.values()))
     remarks = {}
     for (name, record), stem in zip(runs.items(), records, strict=True):
@@ -84,6 +85,24 @@ def make_kit(folders: Sequence[Path], trust: bool = False) -> Kit:
         kit.files["supporting.docx"] = word_file(supporting)
     kit.files["README.md"] = guide(kit.warnings + kit.notes, _to_cite(records, bibliography))
     return kit
+
+
+def _notes_on_refits(
+    comparisons: Sequence[StoredComparison], records: dict[str, Record]
+) -> list[str]:
+    """A comparison stores its ranking, and not how its fits were made."""
+    known = {(record.result.model, record.result.fluid) for record in records.values()}
+    notes = []
+    for ranking in (comparison.ranking for comparison in comparisons):
+        fitted = [candidate for candidate in ranking.ranking if candidate.free]
+        lacking = [each.name for each in fitted if (each.model, each.fluid) not in known]
+        if lacking:
+            notes.append(
+                f"the comparison {ranking.name} does not store the equations, weights, selection "
+                f"of points or errors of {listed(lacking)}, so the kit lacks them. To have them, "
+                "run those fits and name their folders too."
+            )
+    return notes
 
 
 def _by_stem(folders: Sequence[Path]) -> dict[str, Path]:

@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 from support import ROOT, cli, write_config
 
+import fitkit
 from fitkit.core.kit_folder import write_kit_folder
 from fitkit.report.paper.bibliography import Bibliography
+from fitkit.report.paper.main_text import StoredComparison, main_text
 from fitkit.report.paper.methods import methods
 from fitkit.results.reading import read_run
 
@@ -227,3 +229,36 @@ def test_the_methods_name_the_rows_of_a_weight_and_the_unit_of_a_bound(make_run)
 def test_molar_coefficients_come_with_the_molar_mass_of_their_check_values(liquids):
     text = cli("table", liquids[0], "--kind", "coefficients").out
     assert "mol·L⁻¹" in text and "kg·m⁻³" in text and "M = 400 g·mol⁻¹" in text
+
+
+def isotherms_at_two_pressures(make_run):
+    """Synthetic: V^E = −4 x1 x2 cm³/mol, listed as −V^E. One point of the first is excluded."""
+    rows = []
+    for T, p in ((298.15, 0.1), (318.15, 40)):
+        rows += [(T, p, x / 10, 4 * x / 10 * (1 - x / 10) + 1e-4 * (-1) ** x) for x in range(1, 10)]
+    config = {
+        "components": ["ethanol", "water"],
+        "for_each": "temperature",
+        "model": {"name": "redlich-kister", "degree": 0},
+    }
+    first = make_run(rows, config, {"exclude": [3]}, header=("T/K", "p/MPa", "x1", "-VE/(cm3/mol)"))
+    return sorted(first.parent.iterdir())
+
+
+def test_isotherms_keep_their_pressure_their_sign_and_their_own_exclusions(make_run):
+    folders = isotherms_at_two_pressures(make_run)
+    table = cli("table", *folders, "--kind", "coefficients", "--by", "isotherm", "--format", "csv")
+    rows = list(csv.reader(io.StringIO(table.out)))[1:]
+    assert [float(row[1]) for row in rows] == [0.1, 40]
+    assert [float(row[4]) for row in rows] == pytest.approx([-4, -4], abs=1e-3)
+    assert "p = 40 MPa" in cli("table", folders[1], "--kind", "coefficients").out
+    runs = {folder.name: read_run(folder) for folder in folders}
+    assert " ".join(methods(runs, Bibliography(lambda record: {}))).count("excluded") == 1
+
+
+def test_a_comparison_names_the_computed_source_of_each_property():
+    rivals = [ROOT / "configs/lennard-jones-argon-joint.toml"]
+    ranking = fitkit.compare(*rivals, models=["square-well"])._comparison.result
+    document = main_text({}, [StoredComparison(ranking, [])], Bibliography(lambda record: {}))
+    (text,) = document.chapters[0].parts[0].lines
+    assert "coefficient and viscosity for argon are from CoolProp (computed, not measured)" in text

@@ -173,6 +173,7 @@ def test_word_equations_are_its_own(liquids):
     assert numerator.xpath(".//*[local-name()='t']/text()") == ["ρ", "r", "e", "f"]
     summed = word_equation(r"\sum_{i=0}^{2} c_i T^i + 1")
     assert re.search(r"<m:nary>.*<m:sSub>.*<m:sSup>.*</m:nary>.*\+", summed)
+    assert "<m:e></m:e>" not in word_equation(r"\mathrm{cm}{}^{3}")
     assert word_equation(r"\unknown{x}") is None and word_equation(r"\frac{a") is None
 
 

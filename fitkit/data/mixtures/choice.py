@@ -41,7 +41,20 @@ def opened_tables(
             part = with_system_of_title(part, wanted)
             problem = part.problem or why_not_binary(compositions_in(part, spec))
             opened.append(replace(part, problem=problem))
-    return with_needed_columns(opened, physical_names(needs))
+    found = with_needed_columns(opened, physical_names(needs))
+    return list(map(_with_signs_restored, found)) if needs.of_mixture else found
+
+
+def _with_signs_restored(table: Table) -> Table:
+    """Tables of a negative excess property often list −V^E."""
+    columns = []
+    for column in table.columns:
+        heading = column.heading
+        unsigned = heading.name.lstrip("-−–‐‑ ")
+        if heading.quantity in EXCESS_PROPERTIES and unsigned != heading.name.lstrip():
+            column = replace(column, values=-column.values, heading=replace(heading, name=unsigned))
+        columns.append(column)
+    return replace(table, columns=columns)
 
 
 def candidate_tables(

@@ -159,7 +159,8 @@ class RedlichKister(MixtureForm):
             f"Coefficients of the {name.replace('_', ' ')} of {self.fluid.name} on each isotherm"
         )
         note = (
-            "They are the values of the polynomials in T, from one fit of all isotherms. "
+            "They are the values of the polynomials in T from one fit of all isotherms, with its "
+            "unrounded coefficients. "
             "σ is the root mean square deviation of an isotherm's N points."
         )
         return [ReportTable(ISOTHERM_TABLE, title, columns, rows, [note])]

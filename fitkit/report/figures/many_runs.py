@@ -98,6 +98,10 @@ def _chart(
         inputs = [isotherms.across]
     elif palette:
         cloud = _in_black(cloud)
+    elif wording.isotherm_of(result) is not None:
+        temperature = f"{wording.isotherm_of(result):.5g} K"
+        cloud = replace(cloud, line_label=lambda label: label or temperature)
+        inputs = ["mole_fraction"]
     if kind == "fit":
         chart = fit_chart(subject.record, quantity, cloud)
     else:
@@ -146,7 +150,7 @@ def _line_looks(charts: Sequence[Chart]) -> dict[str, Look]:
     labels = []
     for chart in charts:
         lines = [each.label for each in chart.panels[0].series if each.style == "line"]
-        labels += lines if len(lines) > 1 else []
+        labels += [label for label in lines if len(lines) > 1 or label.endswith(" K")]
     rising = sorted(dict.fromkeys(labels), key=_number_in)
     return {
         label: replace(ordered_look(number, len(rising)), rank=number)

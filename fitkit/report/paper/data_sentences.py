@@ -57,10 +57,10 @@ def _selections(record: Record) -> list[str]:
         if wording.isotherm_of(record.result) is not None and "temperature" in where:
             del where["temperature"]
             sentences.append("Each isotherm was taken on its own.")
+        if "mole_fraction" in where and "mole_fraction" not in record.result.range:
+            del where["mole_fraction"]
+            sentences.append("Each composition was taken on its own.")
         conditions.setdefault(_files_of(dataset), []).append(_condition(where))
-        if dataset.exclude and EXCLUDED not in record.points.status:
-            rows = _were(len(dataset.exclude), "row", f" of {_files_of(dataset)}")
-            sentences.append(f"In all, {rows} excluded.")
     for files, choices in conditions.items():
         if all(choices):
             either = ", or with ".join(dict.fromkeys(choices))
@@ -80,6 +80,9 @@ def _unusable_rows(record: Record) -> list[str]:
     for reason, count in counts.items():
         lines = _were(count, "line", " of the data files")
         sentences.append(f"In all, {lines} not used ({wording.without_keys(reason)}).")
+    excluded = sum(entry.count for entry in entries if entry.reason == "by exclude")
+    if excluded and EXCLUDED not in record.points.status:
+        sentences.append(f"In all, {_were(excluded, 'line', ' of the data files')} excluded.")
     if record.result.warnings_of("blocks-unused"):
         sentences.append("Some tables of the files could not be used.")
     return sentences

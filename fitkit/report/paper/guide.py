@@ -15,7 +15,7 @@ _CONTENTS = """\
 | `cautions.tex` | failed runs and warnings, if there are any |
 | `references.bib` | the papers of the data, if their files name any |
 | `paper.docx` | the same in Word |
-| `supporting.tex`, `supporting.docx` | the supporting information |
+| `supporting.tex`, `supporting.docx` | the supporting information, of runs but not of comparisons |
 | `supporting/code/` | each equation in Python and C |
 | `supporting/runs/` | the runs, with points and covariances as CSV, for `fitkit verify` |
 

@@ -28,7 +28,7 @@ from fitkit.report.tables.coefficient_tables import stacked_coefficients
 from fitkit.report.tables.comparison_tables import comparison_tables
 from fitkit.report.tables.isotherm_coefficients import isotherm_table
 from fitkit.report.text import Rich, Span, rich
-from fitkit.report.wording import isotherm_of
+from fitkit.report.wording import isotherm_of, unmodelled_pressure
 from fitkit.results.ranking import Ranking
 from fitkit.results.result import Result
 
@@ -114,7 +114,7 @@ def _equations_and_coefficients(runs: Runs) -> tuple[list[Passage], list[ReportT
 def _coefficient_tables(results: Mapping[str, Result]) -> list[ReportTable]:
     """Of runs with one equation. A mixture's isotherms get a row each."""
     isotherms = [result for result in results.values() if _is_row(result)]
-    states = {(result.fluid, isotherm_of(result)) for result in isotherms}
+    states = {(each.fluid, isotherm_of(each), str(unmodelled_pressure(each))) for each in isotherms}
     if len(isotherms) < 2 or len(states) < len(isotherms):
         return list(map(stacked_coefficients, _tablefuls(results)))
     table = isotherm_table(isotherms)
@@ -241,13 +241,35 @@ def _name_of(ranking: Ranking) -> str:
 def _comparison_methods(comparisons: Sequence[StoredComparison]) -> list[str]:
     if not comparisons:
         return []
-    sources = [source for each in comparisons for source in each.ranking.sources]
-    return [
-        "In a comparison, all candidates were scored on the same points, which are from "
-        f"{wording.all_of(sources)}, and ranked by their average absolute deviation (AAD). "
+    sentences = ["In a comparison, all candidates were scored on the same points."]
+    for comparison in comparisons:
+        sentences += _compared_data(comparison.ranking)
+    sentences.append(
+        "The candidates were ranked by their average absolute deviation (AAD). "
         "A cross-validated (CV) AAD is that of points which were left out of a refit, in up to ten "
         "folds of whole groups. The verdict stands below each comparison's table."
+    )
+    return [" ".join(dict.fromkeys(sentences))]
+
+
+def _compared_data(ranking: Ranking) -> list[str]:
+    """An older comparison has stored only the sources of the property that it ranks on."""
+    origins = {name: each.origins for name, each in ranking.properties.items() if each.origins}
+    origins = origins or {ranking.quantity: dict.fromkeys(ranking.sources, "")}
+    properties_by_sources: dict[str, list[str]] = {}
+    for quantity, by_source in origins.items():
+        sources = []
+        for source, origin in by_source.items():
+            is_measured = origin not in ("computed", "synthetic")
+            sources.append(source if is_measured else f"{source} ({origin}, not measured)")
+        words = wording.in_words(ranking, quantity)
+        properties_by_sources.setdefault(wording.all_of(sources), []).append(words)
+    sentences = [
+        f"Those of {wording.all_of(words)} for {_name_of(ranking)} are from {sources}."
+        for sources, words in properties_by_sources.items()
     ]
+    is_old = not any(each.origins for each in ranking.properties.values())
+    return sentences + [note.message for note in ranking.notes if is_old and note.code == "origin"]
 
 
 def _cautions(runs: Runs, comparisons: Sequence[StoredComparison]) -> list[str]:

@@ -59,6 +59,9 @@ def _paired(elements: Sequence[Element]) -> list[Element]:
     found: list[Element] = []
     opened = []
     for element in elements:
+        has_no_base = element.tag in _SCRIPTS and not len(element[0]) and not _text(element[0])
+        if has_no_base and found:  # as in cm{}^3, for which Word would show an empty box
+            element[0] = found.pop()
         bracket = element[0] if element.tag in _SCRIPTS else element
         found.append(element)
         if _text(element) in ("(", "["):

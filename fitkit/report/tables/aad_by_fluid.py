@@ -65,7 +65,7 @@ def _collect_aads(
             notes.append(f"The fit {run} did not converge.")
         for quantity, scores in result.statistics.items():
             symbol = name_of(wording.label_of(result, quantity))
-            row = _FluidRow(result.fluid or run, symbol, scores.unit, scores.n + scores.failed)
+            row = _FluidRow(_row_name(result) or run, symbol, scores.unit, scores.n + scores.failed)
             if model in aads.get(row, {}):  # an earlier run has taken the cell
                 row = replace(row, fluid=f"{row.fluid} ({run})")
             aads.setdefault(row, {})[model] = scores.aad if result.converged else "failed"
@@ -75,6 +75,11 @@ def _collect_aads(
                 words = wording.in_words(result, quantity)
                 notes.append(f"{row.fluid}, {words}, {model}: {left_out}.")
     return aads, notes
+
+
+def _row_name(result: Result) -> str:
+    temperature = wording.isotherm_of(result)
+    return result.fluid if temperature is None else f"{result.fluid}, {temperature:.5g} K"
 
 
 def _column_name(result: Result) -> str:

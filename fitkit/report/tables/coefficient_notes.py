@@ -82,8 +82,10 @@ def finding_of(warning: StoredNotice) -> str:
 
 
 def first_sentence(message: str) -> str:
-    """That of a stored message, with quantities in words."""
-    finding = _END_OF_SENTENCE.split(message)[0].removesuffix(".")
+    """That of a stored message, with quantities in words, and any list of whom it concerns."""
+    finding, *others = _END_OF_SENTENCE.split(message)
+    lists = [sentence for sentence in others if sentence.startswith("Poor fits in all")]
+    finding = ". ".join([finding, *lists]).removesuffix(".")
     return wording.without_keys(f"{finding}.")
 
 
@@ -119,6 +121,7 @@ def _ranges(result: Result) -> list[Rich]:
     for quantity in properties:
         ends = result.statistics[quantity].range
         inputs = [name for name in result.measured_inputs(quantity) if name in ends]
+        inputs += ["pressure"] if wording.unmodelled_pressure(result) and "pressure" in ends else []
         if inputs:
             text = joined(", ", [_from_to(result, name, *ends[name]) for name in inputs])
             properties_by_range.setdefault(text, []).append(wording.in_words(result, quantity))

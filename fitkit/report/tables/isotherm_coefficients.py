@@ -5,11 +5,13 @@ from collections.abc import Hashable, Sequence
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
 from fitkit.core.mixtures import ISOTHERM_TABLE
+from fitkit.core.quantities import QUANTITIES
 from fitkit.report import facts, wording
 from fitkit.report.model_titles import model_title
 from fitkit.report.numbers import common_digits
 from fitkit.report.tables.coefficient_notes import equation_notes, warning_notes
 from fitkit.report.tables.coefficient_tables import coefficient_table
+from fitkit.report.tables.columns import range_columns
 from fitkit.report.tables.scores import COUNT_COLUMN
 from fitkit.report.text import prose
 from fitkit.results.record import Record
@@ -52,6 +54,9 @@ def isotherm_table(results: Sequence[Result]) -> ReportTable:
     ((quantity, scores),) = first.statistics.items()
     deviations = [facts.standard_deviation(result, quantity) for result in results]
     columns = [ReportColumn(wording.label_of(first, "temperature"), ".2f"), COUNT_COLUMN]
+    has_pressure = any(map(wording.unmodelled_pressure, results))
+    if has_pressure:
+        columns[1:1] = range_columns(Label.of(QUANTITIES["pressure"]))
     for name, coefficient in first.parameters.items():
         label = Label(coefficient.symbol or name, coefficient.unit, symbol=True)
         columns.append(ReportColumn(label, "g"))
@@ -62,6 +67,8 @@ def isotherm_table(results: Sequence[Result]) -> ReportTable:
     rows = []
     for result, deviation in zip(results, deviations, strict=True):
         row: list[Cell] = [wording.isotherm_of(result), result.statistics[quantity].n]
+        if has_pressure:
+            row[1:1] = wording.unmodelled_pressure(result) or [None, None]
         row += [coefficient.printed for coefficient in result.parameters.values()]
         rows.append([*([result.fluid] if len(fluids) > 1 else []), *row, deviation])
     title = (
@@ -75,6 +82,8 @@ def isotherm_table(results: Sequence[Result]) -> ReportTable:
     notes = [*equation_notes(first), prose(facts.STANDARD_DEVIATION)]
     for result in results:
         place = f"{result.fluid} at {wording.isotherm_of(result):.2f} K."
+        held = [name for name in result.parameters if name not in result.free_names]
+        notes += [f"{place} Not fitted: {', '.join(held)}."] if held else []
         notes += [f"{place} {warning}" for warning in warning_notes(result)]
     notes += wording.origin_notes(results)
     return ReportTable(f"coefficients-{quantity}-by-isotherm", title, columns, rows, notes)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from fitkit.report.facts import NOT_FITTED
 from fitkit.results.ranking import RankedCandidate, RankedCoefficient, RankedProperty
 from fitkit.results.result import Scores
 from fitkit.workflow.comparison.candidates import Candidate
@@ -15,9 +16,15 @@ from fitkit.workflow.comparison.potentials import potential_of
 def ranked_property(contest: Contest) -> RankedProperty:
     """What a ranking says of one property."""
     best = contest.candidates[0]
-    inputs = contest.yardstick.first.findings.inputs[contest.quantity]
+    findings = contest.yardstick.first.findings
+    scored = findings.statistics[contest.quantity].sources
+    origins = {label.removesuffix(NOT_FITTED): scores.origin for label, scores in scored.items()}
     return RankedProperty(
-        n=len(best.points), unit=contest.yardstick.unit, inputs=inputs, best=best.name
+        n=len(best.points),
+        unit=contest.yardstick.unit,
+        inputs=findings.inputs[contest.quantity],
+        best=best.name,
+        origins={source: origins.get(source, "") for source in dict.fromkeys(best.points.source)},
     )
 
 

@@ -30,7 +30,7 @@ def other_basis(model: Model, name: str) -> tuple[Quantity, Equation] | None:
     if not (model.fluid.components and own.mass_unit):
         return None
     if len(masses) == 2 and "mole_fraction" in model.outputs[name].inputs:
-        molar_mass = f"({masses[0]!r} * mole_fraction + {masses[1]!r} * (1 - mole_fraction))"
+        molar_mass = f"({masses[0]:.12g} * mole_fraction + {masses[1]:.12g} * (1 - mole_fraction))"
     elif model.fluid.molar_mass:
         molar_mass = repr(model.fluid.molar_mass)
     else:
