@@ -66,9 +66,11 @@ def isotherm_table(results: Sequence[Result]) -> ReportTable:
 
     rows = []
     for result, deviation in zip(results, deviations, strict=True):
-        row: list[Cell] = [wording.isotherm_of(result), result.statistics[quantity].n]
+        row: list[Cell] = [wording.isotherm_of(result)]
         if has_pressure:
-            row[1:1] = wording.unmodelled_pressure(result) or [None, None]
+            low, high = wording.unmodelled_pressure(result) or (None, None)
+            row += [low, high]
+        row.append(result.statistics[quantity].n)
         row += [coefficient.printed for coefficient in result.parameters.values()]
         rows.append([*([result.fluid] if len(fluids) > 1 else []), *row, deviation])
     title = (
