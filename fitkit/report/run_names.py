@@ -1,7 +1,7 @@
 """Names for runs that can stand in a manuscript."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Self
 
 from fitkit.report import wording
@@ -49,9 +49,20 @@ def _pressure(result: Result) -> str:
     return "–".join(f"{end:g}" for end in rounded) + " MPa"
 
 
-def _temperature(result: Result) -> str:
+def temperature_of(result: Result) -> str:
+    """Such as "298.15 K", for a mixture's isotherm; else ""."""
     temperature = wording.isotherm_of(result)
     return "" if temperature is None else f"{temperature:.5g} K"
+
+
+def _isotherm(result: Result) -> str:
+    is_of_mixture = {"mole_fraction", "temperature"} <= set(result.range)
+    return temperature_of(result) or ("across isotherms" if is_of_mixture else "")
+
+
+def _source(result: Result) -> str:
+    sources = wording.sources_of(result)
+    return sources[0] if len(sources) == 1 else ""
 
 
 # What may tell runs of one fluid apart, from the most telling.
@@ -60,7 +71,8 @@ _TRAITS: Sequence[Callable[[Result], str]] = (
     _variant,
     _fitted_properties,
     _pressure,
-    _temperature,
+    _source,
+    _isotherm,
 )
 
 
@@ -72,20 +84,29 @@ def printed_names(records: Sequence[Record]) -> dict[str, Record]:
     own_names = list(wording.named_runs(records))
     results = [record.result for record in records]
     names = [RunName.of(r.fluid or own, []) for r, own in zip(results, own_names, strict=True)]
-    for traits in [*([trait(result) for result in results] for trait in _TRAITS), own_names]:
+    for trait in _TRAITS:
         for places in _namesakes(names):
-            if len({traits[place] for place in places}) > 1:
-                for place in filter(traits.__getitem__, places):
-                    name = names[place]
-                    names[place] = RunName.of(name.fluid, [*name.traits, traits[place]])
+            # Isotherms that each have a file of their own still belong together.
+            are_one_series = wording.tells_apart([_isotherm(results[place]) for place in places])
+            if not (trait is _source and are_one_series):
+                _add_traits(names, {place: trait(results[place]) for place in places})
+    for places in _namesakes(names):
+        _add_traits(names, {place: own_names[place] for place in places})
     if not wording.tells_apart(names):  # a user's name can equal one that was put together
         return wording.named_runs(records)
     return dict(zip(names, records, strict=True))
 
 
+def _add_traits(names: list[RunName], traits: Mapping[int, str]) -> None:
+    """To the names at these places, if the traits differ."""
+    if len(set(traits.values())) > 1:
+        for place in filter(traits.__getitem__, traits):
+            names[place] = RunName.of(names[place].fluid, [*names[place].traits, traits[place]])
+
+
 def without_temperature(name: str, result: Result) -> str:
     """The name that the runs of a mixture's isotherms have in common."""
-    return _without(name, _temperature(result))
+    return _without(name, temperature_of(result))
 
 
 def without_model(name: str, result: Result) -> str:

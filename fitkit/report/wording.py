@@ -181,6 +181,12 @@ def deviation_of(label: Label, sign: DeviationSign, unit: str) -> Rich:
     return difference
 
 
+def sources_of(result: Result) -> list[str]:
+    """The sources of all properties, each once."""
+    labels = [label for scores in result.statistics.values() for label in scores.sources]
+    return list(dict.fromkeys(label.removesuffix(facts.NOT_FITTED) for label in labels))
+
+
 def sources_by_origin(result: Result) -> dict[str, list[str]]:
     """The sources of each origin: measured, computed, synthetic or unstated."""
     by_origin: dict[str, list[str]] = {}

@@ -1,6 +1,7 @@
 """Many runs in one figure."""
 
 import pytest
+from mixture_cases import config, table
 from PIL import Image
 from support import ROOT, cli
 
@@ -11,6 +12,7 @@ from fitkit.report.figures.many_runs import many_runs_chart, panels_of
 from fitkit.report.paper.bibliography import Bibliography
 from fitkit.report.paper.methods import methods
 from fitkit.report.run_names import for_runs, printed_names
+from fitkit.report.tables.kinds import tables_of
 from fitkit.results.reading import read_run
 
 TEMPERATURES = ["283 K", "303 K", "323 K", "343 K", "363 K"]
@@ -109,3 +111,45 @@ def test_the_isotherms_of_a_mixture_share_a_panel():
     assert "the excess volume was derived from the density" in text
     fractions = [check.state["mole_fraction"] for check in records[0].result.printed.check_values]
     assert 0.5 not in fractions  # where every odd term is zero
+
+
+def isotherm(temperature, source="Lab A", options=None, model="jouyban-acree", **keys):
+    data = table([temperature]).assign(source=source, **{"p/MPa": keys.pop("pressure", 0.1)})
+    return fitkit.fit(config(model, options, **keys), data)._record
+
+
+def titles_of(records):
+    chart = many_runs_chart(panels_of(printed_names(records)), "deviations")
+    return [panel.title.partition("(2)")[2].strip() for panel in chart.panels]
+
+
+@pytest.mark.parametrize(
+    "other", [{"options": {"unit": "mol/L"}}, {"report": {"deviation": "exp-calc"}}]
+)
+def test_isotherms_with_other_axes_do_not_share_a_panel(other):
+    records = [isotherm(290), isotherm(300, **other), isotherm(310)]
+    assert titles_of(records) == ["", "(300 K)"]
+
+
+def test_a_fit_across_isotherms_has_its_own_panel():
+    across = fitkit.fit(config("jouyban-acree"), table([290, 300]).assign(**{"p/MPa": 0.1}))._record
+    assert titles_of([isotherm(290), isotherm(300), across]) == ["", "(across isotherms)"]
+
+
+def test_two_sources_at_the_same_temperatures_are_told_apart():
+    records = [isotherm(t, source) for t in (290, 300) for source in ("Lab A", "Lab B")]
+    assert titles_of(records) == ["(Lab A)", "(Lab B)"]
+    (coefficients,) = tables_of(records, "coefficients", "isotherm")
+    starts = [tuple(row[:2]) for row in coefficients.rows]
+    assert starts == [("Lab A", 290), ("Lab A", 300), ("Lab B", 290), ("Lab B", 300)]
+
+
+def test_a_remark_on_one_isotherm_says_which():
+    records = [isotherm(290), isotherm(300, "Lab B")]
+    chart = many_runs_chart(panels_of(printed_names(records)), "fit")
+    assert len(chart.panels) == 1 and "At 300 K, the data are from Lab B." in chart.caption
+
+
+def test_a_mixtures_deviations_show_their_pressure():
+    (deviations,) = tables_of([isotherm(290), isotherm(290, pressure=40)])
+    assert [40 in row for row in deviations.rows] == [False, True]

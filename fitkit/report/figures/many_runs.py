@@ -1,9 +1,10 @@
 """One figure of many runs, with a panel for each run and property."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from string import ascii_lowercase
 
 from fitkit.core.errors import InputError, listed, suggest
 from fitkit.report import wording
@@ -13,7 +14,7 @@ from fitkit.report.figures.clouds import EXCLUDED_LABEL, PointCloud, source_clou
 from fitkit.report.figures.isotherms import Isotherms, Palette
 from fitkit.report.figures.looks import OTHERS, Look, ordered_look
 from fitkit.report.model_titles import model_title
-from fitkit.report.run_names import without_model, without_temperature
+from fitkit.report.run_names import temperature_of, without_model, without_temperature
 from fitkit.results.record import Record
 
 KINDS = ("deviations", "fit")
@@ -34,20 +35,29 @@ Panel = Sequence[Subject]  # one, or the isotherms of a mixture that were fitted
 
 def panels_of(runs: Mapping[str, Record]) -> list[Panel]:
     """For every property of the runs, which are given by name. One property's come together."""
-    by_title: dict[tuple[str, str], list[Subject]] = {}
+    groups: dict[Hashable, list[Subject]] = {}
     for name, record in runs.items():
-        result = record.result
         for quantity, cloud in source_clouds(record.points).items():
-            joins = result.converged and cloud.is_uniform
-            title = without_temperature(name, result) if joins else name
-            by_title.setdefault((quantity, title), []).append(Subject(name, record, quantity))
-    quantities = [quantity for quantity, _ in by_title]
+            subject = Subject(name, record, quantity)
+            groups.setdefault(_panel_key(subject, cloud), []).append(subject)
+    quantities = [subjects[0].quantity for subjects in groups.values()]
     panels: list[Panel] = []
-    for (_, title), subjects in sorted(by_title.items(), key=lambda it: quantities.index(it[0][0])):
-        panels.append(
-            [replace(each, name=title) for each in subjects] if subjects[1:] else subjects
-        )
+    for subjects in sorted(groups.values(), key=lambda each: quantities.index(each[0].quantity)):
+        if len(subjects) > 1:
+            title = without_temperature(subjects[0].name, subjects[0].record.result)
+            subjects = [replace(each, name=title) for each in subjects]
+        panels.append(subjects)
     return panels
+
+
+def _panel_key(subject: Subject, cloud: PointCloud) -> Hashable:
+    """Isotherms share a panel only if their names and their axes are the same."""
+    result = subject.record.result
+    if wording.isotherm_of(result) is None or not (result.converged and cloud.is_uniform):
+        return subject.quantity, subject.name
+    plots = [_chart(subject, cloud, None, None, kind).panels[0] for kind in KINDS]
+    axes = tuple((plot.x, plot.y) for plot in plots)
+    return subject.quantity, without_temperature(subject.name, result), axes
 
 
 def many_runs_chart(panels: Sequence[Panel], kind: str) -> Chart:
@@ -76,8 +86,10 @@ def many_runs_chart(panels: Sequence[Panel], kind: str) -> Chart:
         own = list(islice(remaining, len(panel)))
         series = [series for chart in own for series in chart.panels[0].series]
         plots.append(replace(own[0].panels[0], title=title, series=series))
-        remarks.append([sentence for chart in own for sentence in chart.remarks])
-    return Chart(kind, _caption(firsts, kind), plots, looks, _of_panels(remarks), shared=True)
+        temperatures = [temperature_of(subject.record.result) for subject in panel]
+        remarks.append(_where_true([chart.remarks for chart in own], "At", temperatures))
+    sentences = _where_true(remarks, "In", _letters(len(panels)))
+    return Chart(kind, _caption(firsts, kind), plots, looks, sentences, shared=True)
 
 
 def _chart(
@@ -99,8 +111,7 @@ def _chart(
     elif palette:
         cloud = _in_black(cloud)
     elif wording.isotherm_of(result) is not None:
-        temperature = f"{wording.isotherm_of(result):.5g} K"
-        cloud = replace(cloud, line_label=lambda label: label or temperature)
+        cloud = replace(cloud, line_label=lambda label: label or temperature_of(result))
         inputs = ["mole_fraction"]
     if kind == "fit":
         chart = fit_chart(subject.record, quantity, cloud)
@@ -163,8 +174,8 @@ def _number_in(label: str) -> float:
     return float(number[0]) if number else 0
 
 
-def _letter(number: int) -> str:
-    return f"({chr(ord('a') + number)})"
+def _letters(count: int) -> list[str]:
+    return [f"({letter})" for letter in ascii_lowercase[:count]]
 
 
 def _titles(subjects: Sequence[Subject]) -> list[str]:
@@ -172,7 +183,7 @@ def _titles(subjects: Sequence[Subject]) -> list[str]:
     has_runs = len({subject.name for subject in subjects}) > 1
     has_properties = len({subject.quantity for subject in subjects}) > 1
     titles = []
-    for number, subject in enumerate(subjects):
+    for letter, subject in zip(_letters(len(subjects)), subjects, strict=True):
         result = subject.record.result
         parts = [] if result.converged else [FAILED]
         if has_runs:
@@ -180,7 +191,7 @@ def _titles(subjects: Sequence[Subject]) -> list[str]:
         if has_properties:
             parts.append(wording.in_words(result, subject.quantity))
         title = ", ".join(parts)
-        titles.append(f"{_letter(number)} {title}" if len(subjects) > 1 else title)
+        titles.append(f"{letter} {title}" if len(subjects) > 1 else title)
     return titles
 
 
@@ -188,7 +199,7 @@ def _caption(subjects: Sequence[Subject], kind: str) -> str:
     results = [subject.record.result for subject in subjects]
     properties = [wording.in_words(each.record.result, each.quantity) for each in subjects]
     titles = [f"the {model_title(result.model)}" for result in results]
-    places = _letters_by_text([[title] for title in titles])
+    places = _places_by_text([[title] for title in titles], _letters(len(titles)))
     models: str = titles[0]
     if len(places) > 1:
         models = wording.all_of(f"{title} in {wording.all_of(at)}" for title, at in places.items())
@@ -205,20 +216,20 @@ def _caption(subjects: Sequence[Subject], kind: str) -> str:
     return caption
 
 
-def _letters_by_text(texts_by_panel: Sequence[Sequence[str]]) -> dict[str, list[str]]:
-    """The panels, such as "(a)", of which each text is true."""
-    letters: dict[str, list[str]] = {}
-    for number, texts in enumerate(texts_by_panel):
-        for text in dict.fromkeys(texts):
-            letters.setdefault(text, []).append(_letter(number))
-    return letters
+def _places_by_text(texts: Sequence[Sequence[str]], places: Sequence[str]) -> dict[str, list[str]]:
+    """The places, such as "(a)", of which each text is true."""
+    found: dict[str, list[str]] = {}
+    for place, own in zip(places, texts, strict=True):
+        for text in dict.fromkeys(own):
+            found.setdefault(text, []).append(place)
+    return found
 
 
-def _of_panels(remarks: Sequence[Sequence[str]]) -> list[str]:
-    """Each sentence once. Those that are not true of all panels say where they hold."""
+def _where_true(remarks: Sequence[Sequence[str]], word: str, places: Sequence[str]) -> list[str]:
+    """Each sentence once. Those that are not true of all places say where they hold."""
     sentences = []
-    for sentence, letters in _letters_by_text(remarks).items():
-        if len(letters) < len(remarks):
-            sentence = f"In {wording.all_of(letters)}, {sentence[0].lower()}{sentence[1:]}"
+    for sentence, own in _places_by_text(remarks, places).items():
+        if len(own) < len(places):
+            sentence = f"{word} {wording.all_of(own)}, {sentence[0].lower()}{sentence[1:]}"
         sentences.append(sentence)
     return sentences

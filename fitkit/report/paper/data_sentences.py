@@ -56,10 +56,10 @@ def _selections(record: Record) -> list[str]:
         where = dict(dataset.where)
         if wording.isotherm_of(record.result) is not None and "temperature" in where:
             del where["temperature"]
-            sentences.append("Each isotherm was taken on its own.")
+            sentences.append("Each result is from the rows of one isotherm alone.")
         if "mole_fraction" in where and "mole_fraction" not in record.result.range:
             del where["mole_fraction"]
-            sentences.append("Each composition was taken on its own.")
+            sentences.append("Each result is from the rows of one composition alone.")
         conditions.setdefault(_files_of(dataset), []).append(_condition(where))
     for files, choices in conditions.items():
         if all(choices):

@@ -28,7 +28,7 @@ from fitkit.report.tables.coefficient_tables import stacked_coefficients
 from fitkit.report.tables.comparison_tables import comparison_tables
 from fitkit.report.tables.isotherm_coefficients import isotherm_table
 from fitkit.report.text import Rich, Span, rich
-from fitkit.report.wording import isotherm_of, unmodelled_pressure
+from fitkit.report.wording import isotherm_of
 from fitkit.results.ranking import Ranking
 from fitkit.results.result import Result
 
@@ -114,8 +114,7 @@ def _equations_and_coefficients(runs: Runs) -> tuple[list[Passage], list[ReportT
 def _coefficient_tables(results: Mapping[str, Result]) -> list[ReportTable]:
     """Of runs with one equation. A mixture's isotherms get a row each."""
     isotherms = [result for result in results.values() if _is_row(result)]
-    states = {(each.fluid, isotherm_of(each), str(unmodelled_pressure(each))) for each in isotherms}
-    if len(isotherms) < 2 or len(states) < len(isotherms):
+    if len(isotherms) < 2:
         return list(map(stacked_coefficients, _tablefuls(results)))
     table = isotherm_table(isotherms)
     notes = [note for note in table.notes if note not in equation_notes(isotherms[0])]

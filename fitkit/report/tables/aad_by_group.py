@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fitkit.core.arrays import isotherms
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Cell, Label, ReportColumn, ReportTable
+from fitkit.core.quantities import QUANTITIES
 from fitkit.report import wording
 from fitkit.report.model_titles import model_title
 from fitkit.report.numbers import common_digits
@@ -165,6 +166,8 @@ def _input_labels(results: Sequence[Result], quantity: str) -> dict[str, Label]:
     for result in results:
         for name in result.measured_inputs(quantity):
             labels.setdefault(name, wording.label_of(result, name))
+        if wording.unmodelled_pressure(result):
+            labels.setdefault("pressure", Label.of(QUANTITIES["pressure"]))
     return labels
 
 
