@@ -5,17 +5,18 @@ real objective, stricter endings, and typical uncertainties for blank ones. Revi
 spread between sources, orthogonal regression, and the error of a new measurement at each state.
 It also brought the ledger, and the checks of headers and values that go with it.
 Revision 4 works out an output such as "p/T", which was taken for the header of p.
+Revision 5 reads a subheading such as "1-propanol", which was taken for a mistyped number.
 """
 
 from fitkit.core.notices import Notice
 from fitkit.results.result import Findings, TypicalError
 
-REVISION = 4  # raised when a corrected fault changes results
+REVISION = 5  # raised when a corrected fault changes results
 # The first revision with each change.
 FILLS_BLANKS = 2
 FULL_ERROR_MODEL = 3
 READS_EVERY_WORD = 3
-READS_LEFT_SIDES = 4
+READS_AS_TODAY = 5
 
 BLANK_UNCERTAINTY = (
     "Correction (blank uncertainty): this run gave rows with a blank uncertainty a noise level of "

@@ -17,7 +17,7 @@ from fitkit.workflow.corrections import (
     BLANK_UNCERTAINTY,
     FILLS_BLANKS,
     FULL_ERROR_MODEL,
-    READS_LEFT_SIDES,
+    READS_AS_TODAY,
     error_model_corrections,
     reading_correction,
     search_correction,
@@ -57,7 +57,7 @@ def verify(folder: Path, trust: bool = False) -> Verification:
     require_trust(stored, trust)
     revision = stored.result.provenance.revision
     changed = [f"{path} is not the input that was fitted." for path in stored.changed_inputs()]
-    if revision < READS_LEFT_SIDES and not changed:
+    if revision < READS_AS_TODAY and not changed:
         misread = _misreading(stored)
         if misread:
             return Verification([reading_correction(misread)])

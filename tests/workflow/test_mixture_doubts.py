@@ -52,8 +52,15 @@ def messages(run):
         "Ethanol + water\n" + volumes(X) + "Calibrated with water and toluene.",
         "Water + ethanol\n" + volumes(X) + "x1 is the mole fraction of ethanol in water.",
         "Mole fraction x1 and mass fraction w1 of ethanol\n" + volumes(X),
+        volumes(header="Mole fraction of water, x1"),
+        volumes(header="Mole fraction (x1) of water"),
+        volumes(X, "Mole fraction of ethanol in water x2"),
+        volumes(1 - W, "Water mass fraction, w1"),
+        volumes(header="Liquid-phase mole fraction, x2"),
+        "Ethanol,Excess volume\n" + volumes(X),
+        volumes().replace("/(cm3/mol)", "\n(water),cm3/mol"),
     ],
-    ids=range(12),
+    ids=range(19),
 )
 def test_what_is_explicit_is_read_without_a_warning(tmp_path, text):
     run = fit_text(tmp_path, text)
@@ -78,8 +85,11 @@ def test_the_name_of_a_sheet_is_read(tmp_path):
         ),
         (volumes(X, "x2", solvent="water", solute="ethanol"), "mole_fraction"),
         ("ethanol (1) + water (2); x1 is the mass fraction\n" + volumes(W), "mass_fraction"),
+        ("Water,Excess volume\n" + volumes(), "mole_fraction_2"),
+        (volumes().replace("\n", "\n(water),\n", 1), "mole_fraction_2"),
+        ("Mass fraction,\n" + volumes(W), "mass_fraction"),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_other_text_draws_a_warning_whose_setting_mends_the_fit(tmp_path, text, key):
     run = fit_text(tmp_path, text)
@@ -106,6 +116,50 @@ def test_blocks_of_several_systems(tmp_path, side_by_side):
     keys = {"dataset": {"path": str(tmp_path / "d.csv")}, "for_each": "components"}
     runs = fitkit.fit_all(config(components=None, **keys))
     assert values(runs["methanol + water"]) == pytest.approx(np.array(A) / 2)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("ethanol (1) + water (2)", "1-propanol (1) + water (2)"),
+        ("(1 - x1) water + x1 ethanol", "(1 - x1) water + x1 methanol"),
+    ],
+)
+def test_subheadings_that_start_like_a_number_or_a_share(tmp_path, names):
+    header, rows = volumes(X).split("\n", 1)
+    text = f"{header}\n{names[0]}\n{rows}{names[1]}\n0.5,-0.1\n"
+    run = fit_text(tmp_path, text)
+    assert values(run) == pytest.approx(A) and not codes(run.result)
+
+
+def test_isotherms_side_by_side_with_x1_on_the_row_of_temperatures(tmp_path):
+    header = "x1,T = 290 K,,T = 300 K,\n" + ",rho/(kg/m3),VE/(cm3/mol)" * 2 + "\n"
+    columns = [X, density(X), excess(X), density(X), 2 * excess(X)]
+    run = fit_text(tmp_path, header + pd.DataFrame(columns).T.to_csv(index=False, header=False))
+    found = run.predict(mole_fraction=0.3, temperature=[290, 300])["excess_volume"]
+    assert list(1e6 * found) == pytest.approx([excess(0.3), 2 * excess(0.3)])
+    assert not codes(run.result)
+
+
+def test_compositions_as_subheadings_below_a_row_of_temperatures(tmp_path):
+    text = "p/MPa,rho/(kg/m3),\n,290 K,300 K\n"
+    for x in X:
+        text += f"x1 = {x:.1f},,\n0.1,{density(x, 290)},{density(x, 300)}\n"
+    run = fit_text(tmp_path, text, options={"temperature_degree": 0})
+    assert values(run) == pytest.approx(A, rel=1e-5) and len(run.deviations) == 18
+
+
+def test_a_header_with_a_name_and_a_number_keeps_its_number():
+    data = table().assign(x1=1 - X).rename(columns={"x1": "Mole fraction of water, x2"})
+    run = fit(data, "jouyban-acree", components=None)
+    assert run.result["fluid"].endswith("water (2)")
+
+
+def test_init_takes_a_footnotes_uncertainty_of_the_density_for_the_excess_volume(tmp_path):
+    (tmp_path / "d.csv").write_text(table().to_csv(index=False) + "U(rho) = 0.5 kg/m3 (k = 2)")
+    named = ["--component", "ethanol", "--component", "water", "--model", "redlich-kister"]
+    cli("init", tmp_path / "d.csv", *named, "--out", tmp_path / "fit.toml")
+    assert '\nuncertainty = { density = "0.25 kg/m3" }' in (tmp_path / "fit.toml").read_text()
 
 
 @pytest.mark.parametrize("header", ["x_water", "w1"])
@@ -168,8 +222,9 @@ def test_a_bare_molality_is_the_solutes():
         ),
         (table().assign(**{"m(NaCl)/(mol/kg)": np.resize([0, 1], 11)}), "for two components"),
         (pd.DataFrame({"x1": X, "VE": excess(X)}), r"units = \{ excess_volume"),
+        (table().rename(columns={"x1": "Mole fraction of solute, x1"}), '"solute" is neither'),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_refusals_name_the_cause(data, message):
     with pytest.raises(fitkit.InputError, match=message):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import listed
+from fitkit.core.mixtures import EXCESS_PROPERTIES
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
 from fitkit.data.extract.columns import TableView
@@ -25,6 +26,9 @@ def unused_footnotes(
     for block in blocks:
         own = [block.quantity, *needs.properties.get(block.quantity, ())]
         names += [name for name in own if name not in block.uncertainty]
+        is_derived = any(table.made(block.quantity) for table in tables)
+        if is_derived and block.quantity in EXCESS_PROPERTIES and block.quantity in names:
+            names.append(EXCESS_PROPERTIES[block.quantity])
     found = [_of_table(TableView(table, spec, needs), names) for table in tables]
     return found[0] if all(each == found[0] for each in found) else {}
 

@@ -91,7 +91,7 @@ def why_not_binary(found: Sequence[Composition]) -> str | None:
     """The `problem` of a table whose columns show a third component."""
     fractions = [each for each in found if each.header.measure == found[0].header.measure]
     owners = {each.header.owner: each for each in fractions if each.header.owner}
-    has_third = len(owners) > 2 or any(isinstance(each, int) and each > 2 for each in owners)
+    has_third = len(owners) > 2 or any(each.header.number > 2 for each in fractions)
     if len(owners) == 2 and not found[0].header.measure.endswith("fraction"):
         has_third = True  # two solutes
     elif len(owners) == 2:
@@ -105,9 +105,12 @@ def why_not_binary(found: Sequence[Composition]) -> str | None:
 
 def components_in_headers(found: Sequence[Composition]) -> list[Fluid]:
     """The components of a table that names them in no other way, such as by "x(ethanol)"."""
-    owners = [each.header.owner for each in found if isinstance(each.header.owner, str)]
-    names = list(dict.fromkeys(filter(None, owners)))
-    return [named_component(name) for name in [*names, "", ""][:2]]
+    named = [each.header for each in found if isinstance(each.header.owner, str)]
+    numbers = {str(header.owner): header.number for header in named if header.owner}
+    names = [*numbers, "", ""][:2]
+    if numbers.get(names[0]) == 2:
+        names.reverse()
+    return list(map(named_component, names))
 
 
 def with_mole_fraction(table: Table, spec: DatasetSpec, mixture: Fluid, swapped: bool) -> Table:

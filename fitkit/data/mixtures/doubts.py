@@ -107,5 +107,5 @@ def _footnotes(table: Table) -> list[str]:
 
 
 def _clauses(table: Table) -> list[str]:
-    texts = table.margins.texts[:_MOST_TEXTS] if table.margins else []
+    texts = [*table.margins.stacks, *table.margins.texts][:_MOST_TEXTS] if table.margins else []
     return [clause.strip() for text in texts for clause in _CLAUSE_END.split(plain(text))]

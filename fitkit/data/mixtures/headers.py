@@ -25,6 +25,11 @@ _WORDS = {
 _BY_UNIT = {"g/g": "mass_fraction", "kg/kg": "mass_fraction", "mol/mol": "mole_fraction"}
 _BY_SYMBOL = dict.fromkeys("xXχ", "mole_fraction") | dict.fromkeys("wω", "mass_fraction")
 _SYMBOL = re.compile(r"^(?:[xXχwωmb](?=$|[\d_ (])|[xw](?=[A-Z]))")
+_NUMBERED = re.compile(r"(?<![^\W_])(?:[xXχwωmb]_?|(?i:comp(?:onent|ound))[ _]?)([1-9])(?![^\W_])")
+# Words beside a symbol such as x1 that name no component.
+_NAMES_NOBODY = re.compile(
+    r"(?i)^[ ,]*liquid(?:[ -]phase)?(?=[ ,]*$|\s+of\b)|\b(?:of|the)\b|\bin .*"
+)
 _PLAIN_UNIT = re.compile(r"[,/ ]*[(\[]?(?:mol/mol|kg/kg|g/g|%|(?<=[(\[/])[-1])[)\]]?$")
 _NOT_THE_LIQUID = re.compile(r"(?i)\b(?:initial|final|vapou?r|gas phase|calc\w*|lit)\b")
 
@@ -35,13 +40,15 @@ class CompositionHeader:
 
     Attributes:
         measure: One of `MEASURES`.
-        owner: The component that it is of: its number from 1, its name, or "" if it does not say.
+        owner: The component that it is of: its name, or else its `number`, or else "".
         unit: The unit of the numbers, such as "%".
+        number: That which the header gives the component, from 1; or 0.
     """
 
     measure: str
     owner: int | str
     unit: str
+    number: int = 0
 
 
 def composition_header(heading: Heading) -> CompositionHeader | None:
@@ -49,14 +56,13 @@ def composition_header(heading: Heading) -> CompositionHeader | None:
 
     >>> from fitkit.data.tables.headings import parse_header
     >>> composition_header(parse_header("wt% water"))
-    CompositionHeader(measure='mass_fraction', owner='water', unit='%')
+    CompositionHeader(measure='mass_fraction', owner='water', unit='%', number=0)
     """
     text = plain(heading.text)
     if heading.uncertainty_of is not None or _NOT_THE_LIQUID.search(text):
         return None
     for measure in measures_in(text):
-        rest = _WORDS[measure].sub(" ", text)
-        return CompositionHeader(measure, _owner(rest, heading), unit_of(heading, measure))
+        return _header(measure, _WORDS[measure].sub(" ", text), heading)
     unnumbered = replace(heading, name=re.sub(r"(?<=^.)_?[12₁₂](?= ?\()", "", heading.name))
     if _has_unit_of_molality(heading):
         measure = "molality"
@@ -64,7 +70,7 @@ def composition_header(heading: Heading) -> CompositionHeader | None:
         measure = _BY_UNIT.get(heading.unit) or _BY_SYMBOL[heading.name[0]]
     else:
         return None
-    return CompositionHeader(measure, _owner(text, heading), unit_of(heading, measure))
+    return _header(measure, text, heading)
 
 
 def measures_in(text: str) -> list[str]:
@@ -86,18 +92,33 @@ def _has_unit_of_molality(heading: Heading) -> bool:
     return "mol" in heading.unit and fits(heading.unit, "mol/kg")
 
 
-def _owner(text: str, heading: Heading) -> int | str:
-    """What is left of a header without its measure, unit and symbol."""
+def _header(measure: str, text: str, heading: Heading) -> CompositionHeader:
+    """`text` is the header without the words for its measure."""
+    text = _without_unit(text, heading)
+    numbered = _NUMBERED.search(text)
+    number = int(numbered[1]) if numbered else 0
+    if numbered:
+        text = _NAMES_NOBODY.sub(" ", _NUMBERED.sub(" ", text))
+    name = _name_in(text if numbered else _SYMBOL.sub("", text))
+    if re.fullmatch(r"[1-9]", name):
+        name, number = "", int(name)
+    return CompositionHeader(measure, name or number or "", unit_of(heading, measure), number)
+
+
+def _without_unit(text: str, heading: Heading) -> str:
     if _has_unit_of_molality(heading):
         text = re.sub(r"[,/ (\[]+[mµμ]?mol[ /·.*⋅∙]+k?g.*$", "", text)
     text = re.sub(r"^\s*10(?:0+|\^\d|[²³⁴⁵⁶])[ ·*×]*", "", text)
-    text = re.sub(r"[(\[]\s*[)\]]", "", text).strip(" ,/_")
-    text = _SYMBOL.sub("", _PLAIN_UNIT.sub("", text).strip(" ,/_")).strip(" ,/_")
-    text = re.sub(r"(?i)^of |[ _,(]*\bexp(?:tl)?\b[.)]*$|_exp$", "", text)
-    text = re.sub(r"(?i)^[12] ?(?=\(.+\)$)|\b(?:content|concentration)\b(?: of)?", "", text).strip()
-    if text.startswith("(") and text.endswith(")"):
-        text = text[1:-1]
-    number = re.fullmatch(r"(?i)(?:comp(?:onent|ound)[ _]?)?([1-9])|.*[ ,][xwm]_?([1-9])", text)
-    if number:
-        return int(number[1] or number[2])
-    return text.strip()
+    return _trimmed(_PLAIN_UNIT.sub("", _trimmed(text)))
+
+
+def _name_in(text: str) -> str:
+    """The text without the words and brackets around a component's name."""
+    text = re.sub(r"(?i)^of |[ _,(]*\bexp(?:tl)?\b[.)]*$|_exp$", "", _trimmed(text))
+    text = re.sub(r"(?i)\b(?:content|concentration)\b(?: of)?", "", text).strip()
+    in_brackets = re.fullmatch(r"\((.*)\)|\[([^\[\]]*)\]", text)
+    return (in_brackets[1] or in_brackets[2] or "").strip() if in_brackets else text
+
+
+def _trimmed(text: str) -> str:
+    return re.sub(r"[(\[]\s*[)\]]", "", text).strip(" ,/_")

@@ -18,6 +18,7 @@ _NUMBER_AFTER = re.compile(
 _NUMBER_BEFORE = re.compile(
     r"(?i)(?:\b(?:comp\w*\.?|[xw])[ _]?([123])(?: is)?|\(([123])\)|\b([123]) ?[:=])[ :=·*]*$"
 )
+_SHARE = re.compile(r"^(?:\(1 ?[-−–] ?[xw]1?\) ?|[xw]1? )")  # in "x ethanol + (1 − x) water"
 _END_OF_NAME = re.compile(r"\s*(?:$|[^\w\s-]|and\b|at\b)")
 _BEFORE_A_NAME = re.compile(r"(?i).*(?:\b(?:of|for|in|the|mixtures?|systems?|binary)\b|[{:#]|\. )")
 # Between the names of a system stand only signs, numbers and shares, as in "+ (1 − x1)".
@@ -105,7 +106,10 @@ def names_in_label(label: str, components: Sequence[Fluid] = ()) -> list[str]:
         return numbered
     if " + " in label:
         first, *others = label.split(" + ")
-        return [_BEFORE_A_NAME.sub("", first).strip(), *others]
+        names = [_BEFORE_A_NAME.sub("", first).strip(), *others]
+        if names[0].startswith("(1") and _SHARE.match(names[0]):  # x is the other's
+            names.reverse()
+        return [_SHARE.sub("", name) for name in names]
     for one, other in pairs_in(label, mentions_in(label[:_LONGEST_TEXT], components)):
         is_joined = re.search(r"[-+/–—]", label[one.end : other.start])
         if is_joined and (one.start, other.end) == (0, len(label)):

@@ -35,7 +35,7 @@ from fitkit.data.reshape.implied import (
 from fitkit.data.reshape.joining import join_tables
 from fitkit.data.reshape.shorthands import without_summary_rows, written_out
 from fitkit.data.reshape.titles import margin_notices, named_by_title, with_isentropic_marked
-from fitkit.data.tables.conditions import conditions_in_title
+from fitkit.data.tables.conditions import conditions_in_title, parse_conditions
 from fitkit.data.tables.margins import SUBHEADING, Statement
 from fitkit.data.tables.table import Column, LeftOut, Table
 
@@ -203,6 +203,8 @@ def _with_subheadings_judged(table: Table, spec: DatasetSpec) -> Table:
     is_read = SUBHEADING.name in (*spec.where, *spec.columns.values())
     if len(subheadings) < 2 or is_read or are_fluid_names(subheadings):
         return table
+    if all(map(_states_only_conditions, subheadings)):  # these have columns of their own
+        return table
     lines = {each.line for each in table.margins.statements if each.heading == SUBHEADING}
     names = listed([f'"{name[:40]}"' for name in sorted(subheadings) if name], 3)
     reason = (
@@ -210,3 +212,8 @@ def _with_subheadings_judged(table: Table, spec: DatasetSpec) -> Table:
         'columns = { source = "subheading" }; if fluids: columns = { compound = "subheading" }'
     )
     return replace(table, left_out=[*table.left_out, LeftOut(sorted(lines), reason)])
+
+
+def _states_only_conditions(text: str) -> bool:
+    conditions = parse_conditions(text)
+    return bool(conditions) and all(each.heading != SUBHEADING for each in conditions)

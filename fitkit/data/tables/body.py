@@ -29,7 +29,7 @@ from fitkit.data.tables.table import LeftOut
 from fitkit.data.tables.top_rows import Head
 
 _ORDINARY_NUMBER = re.compile(r"\s*[+-]?\d[\d.,]*(?:[eE][+-]?\d+)?\s*")
-_STARTS_LIKE_NUMBER = re.compile(r"[<>~+\-−]?\.?\d")
+_STARTS_LIKE_NUMBER = re.compile(r"[<>~+\-−]?\.?\d(?![\d,]*-[^\W\d]{3})")  # not "1-propanol"
 _TWO_WORDS = re.compile(r"[^\W\d]{2}\W+[^\W\d]{2}")
 _ONE_WORD = re.compile(r"\s*\S*\w\S*\s*")
 _LETTER_OR_DIGIT = re.compile(r"[^\W_]")
@@ -112,6 +112,7 @@ class RowSorter:
             statements=statements,
             unclear=self._unclear,
             has_bare_heads=self._head.has_bare_heads,
+            stacks=self._head.stacks,
             separator=self._separator,
         )
 

@@ -45,6 +45,7 @@ class Margins:
         statements: In the order of the file.
         unclear: Lines that may be meant as conditions, but are not written as such.
         has_bare_heads: Whether bare numbers head the columns, as pressures may.
+        stacks: The headers that have words above or below them, each with these, as "Water x1".
         separator: What stood between the cells, or "" in a sheet.
     """
 
@@ -53,6 +54,7 @@ class Margins:
     statements: Sequence[Statement] = ()
     unclear: Sequence[int] = ()
     has_bare_heads: bool = False
+    stacks: Sequence[str] = ()
     separator: str = ""
 
     @property

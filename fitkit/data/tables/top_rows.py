@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 from fitkit.core.fluids import known_fluid
 from fitkit.core.numerals import MISSING, is_number
 from fitkit.core.units import is_unit
+from fitkit.data.tables.compositions import states_composition
 from fitkit.data.tables.conditions import find_conditions, parse_conditions, statements_in
 from fitkit.data.tables.headings import Heading, parse_header, with_remark, with_unit
 from fitkit.data.tables.margins import SUBHEADING, Statement
@@ -38,6 +40,7 @@ class Head:
         stray: Lines that look like data, but are above the header.
         titles: The other rows above the header, as text.
         has_bare_heads: Whether bare numbers head the columns.
+        stacks: As in `Margins`.
     """
 
     first: int
@@ -48,6 +51,7 @@ class Head:
     stray: list[int] = field(default_factory=list)
     titles: list[tuple[int, str]] = field(default_factory=list)
     has_bare_heads: bool = False
+    stacks: list[str] = field(default_factory=list)
 
     @property
     def width(self) -> int:
@@ -81,7 +85,19 @@ def find_head(sample: Sequence[NumberedRow]) -> Head | None:
     if bare is not None or not names_each_column:
         head = _wide_head(sample, patterns, numeric, bare) or head
     _read_rows_above(head, sample, patterns)
-    return head
+    top = max(head.first - len(head.rows) - 1, 0)
+    return replace(head, stacks=_stacks(rows[top : patterns.index(numeric)]))
+
+
+def _stacks(rows: Sequence[Sequence[str]]) -> list[str]:
+    """For each column that has several in these rows, its short texts from top to bottom."""
+    stacks = []
+    for cells in zip_longest(*rows, fillvalue=""):
+        words = [cell for cell in filled(cells) if is_word(cell)]
+        short = [cell for cell in words if len(cell.split()) <= _MOST_WORDS_OF_GROUP]
+        if len(short) > 1:
+            stacks.append(" ".join(short))
+    return stacks
 
 
 def _plain_head(
@@ -148,6 +164,8 @@ def _wide_head(
     bare: int | None,
 ) -> Head | None:
     first = _first_of_data([cells for _, cells in sample], patterns, numeric)
+    if first and states_composition(" ".join(sample[first - 1][1])):  # the first subheading
+        first -= 1
     bare_line = 0 if bare is None else sample[bare][0]
     width = max(len(cells) for _, cells in sample[first : first + 20])
     wide = find_wide_head(sample[:first], width, bare_line)
@@ -167,13 +185,15 @@ def _apply_spanning_row(head: Head, row: NumberedRow) -> None:
     is_title = is_title or any(len(cell.split()) > _MOST_WORDS_OF_GROUP for cell in cells)
     if is_title or statements_in(line, cells) or any(map(is_number, cells)):
         return
+    cells = [*cells, *[""] * head.width][: head.width]
+    for index, heading in enumerate(head.headings):
+        if cells[index].strip() and not heading.text:  # its name fills both rows
+            head.headings[index] = parse_header(cells[index])
+            cells[index] = ""
+    head.statements.extend(statements_in(line, cells))
     repeats = Counter(heading.text for heading in head.headings)
     remark = ""
-    for index, heading in enumerate(head.headings):
-        cell = cells[index] if index < len(cells) else ""
-        if cell.strip() and not heading.text:  # its name fills both rows
-            head.headings[index] = parse_header(cell)
-            continue
+    for index, (heading, cell) in enumerate(zip(head.headings, cells, strict=True)):
         if cell.strip():
             remark = cell.strip()
             head.statements.append(Statement(line, index + 1, SUBHEADING, remark))

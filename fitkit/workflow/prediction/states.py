@@ -112,7 +112,7 @@ def _names_composition(predictor: Predictor, word: str) -> bool:
     if word in predictor.inputs or word == "x1" or not predictor.model.fluid.components:
         return False
     said = composition_header(parse_header(word))
-    return bool(said and said.owner and said.owner not in range(3, 10))
+    return bool(said and said.owner and said.number <= 2)
 
 
 def _names_groups(predictor: Predictor, word: str) -> bool:
