@@ -15,6 +15,11 @@ from fitkit.physics import potentials, transport
 from fitkit.physics.collisions import HIGHEST, LOWEST
 
 # As text and as LaTeX.
+VISCOSITY = (
+    "η = (5/16) √(m k T/π) [1 + (3/196)(8E* − 7)²] / (σ² Ω22*)",
+    r"\eta = \frac{5}{16}\sqrt{\frac{mkT}{\pi}}\,"
+    r"\frac{1 + \frac{3}{196}(8E^* - 7)^2}{\sigma^2\,\Omega^{(2,2)*}}",
+)
 E_STAR = (
     "E* = 1 + (1/4) d ln Ω22*/d ln T*",
     r"E^* = 1 + \frac{1}{4}\,\frac{\mathrm{d}\ln\Omega^{(2,2)*}}{\mathrm{d}\ln T^*}",

@@ -10,7 +10,7 @@ from fitkit.core.arrays import Array, State
 from fitkit.core.equation.equation import Equation
 from fitkit.core.observations import Observations
 from fitkit.models.base import Limit, Output, Parameter, molar_mass_constant
-from fitkit.models.gases._collision_options import E_STAR
+from fitkit.models.gases._collision_options import E_STAR, VISCOSITY
 from fitkit.models.gases._limits import (
     QUANTUM_IN_TRANSPORT,
     QUANTUM_IN_VIRIALS,
@@ -41,11 +41,6 @@ _SECOND_VIRIAL = (
     "B = 2π N_A σ³ ∫ (1 − ⟨exp(−u/kT)⟩) x² dx,  x = r/σ",
     r"B = 2\pi N_\mathrm{A}\sigma^3\int_0^\infty"
     r"\left(1 - \langle e^{-u/kT}\rangle\right)x^2\,dx,\quad x = r/\sigma",
-)
-_VISCOSITY = (
-    "η = (5/16) √(m k T/π) [1 + (3/196)(8E* − 7)²] / (σ² Ω22*)",
-    r"\eta = \frac{5}{16}\sqrt{\frac{mkT}{\pi}}\,"
-    r"\frac{1 + \frac{3}{196}(8E^* - 7)^2}{\sigma^2\,\Omega^{(2,2)*}}",
 )
 
 
@@ -82,7 +77,7 @@ class PotentialModel(PairModel):
         if self.shape:
             lines.append(_SECOND_VIRIAL)
         if "viscosity" in self.properties:
-            lines += [_VISCOSITY, E_STAR]
+            lines += [VISCOSITY, E_STAR]
         self.equations = [text for text, _ in lines]
         self.latex = [latex for _, latex in lines]
 

@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from fitkit.models.base import Output
+from fitkit.models.gases._collision_options import VISCOSITY
 from fitkit.models.gases._conductivity import ConductivityModel
 from fitkit.models.gases._dilute_gas import DILUTE_EQUATIONS, DILUTE_LATEX, dilute_outputs
 
@@ -29,8 +30,8 @@ class LambdaInt(ConductivityModel):
         "hold them, or fit dilute viscosity over a wide range too. "
         "If they are held already, lower the degree or add temperatures."
     )
-    equations = ("λ = λ_tr + λ_int", *DILUTE_EQUATIONS)
-    latex = (r"\lambda = \lambda_\mathrm{tr} + \lambda_\mathrm{int}", *DILUTE_LATEX)
+    equations = ("λ = λ_tr + λ_int", *DILUTE_EQUATIONS, VISCOSITY[0])
+    latex = (r"\lambda = \lambda_\mathrm{tr} + \lambda_\mathrm{int}", *DILUTE_LATEX, VISCOSITY[1])
 
     class Options(ConductivityModel.Options):
         """The collision integral, and the degree of λ_int."""
