@@ -170,7 +170,7 @@ def test_word_equations_are_its_own(liquids):
         io.BytesIO(render(tables_of([read_run(liquids[0])], "coefficients"), "docx"))
     )
     (numerator, *_) = body.element.xpath("//m:oMath/m:f/m:num")
-    assert numerator.xpath(".//*[local-name()='t']/text()") == ["ρ", "r", "e", "f"]
+    assert numerator.xpath(".//*[local-name()='t']/text()") == ["ρ", "ref"]
     summed = word_equation(r"\sum_{i=0}^{2} c_i T^i + 1")
     assert re.search(r"<m:nary>.*<m:sSub>.*<m:sSup>.*</m:nary>.*\+", summed)
     assert "<m:e></m:e>" not in word_equation(r"\mathrm{cm}{}^{3}")
@@ -193,3 +193,8 @@ def test_an_exported_equation_fits_a_column(typeset, tmp_path):
         sources.append(path.read_text())
     (tmp_path / "paper.tex").write_text(document("\n".join(sources), CLASSES["achemso"]))
     assert typeset("paper", ["achemso.cls"])[0] == []
+
+
+def test_a_unit_in_a_word_equation_is_not_cut_into_letters():
+    equation = word_equation(r"y\ \mathrm{in\ cm{}^{3}/mol}").replace("\xa0", " ")
+    assert ">in cm<" in equation and ">/mol<" in equation

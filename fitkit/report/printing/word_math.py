@@ -19,6 +19,7 @@ _LIMITS |= {"munder": ("sub",), "munderover": ("sub", "sup")}
 _ROWS = ("math", "mrow", "mstyle", "mpadded")
 _TOKENS = ("mi", "mn", "mo", "mtext")
 _LARGE_OPERATORS = ("∑", "∫", "∏")
+_UPRIGHT = re.compile(r"\\mathrm\{((?:[A-Za-z/]|\\ |\{\}\^\{-?\d\})+)\}")
 _ENDS_OF_TERMS = ("+", "−", "=", ",", ")", "]")
 
 
@@ -26,12 +27,17 @@ def word_equation(formula: str) -> str | None:
     """An <m:oMath>, or None if the formula holds what is not translated."""
     from latex2mathml.converter import convert_to_element
 
-    # latex2mathml would set a single upright letter in italics.
-    formula = re.sub(r"\\mathrm\{([A-Za-z])\}", r"\\text{\1}", formula)
+    formula = _UPRIGHT.sub(_as_text, formula)
     try:
         return f"<m:oMath>{_translated(convert_to_element(formula))}</m:oMath>"
     except Exception:  # latex2mathml's own errors have no common base
         return None
+
+
+def _as_text(upright: re.Match[str]) -> str:
+    """latex2mathml would set a single upright letter in italics, and cut words into letters."""
+    words = upright[1].replace("\\ ", " ")
+    return "{" + re.sub(r"[A-Za-z/ ]+", r"\\text{\g<0>}", words) + "}"
 
 
 def _translated(element: Element) -> str:
