@@ -141,6 +141,13 @@ def test_isotherms_side_by_side_with_x1_on_the_row_of_temperatures(tmp_path):
     assert not codes(run.result)
 
 
+def test_temperatures_that_are_not_read_from_the_upper_row_draw_a_warning(tmp_path):
+    header = "x1,T = 290 K,,T = 300 K,,Remarks\n" + ",rho/(kg/m3),VE/(cm3/mol)" * 2 + ",by\n"
+    columns = [X, density(X), excess(X), density(X), 2 * excess(X), ["eye"] * len(X)]
+    run = fit_text(tmp_path, header + pd.DataFrame(columns).T.to_csv(index=False, header=False))
+    assert '"T = 300 K"), whose rows are fitted together' in messages(run)
+
+
 def test_compositions_as_subheadings_below_a_row_of_temperatures(tmp_path):
     text = "p/MPa,rho/(kg/m3),\n,290 K,300 K\n"
     for x in X:

@@ -203,7 +203,7 @@ def _with_subheadings_judged(table: Table, spec: DatasetSpec) -> Table:
     is_read = SUBHEADING.name in (*spec.where, *spec.columns.values())
     if len(subheadings) < 2 or is_read or are_fluid_names(subheadings):
         return table
-    if all(map(_states_only_conditions, subheadings)):  # these have columns of their own
+    if all(_is_read_as_conditions(each, table) for each in subheadings):
         return table
     lines = {each.line for each in table.margins.statements if each.heading == SUBHEADING}
     names = listed([f'"{name[:40]}"' for name in sorted(subheadings) if name], 3)
@@ -214,6 +214,8 @@ def _with_subheadings_judged(table: Table, spec: DatasetSpec) -> Table:
     return replace(table, left_out=[*table.left_out, LeftOut(sorted(lines), reason)])
 
 
-def _states_only_conditions(text: str) -> bool:
-    conditions = parse_conditions(text)
-    return bool(conditions) and all(each.heading != SUBHEADING for each in conditions)
+def _is_read_as_conditions(subheading: str, table: Table) -> bool:
+    """Whether it gives only a temperature or a pressure, which the table now has as a column."""
+    implied = {column.heading.quantity for column in table.columns if not column.in_file} - {None}
+    stated = {condition.heading.quantity for condition in parse_conditions(subheading)}
+    return bool(stated) and stated <= implied
