@@ -49,15 +49,9 @@ def _pressure(result: Result) -> str:
     return "–".join(f"{end:g}" for end in rounded) + " MPa"
 
 
-def temperature_of(result: Result) -> str:
-    """Such as "298.15 K", for a mixture's isotherm; else ""."""
-    temperature = wording.isotherm_of(result)
-    return "" if temperature is None else f"{temperature:.5g} K"
-
-
 def _isotherm(result: Result) -> str:
     is_of_mixture = {"mole_fraction", "temperature"} <= set(result.range)
-    return temperature_of(result) or ("across isotherms" if is_of_mixture else "")
+    return wording.isotherm_label(result) or ("across isotherms" if is_of_mixture else "")
 
 
 def _source(result: Result) -> str:
@@ -86,15 +80,19 @@ def printed_names(records: Sequence[Record]) -> dict[str, Record]:
     names = [RunName.of(r.fluid or own, []) for r, own in zip(results, own_names, strict=True)]
     for trait in _TRAITS:
         for places in _namesakes(names):
-            # Isotherms that each have a file of their own still belong together.
-            are_one_series = wording.tells_apart([_isotherm(results[place]) for place in places])
-            if not (trait is _source and are_one_series):
-                _add_traits(names, {place: trait(results[place]) for place in places})
+            if trait is _source and _are_one_series([results[place] for place in places]):
+                continue
+            _add_traits(names, {place: trait(results[place]) for place in places})
     for places in _namesakes(names):
         _add_traits(names, {place: own_names[place] for place in places})
     if not wording.tells_apart(names):  # a user's name can equal one that was put together
         return wording.named_runs(records)
     return dict(zip(names, records, strict=True))
+
+
+def _are_one_series(results: Sequence[Result]) -> bool:
+    """Distinct isotherms belong together, even if each has a file of its own."""
+    return wording.tells_apart([_isotherm(result) for result in results])
 
 
 def _add_traits(names: list[RunName], traits: Mapping[int, str]) -> None:
@@ -106,7 +104,7 @@ def _add_traits(names: list[RunName], traits: Mapping[int, str]) -> None:
 
 def without_temperature(name: str, result: Result) -> str:
     """The name that the runs of a mixture's isotherms have in common."""
-    return _without(name, temperature_of(result))
+    return _without(name, wording.isotherm_label(result))
 
 
 def without_model(name: str, result: Result) -> str:

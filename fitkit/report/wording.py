@@ -84,6 +84,12 @@ def isotherm_of(result: Result) -> float | None:
     return (low + high) / 2 if is_one else None
 
 
+def isotherm_label(result: Result) -> str:
+    """Such as "298.15 K", for a mixture's isotherm; else ""."""
+    temperature = isotherm_of(result)
+    return "" if temperature is None else f"{temperature:.5g} K"
+
+
 def unmodelled_pressure(result: Result) -> list[float] | None:
     """The range of pressure, as it is shown, of a mixture's data whose model has none."""
     for quantity, scores in result.statistics.items():

@@ -113,9 +113,9 @@ def test_the_isotherms_of_a_mixture_share_a_panel():
     assert 0.5 not in fractions  # where every odd term is zero
 
 
-def isotherm(temperature, source="Lab A", options=None, model="jouyban-acree", **keys):
-    data = table([temperature]).assign(source=source, **{"p/MPa": keys.pop("pressure", 0.1)})
-    return fitkit.fit(config(model, options, **keys), data)._record
+def isotherm(temperature, source="Lab A", options=None, pressure=0.1, **keys):
+    data = table([temperature]).assign(source=source, **{"p/MPa": pressure})
+    return fitkit.fit(config("jouyban-acree", options, **keys), data)._record
 
 
 def titles_of(records):

@@ -14,7 +14,7 @@ from fitkit.report.figures.clouds import EXCLUDED_LABEL, PointCloud, source_clou
 from fitkit.report.figures.isotherms import Isotherms, Palette
 from fitkit.report.figures.looks import OTHERS, Look, ordered_look
 from fitkit.report.model_titles import model_title
-from fitkit.report.run_names import temperature_of, without_model, without_temperature
+from fitkit.report.run_names import without_model, without_temperature
 from fitkit.results.record import Record
 
 KINDS = ("deviations", "fit")
@@ -86,7 +86,7 @@ def many_runs_chart(panels: Sequence[Panel], kind: str) -> Chart:
         own = list(islice(remaining, len(panel)))
         series = [series for chart in own for series in chart.panels[0].series]
         plots.append(replace(own[0].panels[0], title=title, series=series))
-        temperatures = [temperature_of(subject.record.result) for subject in panel]
+        temperatures = [wording.isotherm_label(subject.record.result) for subject in panel]
         remarks.append(_where_true([chart.remarks for chart in own], "At", temperatures))
     sentences = _where_true(remarks, "In", _letters(len(panels)))
     return Chart(kind, _caption(firsts, kind), plots, looks, sentences, shared=True)
@@ -111,7 +111,7 @@ def _chart(
     elif palette:
         cloud = _in_black(cloud)
     elif wording.isotherm_of(result) is not None:
-        cloud = replace(cloud, line_label=lambda label: label or temperature_of(result))
+        cloud = replace(cloud, line_label=lambda label: label or wording.isotherm_label(result))
         inputs = ["mole_fraction"]
     if kind == "fit":
         chart = fit_chart(subject.record, quantity, cloud)

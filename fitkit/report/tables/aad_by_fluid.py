@@ -78,8 +78,8 @@ def _collect_aads(
 
 
 def _row_name(result: Result) -> str:
-    temperature = wording.isotherm_of(result)
-    return result.fluid if temperature is None else f"{result.fluid}, {temperature:.5g} K"
+    isotherm = wording.isotherm_label(result)
+    return f"{result.fluid}, {isotherm}" if isotherm else result.fluid
 
 
 def _column_name(result: Result) -> str:
