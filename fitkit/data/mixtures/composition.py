@@ -57,8 +57,8 @@ def compositions_in(table: Table, spec: DatasetSpec) -> list[Composition]:
         if column:
             column = _in_numbers(column)
             measure = key.removesuffix("_2")
-            owner = 2 if key.endswith("_2") else 1
-            header = CompositionHeader(measure, owner, unit_of(column.heading, measure))
+            number = 2 if key.endswith("_2") else 1
+            header = CompositionHeader(measure, unit_of(column.heading, measure), number=number)
             return [Composition(column, header, key)]
     taken = [view.find(name) for name in spec.columns]
     found = []
@@ -105,8 +105,7 @@ def why_not_binary(found: Sequence[Composition]) -> str | None:
 
 def components_in_headers(found: Sequence[Composition]) -> list[Fluid]:
     """The components of a table that names them in no other way, such as by "x(ethanol)"."""
-    named = [each.header for each in found if isinstance(each.header.owner, str)]
-    numbers = {str(header.owner): header.number for header in named if header.owner}
+    numbers = {each.header.name: each.header.number for each in found if each.header.name}
     names = [*numbers, "", ""][:2]
     if numbers.get(names[0]) == 2:
         names.reverse()
@@ -262,7 +261,7 @@ def _reading_notice(
     taken = f"{table.file}: column {column.title} is taken as {reading}"
     said = composition_header(column.heading)
     numbered = mixture.components[:: -1 if swapped else 1]
-    is_named = bool(said and said.owner and isinstance(said.owner, str))
+    is_named = bool(said and said.name)
     against = "" if is_named or not has_names else other_order(table, numbered)
     called = said and other_measure(table, column.heading.name, said.measure)
     confirm = f"To confirm it: {_setting(measure, owner, column.position)}; if it is"

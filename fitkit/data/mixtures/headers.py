@@ -40,15 +40,20 @@ class CompositionHeader:
 
     Attributes:
         measure: One of `MEASURES`.
-        owner: The component that it is of: its name, or else its `number`, or else "".
         unit: The unit of the numbers, such as "%".
+        name: That of the component whose share it is; or "".
         number: That which the header gives the component, from 1; or 0.
     """
 
     measure: str
-    owner: int | str
     unit: str
+    name: str = ""
     number: int = 0
+
+    @property
+    def owner(self) -> int | str:
+        """The component's name, or else its number, or else ""."""
+        return self.name or self.number or ""
 
 
 def composition_header(heading: Heading) -> CompositionHeader | None:
@@ -56,7 +61,7 @@ def composition_header(heading: Heading) -> CompositionHeader | None:
 
     >>> from fitkit.data.tables.headings import parse_header
     >>> composition_header(parse_header("wt% water"))
-    CompositionHeader(measure='mass_fraction', owner='water', unit='%', number=0)
+    CompositionHeader(measure='mass_fraction', unit='%', name='water', number=0)
     """
     text = plain(heading.text)
     if heading.uncertainty_of is not None or _NOT_THE_LIQUID.search(text):
@@ -102,7 +107,7 @@ def _header(measure: str, text: str, heading: Heading) -> CompositionHeader:
     name = _name_in(text if numbered else _SYMBOL.sub("", text))
     if re.fullmatch(r"[1-9]", name):
         name, number = "", int(name)
-    return CompositionHeader(measure, name or number or "", unit_of(heading, measure), number)
+    return CompositionHeader(measure, unit_of(heading, measure), name, number)
 
 
 def _without_unit(text: str, heading: Heading) -> str:
