@@ -273,3 +273,10 @@ def test_init_does_not_ask_for_a_property_that_was_given(tmp_path):
     named = ["--component", "ethanol", "--component", "water", "--property", "density"]
     done = cli("init", tmp_path / "d.csv", *named, "--out", tmp_path / "fit.toml")
     assert done.status and "--property" not in done.err
+
+
+def test_a_footnote_is_checked_however_many_columns_have_units_below_them(tmp_path):
+    header, rows = volumes(**{f"q{number}": 1 for number in range(60)}).split("\n", 1)
+    units = ",cm3/mol" + ",kg" * 60
+    text = f"{header}\n{units}\n{rows}x1 is the mole fraction of water."
+    assert "composition-assumed" in codes(fit_text(tmp_path, text).result)

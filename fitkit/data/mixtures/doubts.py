@@ -107,5 +107,7 @@ def _footnotes(table: Table) -> list[str]:
 
 
 def _clauses(table: Table) -> list[str]:
-    texts = [*table.margins.stacks, *table.margins.texts][:_MOST_TEXTS] if table.margins else []
+    if not table.margins:
+        return []
+    texts = [*table.margins.stacks[:_MOST_TEXTS], *table.margins.texts[:_MOST_TEXTS]]
     return [clause.strip() for text in texts for clause in _CLAUSE_END.split(plain(text))]
