@@ -2,8 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
+from functools import cache
 from pathlib import PurePath
 from string import ascii_lowercase
 
@@ -25,6 +28,38 @@ from fitkit.data.reshape.unfold import unfold
 from fitkit.data.tables.header_words import UNKNOWN
 from fitkit.data.tables.headings import parse_header
 from fitkit.data.tables.table import Table
+
+_Reading = tuple[InputFile, str]  # a file, and the keys with which it was read
+_remembered: ContextVar[dict[_Reading, list[Table]] | None] = ContextVar("tables", default=None)
+
+
+@contextmanager
+def remembering_tables() -> Iterator[None]:
+    """Within this, a file is parsed only once, however many fits take their rows from it."""
+    known = _remembered.get()
+    token = _remembered.set({} if known is None else known)
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
+def _parsed_tables(file: InputFile, spec: DatasetSpec) -> list[Table]:
+    known = _remembered.get()
+    if known is None:
+        return read_tables(file, spec)
+    key = file, spec.model_dump_json(exclude={"path", "compound", "where", "properties"})
+    if key not in known:
+        known[key] = list(map(_opening_once, read_tables(file, spec)))
+    return [replace(table) for table in known[key]]  # tables are told apart by their identity
+
+
+def _opening_once(table: Table) -> Table:
+    return replace(
+        table,
+        as_mixture=table.as_mixture and cache(table.as_mixture),
+        of_other_phase=table.of_other_phase and cache(table.of_other_phase),
+    )
 
 
 def read_dataset(
@@ -59,7 +94,7 @@ def unfolded_tables(
 ) -> list[Table]:
     """The tables of one file, with one row for each point."""
     tables = []
-    for table in read_tables(file, spec):
+    for table in _parsed_tables(file, spec):
         tables += unfold(table, spec, choice or ColumnChoice())
     return tables
 
