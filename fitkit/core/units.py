@@ -28,11 +28,15 @@ class NeedsMolarMass(InputError):
 
 
 class _Conversion(NamedTuple):
-    """Readings of two units that agree once the first is divided by (kg/mol)^`mass_power`."""
+    """Readings of two units that agree once the first is divided by (kg/mol)^`mass_power`.
+
+    `ratio` is that of their sizes, or None if a float cannot hold it.
+    """
 
     source: Unit
     target: Unit
     mass_power: int
+    ratio: Fraction | None
 
 
 def convert(
@@ -64,15 +68,14 @@ def convert(
         conversion = _find_conversion(from_unit, to_unit, rare=True)
     if conversion is None:
         raise _mismatch(from_unit, to_unit)
-    source, target, mass_power = conversion
+    source, target, mass_power, ratio = conversion
     if mass_power and molar_mass is None:
         raise NeedsMolarMass(
             f"To convert {from_unit} to {to_unit}, fitkit needs the molar mass.",
             key=["fluid", "fluid.molar_mass"],
             hint='Name a known fluid (fluid = "R134a"), or give molar_mass in a [fluid] table.',
         )
-    ratio = source.factor / target.factor
-    if not 1e-300 < ratio < 1e300:
+    if ratio is None:
         raise _mismatch(from_unit, to_unit)
     with np.errstate(over="ignore"):
         if not difference:
@@ -183,7 +186,9 @@ def _find_conversion(from_unit: str, to_unit: str, rare: bool) -> _Conversion | 
                 if mass_power and not any(source.dimension):
                     continue
                 if source.times(_MOLAR_MASS, -mass_power).dimension == target.dimension:
-                    return _Conversion(source, target, mass_power)
+                    ratio = source.factor / target.factor
+                    is_usable = 1e-300 < ratio < 1e300
+                    return _Conversion(source, target, mass_power, ratio if is_usable else None)
     return None
 
 

@@ -9,6 +9,7 @@ import importlib
 import pkgutil
 import sys
 import traceback
+from functools import cache, lru_cache
 from hashlib import sha256
 from types import ModuleType
 
@@ -76,6 +77,7 @@ def fault_in(file_name: str, error: Exception) -> InputError | None:
     return InputError(f"{type(error).__name__}: {error}", place=f"{file_name}, line {lines[-1]}")
 
 
+@lru_cache(maxsize=256)
 def _builtin_model(name: str) -> type[Model] | None:
     if name in catalogue_names():
         return catalogue_model(name)
@@ -98,13 +100,14 @@ def _installed_model(name: str) -> type[Model] | None:
     return model
 
 
-def _module_paths() -> list[str]:
+@cache
+def _module_paths() -> tuple[str, ...]:
     """The dotted path of each module that may hold a built-in model."""
     paths = []
     for module in pkgutil.walk_packages(__path__, f"{__name__}."):
         if not module.ispkg and not _file_stem(module.name).startswith("_"):
             paths.append(module.name)
-    return sorted(paths, key=_file_stem)
+    return tuple(sorted(paths, key=_file_stem))
 
 
 def _file_stem(module_path: str) -> str:

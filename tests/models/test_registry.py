@@ -8,7 +8,7 @@ import pytest
 from support import cli
 
 import fitkit
-from fitkit.models import builtin_models, model_class
+from fitkit.models import _builtin_model, _module_paths, builtin_models, model_class
 
 NEW_MODEL = """
 from fitkit.models.base import Model, Output, Parameter
@@ -25,6 +25,13 @@ class SquareRoot(Model):
 """
 
 
+def restart():
+    """Forget the files, which are listed once in a process."""
+    importlib.invalidate_caches()
+    _module_paths.cache_clear()
+    _builtin_model.cache_clear()
+
+
 @pytest.fixture(params=["fitkit.models", "fitkit.models.liquids", "fitkit.models.gases"])
 def add_file(request, tmp_path, monkeypatch):
     """Gives a function that puts a file into a package, without touching the checkout."""
@@ -33,9 +40,10 @@ def add_file(request, tmp_path, monkeypatch):
 
     def add(stem):
         (tmp_path / f"{stem}.py").write_text(NEW_MODEL, "utf-8")
-        importlib.invalidate_caches()
+        restart()
 
     yield add
+    restart()
     for path in tmp_path.glob("*.py"):
         sys.modules.pop(f"{package.__name__}.{path.stem}", None)
         vars(package).pop(path.stem, None)

@@ -9,9 +9,10 @@ from fitkit.models.base import Model
 _FOLDER = Path(__file__).parent
 
 
-def catalogue_names() -> list[str]:
+@cache
+def catalogue_names() -> tuple[str, ...]:
     """The names of the models in this folder, in alphabetical order."""
-    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+    return tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
 
 
 @cache

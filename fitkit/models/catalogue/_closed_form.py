@@ -8,7 +8,7 @@ import numpy as np
 
 from fitkit.config.section import validated
 from fitkit.config.toml import parse_toml
-from fitkit.core.equation.equation import Equation
+from fitkit.core.equation.equation import Equation, Step
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
@@ -16,9 +16,8 @@ from fitkit.core.ledger import lines_in_words
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.core.units import convert, is_by_mass
-from fitkit.models._symbols import typeset, typeset_units
 from fitkit.models.base import Limit, Model, Output, Values
-from fitkit.models.catalogue._expansion import Expansion, blaming
+from fitkit.models.catalogue._expansion import Expansion, blaming, converted, expanded
 from fitkit.models.catalogue._form_file import FormFile, options_class
 
 CHECK_TOLERANCE = 1e-5  # relative; a check value needs six digits
@@ -49,7 +48,9 @@ class ClosedForm(Model):
             options["unit"] = quantity.unit if quantity else "1"
         texts = self.form.texts(options)
         try:
-            self._expansion = expansion = Expansion(self.form, texts, self.fluid)
+            self._expansion = expansion = expanded(self.form, tuple(texts.items()))
+            from_si = expansion.from_si(self.fluid.molar_mass)
+            self.parameters = expansion.parameters_of(self.fluid)
         except InputError as error:
             raise error.within(self.file_name) from None
 
@@ -58,13 +59,10 @@ class ClosedForm(Model):
         self.outputs = dict.fromkeys(self.suited_properties(), output)
         self._in_si: Equation | None = None
         if quantity:
-            self._choose(quantity, output)
+            self._choose(quantity, output, from_si)
 
-        self.parameters = expansion.parameters
-        self.equations = [*expansion.printed.text(), self._convention()]
-        symbols = {parameter.name: parameter.symbol for parameter in self.parameters}
-        units = expansion.units | expansion.rescaled_units
-        self.latex = [*typeset(expansion.printed, symbols), typeset_units(units)]
+        self.equations = [*expansion.text, self._convention()]
+        self.latex = list(expansion.latex)
         simpler = self._holding_of_fluid_constants() or expansion.shorter
         if simpler:
             self.simplification = simpler
@@ -90,7 +88,7 @@ class ClosedForm(Model):
         inputs = self._expansion.inputs.values()
         return [quantity.name for quantity in others if quantity.found_as not in inputs]
 
-    def _choose(self, quantity: Quantity, output: Output) -> None:
+    def _choose(self, quantity: Quantity, output: Output, from_si: Equation) -> None:
         """Make this quantity the one output."""
         if quantity.name not in self.outputs and not self.form.result.quantity:
             problem = f"{self.name} cannot give the {quantity.name}."
@@ -102,11 +100,12 @@ class ClosedForm(Model):
             if by_mass and not self.fluid.molar_mass:
                 quantity = quantity.by_mass()
                 output = replace(output, quantity=quantity)
-            self._in_si = self._expansion.in_si(quantity.name, quantity.unit)
+            value = converted(from_si.result, unit, quantity.unit, self.fluid.molar_mass)
         except InputError as error:
             if self.form.result.unit is None:
                 raise error.under("model.unit") from None
             raise error.under(f"output.{self._expansion.output}").within(self.file_name) from None
+        self._in_si = Equation((*from_si.steps, Step.of(quantity.name, value)))
         self.outputs = {quantity.name: output}
 
     def _convention(self) -> str:
@@ -211,7 +210,7 @@ def _compare(expansion: Expansion, check: Mapping[str, float]) -> None:
         unit = QUANTITIES[quantity].unit
         given = convert(values[name], expansion.units[name], unit, molar_mass=_ANY_MOLAR_MASS)
         values[quantity] = float(given)
-    equation = expansion.in_si("", expansion.units[expansion.output])
+    equation = expansion.from_si(_ANY_MOLAR_MASS)
     with np.errstate(all="ignore"):
         found = float(equation({name: np.float64(value) for name, value in values.items()}))
     expected = check[expansion.output]

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property, lru_cache
 from itertools import product
 
 from fitkit.core.equation.equation import Equation, Step
@@ -15,7 +16,7 @@ from fitkit.core.fluids import Fluid
 from fitkit.core.quantities import QUANTITIES
 from fitkit.core.units import convert, split_amount
 from fitkit.models._polynomials import coefficient_unit, sum_of_terms
-from fitkit.models._symbols import symbol_of
+from fitkit.models._symbols import symbol_of, typeset, typeset_units
 from fitkit.models.base import Parameter
 from fitkit.models.catalogue._form_file import FormFile, FormParameter, filled
 
@@ -35,13 +36,18 @@ def blaming(key: str) -> Iterator[None]:
         raise error.under(key) from None
 
 
+@lru_cache(maxsize=512)
+def expanded(form: FormFile, texts: tuple[tuple[str, str], ...]) -> "Expansion":
+    """The `Expansion` with these texts, which the models of all fluids share."""
+    return Expansion(form, dict(texts))
+
+
 class Expansion:
-    """A closed form with its options filled in.
+    """A closed form with its options filled in. It holds for any fluid, and is never changed.
 
     Args:
         form: The file.
         texts: What replaces each of its placeholders.
-        fluid: Gives the values of the parameters that are its constants.
 
     Attributes:
         output: The output's name in the equation.
@@ -54,10 +60,9 @@ class Expansion:
         printed: The equation as people read it.
     """
 
-    def __init__(self, form: FormFile, texts: Mapping[str, str], fluid: Fluid) -> None:
+    def __init__(self, form: FormFile, texts: Mapping[str, str]) -> None:
         self._form = form
         self._texts = texts
-        self._fluid = fluid
         (self.output,) = form.output
         with blaming(f"output.{self.output}.unit"):
             self.units = {self.output: filled(form.result.unit or "{unit}", texts)}
@@ -67,8 +72,7 @@ class Expansion:
         self.inputs: dict[str, str] = {}
         self.rescaled_units: dict[str, str] = {}
         self.parameters: list[Parameter] = []
-        self._preamble: list[Step] = []  # what is computed, but not printed
-        self._rescaled: dict[str, Node] = {}
+        self._constant_steps: list[Step] = []
 
         self._add_inputs_and_constants()
         polynomials = []
@@ -79,11 +83,45 @@ class Expansion:
             self.printed = self._equation(polynomials)
         self._mark_linear_parameters()
 
-    def in_si(self, result: str, unit: str) -> Equation:
-        """The equation from the quantities in molar SI to the `result`, in this `unit`."""
-        value = self._converted(self.output, self.units[self.output], unit)
-        body = self.printed.substituted(self._rescaled)
-        return Equation((*self._preamble, *body.steps, Step.of(result, value)))
+    @cached_property
+    def text(self) -> tuple[str, ...]:
+        """The lines of `printed`."""
+        return tuple(self.printed.text())
+
+    @cached_property
+    def latex(self) -> tuple[str, ...]:
+        """The same as LaTeX, and then the units."""
+        symbols = {parameter.name: parameter.symbol for parameter in self.parameters}
+        return (*typeset(self.printed, symbols), typeset_units(self.units | self.rescaled_units))
+
+    def parameters_of(self, fluid: Fluid) -> list[Parameter]:
+        """The parameters, with those held that are known constants of the fluid."""
+        parameters = []
+        for parameter in self.parameters:
+            given = self._form.parameters.get(parameter.name)
+            if given and given.fluid and getattr(fluid, given.fluid):
+                constant = getattr(fluid, given.fluid)
+                units = _FLUID_UNITS[given.fluid], filled(given.unit, self._texts)
+                with blaming(f"parameters.{parameter.name}"):
+                    value = float(convert(constant, *units, molar_mass=fluid.molar_mass))
+                parameter = replace(parameter, value=value, vary=False)
+            parameters.append(parameter)
+        return parameters
+
+    def from_si(self, molar_mass: float | None) -> Equation:
+        """The equation from the quantities in molar SI to the output, in its own unit."""
+        steps = []
+        for name, quantity in self.inputs.items():
+            with blaming(f"inputs.{name}"):
+                value = converted(quantity, QUANTITIES[quantity].unit, self.units[name], molar_mass)
+            steps.append(Step.of(name, value))
+        rescaled = {}
+        for name, equation_unit in self.rescaled_units.items():
+            with blaming(f"parameters.{name}"):
+                unit = filled(self._form.parameters[name].unit, self._texts)
+                rescaled[name] = converted(name, unit, equation_unit, molar_mass)
+        body = self.printed.substituted(rescaled) if rescaled else self.printed
+        return Equation((*steps, *self._constant_steps, *body.steps))
 
     def _add_inputs_and_constants(self) -> None:
         for name, variable in self._form.inputs.items():
@@ -91,40 +129,21 @@ class Expansion:
                 if variable.quantity is None or variable.unit is None:
                     hint = 'Write it like T = { quantity = "temperature", unit = "K" }.'
                     raise InputError("an input needs a quantity and a unit.", hint=hint)
-                quantity = QUANTITIES[variable.quantity]
-                self.inputs[name] = quantity.name
+                self.inputs[name] = QUANTITIES[variable.quantity].name
                 self.units[name] = filled(variable.unit, self._texts)
-                value = self._converted(quantity.name, quantity.unit, self.units[name])
-            self._preamble.append(Step.of(name, value))
         for name, text in self.constants.items():
             with blaming(f"constants.{name}"):
                 number, _ = split_amount(text)
-            self._preamble.append(Step.of(name, Number.of(number)))
-
-    def _converted(self, name: str, from_unit: str, to_unit: str) -> Node:
-        mass = self._fluid.molar_mass
-        factor = float(convert(1, from_unit, to_unit, difference=True, molar_mass=mass))
-        offset = float(convert(0, from_unit, to_unit, molar_mass=mass))
-        node: Node = Name(name)
-        if factor != 1:
-            node = call("*", Number.of(factor), node)
-        if offset:
-            node = call("+" if offset > 0 else "-", node, Number.of(abs(offset)))
-        return node
+            self._constant_steps.append(Step.of(name, Number.of(number)))
 
     def _add_parameter(self, name: str, given: FormParameter) -> list[Step]:
         """Declare it, or a polynomial's coefficients. Gives the polynomial's step, if it is one."""
         unit = filled(given.unit, self._texts)
-        value = given.held
-        if given.fluid and getattr(self._fluid, given.fluid):
-            constant = getattr(self._fluid, given.fluid)
-            mass = self._fluid.molar_mass
-            value = float(convert(constant, _FLUID_UNITS[given.fluid], unit, molar_mass=mass))
         parameter = Parameter(
             name,
             "" if unit == "1" else unit,
-            value=value,
-            vary=value is None,
+            value=given.held,
+            vary=given.held is None,
             min=-math.inf if given.min is None else given.min,
             max=math.inf if given.max is None else given.max,
             description=given.description,
@@ -134,7 +153,6 @@ class Expansion:
             on_scale=given.on_scale or given.fluid == "critical_temperature",
         )
         if given.equation_unit is not None:
-            self._rescaled[name] = self._converted(name, unit, given.equation_unit)
             self.rescaled_units[name] = given.equation_unit
         if not given.polynomial:
             self.parameters.append(parameter)
@@ -191,6 +209,19 @@ class Expansion:
     def _mark_linear_parameters(self) -> None:
         linear = self.printed.linear_among(parameter.name for parameter in self.parameters)
         self.parameters = [replace(each, linear=each.name in linear) for each in self.parameters]
+
+
+@lru_cache(maxsize=1024)
+def converted(name: str, from_unit: str, to_unit: str, molar_mass: float | None) -> Node:
+    """What a name is in another unit."""
+    factor = float(convert(1, from_unit, to_unit, difference=True, molar_mass=molar_mass))
+    offset = float(convert(0, from_unit, to_unit, molar_mass=molar_mass))
+    node: Node = Name(name)
+    if factor != 1:
+        node = call("*", Number.of(factor), node)
+    if offset:
+        node = call("+" if offset > 0 else "-", node, Number.of(abs(offset)))
+    return node
 
 
 def _check_names(equation: Equation, declared: list[str]) -> None:

@@ -113,6 +113,10 @@ class FormFile(Section):
     parameters: dict[str, FormParameter] = Field(min_length=1, max_length=50)
     check: dict[str, float]
 
+    # As the key of a cache. Equal tables could list their parameters in another order.
+    __hash__ = object.__hash__
+    __eq__ = object.__eq__
+
     @property
     def result(self) -> FormVariable:
         """The output."""

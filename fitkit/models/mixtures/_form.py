@@ -1,7 +1,9 @@
 """What the models of mixtures share. Each is a closed form whose terms follow from its options."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -55,7 +57,7 @@ class MixtureForm(ClosedForm):
     def setup(self) -> None:
         """Build the form."""
         shared = {"output": {"y": {}}, "check": {}, "shorter": "lower the degree under [model]"}
-        self.form = FormFile.model_validate(shared | self.terms())
+        self.form = _form_of(json.dumps(shared | self.terms()))
         super().setup()
 
     def filled_options(self) -> dict[str, Any]:
@@ -101,6 +103,12 @@ class MixtureForm(ClosedForm):
             if component.molar_mass:
                 constants[f"M{number}"] = f"{component.molar_mass * 1e3:.7g} g/mol"
         return constants
+
+
+@lru_cache(maxsize=512)
+def _form_of(keys_as_json: str) -> FormFile:
+    """One object for equal keys, so that the form is expanded once."""
+    return FormFile.model_validate(json.loads(keys_as_json))
 
 
 def expansion(letter: str, degree: int) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -107,17 +108,15 @@ class RedlichKister(MixtureForm):
     def setup(self) -> None:
         """Add the partial molar properties."""
         super().setup()
-        self._partials = {}
+        self._partial_lines: dict[str, str] = {}
         name = self.options.property
         if not name or not QUANTITIES[name].unit.endswith("/mol"):
             return
         whole, quantity = self.outputs[name], QUANTITIES[name]
-        slope = self.equation_of(name).derivative("mole_fraction")
         outputs = dict(self.outputs)
         for number, formula in _PARTIALS.items():
             partial = f"partial_{name}_{number}"
-            step = Equation.parse([f"{partial} = {formula.format(name=name)}"])
-            self._partials[partial] = slope + step
+            self._partial_lines[partial] = f"{partial} = {formula.format(name=name)}"
             own = replace(
                 quantity, name=partial, symbol=quantity.symbol.replace("^", f"_{number}^")
             )
@@ -126,7 +125,13 @@ class RedlichKister(MixtureForm):
 
     def equation_of(self, output: str) -> Equation:
         """The expansion, or a partial molar property."""
-        return self._partials.get(output) or super().equation_of(output)
+        if output in self._partial_lines:
+            return self._slope + Equation.parse([self._partial_lines[output]])
+        return super().equation_of(output)
+
+    @cached_property
+    def _slope(self) -> Equation:
+        return super().equation_of(self.options.property).derivative("mole_fraction")
 
     def exhibits(self, fitted: Fitted) -> Sequence[Exhibit]:
         """For a fit across isotherms, each A_i at the temperature of each."""
