@@ -43,6 +43,7 @@ class Batch:
     summary: Path | None
     _tasks: list[Task] = field(default_factory=list)
     _write_errors: set[str] = field(default_factory=set)
+    _highest_numbers: dict[str, int] = field(default_factory=dict)
 
     def run(self, configs: Sequence[Path], trust: bool) -> int:
         """Fit, save and print everything, and give the exit status: the worst of all fits."""
@@ -94,7 +95,7 @@ class Batch:
     def _save(self, files: dict[str, bytes], name: str) -> Path | None:
         """A full disk is reported once, and does not stop the batch."""
         try:
-            return write_folder(files, self.out, name)
+            return write_folder(files, self.out, name, self._highest_numbers)
         except InputError as error:
             if str(error) not in self._write_errors:
                 complain(f"{error} Results that cannot be saved are printed.")

@@ -28,13 +28,17 @@ def markers_last(paths: Iterable[str]) -> list[str]:
     return sorted(paths, key=lambda path: path.rpartition("/")[2] in _MARKER_FILES)
 
 
-def write_folder(files: Mapping[str, bytes], parent: Path, name: str) -> Path:
+def write_folder(
+    files: Mapping[str, bytes], parent: Path, name: str, highest: dict[str, int] | None = None
+) -> Path:
     """Fill a hidden folder, and rename it to the next free NAME-NNN.
 
     Args:
         files: The content of each file, by its path within the folder.
         parent: Where the folder is made.
         name: Any text; `file_stem` makes it safe.
+        highest: A dict that starts empty, and is passed to each of many calls with one `parent`,
+            which is then listed only once.
 
     Returns:
         The new folder.
@@ -45,18 +49,20 @@ def write_folder(files: Mapping[str, bytes], parent: Path, name: str) -> Path:
         for path in markers_last(files):  # in case a kill leaves the hidden folder behind
             (partial / path).parent.mkdir(parents=True, exist_ok=True)
             (partial / path).write_bytes(files[path])
-        return _rename_to_next_number(partial, file_stem(name).lower())
+        highest = {} if highest is None else highest
+        if not highest:
+            highest.update(_highest_numbers(parent))
+        return _rename_to_next_number(partial, file_stem(name).lower(), highest)
     except OSError as error:
         raise _cannot_write(parent, error) from None
     finally:
         shutil.rmtree(partial, ignore_errors=True)
 
 
-def _rename_to_next_number(folder: Path, stem: str) -> Path:
-    number = _highest_number(folder.parent, stem)
+def _rename_to_next_number(folder: Path, stem: str, highest: dict[str, int]) -> Path:
     while True:
-        number += 1
-        target = folder.parent / f"{stem}-{number:03d}"
+        highest[stem] = highest.get(stem, 0) + 1
+        target = folder.parent / f"{stem}-{highest[stem]:03d}"
         try:
             return folder.rename(target)
         except OSError:
@@ -65,12 +71,12 @@ def _rename_to_next_number(folder: Path, stem: str) -> Path:
                 raise
 
 
-def _highest_number(parent: Path, stem: str) -> int:
-    highest = 0
+def _highest_numbers(parent: Path) -> dict[str, int]:
+    highest: dict[str, int] = {}
     for entry in parent.iterdir():
-        numbered = re.fullmatch(rf"{re.escape(stem)}-([0-9]+)", entry.name)
+        numbered = re.fullmatch(r"(.+)-([0-9]+)", entry.name)
         if numbered:
-            highest = max(highest, int(numbered[1]))
+            highest[numbered[1]] = max(highest.get(numbered[1], 0), int(numbered[2]))
     return highest
 
 

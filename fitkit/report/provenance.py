@@ -63,6 +63,8 @@ def run_provenance(record: Record) -> dict[str, str]:
     entries["Versions"] = _versions(result.provenance)
     for path, digest in result.provenance.inputs.items():
         entries[path] = f"SHA-256 {digest}"
+        if path in result.provenance.whole_files:
+            entries[path] += f"; of the whole file, {result.provenance.whole_files[path]}"
     return _without_empty(entries)
 
 

@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any, Self
 
+from fitkit.config.excerpt import is_excerpt, original_of
 from fitkit.config.fluid import LATER_KEYS, FluidSpec
 from fitkit.config.run import Config
 from fitkit.core.errors import InputError
@@ -33,6 +34,8 @@ class Job:
         frames: For a path whose file is the stored copy of a DataFrame, that DataFrame.
         checked_model: The model that was built to check the config, which saves building another.
         model_type: The class that was given in Python, which then stands in for the model file.
+        fingerprint_of_whole: If it has excerpts: by its own fingerprint, the one that it had with
+            the whole files.
     """
 
     config: Config
@@ -44,6 +47,7 @@ class Job:
     frames: Mapping[str, "DataFrame"] = field(default_factory=dict, compare=False)
     checked_model: object = field(default=None, compare=False)
     model_type: type | None = field(default=None, compare=False)
+    fingerprint_of_whole: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
         # A model from a user's file cannot be pickled, so a worker builds its own.
@@ -55,10 +59,11 @@ class Job:
         return f"{self.part} {self.set_name}".strip()
 
     def file(self, path: str) -> InputFile:
-        """The input at one of the config's paths."""
+        """The input at one of the config's paths. An excerpt has the whole file's name."""
         if path not in self.files:
             raise InputError(f'"{path}" is not among the inputs stored with the run.')
-        return InputFile(PurePosixPath(path).name, self.files[path], self.frames.get(path))
+        file = InputFile(PurePosixPath(path).name, self.files[path], self.frames.get(path))
+        return replace(file, name=original_of(file).file) if is_excerpt(file) else file
 
     def changed(self, **sections: Mapping[str, Any]) -> Self:
         """The job with some keys of its config replaced, as in `report={"figures": False}`."""
@@ -87,8 +92,17 @@ class Job:
         """The SHA-256 of each input, by its path."""
         return {path: sha256(content).hexdigest() for path, content in self.files.items()}
 
-    def fingerprint(self) -> str:
-        """A hash that is equal for jobs that ask for the same work."""
+    def whole_hashes(self) -> dict[str, str]:
+        """For each input that is an excerpt, by its path, the SHA-256 of the whole file."""
+        files = {path: self.file(path) for path in self.files}
+        return {path: original_of(file).sha256 for path, file in files.items() if is_excerpt(file)}
+
+    def standing_for(self, fingerprint: str) -> Self:
+        """The job with the `fingerprint` of the one that it was cut from, until it is changed."""
+        return replace(self, fingerprint_of_whole={self.fingerprint(): fingerprint})
+
+    def fingerprint(self, hashes: Mapping[str, str] | None = None) -> str:
+        """A hash that is equal for jobs that ask for the same work. `hashes` may be known."""
         # A key that came after the first release counts only if it is used, so old runs match.
         left_out: dict[str, Any] = {}
         if self.config.uncertainty.between_sources == "auto":
@@ -103,5 +117,7 @@ class Job:
         fluid = self.config.fluid
         if isinstance(fluid, FluidSpec):
             left_out["fluid"] = {key for key in LATER_KEYS if getattr(fluid, key) is None}
-        text = self.config.model_dump_json(exclude=left_out) + repr(sorted(self.hashes().items()))
-        return sha256(text.encode()).hexdigest()
+        inputs = sorted((hashes or self.hashes()).items())
+        text = self.config.model_dump_json(exclude=left_out) + repr(inputs)
+        own = sha256(text.encode()).hexdigest()
+        return self.fingerprint_of_whole.get(own, own)

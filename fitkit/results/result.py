@@ -304,12 +304,16 @@ class Creation(Stored):
 
 
 class Provenance(Creation):
-    """What a run was made from. `inputs` holds the SHA-256 of each file."""
+    """What a run was made from. `inputs` holds the SHA-256 of each file.
+
+    For each of them that is an excerpt, `whole_files` holds that of the file it was cut from.
+    """
 
     revision: int = 1
     seed: int
     set: str = ""
     inputs: dict[str, str]
+    whole_files: dict[str, str] = Field(default_factory=dict)
     fingerprint: str
 
 

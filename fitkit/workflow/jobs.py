@@ -9,6 +9,7 @@ from fitkit.config.section import validated
 from fitkit.config.toml import Toml, parse_toml
 from fitkit.core.errors import InputError, did_you_mean, listed, suggest
 from fitkit.core.files import InputFile, read_file
+from fitkit.data.extract.dataset_tables import remembering_tables
 from fitkit.results.export import as_parameter_set
 from fitkit.results.job import Job
 from fitkit.results.reading import is_run, read_run, require_trust
@@ -16,6 +17,7 @@ from fitkit.workflow.configs.folder import ConfigFolder
 from fitkit.workflow.configs.objects import GivenObjects
 from fitkit.workflow.configs.prepare import drafts_of, prepare_jobs
 from fitkit.workflow.execution.execute import execute
+from fitkit.workflow.own_rows import with_own_rows
 
 
 def resolve_reference(name: str, base: Path) -> tuple[Path, str]:
@@ -97,9 +99,17 @@ def jobs_from_table(
                 sets[name] = sets.get(name) or _parameter_set(name, base, chain)
             except InputError as error:  # reported with the config's other problems
                 sets[name] = error
-    jobs = prepare_jobs(drafts, sets, folder, label, data)
-    classes = {draft.set_name: folder.given.class_in(draft.table) for draft in drafts}
-    return [replace(job, model_type=classes[job.set_name]) for job in jobs]
+    with remembering_tables():
+        prepared = prepare_jobs(drafts, sets, folder, label, data)
+        jobs = []
+        for draft in drafts:
+            kind = folder.given.class_in(draft.table)
+            own = [
+                replace(job, model_type=kind) for job in prepared if job.set_name == draft.set_name
+            ]
+            column = draft.table.get("for_each")
+            jobs += with_own_rows(own, column) if column else own
+    return jobs
 
 
 def require_one(jobs: list[Job], path: Path) -> Job:

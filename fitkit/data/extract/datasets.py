@@ -42,6 +42,7 @@ from fitkit.data.extract.supplies import find_supplies, wanted_properties
 from fitkit.data.grid import tabulate
 from fitkit.data.ledger.rows import left_out_notices
 from fitkit.data.ledger.tables import (
+    excerpt_entries,
     unused_table_entries,
     unused_table_notices,
     unused_tables,
@@ -170,7 +171,7 @@ def _load(
     collector.warn_of_duplicates(observations)
     footnotes = unused_footnotes(chosen, spec, needs, observations)
     notices += footnote_notices(chosen[0].file, footnotes)
-    ledger = [*collector.ledger(), *unused_table_entries(unused)]
+    ledger = [*collector.ledger(), *unused_table_entries(unused), *excerpt_entries(files)]
     notices = list(dict.fromkeys(notices))
     marks, conditions = collector.marks, collector.conditions
     return Loaded(observations, fluid, notices, ledger, footnotes, marks, conditions)

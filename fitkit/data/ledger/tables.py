@@ -5,7 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from fitkit.config.dataset import DatasetSpec
+from fitkit.config.excerpt import is_excerpt, original_of
 from fitkit.core.errors import listed
+from fitkit.core.files import InputFile
 from fitkit.core.ledger import Fate, LedgerEntry, lines_in_words
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs
@@ -86,6 +88,15 @@ def unused_table_entries(unused: Sequence[UnusedTable]) -> list[LedgerEntry]:
     for table, fate, reason, _ in unused:
         part = lines_in_words(table.lines) if len(table) else "all"
         entries.append(LedgerEntry(table.place, part, len(table), fate, reason))
+    return entries
+
+
+def excerpt_entries(files: Sequence[InputFile]) -> list[LedgerEntry]:
+    """An entry for the rows that each excerpt among the files lacks."""
+    entries = []
+    for original in map(original_of, filter(is_excerpt, files)):
+        count, reason = original.rows_left_out, "of other fits, and not stored with this one"
+        entries.append(LedgerEntry(original.file, "the other rows", count, "set aside", reason))
     return entries
 
 

@@ -18,7 +18,7 @@ def sheet_table(table: Table, content: SheetContent, spec: DatasetSpec) -> Table
     """The `table` that names a sheet, filled with its visible rows."""
     rows = _within_limits(table, content.rows)
     if content.merges:
-        rows = _unmerged(rows, content.merges)
+        rows = unmerged(rows, content.merges)
     hidden: dict[int, Sequence[str]] = {}
     table = build_table(table, _padded(_visible(rows, hidden)), spec)
     if not hidden:
@@ -63,7 +63,7 @@ def _padded(rows: Iterable[SheetRow]) -> Iterator[NumberedRow]:
         yield line, cells + [""] * (width - len(cells))
 
 
-def _unmerged(rows: Iterable[SheetRow], merges: Sequence[Merge]) -> Iterator[SheetRow]:
+def unmerged(rows: Iterable[SheetRow], merges: Sequence[Merge]) -> Iterator[SheetRow]:
     """The rows, with the value of each merged range down its first column and nowhere else."""
     waiting = sorted(merges, reverse=True)
     values: dict[Merge, str] = {}

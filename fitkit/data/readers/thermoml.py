@@ -4,9 +4,10 @@ A file gives one table for each block of data and each phase.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain, count
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -40,8 +41,11 @@ def claims(file: InputFile) -> bool:
     return bool(marked and starts_with_tag)
 
 
-def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
-    """The file's tables, in its own units. A block that cannot be used has a `problem`."""
+def read(file: InputFile, spec: DatasetSpec, numbers: Sequence[int] = ()) -> list[Table]:
+    """The file's tables, in its own units. A block that cannot be used has a `problem`.
+
+    `numbers` are those of the blocks, if the file is an excerpt.
+    """
     root = _data_report(file)
     compounds = {}
     for element in root.findall("Compound"):
@@ -50,7 +54,7 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     notices = reference_notices(file.name, str(paper))
     blocks = root.findall("PureOrMixtureData") + root.findall("ReactionData")
     tables = []
-    for number, block in enumerate(blocks, 1):
+    for number, block in zip(chain(numbers, count(1)), blocks, strict=False):
         lines = [int(point.attrib["line"]) for point in block.findall("NumValues")]
         table = Table(
             file.name,

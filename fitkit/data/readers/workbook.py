@@ -8,9 +8,9 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.data.readers._workbook_archive import open_archive
-from fitkit.data.readers._workbook_cells import Sheet, SheetContent, WorkbookError
+from fitkit.data.readers._workbook_cells import Sheet, SheetContent, SheetRow, WorkbookError
 from fitkit.data.readers._workbook_ods import OdsBook, is_open_document
-from fitkit.data.readers._workbook_rows import holds_numbers, sheet_table
+from fitkit.data.readers._workbook_rows import holds_numbers, sheet_table, unmerged
 from fitkit.data.readers._workbook_xls import XlsBook
 from fitkit.data.readers._workbook_xlsx import XlsxBook
 from fitkit.data.tables.table import Table
@@ -38,13 +38,7 @@ def claims(file: InputFile) -> bool:
 def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     """A table for each sheet, or only for the dataset's `sheet`."""
     try:
-        book = _open_book(file.content)
-        if spec.sheet is None:
-            return _read_every_sheet(file, book, spec)
-        tables = []
-        for sheet in _choose_sheets(file, book.sheets, spec.sheet):
-            tables.append(sheet_table(_empty_table(file, book, sheet), book.content(sheet), spec))
-        return tables
+        return read_book(file, _open_book(file.content), spec)
     except InputError:
         raise
     except WorkbookError as error:
@@ -54,6 +48,24 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
         cause = f"{type(error).__name__}: {str(error)[:80]}"
         problem = f"{file.name} cannot be read as a workbook ({cause})."
         raise InputError(problem, hint="Save it again as .xlsx or CSV.") from None
+
+
+def read_book(file: InputFile, book: _Book, spec: DatasetSpec) -> list[Table]:
+    """As `read`, for a workbook that is open."""
+    if spec.sheet is None:
+        return _read_every_sheet(file, book, spec)
+    tables = []
+    for sheet in _choose_sheets(file, book.sheets, spec.sheet):
+        tables.append(sheet_table(_empty_table(file, book, sheet), book.content(sheet), spec))
+    return tables
+
+
+def rows_of_sheet(file: InputFile, name: str) -> tuple[list[str], list[SheetRow]]:
+    """The names of all sheets of a workbook that `read` accepts, and the rows of one."""
+    book = _open_book(file.content)
+    names = [sheet.name for sheet in book.sheets]
+    content = book.content(book.sheets[names.index(name)])
+    return names, list(unmerged(content.rows, content.merges))
 
 
 def _open_book(content: bytes) -> _Book:

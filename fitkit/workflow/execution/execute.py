@@ -138,5 +138,6 @@ def _provenance(job: Job, created: str) -> Provenance:
         set=job.set_name,
         versions=_versions(),
         inputs=job.hashes(),
+        whole_files=job.whole_hashes(),
         fingerprint=job.fingerprint(),
     )
