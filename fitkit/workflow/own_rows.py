@@ -197,7 +197,7 @@ def _with_paths_in(spec: DatasetSpec, files: dict[str, bytes]) -> DatasetSpec:
 def _way_of_reading(case: Case, needs: Needs) -> Hashable:
     """What kind of cells the columns hold, and what has been made of them."""
     uses = [(each.part, each.reason) for each in case.ledger if each.part.startswith("column")]
-    kinds = []
+    kinds: list[Hashable] = []
     for spec in case.job.config.dataset:
         for path in spec.paths:
             for table in _unfolded(case.job.file(path), spec, needs):
