@@ -17,6 +17,7 @@ from fitkit.core.folders import write_folder
 from fitkit.core.later import ready
 from fitkit.core.notices import EDITED, Notice
 from fitkit.core.writing import check_output, protecting_inputs, write_file
+from fitkit.data.readers.frame import stored_copy
 from fitkit.report.terminal import comparison_summary, run_summary
 from fitkit.results.files import covariance_matrix, point_columns
 from fitkit.results.job import Job
@@ -396,8 +397,7 @@ def _frame_as_input(data: "DataFrame") -> InputFile:
         # pandas numbers columns that have no names, and those numbers are no row of data.
         unnamed = data.to_csv(index=False, header=False, lineterminator="\n")
         return InputFile("data.csv", b"\n" + unnamed.encode())
-    stored_copy = data.to_csv(index=False, lineterminator="\n").encode()
-    return InputFile("data.csv", stored_copy, frame=data)
+    return InputFile("data.csv", stored_copy(data), frame=data)
 
 
 def _frame(columns: Mapping[str, Any], index: list[str] | None = None) -> "DataFrame":

@@ -1,6 +1,8 @@
 """Array types, and small functions on arrays that every layer needs."""
 
+import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,20 +15,49 @@ State = Mapping[str, Array]
 
 def rows_by_label(labels: Array) -> dict[Any, Array]:
     """The positions of each distinct label, in order of first appearance."""
+    listed = labels.tolist()
+    if len(set(listed)) == 1:
+        return {listed[0]: np.arange(len(listed))}
     rows: dict[Any, list[int]] = {}
-    for row, label in enumerate(labels.tolist()):
+    for row, label in enumerate(listed):
         rows.setdefault(label, []).append(row)
     return {label: np.array(found) for label, found in rows.items()}
 
 
+def read_only(values: Array) -> Array:
+    """The same array, guarded against changes, as one that a cache hands out must be."""
+    values.flags.writeable = False
+    return values
+
+
+@lru_cache(maxsize=256)
+def geometric(low: float, high: float, count: int) -> Array:
+    """`np.geomspace`, which is slow, kept for the next call."""
+    return read_only(np.geomspace(low, high, count))
+
+
+def median(values: Array) -> float:
+    """As `np.median`, which takes ten times as long for a few values."""
+    rising = np.sort(values)
+    if not len(rising) or np.isnan(rising[-1]):
+        return math.nan
+    return float((rising[len(rising) // 2] + rising[(len(rising) - 1) // 2]) / 2)
+
+
+def zero_for_nan(values: Array | float) -> Array:
+    """As `np.nan_to_num`, which is slow even where there is nothing to replace."""
+    return np.asarray(values if np.isfinite(values).all() else np.nan_to_num(values))
+
+
 def rms(values: Array) -> float:
     """The root mean square."""
-    return float(np.sqrt(np.mean(np.square(values))))
+    squares = np.square(values)
+    return math.sqrt(squares.sum() / squares.size) if squares.size else math.nan
 
 
 def row_lengths(rows: Array) -> Array:
     """The length of each row of an array (..., m), or 1 for a row of zeros: safe to divide by."""
-    lengths = np.sqrt(np.einsum("...m,...m->...", rows, rows))
+    lengths = np.sqrt(np.vecdot(rows, rows))
     return np.asarray(lengths + (lengths == 0))
 
 

@@ -39,12 +39,12 @@ def lines_in_words(lines: Array | Sequence[int], most: int = _MOST_RANGES) -> st
     >>> lines_in_words([2, 3, 4, 9])
     'lines 2–4, 9'
     """
-    distinct = np.unique(lines)
-    breaks = np.flatnonzero(np.diff(distinct) > 1)
-    starts = distinct[np.r_[0, breaks + 1]]
-    ends = distinct[np.r_[breaks, len(distinct) - 1]]
+    rising = np.sort(lines)
+    breaks = np.flatnonzero(rising[1:] - rising[:-1] > 1)
+    starts = [rising[0], *rising[breaks + 1].tolist()]
+    ends = [*rising[breaks].tolist(), rising[-1]]
     ranges = []
-    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+    for start, end in zip(starts, ends, strict=True):
         ranges.append(str(start) if start == end else f"{start}–{end}")
-    noun = "line" if len(distinct) == 1 else "lines"
+    noun = "line" if rising[0] == rising[-1] else "lines"
     return f"{noun} {listed(ranges, most)}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, Self
 
 from fitkit.core.arrays import Array, State
@@ -34,7 +35,7 @@ class Needs:
     of_mixture: bool = False
     to_pure_ends: bool = False
 
-    @property
+    @cached_property
     def of_columns(self) -> bool:
         """Whether the names are columns of the user's files, and not physical quantities."""
         return any(quantity.is_column for quantity in self.quantities.values())
@@ -54,6 +55,17 @@ class Needs:
             header and keeps the file's unit, except that temperatures become kelvin. So is one
             with `symbols_if_needed` that the model does not ask for as it is declared.
         """
+        if name not in QUANTITIES:
+            return self._meaning_of(name)
+        if name not in self._meanings:
+            self._meanings[name] = self._meaning_of(name)
+        return self._meanings[name]
+
+    @cached_property
+    def _meanings(self) -> dict[str, Quantity]:
+        return {}
+
+    def _meaning_of(self, name: str) -> Quantity:
         is_column = self.of_columns
         if name in self.quantities:
             is_column = self.quantities[name].is_column
@@ -63,7 +75,7 @@ class Needs:
         asked = self.quantities.get(name)
         if asked is None and name in self.names:
             asked = quantity
-        if quantity.mass_unit and asked == quantity.by_mass():
+        if asked and quantity.mass_unit and asked == quantity.by_mass():
             return quantity.by_mass()
         if quantity.symbols_if_needed and asked != quantity:
             return Quantity.of_column(name)

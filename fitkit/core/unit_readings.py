@@ -36,6 +36,7 @@ _HIGHEST_POWER = 30
 _MOST_COMBINATIONS = 64
 
 
+@lru_cache(maxsize=4096)
 def tidy(text: str) -> str:
     """The text of a unit with one spelling for signs, powers and degrees.
 

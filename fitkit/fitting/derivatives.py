@@ -42,6 +42,10 @@ class Differentiator:
             if len(columns) == theta.shape[-1]:
                 return values, jacobian
             return values, jacobian[..., columns, :]
+        if self.evaluator.with_slopes:
+            values, slopes = self.evaluator.with_slopes(theta, columns)
+            self._mend(theta, columns, values, slopes)
+            return values, slopes
         values = self.evaluator.value(theta)
         if not self._tried:
             self._try_complex_step(theta, values)
@@ -57,11 +61,27 @@ class Differentiator:
 
     def fails_at(self, theta: Array) -> bool:
         """Try the complex step again at one point. If it is wrong there, it is given up."""
-        if self.evaluator.with_jacobian or not self.exact:
+        if self.evaluator.with_jacobian or self.evaluator.with_slopes or not self.exact:
             return False
         self._tried = True
         self.exact = self._complex_step_works(theta, self.evaluator.value(theta))
         return not self.exact
+
+    def _mend(self, theta: Array, columns: Array, values: Array, slopes: Array) -> None:
+        """Leave it to the complex step where a slope is not finite, or is absurdly steep.
+
+        The formula of a slope can fail where it has a limit, as xⁿ ln x does at x = 0. A steep one
+        is that of a factor which has run off to zero, and a descent should go no further.
+        """
+        size = np.fmax.reduce(np.abs(values), axis=-1, keepdims=True, initial=0.0)
+        steepest = NOT_REAL / COMPLEX_STEP * (size + (size == 0))
+        is_sound = np.abs(slopes) < steepest[..., None]
+        if is_sound.all():
+            return
+        has_failed = np.isfinite(values)[..., None, :] & ~is_sound
+        if has_failed.any():
+            trials = has_failed.any(axis=(-2, -1))
+            slopes[trials] = self._complex_step(theta[trials], columns)
 
     def _try_complex_step(self, theta: Array, values: Array) -> None:
         """At the first point that can show a fault. Until then, differences are the safe choice."""

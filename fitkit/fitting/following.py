@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State
+from fitkit.core.arrays import Array, State, zero_for_nan
 from fitkit.fitting.derivatives import input_slope
 from fitkit.fitting.orthogonal import Distances, shifted
 from fitkit.fitting.problem import Problem
@@ -38,7 +38,7 @@ def at_curve(problem: Problem, x: Array) -> Problem:
     way_back = np.zeros(problem.points)
     for number, rows in enumerate(problem.block_rows):
         for name, shift in problem.shifts[number].items():
-            way_back[rows] -= np.nan_to_num(slope(number, name)) * shift
+            way_back[rows] -= zero_for_nan(slope(number, name)) * shift
     return replace(problem, way_back=way_back)
 
 

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from fitkit.core.arrays import Array, rms
+from fitkit.core.arrays import Array, median, rms
 from fitkit.fitting.decomposition import Decomposition
 from fitkit.fitting.problem import Problem
 
@@ -138,7 +138,7 @@ def median_ratio(values: Array, fitted: float) -> float:
     dropped = min(round(fitted) // 2 * 2, count - 1) // 2
     sizes = np.sort(np.abs(values))[dropped:]
     correction = np.sqrt(count / max(count - fitted / 2, 1))
-    return float(MAD_TO_SD * np.median(sizes) * correction)
+    return float(MAD_TO_SD * median(sizes) * correction)
 
 
 def mean_ratio(values: Array, fitted: float) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State
+from fitkit.core.arrays import Array, State, zero_for_nan
 from fitkit.core.observations import Observations
 from fitkit.fitting.derivatives import input_slope
 from fitkit.models.base import Model
@@ -66,7 +66,7 @@ class Distances:
             unmoved = misfit - np.sum(slopes * moves, axis=0)
             best = -slopes * unmoved / (1 + np.sum(slopes**2, axis=0))
             before = moves
-            moves, misfit = self._stepped(moves, misfit, np.nan_to_num(best - moves), slopes)
+            moves, misfit = self._stepped(moves, misfit, zero_for_nan(best - moves), slopes)
             if np.abs(moves - before).max() < SETTLED:
                 break
         return self._shifts(moves)
@@ -109,5 +109,5 @@ class Distances:
         slopes = []
         for name in self.input_sigmas:
             slope = input_slope(self.model, block.quantity, state, self.theta, name, block.measured)
-            slopes.append(np.nan_to_num(slope))
+            slopes.append(zero_for_nan(slope))
         return np.asarray(slopes * self._sigmas / self.sigma)

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Self
 
 import numpy as np
@@ -104,7 +104,7 @@ class Problem:
         """The number of points, n."""
         return len(self.noise.weight)
 
-    @property
+    @cached_property
     def measured(self) -> Array:
         """The measured values, in SI."""
         return self.targets[..., : self.points]
@@ -112,18 +112,18 @@ class Problem:
     @property
     def block_rows(self) -> list[slice]:
         """Where the points of each block lie among all."""
-        ends = np.cumsum([0, *map(len, self.blocks)])
+        ends = accumulate(map(len, self.blocks), initial=0)
         return [slice(start, stop) for start, stop in pairwise(ends)]
 
     @property
     def names(self) -> list[str]:
         """The names of the free parameters."""
-        return [self.model.names[index] for index in self.free]
+        return [self.model.names[index] for index in self.free.tolist()]
 
     @property
     def free_parameters(self) -> list[Parameter]:
         """The free parameters, in the order of x."""
-        return [self.model.parameters[index] for index in self.free]
+        return [self.model.parameters[index] for index in self.free.tolist()]
 
     @cached_property
     def lower(self) -> Array:
@@ -146,6 +146,11 @@ class Problem:
         return np.array([parameter.linear for parameter in self.free_parameters], bool)
 
     @cached_property
+    def is_linear(self) -> bool:
+        """Whether all of them are."""
+        return bool(self.linear.all())
+
+    @cached_property
     def raised(self) -> Array:
         """A mask of the higher terms of polynomials that enter nonlinearly, to free in steps."""
         higher = np.array([_is_higher_term(item) for item in self.free_parameters], bool)
@@ -160,7 +165,8 @@ class Problem:
     @property
     def held(self) -> dict[str, float]:
         """The values of the parameters that are not free, by name."""
-        held = np.setdiff1d(np.arange(len(self.theta)), self.free, assume_unique=True)
+        free = self.free.tolist()
+        held = [index for index in range(len(self.theta)) if index not in free]
         return {self.model.names[index]: float(self.theta[index]) for index in held}
 
     @property
@@ -173,7 +179,7 @@ class Problem:
         """The tolerance for a `Decomposition` of this problem's Jacobian."""
         return EXACT_RANK_TOLERANCE if self.exact_derivatives else DIFFERENCES_RANK_TOLERANCE
 
-    @property
+    @cached_property
     def input_uncertainties(self) -> list[State]:
         """For each block, the stated u of its inputs, where the fit uses any."""
         return [uncertain_inputs(self.model, block, self.residual_kind) for block in self.blocks]
@@ -206,7 +212,7 @@ class Problem:
 
     def clip(self, x: Array) -> Array:
         """The nearest free parameters within the bounds."""
-        return np.asarray(np.clip(x, self.lower, self.upper))
+        return np.asarray(x.clip(self.lower, self.upper)) if self.bounded else x.copy()
 
     def varying(self, keep: Array, x: Array) -> Self:
         """The problem with only the free parameters that `keep` marks, and the rest held at x."""
@@ -261,8 +267,7 @@ class Problem:
 
     def costs(self, points: Array) -> Array:
         """The `cost` of many x at once."""
-        totals = np.sum(self.residuals(points) ** 2, axis=-1)
-        return np.where(np.isfinite(totals), totals, np.inf)
+        return costs_of(self.residuals(points))
 
     def prior_residuals(self, x: Array) -> Array:
         """How many standard deviations each parameter with a prior lies above its mean."""
@@ -308,14 +313,19 @@ class Problem:
 
     def round_off(self, x: Array, jacobian: Array) -> float:
         """The length of the residual vector that rounding the data and x can account for."""
-        data = self.measured / self.noise.sigma
         terms = np.abs(x) @ np.abs(jacobian)
-        length = sys.float_info.epsilon * math.sqrt(data @ data + terms @ terms)
-        if self.linear.all() or not math.isfinite(length):
+        length = sys.float_info.epsilon * math.sqrt(self.data_squared + terms @ terms)
+        if self.is_linear or not math.isfinite(length):
             return length
         # Far from the data a model's terms can be huge, and their round-off would hide any misfit.
-        most = MOST_ROUND_OFF * math.sqrt(data @ data)
+        most = MOST_ROUND_OFF * math.sqrt(self.data_squared)
         return min(length, most) if most else length
+
+    @cached_property
+    def data_squared(self) -> float:
+        """The sum of squares of the measured values, in units of their sigmas."""
+        data = self.measured / self.noise.sigma
+        return float(data @ data)
 
     def locations(self, rows: Array, most: int) -> str:
         """The files and lines of the points at `rows`, with at `most` so many lines a file."""
@@ -326,6 +336,11 @@ class Problem:
             word = "lines" if len(own) > 1 else "line"
             places.append(f"{file}, {word} {listed(lines[own], most)}")
         return "; ".join(places)
+
+
+def costs_of(residuals: Array) -> Array:
+    """χ² for each row of residuals, or infinity where the model has no answer."""
+    return np.asarray(np.fmin(np.vecdot(residuals, residuals), np.inf))
 
 
 def _is_higher_term(parameter: Parameter) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State, rms
+from fitkit.core.arrays import Array, State, rms, zero_for_nan
 from fitkit.core.errors import InputError
 from fitkit.core.observations import Observations
 from fitkit.fitting.noise import Group, Noise, Shared
@@ -30,7 +30,7 @@ def uncertain_inputs(model: Model, block: Observations, residuals: str) -> State
     """The stated u of each input that has one and uses it, with 0 at the points that have none."""
     given = _used_uncertainties(block, residuals)
     inputs = model.outputs[block.quantity].inputs
-    return {name: np.nan_to_num(given[name]) for name in inputs if name in given}
+    return {name: zero_for_nan(given[name]) for name in inputs if name in given}
 
 
 def errors_are_relative(noise: Noise, measured: Array, rows: Array, usual: bool) -> bool:
@@ -90,7 +90,7 @@ def build_noise(
         from_inputs = np.zeros(len(block))
         for name, uncertainty in uncertain_inputs(model, block, residuals).items():
             if curve:
-                from_inputs += np.nan_to_num(curve.slope(number, name) * uncertainty) ** 2
+                from_inputs += zero_for_nan(curve.slope(number, name) * uncertainty) ** 2
         of_values.append(np.where(stated, own, unit) ** 2)
         of_inputs.append(from_inputs)
         has_own.append(stated)
@@ -185,10 +185,10 @@ def _systematic_errors(
 
 def _effect(block: Observations, number: int, name: str, curve: FittedCurve) -> Array:
     """What one standard systematic error in the property, or in an input, adds to the values."""
-    size = np.nan_to_num(block.systematic.get(name, np.zeros(len(block))))
+    size = zero_for_nan(block.systematic.get(name, np.zeros(len(block))))
     if name != block.quantity:
         # An input that reads high puts the point where the property looks low by its slope.
-        return np.asarray(-np.nan_to_num(curve.slope(number, name)) * size)
+        return np.asarray(-zero_for_nan(curve.slope(number, name)) * size)
     share = size.sum() / (np.abs(block.measured).sum() or np.nan)
     if np.allclose(size, share * np.abs(block.measured), rtol=1e-9, atol=0):
         # A percentage is taken of the curve. Taken of the data it would hold their noise, and a

@@ -152,11 +152,14 @@ class Evaluator:
             taken by complex step, or by differences if `value` rejects complex numbers.
         barrier: For a solution that can cease to exist: far below 1 for a safe point, and
             infinite as the solution is lost.
+        with_slopes: As `with_jacobian`, but only by the parameters at the places that it is given
+            after theta. Where they are not finite, a complex step through `value` is tried.
     """
 
     value: Callable[[Array], Array]
     with_jacobian: Callable[[Array], tuple[Array, Array]] | None = None
     barrier: Callable[[Array], Array] | None = None
+    with_slopes: Callable[[Array, Array], tuple[Array, Array]] | None = None
 
 
 def _no_other_form(form: str, values: Values) -> None:

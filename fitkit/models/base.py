@@ -1,6 +1,7 @@
 """The contract that every model keeps, built in or a user's own."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from fitkit.config.section import Section
 from fitkit.core.arrays import Array, State
 from fitkit.core.equation.equation import Equation
+from fitkit.core.equation.program import BoundProgram, Program, program_of
 from fitkit.core.errors import InputError
 from fitkit.core.exhibits import Exhibit
 from fitkit.core.fluids import Fluid
@@ -184,12 +186,28 @@ class Model:
         """
         inputs = list(state.values())
         size = len(inputs[0]) if inputs else 1
+        program = self._program_of(output)
+        if program:
+            bound = BoundProgram(program, state, size)
+            with_slopes = bound.with_slopes if program.has_slopes else None
+            return Evaluator(bound.value, with_slopes=with_slopes)
 
         def value(theta: Array) -> Array:
             result = self.predict(output, values_by_name(self.names, theta), state)
             return np.broadcast_to(result, (*theta.shape[:-1], size))
 
         return Evaluator(value)
+
+    def _program_of(self, output: str) -> Program | None:
+        """That of an output which is computed from its equation."""
+        if output not in self._programs:
+            equation = self.equation_of(output) if type(self).predict is Model.predict else None
+            self._programs[output] = program_of(equation, self.names) if equation else None
+        return self._programs[output]
+
+    @cached_property
+    def _programs(self) -> dict[str, Program | None]:
+        return {}
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
         """Starting values that follow directly from the data and the held values.

@@ -16,6 +16,7 @@ from fitkit.core import size_limits
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.data.readers import read_tables, text
+from fitkit.data.readers.frame import stored_copy
 
 
 def bits(array):
@@ -45,6 +46,7 @@ def as_input(frame):
 def check_agreement(frame, **keys):
     """Returns whether the frame was read without the text reader."""
     file = as_input(frame)
+    assert stored_copy(frame) == file.content
     with mock.patch.object(text, "read", wraps=text.read) as text_read:
         from_frame = outcome(file, keys)
     assert from_frame == outcome(replace(file, frame=None), keys)
@@ -65,6 +67,10 @@ def with_names(names):
 
 DIRECT = {
     "plain": PLAIN,
+    "many plain rows": pd.concat([PLAIN] * 10),
+    "many rows under a wide head": pd.concat([with_names(["T/K", "0.1 MPa"])] * 10),
+    "many rows under numbers": pd.concat([with_names(["1;2", "3;4"])] * 10),
+    "gaps far down": pd.concat([PLAIN] * 3 + [PLAIN.assign(**{"T/K": math.nan})] * 9),
     "own index": PLAIN.set_axis(list("dcbb")),
     "float32": PLAIN.astype("float32"),
     "large integers": with_column([2**63 - 1, 2**53 + 1, -5, 0]),

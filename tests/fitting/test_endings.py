@@ -112,7 +112,7 @@ def test_swapped_terms_are_no_rival_in_a_fit_with_a_prior():
 
 def test_a_minimum_on_the_other_side_of_a_zero_exponent_is_reached(monkeypatch):
     # With only the start's own valley, the exponent runs to zero and its factors run off.
-    monkeypatch.setattr("fitkit.fitting.solvers.auto.find_valleys", lambda *_: [])
+    monkeypatch.setattr("fitkit.fitting.solvers.auto.find_valleys", lambda *_: ([], False))
     x = np.linspace(1, 10, 20)
     y = 5 - 3 * x**-0.4 + 0.003 * np.cos(9 * x)
     expected = least_squares(lambda p: p[0] + p[1] * x ** p[2] - y, [5, -3, -0.4], xtol=1e-14)

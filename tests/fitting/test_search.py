@@ -101,7 +101,7 @@ def test_global_methods_search_the_whole_of_their_bounds(method, monkeypatch):
         return found[-1]
 
     # Without fitkit's own search, only the method can leave the valley of the start.
-    monkeypatch.setattr("fitkit.fitting.solvers.auto.find_valleys", lambda *_: [])
+    monkeypatch.setattr("fitkit.fitting.solvers.auto.find_valleys", lambda *_: ([], False))
     monkeypatch.setattr("fitkit.fitting.solvers.named.best_within_bounds", recorded)
     x = np.linspace(0, 10, 60)
     data = {"x": x, "y": np.sin(3.7 * x) + 0.01 * np.cos(40 * x)}

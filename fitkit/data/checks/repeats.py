@@ -21,9 +21,11 @@ def mean_row_notices(block: Observations, inputs: Sequence[str]) -> list[Notice]
     block = block.take(~block.excluded)
     for row in range(max(5, len(block) - 4), len(block)):
         are_means = [_is_mean(block.state[name][row], block.state[name][:row]) for name in inputs]
+        if not any(are_means):
+            continue
         # A blank temperature has taken the value above it.
         are_as_above = [block.state[name][row] == block.state[name][row - 1] for name in inputs]
-        at_mean_state = any(are_means) and all(np.logical_or(are_means, are_as_above))
+        at_mean_state = all(np.logical_or(are_means, are_as_above))
         # A second measurement at the middle of a straight line is near the means too.
         is_remeasured = block.measured[row] in block.measured[:row]
         if (
@@ -41,7 +43,8 @@ def mean_row_notices(block: Observations, inputs: Sequence[str]) -> list[Notice]
 
 
 def _is_mean(value: float, above: Array) -> bool:
-    return bool(abs(value - above.mean()) <= 1e-3 * np.ptp(above) + 1e-12 * abs(value))
+    span = above.max() - above.min()
+    return bool(abs(value - above.sum() / len(above)) <= 1e-3 * span + 1e-12 * abs(value))
 
 
 def row_keys(block: Observations, others: Sequence[Array] = ()) -> Array:
@@ -69,6 +72,9 @@ def duplicate_notices(block: Observations, keys: Array, parts: Array | None = No
     """
     included = ~block.excluded
     if not block.fit or included.sum() < 6:
+        return []
+    rising = np.sort(keys)
+    if (rising[1:] != rising[:-1]).all():
         return []
     _, first_rows, groups = np.unique(keys[included], return_index=True, return_inverse=True)
     first = first_rows[groups]

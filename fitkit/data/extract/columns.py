@@ -39,6 +39,9 @@ class AmbiguousColumns(InputError):
         return error
 
 
+_NO_NEEDS = Needs({})
+
+
 @dataclass
 class TableView:
     """A table, as one dataset of a config sees it.
@@ -58,7 +61,7 @@ class TableView:
 
     table: Table
     spec: DatasetSpec
-    needs: Needs = field(default_factory=lambda: Needs({}))
+    needs: Needs = field(default_factory=lambda: _NO_NEEDS)
     molar_mass: float | Array | None = None
     wanted_units: Mapping[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)

@@ -54,7 +54,7 @@ class TableRows:
     def excluded(self) -> Array:
         """A mask of the rows that the config's `exclude` names."""
         lines = [line for line in self.view.spec.exclude if line < _BEYOND_ANY_LINE]
-        return np.isin(self.view.table.lines, lines)
+        return np.isin(self.view.table.lines, lines) if lines else np.zeros(len(self.keep), bool)
 
     def columns_for(self, name: str, as_input: bool) -> tuple[str, ...]:
         """The names of the columns that give a quantity; none, if the table cannot give it.

@@ -9,8 +9,9 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,7 +35,7 @@ from fitkit.data.tables.rows import NumberedRow
 from fitkit.data.tables.table import Table, repeated
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
 PRIORITY = -50  # a stored copy that looks like another format is read as that, so the frame is too
 
@@ -44,6 +45,18 @@ _NUMBER_TYPES = re.compile(r"float32|[fF]loat64|(?:u?int|U?Int)(?:8|16|32|64)")
 _CONTROL_CHARACTERS = re.compile("[\r\0\x1a\ufeff]")
 # pandas writes so many cells at a time, and chooses the format of dates anew for each such chunk.
 _PANDAS_CHUNK_CELLS = 100_000
+_ALIKE_ROWS = 8  # of a frame of nothing but numbers, whose other rows say no more of its layout
+
+
+def stored_copy(frame: "DataFrame") -> bytes:
+    """The frame as pandas writes it in CSV. A small one of plain numbers is faster without that."""
+    if _is_ordinary(frame) and frame.size <= _PANDAS_CHUNK_CELLS and _has_text_names(frame):
+        columns = [_plain_numbers(series) for _, series in frame.items()]
+        texts = [column.cells(slice(None)) for column in columns if column]
+        if len(texts) == len(columns):
+            lines = map(",".join, zip(*texts, strict=True))
+            return (_as_csv([frame.columns.tolist()]) + "\n".join(lines) + "\n").encode()
+    return frame.to_csv(index=False, lineterminator="\n").encode()
 
 
 def claims(file: InputFile) -> bool:
@@ -59,8 +72,7 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
         return text_reader.read(file, spec)
 
     table = Table(file.name)
-    every_line = np.arange(1, cells.last_line + 1)
-    layout = find_layout(table, cells.rows(every_line), spec, ",")
+    layout = find_layout(table, cells.rows(cells.telling_lines), spec, ",")
     if layout is None:
         return [without_numbers(table)]
     lines = _data_lines(cells, layout)
@@ -76,10 +88,13 @@ class _NumberColumn:
     numbers: Array
     missing: Array
 
-    def cells(self, rows: Array) -> list[str]:
-        texts = self.numbers[rows].astype(str)
-        texts[self.missing[rows]] = ""
-        return list(texts.tolist())
+    def cells(self, rows: Array | slice) -> list[str]:
+        numbers = self.numbers[rows]
+        # Python writes a float64 as numpy does, and faster; but it would widen a float32.
+        texts = list(map(str, numbers if numbers.dtype == np.float32 else numbers.tolist()))
+        for row in self.missing[rows].nonzero()[0].tolist():
+            texts[row] = ""
+        return texts
 
     def is_finite(self) -> Array:
         return np.asarray(np.isfinite(self.numbers) & ~self.missing)
@@ -133,6 +148,14 @@ class _FrameCells:
         """The line of the frame's first row."""
         return len(self.header) + 1
 
+    @cached_property
+    def telling_lines(self) -> Array:
+        """The lines from which the layout is to be judged."""
+        last = self.last_line
+        if all(isinstance(one, _NumberColumn) and one.is_finite().all() for one in self.columns):
+            last = min(last, (_ALIKE_ROWS + 1) * len(self.header))
+        return np.arange(1, last + 1)
+
     def rows(self, lines: Array) -> Iterator[NumberedRow]:
         """These lines, in rising order, as text. Few are made before they are asked for."""
         for line in lines[lines < self.first_line].tolist():
@@ -160,16 +183,17 @@ def _take_apart(frame: "DataFrame") -> _FrameCells | None:
     if not _is_ordinary(frame):
         return None
     height, width = frame.shape
-    header = _written_rows(frame.iloc[:0], header=True, width=width)
+    header: list[list[str]] | None = [frame.columns.tolist()]
+    if not _has_text_names(frame):
+        header = _written_rows(frame.iloc[:0], header=True, width=width)
     if header is None or len(header) != frame.columns.nlevels:
         return None
     texts = list(itertools.chain.from_iterable(header))
     columns: list[_NumberColumn | _TextColumn] = []
     for index, (_, series) in enumerate(frame.items()):
-        type_name = str(series.dtype)
-        if _NUMBER_TYPES.fullmatch(type_name):
-            numbers = series.to_numpy(dtype=type_name.lower(), na_value=0)
-            columns.append(_NumberColumn(numbers, series.isna().to_numpy()))
+        numbers = _plain_numbers(series) or _other_numbers(series)
+        if numbers:
+            columns.append(numbers)
             continue
         rows = _written_rows(frame.iloc[:, [index]], header=False, width=width)
         if rows is None or len(rows) != height:
@@ -180,6 +204,28 @@ def _take_apart(frame: "DataFrame") -> _FrameCells | None:
     if not _survive_as_text(texts, width):
         return None
     return _FrameCells(header, columns, len(header) + height)
+
+
+def _has_text_names(frame: "DataFrame") -> bool:
+    """Whether each column's name is a text that is written as it stands."""
+    names = frame.columns.tolist()
+    return all(type(name) is str and not _CONTROL_CHARACTERS.search(name) for name in names)
+
+
+def _plain_numbers(series: "Series") -> _NumberColumn | None:
+    """A column of numpy's usual floats or integers."""
+    if not (isinstance(series.dtype, np.dtype) and series.dtype in (np.float64, np.int64)):
+        return None
+    numbers = series.to_numpy()
+    return _NumberColumn(numbers, np.isnan(numbers))
+
+
+def _other_numbers(series: "Series") -> _NumberColumn | None:
+    type_name = str(series.dtype)
+    if not _NUMBER_TYPES.fullmatch(type_name):
+        return None
+    numbers = series.to_numpy(dtype=type_name.lower(), na_value=0)
+    return _NumberColumn(numbers, series.isna().to_numpy())
 
 
 def _is_ordinary(frame: "DataFrame") -> bool:
@@ -229,12 +275,14 @@ def _survive_as_text(texts: Sequence[str], width: int) -> bool:
 
 def _apparent_separator(cells: _FrameCells) -> str:
     """The separator that the text reader would find. Labels such as "run 1; 2" can mislead it."""
-    first_lines = np.arange(1, min(cells.last_line, SAMPLE_LINES) + 1)
+    text = _as_csv(row for _, row in cells.rows(cells.telling_lines[:SAMPLE_LINES]))
+    return find_separator(text.split("\n")[:-1])
+
+
+def _as_csv(rows: Iterable[Sequence[str]]) -> str:
     written = io.StringIO()
-    writer = csv.writer(written, lineterminator="\n")
-    for _, row in cells.rows(first_lines):
-        writer.writerow(row)
-    return find_separator(written.getvalue().split("\n")[:-1])
+    csv.writer(written, lineterminator="\n").writerows(rows)
+    return written.getvalue()
 
 
 def _data_lines(cells: _FrameCells, layout: TableLayout) -> Array:

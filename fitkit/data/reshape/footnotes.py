@@ -54,6 +54,8 @@ def footnote_uncertainties(margins: Margins) -> list[FootnoteUncertainty]:
     """Every uncertainty in the titles and the footnotes. One may run over several lines."""
     found = []
     for lines in (margins.titles, margins.subheadings, margins.footnotes):
+        if not lines:
+            continue
         text = without_markup(" ".join(line.lstrip("# ") for line in lines))
         matches = list(_STATED.finditer(text))
         ends = [match.start() for match in matches[1:]] + [len(text)]

@@ -127,8 +127,8 @@ def _refuse_second_heads(table: Table, shared: Sequence[Column]) -> None:
 def _rows_of_no_block(
     table: Table, masks: Sequence[Array], statements: Sequence[Statement]
 ) -> list[LeftOut]:
-    empty = np.setdiff1d(table.lines[~np.any(masks, axis=0)], [each.line for each in statements])
-    return [LeftOut(empty.tolist(), "no value in any block")] if empty.size else []
+    empty = set(table.lines[~np.any(masks, axis=0)].tolist()) - {each.line for each in statements}
+    return [LeftOut(sorted(empty), "no value in any block")] if empty else []
 
 
 def _worth_a_column(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from fitkit.core.quantities import Quantity, quantities_in_files
 from fitkit.core.unit_readings import tidy
@@ -56,6 +57,7 @@ class NameMeaning:
     alteration: str = ""
 
 
+@lru_cache(maxsize=4096)
 def spelling_of(name: str) -> str:
     """A name as it is compared: in lower case, and without brackets or separators.
 
@@ -71,6 +73,7 @@ def words_of(name: str) -> list[str]:
     return _WORD.findall(tidy(name).replace("Δ", "delta ").lower())
 
 
+@lru_cache(maxsize=4096)
 def label_named(name: str) -> str | None:
     """The one of `LABELS` that has this name, if any. A remark in brackets may follow it."""
     spelling = spelling_of(re.sub(r"(?<=.)\(.*\)", "", name))

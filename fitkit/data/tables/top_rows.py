@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import zip_longest
 
 from fitkit.core.fluids import known_fluid
@@ -81,7 +82,7 @@ def find_head(sample: Sequence[NumberedRow]) -> Head | None:
         return None
     head = _plain_head(sample, patterns, numeric)
     names_each_column = head.numeric == numeric
-    names_each_column &= all(_is_plain_name(head.headings[index]) for index in head.numeric)
+    names_each_column &= all(_is_plain_name(head.headings[index].text) for index in head.numeric)
     if bare is not None or not names_each_column:
         head = _wide_head(sample, patterns, numeric, bare) or head
     _read_rows_above(head, sample, patterns)
@@ -151,10 +152,11 @@ def _first_of_data(
     return first
 
 
-def _is_plain_name(heading: Heading) -> bool:
+@lru_cache(maxsize=4096)
+def _is_plain_name(text: str) -> bool:
     """Whether a header is there, and is no condition or fluid as those of a wide table are."""
-    conditions = parse_conditions(heading.text) or find_conditions(heading.text)[0]
-    return bool(heading.text) and not conditions and not known_fluid(heading.text)
+    conditions = parse_conditions(text) or find_conditions(text)[0]
+    return bool(text) and not conditions and not known_fluid(text)
 
 
 def _wide_head(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitkit.core.arrays import Array, rms
+from fitkit.core.arrays import Array, median, rms
 from fitkit.core.errors import listed
 from fitkit.core.notices import Notice
 from fitkit.fitting.checks.outliers import confirm_after_aad, outlying
@@ -217,13 +217,13 @@ def _about_source_medians(residuals: Residuals) -> Residuals:
     whitened = residuals.whitened.copy()
     for rows in residuals.problem.noise.sources.rows.values():
         if len(rows) > 2:
-            whitened[rows] -= np.median(whitened[rows])
+            whitened[rows] -= median(whitened[rows])
     return Residuals(residuals.problem, whitened, residuals.svd)
 
 
 def _follows_a_pattern(values: Array, inputs: list[Array]) -> bool:
     """Whether neighbours, in the file or along an input, share a sign more often than by chance."""
-    signs = np.sign(values - np.median(values))
+    signs = np.sign(values - median(values))
     orders = [np.arange(len(values))]
     if inputs:
         orders += [np.lexsort(inputs), np.lexsort(inputs[::-1])]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State, rms
+from fitkit.core.arrays import Array, State, median, rms
 from fitkit.core.errors import listed
 from fitkit.core.notices import Notice
 from fitkit.fitting.estimate import Estimate
@@ -136,7 +136,7 @@ def _relative_error(fit: Estimate, covariance: Covariance, name: str) -> float |
 
 
 def _median_size(values: Array) -> float:
-    return float(np.median(np.abs(values)))
+    return median(np.abs(values))
 
 
 def _fitted_range(problem: Problem, inputs: tuple[str, ...]) -> State:

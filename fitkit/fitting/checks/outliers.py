@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitkit.core.arrays import Array
+from fitkit.core.arrays import Array, median
 from fitkit.fitting.levels import MAD_TO_SD, Residuals
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.uncertainty.covariance import coverage_factor
@@ -30,8 +30,8 @@ def outlying(values: Array, dof: float, leniency: float) -> Array:
         np.abs(values) > leniency * coverage_factor(level, dof - 1) * scatter_of_others
     )
 
-    from_median = np.abs(values - np.median(values))
-    robust_scatter = MAD_TO_SD * np.median(from_median)
+    from_median = np.abs(values - median(values))
+    robust_scatter = MAD_TO_SD * median(from_median)
     if robust_scatter == 0:
         return np.asarray(far_from_others)
     limit = leniency * coverage_factor(level, MAD_EFFICIENCY * dof) * robust_scatter
@@ -97,4 +97,4 @@ def _understatement(in_stated_units: Array) -> float:
     known = in_stated_units[~np.isnan(in_stated_units)]
     if not len(known):
         return 1.0
-    return max(1.0, MAD_TO_SD * float(np.median(known)))
+    return max(1.0, MAD_TO_SD * median(known))

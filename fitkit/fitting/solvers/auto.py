@@ -26,6 +26,7 @@ from fitkit.fitting.solvers.starts import Starts
 from fitkit.models.base import is_built_in
 
 ABOUT_AS_WELL = 6.0  # a rise of χ², in units of the variance of one point
+NEAR_DATA = 0.1  # of the values; up to here a fit of logarithms is a fair guide to χ²
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,10 @@ def _all_paths(
 ) -> tuple[list[DescentPath], DescentPath | None, str]:
     """Every path; that from the user's start, if any; and why there was no search, if so."""
     points = starts.points(problem)
-    searched, unsearched = _searched_paths(problem, starts)
+    searched, is_dense, unsearched = _searched_paths(problem, starts)
+    if is_dense and starts.are_unknown(problem) and _end_well(problem, searched):
+        # A descent from made-up values could only crawl to a valley that the scan has seen.
+        return searched, None, unsearched
     if problem.raised.any() and searched and not searched[0].descent.converged:
         points = points[:-1]  # all degrees at once would only wander along the same flat valley
     paths = descend_from(problem, points, USUAL_STEPS)
@@ -107,20 +111,29 @@ def _all_paths(
         # The model's own start has no value, so it only says what sizes to try.
         unknown = np.full(len(starts.own), np.nan)
         guesses = Starts(starts.points(problem)[0], unknown, starts.ranges)
-        paths, unsearched = _searched_paths(problem, guesses)
+        paths, _, unsearched = _searched_paths(problem, guesses)
     return paths, from_user, unsearched
 
 
-def _searched_paths(problem: Problem, starts: Starts) -> tuple[list[DescentPath], str]:
-    """A descent in each valley that the search finds, or else why there was no search."""
+def _end_well(problem: Problem, paths: list[DescentPath]) -> bool:
+    """Whether the lowest path ends at a regular minimum whose curve follows the data."""
+    if not paths:
+        return False
+    lowest = min(paths, key=lambda path: path.cost)
+    return lowest.descent.regular and lowest.cost < NEAR_DATA**2 * problem.data_squared
+
+
+def _searched_paths(problem: Problem, starts: Starts) -> tuple[list[DescentPath], bool, str]:
+    """A descent in each valley of the scan; whether that was dense; and why there was none."""
     try:
         if problem.raised.any():
-            return raised_paths(problem, starts), ""
-        return descend_from(problem, find_valleys(problem, starts), FIRST_STEPS), ""
+            return raised_paths(problem, starts), False, ""
+        floors, is_dense = find_valleys(problem, starts)
+        return descend_from(problem, floors, FIRST_STEPS), is_dense, ""
     except Exception as error:
         if not _may_raise(problem, error):
             raise
-        return [], f"{type(error).__name__}: {error}"
+        return [], False, f"{type(error).__name__}: {error}"
 
 
 def _minima_across_zero(problem: Problem, starts: Starts, x: Array) -> list[DescentPath]:

@@ -43,7 +43,7 @@ def raised_paths(problem: Problem, starts: Starts) -> list[DescentPath]:
 
 def _minima(problem: Problem, starts: Starts) -> list[Array]:
     """The lowest point that the search leads to, and then its other minima."""
-    paths = descend_from(problem, find_valleys(problem, starts), FIRST_STEPS)
+    paths = descend_from(problem, find_valleys(problem, starts).floors, FIRST_STEPS)
     if not paths:
         return []
     lowest = min(paths, key=lambda path: path.cost).x

@@ -4,9 +4,12 @@ It finds the parameters that enter linearly, scans the others, and solves for th
 each step. The lowest point of each valley is then a start for the local solver.
 """
 
+from functools import lru_cache
+from typing import NamedTuple
+
 import numpy as np
 
-from fitkit.core.arrays import Array, first_finite
+from fitkit.core.arrays import Array, first_finite, read_only
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.solvers.separable import (
     LinearPart,
@@ -15,7 +18,7 @@ from fitkit.fitting.solvers.separable import (
     solve_linear_part,
 )
 from fitkit.fitting.solvers.starts import Starts
-from fitkit.fitting.solvers.trials import trial_values
+from fitkit.fitting.solvers.trials import TrialValues
 
 # Trials for one scanned parameter, for two, and for more.
 TRIALS_IN_DECLARED_RANGES = (96, 400, 1500)
@@ -34,15 +37,27 @@ TRIALS_ACROSS_ZERO = 200  # for each parameter
 VALLEYS_ACROSS_ZERO = 2
 
 
-def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
-    """A point in each of the lowest few valleys of χ², best first.
+class Valleys(NamedTuple):
+    """What a scan found.
+
+    Attributes:
+        floors: A point in each of the lowest few valleys of χ², best first.
+        is_dense: Whether at most one parameter had to be scanned, so that the trials lay close.
+    """
+
+    floors: list[Array]
+    is_dense: bool = False
+
+
+def find_valleys(problem: Problem, starts: Starts) -> Valleys:
+    """Scan for the valleys of χ².
 
     A parameter for which the model has a start, and declares no range, is not scanned.
     """
     declared = starts.has_range(problem)
     unknown = declared | np.isnan(starts.own)
     if not (unknown & ~problem.linear).any():
-        return []
+        return Valleys([])
     part = _linear_part(problem.sample(PROBE_POINTS), starts, unknown)
     scanned = unknown & ~part.solved
     all_declared = bool(declared[scanned].all())
@@ -50,14 +65,14 @@ def find_valleys(problem: Problem, starts: Starts) -> list[Array]:
     sample = problem.sample(max(SCAN_BUDGET // count, FEWEST_POINTS))
 
     points, places = _draw(problem, starts, _base(problem, starts, part), scanned, count)
-    points = solve_linear_part(sample, part, points)
-    points = points[_valley_floors(places, sample.costs(points))]
+    points, costs = solve_linear_part(sample, part, points)
+    points = points[_valley_floors(places, costs)]
     if len(points) > POLISHED_VALLEYS:
         if all_declared:  # a physical model is smooth, and few points show the way down
             sample = sample.sample(FOLLOWED_POINTS)
         points = _follow(sample, part, points)
         points = _distinct(sample, points, starts, by_curve=not all_declared)
-    return list(points[:POLISHED_VALLEYS])
+    return Valleys(list(points[:POLISHED_VALLEYS]), is_dense=len(places) <= 1)
 
 
 def valleys_across_zero(problem: Problem, starts: Starts, x: Array) -> list[Array]:
@@ -73,15 +88,15 @@ def valleys_across_zero(problem: Problem, starts: Starts, x: Array) -> list[Arra
     sample = problem.sample(SCAN_BUDGET // TRIALS_ACROSS_ZERO // len(x))
     base = np.where(part.solved, _base(problem, starts, part), x)
     floors = []
+    trials = TrialValues(problem, TRIALS_ACROSS_ZERO)
     for index in np.flatnonzero(unknown & ~part.solved).tolist():
-        values = trial_values(problem, index, None, -x[index], TRIALS_ACROSS_ZERO)
+        values = trials.of(index, None, -x[index])
         values = values[values * x[index] < 0]
         if not len(values):
             continue
         points = np.tile(base, (len(values), 1))
         points[:, index] = values
-        points = solve_linear_part(sample, part, points)
-        costs = sample.costs(points)
+        points, costs = solve_linear_part(sample, part, points)
         if np.isfinite(costs.min()):
             floors.append(points[costs.argmin()])
     if not floors:
@@ -106,17 +121,23 @@ def _base(problem: Problem, starts: Starts, part: LinearPart) -> Array:
 def _draw(
     problem: Problem, starts: Starts, base: Array, chosen: Array, count: int
 ) -> tuple[Array, Array]:
-    """A Latin hypercube over the chosen parameters: its points, and their places from 0 to 1."""
-    random = np.random.default_rng(0)
+    """A Latin hypercube over the chosen parameters: its points, and their `_places`."""
     points = np.tile(base, (count, 1))
-    places = np.zeros((count, int(chosen.sum())))
+    places = _places(int(chosen.sum()), count)
+    trials = TrialValues(problem, count)
     guesses = first_finite(starts.given, problem.settings.prior_mean[problem.free], starts.own)
-    for column, index in enumerate(np.flatnonzero(chosen).tolist()):
+    for order, index in zip(places, np.flatnonzero(chosen).tolist(), strict=True):
         span = starts.ranges.get(problem.names[index])
-        order = random.permutation(count)
-        points[:, index] = trial_values(problem, index, span, guesses[index], count)[order]
-        places[:, column] = order / count
+        points[:, index] = trials.of(index, span, guesses[index])[order]
     return points, places
+
+
+@lru_cache(maxsize=32)
+def _places(dimensions: int, count: int) -> Array:
+    """(dimensions, count): the place of each trial along each axis, from 0 to count − 1."""
+    random = np.random.default_rng(0)
+    orders = [random.permutation(count) for _ in range(dimensions)]
+    return read_only(np.array(orders, int).reshape(dimensions, count))
 
 
 def _linear_part(problem: Problem, starts: Starts, unknown: Array) -> LinearPart:
@@ -135,12 +156,24 @@ def _valley_floors(places: Array, costs: Array) -> Array:
     """The trials that have no better neighbour, best first."""
     ranked = np.argsort(costs, kind="stable")[:RANKED_TRIALS]
     ranked = ranked[np.isfinite(costs[ranked])]
-    dimensions = max(places.shape[1], 1)
-    reach = 0.5 * (3 / len(costs)) ** (1 / dimensions)
-    near = np.tri(len(ranked), k=-1, dtype=bool)
-    for column in places[ranked].T:
-        near &= np.abs(column[:, None] - column) < reach
-    return ranked[~near.any(axis=1)][:FOLLOWED_VALLEYS]
+    if len(ranked) < 2:
+        return ranked
+    count = len(costs)
+    reach = 0.5 * count * (3 / count) ** (1 / len(places))
+    # Only the trials that are near along the first axis need be looked at.
+    width = int(np.ceil(reach)) - 1
+    ranks = np.arange(len(ranked))
+    rank_at = np.full(count + 2 * width, len(ranked))
+    rank_at[places[0, ranked] + width] = ranks
+    neighbours = rank_at[places[0, ranked, None] + np.arange(2 * width + 1)]
+    worse, columns = np.nonzero(neighbours < ranks[:, None])
+    better = neighbours[worse, columns]
+    is_near = np.ones(len(worse), bool)
+    for axis in places[1:, ranked]:
+        is_near &= np.abs(axis[worse] - axis[better]) < reach
+    is_floor = np.ones(len(ranked), bool)
+    is_floor[worse[is_near]] = False
+    return np.asarray(ranked[is_floor][:FOLLOWED_VALLEYS])
 
 
 def _follow(problem: Problem, part: LinearPart, points: Array) -> Array:
@@ -167,9 +200,8 @@ def _follow(problem: Problem, part: LinearPart, points: Array) -> Array:
 
 def _better_of_solved(problem: Problem, part: LinearPart, points: Array) -> tuple[Array, Array]:
     """The points, each with its linear part solved for if that lowers χ²; and their χ²."""
-    solved = solve_linear_part(problem, part, points)
+    solved, solved_costs = solve_linear_part(problem, part, points)
     costs = problem.costs(points)
-    solved_costs = problem.costs(solved)
     better = solved_costs < costs
     return np.where(better[:, None], solved, points), np.minimum(costs, solved_costs)
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitkit.core.arrays import Array, row_lengths
-from fitkit.fitting.problem import Problem
+from fitkit.core.arrays import Array, geometric
+from fitkit.fitting.problem import Problem, costs_of
 
 # The relative change of a slope that still counts as none.
 SAME_EXACT_SLOPE = 1e-8
@@ -54,7 +54,7 @@ def find_linear_part(problem: Problem, probes: Array) -> LinearPart:
     if not len(probes):
         return LinearPart(problem.linear, nothing, nothing)
     # For each probe: the probe itself, and then the probe with each parameter moved in turn.
-    shares = np.geomspace(0.01, 1, len(probes))[:, None]
+    shares = geometric(0.01, 1, len(probes))[:, None]
     steps = np.where(probes == 0, 1e-7, shares * probes)
     moves = np.vstack([np.zeros(count), np.eye(count)])
     points = probes[:, None, :] + steps[:, None, :] * moves
@@ -91,24 +91,26 @@ def _independent_group(changed: Array, known: Array) -> Array:
     return group
 
 
-def solve_linear_part(problem: Problem, part: LinearPart, points: Array) -> Array:
-    """The points, each with the best values of the linear part for its other parameters."""
+def solve_linear_part(problem: Problem, part: LinearPart, points: Array) -> tuple[Array, Array]:
+    """The points, each with the best values of the linear part for its other parameters; and χ²."""
     if part.direct.any():
-        points = _gauss_newton_step(problem, part.direct, points)
-    if part.logarithmic.any():
-        points = _fit_logarithms(problem, part, points)
-        # The fit of logarithms only approximates the weights; this step uses the real ones.
-        corrected = _gauss_newton_step(problem, part.logarithmic, points)
-        better = problem.costs(corrected) < problem.costs(points)
-        points = np.where(better[:, None], corrected, points)
-    return points
+        points, _ = _gauss_newton_step(problem, part.direct, points)
+    if not part.logarithmic.any():
+        return points, problem.costs(points)
+    points = _fit_logarithms(problem, part, points)
+    # The fit of logarithms only approximates the weights; this step uses the real ones.
+    corrected, costs = _gauss_newton_step(problem, part.logarithmic, points)
+    corrected_costs = problem.costs(corrected)
+    better = corrected_costs < costs
+    return np.where(better[:, None], corrected, points), np.minimum(corrected_costs, costs)
 
 
-def _gauss_newton_step(problem: Problem, chosen: Array, points: Array) -> Array:
+def _gauss_newton_step(problem: Problem, chosen: Array, points: Array) -> tuple[Array, Array]:
+    """The points after a step in the chosen parameters, and their χ² before it."""
     residuals, jacobian = problem.linearise(points, problem.free[chosen])
     moved = points.copy()
     moved[:, chosen] += least_squares_steps(residuals, jacobian)
-    return problem.clip(moved)
+    return problem.clip(moved), costs_of(residuals)
 
 
 def _fit_logarithms(problem: Problem, part: LinearPart, points: Array) -> Array:
@@ -120,11 +122,11 @@ def _fit_logarithms(problem: Problem, part: LinearPart, points: Array) -> Array:
     ratio = values / problem.measured
     usable = np.isfinite(ratio) & (ratio > 0)
     weights = np.abs(problem.measured) / problem.noise.sigma
-    log_slopes = slopes / values[:, None, :] * np.where(is_factor, current, 1)[..., None]
-    steps = least_squares_steps(
-        np.where(usable, weights * np.log(ratio), 0),
-        np.where(usable[:, None, :], weights * log_slopes, 0),
-    )
+    log_slopes = slopes * (weights / values)[:, None, :]
+    log_slopes[:, is_factor] *= current[:, is_factor, None]
+    log_residuals = weights * np.log(np.where(usable, ratio, 1))
+    log_slopes.swapaxes(1, 2)[~usable] = 0
+    steps = least_squares_steps(log_residuals, log_slopes)
     moved = points.copy()
     moved[:, chosen] = np.where(is_factor, current * np.exp(steps), current + steps)
     return problem.clip(moved)
@@ -138,11 +140,12 @@ def least_squares_steps(residuals: Array, jacobian: Array, damping: Array | floa
         jacobian: Of shape (points, parameters, rows).
         damping: For each point and parameter, as a share of that parameter's own curvature.
     """
-    lengths = row_lengths(jacobian)
-    scaled = jacobian / lengths[..., None]
-    normal = scaled @ scaled.swapaxes(1, 2)
-    gradient = scaled @ residuals[..., None]
-    lost = ~np.isfinite(normal.sum(axis=(1, 2)) + gradient.sum(axis=(1, 2)))
+    normal = jacobian @ jacobian.swapaxes(1, 2)
+    lengths = np.sqrt(normal.diagonal(axis1=1, axis2=2))
+    lengths += lengths == 0
+    normal /= lengths[:, :, None] * lengths[:, None, :]
+    gradient = jacobian @ residuals[..., None] / lengths[..., None]
+    lost = ~np.isfinite(np.einsum("tij->t", normal) + np.einsum("tij->t", gradient))
     normal[lost] = 0
     diagonal = np.arange(lengths.shape[1])
     normal[:, diagonal, diagonal] += RIDGE + damping

@@ -36,6 +36,11 @@ class Starts:
         """The same for only the parameters that a mask marks."""
         return type(self)(self.given[keep], self.own[keep], self.ranges)
 
+    def are_unknown(self, problem: Problem) -> bool:
+        """Whether neither the user, the model nor a prior has a value for any parameter."""
+        means = problem.settings.prior_mean[problem.free]
+        return not np.isfinite([self.given, self.own, means]).any()
+
     def has_range(self, problem: Problem) -> Array:
         """A mask of the free parameters for which the model declares a range."""
         return np.array([name in self.ranges for name in problem.names], bool)

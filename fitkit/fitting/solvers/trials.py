@@ -1,39 +1,63 @@
 """The values that the search tries for a parameter."""
 
+import math
+from functools import cached_property, lru_cache
+
 import numpy as np
 
-from fitkit.core.arrays import Array
+from fitkit.core.arrays import Array, geometric, median, read_only
 from fitkit.fitting.problem import Problem
 
 DECADES = 1.5  # tried on either side of a size that the data suggest
 NEGATIVE_EVERY = 4  # one size in so many is tried with a minus sign
 
 
-def trial_values(
-    problem: Problem, index: int, span: tuple[float, float] | None, start: float, count: int
-) -> Array:
-    """Values to try for one free parameter, rising and within its bounds.
+class TrialValues:
+    """Gives `count` values to try for each free parameter of a problem."""
 
-    Args:
-        problem: The fit.
-        index: The parameter's place among the free ones.
-        span: The positive range that the model declares for it. Without one, the values are
-            drawn from the data.
-        start: Its starting value, or NaN.
-        count: How many values to give.
-    """
-    lower = problem.lower[index]
-    upper = problem.upper[index]
-    if span:
-        low = max(span[0], lower)
-        high = min(span[1], upper)
-        if low < high:
-            return np.geomspace(low, high, count)
-    values = np.concatenate(_from_data(problem, start, count))
-    values = values[np.isfinite(values) & (lower <= values) & (values <= upper)]
-    from_bounds = _from_bounds(lower, upper, len(values) + count)
-    values = np.sort(np.concatenate([values, from_bounds]))
-    return np.asarray(values[np.linspace(0, len(values) - 1, count).astype(int)])
+    def __init__(self, problem: Problem, count: int) -> None:
+        self._problem = problem
+        self._count = count
+
+    def of(self, index: int, span: tuple[float, float] | None, start: float) -> Array:
+        """The values for one, rising and within its bounds.
+
+        Args:
+            index: The parameter's place among the free ones.
+            span: The positive range that the model declares for it. Without one, the values are
+                drawn from the data.
+            start: Its starting value, or NaN.
+        """
+        count = self._count
+        lower = self._problem.lower[index]
+        upper = self._problem.upper[index]
+        if span:
+            low = max(span[0], lower)
+            high = min(span[1], upper)
+            if low < high:
+                return np.geomspace(low, high, count)
+        values = self._from_data
+        has_start = math.isfinite(start) and start != 0
+        if has_start:
+            values = np.concatenate([values, start * _about_one(count)])
+        if has_start or math.isfinite(lower) or math.isfinite(upper):
+            values = values[np.isfinite(values) & (lower <= values) & (values <= upper)]
+            from_bounds = _from_bounds(lower, upper, len(values) + count)
+            values = np.sort(np.concatenate([values, from_bounds]))
+        return np.asarray(values[_even(0, len(values) - 1, count).astype(int)])
+
+    @cached_property
+    def _from_data(self) -> Array:
+        """A family of values for each part that a parameter can play in a formula, all sorted."""
+        count = self._count
+        exponents = _even(-2, 4, count)
+        measured = median(np.abs(self._problem.measured)) or 1.0
+        families = [exponents, _about_one(count), measured * _about_one(count // 2)]
+        inputs = [values for values in _input_values(self._problem) if len(values) > 1]
+        for values in inputs:
+            families += _from_input(values, count // len(inputs))
+        values = np.concatenate(families)
+        return np.sort(values[np.isfinite(values)])
 
 
 def _from_bounds(lower: float, upper: float, count: int) -> Array:
@@ -48,45 +72,40 @@ def _from_bounds(lower: float, upper: float, count: int) -> Array:
     return np.empty(0)
 
 
-def _from_data(problem: Problem, start: float, count: int) -> list[Array]:
-    """A family of values for each part that a parameter can play in a formula."""
-    exponents = np.linspace(-2, 4, count)
-    families = [exponents, _sizes_near(1.0, count)]
-    measured = float(np.median(np.abs(problem.measured))) or 1.0
-    families.append(_sizes_near(measured, count // 2))
-    if np.isfinite(start) and start != 0:
-        families.append(start * _sizes_near(1.0, count))
-    inputs = [values for values in _input_values(problem) if len(values) > 1]
-    for values in inputs:
-        families += _from_input(values, count // len(inputs))
-    return families
-
-
 def _from_input(values: Array, count: int) -> list[Array]:
     """Places on the axis of one input, and sizes that match its own. `values` are sorted."""
     low, high = values[0], values[-1]
     width = high - low
     size = max(abs(low), abs(high))
-    gaps = width * np.geomspace(1e-4, 10, count)
+    gaps = width * geometric(1e-4, 10, count)
     beyond = np.concatenate([high + gaps, low - gaps[::2]])
     highest_frequency = np.pi * (len(values) - 1) / width
     return [
-        np.linspace(low, high, count),  # a peak or a break
+        _even(low, high, count),  # a peak or a break
         beyond,  # a critical temperature or a pole, as in T − T0
         -beyond[::2],  # the same, as in T + C
-        np.linspace(0, highest_frequency, count),
-        width * np.geomspace(1 / len(values), 1, count // 2),  # a width or a period
-        _sizes_near(size, count),
-        _sizes_near(1 / size, count),
-        _sizes_near(1 / size**2, count // 2),
-        _sizes_near(1 / size**3, count // 4),
+        _even(0, highest_frequency, count),
+        width * geometric(1 / len(values), 1, count // 2),  # a width or a period
+        size * _about_one(count),
+        1 / size * _about_one(count),
+        1 / size**2 * _about_one(count // 2),
+        1 / size**3 * _about_one(count // 4),
     ]
 
 
-def _sizes_near(size: float, count: int) -> Array:
-    sizes = size * np.logspace(-DECADES, DECADES, count)
+def _even(low: float, high: float, count: int) -> Array:
+    """As `np.linspace`, whose checks take longer than its work."""
+    values = np.arange(count) * ((high - low) / max(count - 1, 1)) + low
+    values[1:][-1:] = high
+    return values
+
+
+@lru_cache(maxsize=256)
+def _about_one(count: int) -> Array:
+    """Sizes on either side of 1, some of them negative."""
+    sizes = np.logspace(-DECADES, DECADES, count)
     sizes[::NEGATIVE_EVERY] *= -1
-    return sizes
+    return read_only(sizes)
 
 
 def _input_values(problem: Problem) -> list[Array]:

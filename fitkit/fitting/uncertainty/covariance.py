@@ -6,14 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State
+from fitkit.core.arrays import Array, State, zero_for_nan
 from fitkit.fitting.decomposition import Decomposition
 from fitkit.fitting.derivatives import Differentiator
 from fitkit.fitting.estimate import Estimate
 from fitkit.fitting.levels import Residuals
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.uncertainty.budget import Budget, root_of
-from fitkit.models.base import Evaluator, Model
+from fitkit.models.base import Evaluator, Model, is_built_in
 
 UNDETERMINED = 1e-6  # the part of a gradient that may lie along directions that the data do not see
 
@@ -128,17 +128,21 @@ class Covariance:
     def propagate(self, model: Model, theta: Array, output: str, state: State) -> Propagated:
         """An output's values at some states, with their errors."""
         with np.errstate(all="ignore"):
-            return self.propagate_through(model.bind(output, state), theta)
+            # Our own code is tested to carry a complex step, but a formula may be anything.
+            trusted = is_built_in(model) and not model.any_columns and model.unlinked is model
+            return self.propagate_through(model.bind(output, state), theta, trusted)
 
-    def propagate_through(self, evaluator: Evaluator, theta: Array) -> Propagated:
-        """The values of any function of theta, with their errors."""
+    def propagate_through(
+        self, evaluator: Evaluator, theta: Array, trusted: bool = False
+    ) -> Propagated:
+        """The values of any function of theta, with their errors; see `Differentiator`."""
         uncertain = np.flatnonzero(self.total.any(axis=1) | self.undetermined)
         with np.errstate(all="ignore"):
             if not len(uncertain):
                 values = evaluator.value(theta)
                 variances = np.zeros((len(self.parts), len(values)))
                 return Propagated(values, np.full(len(values), np.nan), variances)
-            values, gradient = Differentiator(evaluator)(theta, uncertain)
+            values, gradient = Differentiator(evaluator, trusted)(theta, uncertain)
             stderr = np.linalg.norm(self.total[uncertain].T @ gradient, axis=0)
             variances = np.sum((self.parts[:, uncertain].swapaxes(1, 2) @ gradient) ** 2, axis=1)
 
@@ -261,7 +265,7 @@ def effective_dof(variances: Array, looseness: Array) -> Array:
     Only the part of a variance that rests on an estimated component is itself uncertain.
     """
     with np.errstate(all="ignore"):
-        shares = np.nan_to_num(variances / variances.sum(axis=0))
+        shares = zero_for_nan(variances / variances.sum(axis=0))
         return np.asarray(2 / np.abs(np.sum(shares * (looseness @ shares), axis=0)))
 
 

@@ -144,6 +144,8 @@ class ClosedForm(Model):
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
         """None, since the search finds them. Refuse points that the held values leave no value."""
+        if not held:
+            return {}
         for block in observations:
             equation = self.equation_of(block.quantity)
             known = {**block.state, **held}

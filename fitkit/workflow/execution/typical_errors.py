@@ -1,10 +1,11 @@
 """What a run stores of its error model, to give the error of a new measurement at any state."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State
+from fitkit.core.arrays import Array, State, median, zero_for_nan
 from fitkit.fitting.problem import Problem
 from fitkit.fitting.sources import rows_of_property
 from fitkit.fitting.uncertainty.budget import Budget
@@ -24,14 +25,14 @@ class _Term:
     component: int
     sizes: Array
 
-    @property
+    @cached_property
     def is_constant(self) -> bool:
         return _is_constant(self.sizes)
 
     def stored(self, neighbourhoods: list[Array]) -> ErrorTerm:
         sizes: list[float | None] = [float(self.sizes[0])]
         if not self.is_constant:
-            sizes = [float(np.median(self.sizes[rows])) for rows in neighbourhoods]
+            sizes = [median(self.sizes[rows]) for rows in neighbourhoods]
         return ErrorTerm(
             cause=self.cause, relative=self.relative, component=self.component, sizes=sizes
         )
@@ -78,10 +79,10 @@ def _typical_error(budget: Budget, name: str) -> TypicalError:
         fewest = min(int(noise.sources.of(name).sum()), MIXED_POINTS)
         neighbourhoods = _neighbourhoods(state, len(rows), fewest)
         for key, values in state.items():
-            centres[key] = [float(np.median(values[near])) for near in neighbourhoods]
+            centres[key] = [median(values[near]) for near in neighbourhoods]
     return TypicalError(
         relative=bool(relative),
-        value=float(np.median(whole[rows] / scale)),
+        value=median(whole[rows] / scale),
         terms=[term.stored(neighbourhoods) for term in terms],
         states=centres,
     )
@@ -94,6 +95,8 @@ def _stated_terms(budget: Budget, name: str, rows: Array, state: State, group: i
     known = len(budget.parts) - 1
     of_inputs = group if noise.groups[group].stated else known
     systematic = [block.systematic for block in problem.blocks]
+    if not any([*systematic, *problem.input_uncertainties]):
+        return []
     terms = []
     for cause, values in {name: problem.measured[rows], **state}.items():
         random = _column(problem, problem.input_uncertainties, cause) * noise.input_factor
@@ -107,7 +110,7 @@ def _column(problem: Problem, of_blocks: list[State], name: str) -> Array:
     """One entry of each block's uncertainties, with 0 for the points that state none."""
     column = np.zeros(problem.points)
     for rows, stated in zip(problem.block_rows, of_blocks, strict=True):
-        column[rows] = np.nan_to_num(stated.get(name, 0.0))
+        column[rows] = zero_for_nan(stated.get(name, 0.0))
     return column
 
 
@@ -134,8 +137,10 @@ def _neighbourhoods(state: State, count: int, fewest: int) -> list[Array]:
 
 def _halves(inputs: list[Array], rows: Array, fewest: int) -> list[Array]:
     """Points split across their widest input; or whole, if that would leave too few."""
+    if len(rows) < max(2 * fewest, 2):
+        return [rows]
     values = max((column[rows] for column in inputs), key=np.ptp)
-    middle = np.median(values)
+    middle = median(values)
     is_low = values < middle if middle > values.min() else values <= middle
     if min(is_low.sum(), (~is_low).sum()) < fewest:
         return [rows]
