@@ -105,8 +105,8 @@ def kit(tmp_path_factory, make_run):
     config = {"model": {"name": "dippr-100", "degree": 1}, "dataset": [{"path": "*.xml"}]}
     config["sets"] = {"line": {}, "parabola": {"model": {"degree": 2}}}
     assert cli("run", write_config(folder, config, figures=True), "--out", folder / "r").status == 0
-    rows = [(T, 2 * T, "A") for T in range(300, 310)]
-    model = {"name": "expression", "formula": "y = a*(1 - exp(-b*T))"}
+    rows = [(T, 2 * T - 1, "A") for T in range(300, 310)]
+    model = {"name": "expression", "formula": "y = a*T + 1/b^2"}
     runaway = {"name": "runaway", "model": model, "parameters": {"a": 1, "b": 1}}
     failed = make_run(rows, runaway, status=1)
     runs = [folder / "r/fit-line-001", folder / "r/compare-fit-001", failed]

@@ -31,7 +31,7 @@ class _Operation(NamedTuple):
     spent: list[int]
 
 
-class _Plan(NamedTuple):
+class _Schedule(NamedTuple):
     """What leads to the `results`: the operations on states alone, and then the others."""
 
     fixed: list[_Operation]
@@ -70,7 +70,7 @@ class Program:
         self._calls: dict[int, tuple[str, tuple[int, ...]]] = {}
         self._slots: dict[object, int] = {}  # by what they hold
         self._varying = set(range(len(parameters)))
-        self._plans: dict[tuple[int, ...], _Plan] = {}
+        self._schedules: dict[tuple[int, ...], _Schedule] = {}
         self._zero = self._number(0.0)
         self._one = self._number(1.0)
 
@@ -84,14 +84,14 @@ class Program:
     def __reduce__(self) -> tuple[Any, ...]:
         return program_of, self._source
 
-    def plan(self, columns: tuple[int, ...]) -> _Plan:
+    def schedule(self, columns: tuple[int, ...]) -> _Schedule:
         """How to get the result, and then its derivatives by the parameters at these places."""
-        if columns not in self._plans:
+        if columns not in self._schedules:
             slopes = [self._slopes.get(column, self._zero) for column in columns]
-            self._plans[columns] = self._plan_for([self._result, *slopes])
-        return self._plans[columns]
+            self._schedules[columns] = self._schedule_for([self._result, *slopes])
+        return self._schedules[columns]
 
-    def _plan_for(self, results: list[int]) -> _Plan:
+    def _schedule_for(self, results: list[int]) -> _Schedule:
         needed = set(results)
         varying: list[_Operation] = []
         fixed: list[_Operation] = []
@@ -102,7 +102,7 @@ class Program:
                     needed.update(arguments)
                     compute = FUNCTIONS[function].compute
                     operations.append(_Operation(compute, _getter(arguments), slot, spent))
-        return _Plan(fixed[::-1], varying[::-1], results)
+        return _Schedule(fixed[::-1], varying[::-1], results)
 
     def _slot_of(self, node: Node, known: Mapping[str, int]) -> int:
         if isinstance(node, Call):
@@ -164,7 +164,7 @@ class BoundProgram:
         self._program = program
         self._state = state
         self._size = size
-        self._prepared: dict[tuple[int, ...], tuple[_Plan, list[Any]]] = {}
+        self._prepared: dict[tuple[int, ...], tuple[_Schedule, list[Any]]] = {}
 
     def value(self, theta: Array) -> Array:
         """The result, of shape (..., n)."""
@@ -184,21 +184,21 @@ class BoundProgram:
         return value if value.shape == shape else np.broadcast_to(value, shape)
 
     def _results(self, theta: Array, columns: tuple[int, ...]) -> list[Any]:
-        plan, fixed_slots = self._prepared.get(columns) or self._prepare(columns)
+        schedule, fixed_slots = self._prepared.get(columns) or self._prepare(columns)
         slots = fixed_slots.copy()
         for index in range(theta.shape[-1]):
             slots[index] = theta[index] if theta.ndim == 1 else theta[..., index, None]
-        _run(plan.varying, slots)
-        return [slots[slot] for slot in plan.results]
+        _run(schedule.varying, slots)
+        return [slots[slot] for slot in schedule.results]
 
-    def _prepare(self, columns: tuple[int, ...]) -> tuple[_Plan, list[Any]]:
-        plan = self._program.plan(columns)
+    def _prepare(self, columns: tuple[int, ...]) -> tuple[_Schedule, list[Any]]:
+        schedule = self._program.schedule(columns)
         slots = self._program.numbers.copy()
         for name, slot in self._program.inputs.items():
             slots[slot] = np.asarray(self._state[name])
-        _run(plan.fixed, slots)
-        self._prepared[columns] = plan, slots
-        return plan, slots
+        _run(schedule.fixed, slots)
+        self._prepared[columns] = schedule, slots
+        return schedule, slots
 
 
 def _run(operations: list[_Operation], slots: list[Any]) -> None:
