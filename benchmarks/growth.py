@@ -1,10 +1,9 @@
-"""Time and peak memory of a whole GMA run as the data grow."""
+"""Time and peak memory of a whole GMA run as the data grow, of many groups, and of many states."""
 
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from common import FITKIT, FIVE, print_table
@@ -12,6 +11,9 @@ from common import FITKIT, FIVE, print_table
 # isort: split
 import numpy as np
 import tomli_w
+from model_cases import CASES
+
+import fitkit
 
 BARE = {"report": {"figures": False}}
 VARIANTS = {
@@ -27,27 +29,47 @@ SIZES = (3_000, 30_000, 300_000)
 # A child's peak memory starts at its parent's, so the run is started from a small process.
 LAUNCHER = """
 import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 """
+GROUPS = (30, 300)
+ROWS_IN_GROUP = 100
+IN_PYTHON = """
+import fitkit, numpy, pandas, sys
+run, rng = fitkit.load(sys.argv[1]), numpy.random.default_rng(0)
+state = {name: rng.uniform(*ends, 10**6) for name, ends in run.result["range"].items()}
+units = {name: run.result["quantities"][name]["unit"] for name in state}
+if sys.argv[2] == "arrays":
+    run.predict(**state)
+else:
+    run.predict(pandas.DataFrame({f"{name} [{units[name]}]": state[name] for name in state}))
+"""
+STATES = {
+    "antoine": ["T=250K:400K:1000000"],
+    "lennard-jones": ["T=100K:600K:1000000"],
+    "gma": ["T=260K:300K:1000", "p=5MPa:20MPa:1000"],
+}
+
+
+def cost_of(command: list[object], folder: Path) -> str:
+    """The time on the processor, and the peak memory."""
+    launch = [sys.executable, "-c", LAUNCHER, *map(str, command)]
+    seconds, peak = subprocess.run(
+        launch, check=True, capture_output=True, cwd=folder
+    ).stdout.split()
+    units_per_mib = 2**20 if os.uname().sysname == "Darwin" else 2**10
+    return f"{float(seconds):.1f} s, {int(peak) / units_per_mib:.0f} MiB"
 
 
 def measure(folder: Path, variant: dict[str, object]) -> str:
     (folder / "fit.toml").write_text(
         tomli_w.dumps(FIVE["gma"].config | {"dataset": {"path": "data.csv"}} | variant)
     )
-    run = [*FITKIT, "run", str(folder / "fit.toml"), "--out", str(folder / "runs")]
-    began = time.perf_counter()
-    peak = int(
-        subprocess.run(
-            [sys.executable, "-c", LAUNCHER, *run], check=True, capture_output=True
-        ).stdout
-    )
-    units_per_mib = 2**20 if os.uname().sysname == "Darwin" else 2**10
-    return f"{time.perf_counter() - began:.1f} s, {peak / units_per_mib:.0f} MiB"
+    return cost_of([*FITKIT, "run", "fit.toml"], folder)
 
 
-def main() -> None:
+def points() -> None:
     columns = []
     for size in SIZES:
         with tempfile.TemporaryDirectory() as folder:
@@ -68,5 +90,41 @@ def main() -> None:
     )
 
 
+def groups() -> None:
+    cells = []
+    for count in GROUPS:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            frame = FIVE["gma"].frame(count * ROWS_IN_GROUP, 5e-4, seed=1)
+            frame["sample"] = np.random.default_rng(0).permutation(len(frame)) % count
+            frame.to_csv(folder / "data.csv", index=False, float_format="%.8g")
+            cost = measure(folder, BARE | {"for_each": "sample"})
+            files = [path for path in (folder / "runs").rglob("*") if path.is_file()]
+            disk = sum(path.stat().st_size for path in files)
+            cells.append(f"{cost}, {disk / 2**20:.1f} MiB on disk")
+    header = ["for_each", *(f"{count} groups" for count in GROUPS)]
+    print_table(header, [[f"{ROWS_IN_GROUP} points each", *cells]])
+
+
+def states() -> None:
+    columns = []
+    for model, ranges in STATES.items():
+        with tempfile.TemporaryDirectory() as name:
+            folder, case = Path(name), CASES[model]
+            run = fitkit.fit(case.config | BARE, case.frame(40, 5e-4, seed=1)).save(folder)
+            predict = [*FITKIT, "predict", run, *ranges]
+            commands = {
+                "printed": predict,
+                "--json": [*predict, "--json"],
+                "--out .csv": [*predict, "--out", "states.csv"],
+                "Run.predict, arrays": [sys.executable, "-c", IN_PYTHON, run, "arrays"],
+                "Run.predict, DataFrame": [sys.executable, "-c", IN_PYTHON, run, "frame"],
+            }
+            columns.append([cost_of(command, folder) for command in commands.values()])
+    print_table(["a million states", *STATES], list(zip(commands, *columns, strict=True)))
+
+
 if __name__ == "__main__":
-    main()
+    PARTS = {"points": points, "groups": groups, "states": states}
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

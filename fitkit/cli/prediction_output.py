@@ -1,29 +1,28 @@
 """Printing a prediction as text or JSON, and saving it as a table or a figure."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from fitkit.cli.output import print_json, save_file, tell
+from fitkit.cli.output import save_file, tell
+from fitkit.cli.prediction_json import json_lines
 from fitkit.cli.streams import output_failure
 from fitkit.core.arrays import State
-from fitkit.core.errors import InputError, suggest
-from fitkit.core.notices import Notice
+from fitkit.core.errors import InputError
 from fitkit.core.writing import check_output
 from fitkit.report.facts import interval_digits, percent
+from fitkit.report.number_columns import joined_lines, number_cells
 from fitkit.report.terminal import aligned, printable
-from fitkit.results.schema import plain
 from fitkit.workflow.prediction.exhibits import (
     prediction_columns,
     prediction_plots,
     prediction_table,
 )
-from fitkit.workflow.prediction.molar import in_molar_si
 from fitkit.workflow.prediction.predictor import Prediction, Predictor
 from fitkit.workflow.prediction.states import parse_states
+
+_MOST_ROWS = {"latex": 100_000, "docx": 20_000}  # beyond these, typesetting takes gigabytes
 
 
 def show_prediction(
@@ -38,57 +37,28 @@ def show_prediction(
     state, notices = parse_states(predictor, words)
     check_output(out)  # again, now that every input is known
     check_output(plot)
-    found = _narrowed(predictor.at(state), only)
-    size = len(next(iter(found.values.values())))
+    found = predictor.at(state, only)
     if out:
         from fitkit.report.formats import format_for, render
 
-        save_file(render([prediction_table(predictor, found)], format_for(out)), out)
+        format = format_for(out)
+        if len(found) > _MOST_ROWS.get(format, len(found)):
+            problem = f"that is {len(found):,} rows; this format takes {_MOST_ROWS[format]:,}."
+            raise InputError(problem, place=str(out), hint="Write them as .csv or .md.")
+        save_file(render([prediction_table(predictor, found)], format), out)
     if plot:
         from fitkit.report.figures.drawing import figure_for
 
         save_file(figure_for(prediction_plots(predictor, found, list(state)), plot), plot)
     if as_json:
-        in_si, units = in_molar_si(found, predictor.model)
-        for row in range(size):
-            if output_failure():
-                break
-            own = predictor.warnings(found, slice(row, row + 1))
-            print_json(_state_json(in_si, units, row, [*notices, *own]))
+        _print_all(json_lines(predictor, found, notices))
+    elif len(found) == 1 and not out:
+        print(printable(_one_state(predictor, found)))
     elif not out:
-        text = _one_state(predictor, found) if size == 1 else _many_states(predictor, found)
-        print(printable(text))
+        _print_all(_many_states(predictor, found))
     for notice in [*notices, *predictor.warnings(found)]:
         kind = f"warning [{notice.code}]" if notice.warning else "note"
         tell(f"{kind}: {notice.message}")
-
-
-def _narrowed(found: Prediction, only: Sequence[str]) -> Prediction:
-    for name in only:
-        if name not in found.values:
-            problem = f'there is no "{name}" at these states.'
-            raise InputError(problem, place="--only", hint=suggest(name, found.values))
-    return replace(found, values={name: found.values[name] for name in only or found.values})
-
-
-def _state_json(
-    found: Prediction, units: Mapping[str, str], row: int, notices: Sequence[Notice]
-) -> Any:
-    def entries(columns: State) -> dict[str, dict[str, Any]]:
-        return {name: {"value": columns[name][row], "unit": units[name]} for name in columns}
-
-    outputs = entries(found.values)
-    for name, entry in outputs.items():
-        entry["stderr"] = found.stderr[name][row]
-        entry["interval"] = _interval(found, name, row, new=False)
-        if name in found.stderr_new:
-            entry["stderr_new"] = found.stderr_new[name][row]
-            entry["interval_new"] = _interval(found, name, row, new=True)
-    warnings = []
-    for notice in notices:
-        if notice.warning:
-            warnings.append({"code": notice.code, "message": notice.message})
-    return plain({**outputs, "state": entries(found.state), "warnings": warnings})
 
 
 def _interval(found: Prediction, name: str, row: int, new: bool) -> list[float] | None:
@@ -142,9 +112,21 @@ def _intervals_of_one_state(predictor: Predictor, found: Prediction) -> list[str
     return [aligned([["", f"{level} interval", of_new, "unit"], *rows])]
 
 
-def _many_states(predictor: Predictor, found: Prediction) -> str:
-    columns = []
+def _many_states(predictor: Predictor, found: Prediction) -> Iterator[str]:
+    """The headings, and then many lines at a time."""
+    names, units, columns = [], [], []
     for heading, values in prediction_columns(predictor, found):
-        cells = [_cell(value, heading.digits) for value in values.tolist()]
-        columns.append([heading.label.text, heading.label.unit, *cells])
-    return aligned(list(zip(*columns, strict=True)), right=range(len(columns)))
+        cells = number_cells(values, heading.digits or "", missing=b"-", trimmed=False)
+        width = max(cells.itemsize, len(heading.label.text), len(heading.label.unit))
+        names.append(heading.label.text.rjust(width))
+        units.append(heading.label.unit.rjust(width))
+        columns.append(np.strings.rjust(cells, width))
+    yield printable(aligned([names, units])) + "\n"
+    yield from map(bytes.decode, joined_lines(columns, b"  "))
+
+
+def _print_all(texts: Iterable[str]) -> None:
+    for text in texts:
+        if output_failure():
+            break
+        print(text, end="")

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
+
+from fitkit.core.arrays import Array
 from fitkit.core.quantities import Quantity
 
 Cell = str | float | int | None
@@ -41,6 +44,19 @@ class ReportColumn:
 
     label: Label
     digits: str | None = None
+
+
+class NumberRows(Sequence[Sequence[Cell]]):
+    """The rows of a long table of numbers, which are kept as its columns."""
+
+    def __init__(self, columns: Sequence[Array]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __getitem__(self, row: Any) -> Any:
+        return np.transpose([column[row] for column in self.columns]).tolist()
 
 
 @dataclass(frozen=True)

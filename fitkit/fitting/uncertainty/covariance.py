@@ -31,7 +31,8 @@ def coverage_factors(level: float, dof: Array) -> Array:
     if finite.any():
         from scipy.special import stdtrit
 
-        factors[finite] = -stdtrit(dof[finite], tail)
+        distinct, places = np.unique(dof[finite], return_inverse=True)  # stdtrit is slow
+        factors[finite] = -stdtrit(distinct, tail)[places]
     return factors
 
 

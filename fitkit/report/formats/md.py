@@ -1,11 +1,15 @@
 """Markdown, padded so that it also reads well in a terminal."""
 
+import io
 import re
 from collections.abc import Sequence
 
-from fitkit.core.exhibits import ReportColumn, ReportTable
+import numpy as np
+
+from fitkit.core.exhibits import NumberRows, ReportColumn, ReportTable
 from fitkit.report.labels import heading
-from fitkit.report.numbers import formatted_rows, split_number
+from fitkit.report.number_columns import joined_lines, number_cells
+from fitkit.report.numbers import MISSING, formatted_rows, split_number
 from fitkit.report.text import clean
 
 SUFFIXES = (".md", ".markdown")
@@ -17,6 +21,8 @@ _BEFORE_BLOCK_MARK = re.compile(r"^(?:([0-9]+)(?=[.)] )|(?=[-+#=]))")
 
 def render(tables: Sequence[ReportTable]) -> bytes:
     """The tables as one Markdown file."""
+    if len(tables) == 1 and isinstance(tables[0].rows, NumberRows):
+        return _long_table(tables[0], tables[0].rows)
     return ("\n\n".join(map(_table, tables)) + "\n").encode()
 
 
@@ -36,9 +42,31 @@ def _table(table: ReportTable) -> str:
     for index, column in enumerate(table.columns):
         texts = [escape(row[index]) for row in rows]
         columns.append(_padded_column(column, texts))
+    return "\n\n".join([_lines(table, columns), *map(paragraph, table.notes)])
+
+
+def _long_table(table: ReportTable, rows: NumberRows) -> bytes:
+    """The same as `_table` gives, with each column's cells as one array."""
+    heads, columns = [], []
+    for column, values in zip(table.columns, rows.columns, strict=True):
+        cells = number_cells(values, column.digits or "", missing=b"?")
+        tails = np.strings.str_len(np.strings.lstrip(cells, b"-0123456789?"))
+        cells = np.strings.ljust(cells, np.strings.str_len(cells) + tails.max() - tails)
+        head = _padded_column(column, [" " * cells.itemsize])[:2]
+        heads.append(head)
+        columns.append(np.strings.rjust(cells, len(head[0])))
+    content = io.BytesIO()
+    content.write(_lines(table, heads).encode() + b"\n")
+    for lines in joined_lines(columns, b" | ", start=b"| ", end=b" |\n"):
+        content.write(lines.replace(b"?", MISSING.encode()))
+    content.writelines(f"\n{paragraph(note)}\n".encode() for note in table.notes)
+    return content.getvalue()
+
+
+def _lines(table: ReportTable, columns: Sequence[Sequence[str]]) -> str:
+    """The title, and the rows of these padded columns."""
     lines = [f"| {' | '.join(cells)} |" for cells in zip(*columns, strict=True)]
-    title = f"**{escape(table.title)}**"
-    return "\n\n".join([title, "\n".join(lines), *map(paragraph, table.notes)])
+    return "\n".join([f"**{escape(table.title)}**", "", *lines])
 
 
 def _padded_column(column: ReportColumn, texts: list[str]) -> list[str]:

@@ -87,7 +87,10 @@ class WordDocument:
         from docx.oxml.ns import nsdecls
 
         (element,) = parse_xml(f"<w:body {nsdecls('w', 'm')}>{xml}</w:body>")
-        self._document.element.body.sectPr.addprevious(element)
+        # lxml takes a time that grows as the square of what it moves at once.
+        shell = element.makeelement(element.tag, element.attrib, element.nsmap)
+        self._document.element.body.sectPr.addprevious(shell)
+        shell.extend(list(element))
 
     def as_bytes(self) -> bytes:
         """The file, without the time of writing, so that it always has the same bytes."""

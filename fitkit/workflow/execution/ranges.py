@@ -50,6 +50,13 @@ def ranges_of_case(case: Case) -> Ranges:
     return ranges
 
 
+def is_outside(values: Array, ends: list[float]) -> Array:
+    """A mask of the values that are beyond a range by more than round-off."""
+    low, high = ends
+    slack = 1e-9 * max(abs(low), abs(high))
+    return ~((low - slack <= values) & (values <= high + slack))
+
+
 def beyond_range(model: Model, state: State, ranges: Ranges, whose: str) -> list[Notice]:
     """An `extrapolation` warning for each input of `state` that leaves the range of `whose`."""
     notices = []
@@ -57,9 +64,8 @@ def beyond_range(model: Model, state: State, ranges: Ranges, whose: str) -> list
         if name not in ranges:
             continue
         low, high = ranges[name]
-        slack = 1e-9 * max(abs(low), abs(high))
         extremes = dict.fromkeys([values.min(), values.max()])
-        outside = [end for end in extremes if not low - slack <= end <= high + slack]
+        outside = [end for end in extremes if is_outside(end, ranges[name])]
         if not outside:
             continue
         quantity = model.quantity(name)

@@ -53,6 +53,9 @@ class Prediction:
     half_width_new: State
     lacking: Mapping[str, str]
 
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values())))
+
     def interval(
         self, name: str, new: bool = False, rows: int | slice = slice(None)
     ) -> tuple[Array, Array]:
@@ -159,8 +162,11 @@ class Predictor:
             raise InputError(problem, hint=suggest(word, self.inputs))
         return name
 
-    def at(self, given: State) -> Prediction:
-        """Every output whose inputs the states give. Those are arrays of one length, in SI."""
+    def at(self, given: State, only: Sequence[str] = ()) -> Prediction:
+        """Every output whose inputs the states give, or `only` some of them.
+
+        The states are arrays of one length, in SI.
+        """
         size = len(next(iter(given.values()))) if given else 1
         if not 0 < size <= MAX_STATES:
             raise InputError(f"{size:,} states were asked for; give from 1 to {MAX_STATES:,}.")
@@ -170,13 +176,20 @@ class Predictor:
         with blaming_model_file(self.job), np.errstate(all="ignore"):
             state = self._with_density(self._on_isotherm(given, size))
             for name in self._outputs_at(state, given):
+                # A few states show whether an output that is not wanted would be lacking.
+                count = min(size, BLOCK) if only and name not in only else size
                 try:
-                    for key, column in self._evaluate(name, state, size).items():
+                    for key, column in self._evaluate(name, state, count).items():
                         found[key][name] = column
                 except InputError as error:  # such as a viscosity without a molar mass
                     lacking[name] = str(error)
         if not found["values"]:
             raise InputError(next(iter(lacking.values())))
+        for name in only:
+            if name not in found["values"]:
+                problem = f'there is no "{name}" at these states.'
+                raise InputError(problem, place="--only", hint=suggest(name, found["values"]))
+        found["values"] = {name: found["values"][name] for name in only or found["values"]}
         return Prediction(state=state, lacking=lacking, **found)
 
     def _is_physical(self, name: str) -> bool:
@@ -246,11 +259,16 @@ class Predictor:
             found["half_width_new"] = np.maximum(self.covariance.half_width(level, new), half_width)
         return found
 
-    def warnings(self, found: Prediction, rows: slice = slice(None)) -> list[Notice]:
-        """The warnings and notes of a prediction, or of some `rows` of it."""
+    def warnings(self, found: Prediction) -> list[Notice]:
+        """The warnings and notes of a prediction."""
+        beyond = beyond_range(self.model, found.state, self.ranges, "the correlation")
+        return list(dict.fromkeys([*self.notices, *beyond, *self.doubts(found)]))
+
+    def doubts(self, found: Prediction, rows: slice = slice(None)) -> list[Notice]:
+        """Those on the model's limits, its regime and its missing values, at some `rows`."""
         state = {name: values[rows] for name, values in found.state.items()}
         outputs = {name: values[rows] for name, values in found.values.items()}
-        notices = [*self.notices, *beyond_range(self.model, state, self.ranges, "the correlation")]
+        notices = []
         uses = [(name, state) for name in outputs]
         for part in self.parts or [self]:
             notices += check_limits(part.model, part.theta, part.fitted, uses)
@@ -264,23 +282,29 @@ class Predictor:
         return list(dict.fromkeys(notices))
 
 
+def gas_states(model: Model, known: State) -> Array:
+    """A mask of the states that are gas, if the model is for liquids."""
+    none = np.zeros(len(next(iter(known.values()))), bool)
+    if not any(model.outputs[name].regime == "liquid" for name in known if name in model.outputs):
+        return none
+    state = {name: known[name] for name in ("temperature", "pressure") if name in known}
+    phases = phases_at(model.fluid, state)
+    if phases is None:
+        return none
+    is_thin = known.get("density", np.inf) < (model.fluid.critical_density or 0)
+    return np.asarray((phases == "gas") | is_thin)
+
+
 def _gas_notices(model: Model, known: State) -> list[Notice]:
     """The range of each input can hold gas states, where a model of liquids still gives numbers."""
-    if not any(model.outputs[name].regime == "liquid" for name in known if name in model.outputs):
-        return []
-    fluid = model.fluid
-    state = {name: known[name] for name in ("temperature", "pressure") if name in known}
-    phases = phases_at(fluid, state)
-    if phases is None:
-        return []
-    is_gas = (phases == "gas") | (known.get("density", np.inf) < (fluid.critical_density or 0))
+    is_gas = gas_states(model, known)
     if not is_gas.any():
         return []
     where = "at this state"
     if len(is_gas) > 1:
         where = f"at {is_gas.sum()} of these {len(is_gas)} states"
     message = (
-        f"{fluid.name or 'The fluid'} is a gas, or below its critical density, {where}. "
+        f"{model.fluid.name or 'The fluid'} is a gas, or below its critical density, {where}. "
         "The model is for liquids: do not use its values there."
     )
     return [Notice("outside-regime", message)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,8 @@ def paired_states(
             raise InputError(f"{name} is given twice: in the table, and as an argument.")
         array = np.asarray(value)
         if array.dtype.kind not in "iuf":
-            amounts = [_amount(predictor, name, str(item)) for item in array.flat]
+            amount_of = cache(partial(_amount, predictor, name))
+            amounts = [amount_of(str(item)) for item in array.flat]
             array = np.reshape(amounts, array.shape)
         if is_composition:
             array = mole_fractions(word, array.ravel(), predictor.model.fluid).reshape(array.shape)
