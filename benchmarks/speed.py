@@ -1,6 +1,7 @@
-"""fitkit beside a plain lmfit script, at 300 points, on one core.
+"""fitkit beside a plain lmfit script, on one core. Each figure is the best of several tries.
 
-Each figure is the best of several tries.
+The first table is of five models at 300 points; name some of them to measure only those. The others
+are of one whole fit from a DataFrame; `speed.py one-fit` prints only them.
 """
 
 import contextlib
@@ -21,13 +22,18 @@ from common import FITKIT, FIVE, print_table
 import emcee
 import lmfit
 import numpy as np
+import pandas as pd
 import plain_script
 import tomli_w
+from thermo import TDependentProperty
 
 import fitkit
+from fitkit.api import _jobs
 from fitkit.fitting.estimate import estimate
 from fitkit.fitting.uncertainty.methods import assess
 from fitkit.workflow.execution.case import open_case
+from fitkit.workflow.execution.execute import _record
+from fitkit.workflow.execution.solving import solve_case
 from fitkit.workflow.jobs import jobs_from_file
 
 POINTS, NOISE, REPLICATES = 300, 5e-4, 2000
@@ -39,6 +45,13 @@ ROWS = {
     "whole default run, time over a script with two figures": "≤ 2",
     "`fitkit.fit` from a DataFrame, time over lmfit's fit alone": "",
 }
+ANTOINE = {"A": 6.172892, "B": 1210.38, "C": -46.6325}  # log10(p/kPa), with T in K
+FORMULA = {
+    "model": {"name": "expression", "formula": "10**(A-B/(T+C))", "output": "p"},
+    "parameters": {"A": {}, "B": {}, "C": {}},
+    "optimizer": {"residuals": "relative"},
+}
+STAGES = ("config", "reading", "solving", "errors and checks", "findings")
 
 
 def seconds(*works: Callable[[], Any], tries: int) -> list[float]:
@@ -165,10 +178,87 @@ def wrapper_rate(residual: Any, result: Any) -> tuple[float, Any]:
     return walkers * steps / time_constant / elapsed, sampled.chain.std(axis=(0, 1))
 
 
-def main() -> None:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    names = sys.argv[1:] or list(FIVE)
+def stage_seconds(config: dict[str, Any], frame: pd.DataFrame) -> list[float]:
+    """The time of each of STAGES in `fitkit.fit`."""
+    laps = []
+    for _ in range(100):
+        times = [time.perf_counter()]
+        (job,) = _jobs(config, frame)
+        times.append(time.perf_counter())
+        case = open_case(job)
+        times.append(time.perf_counter())
+        estimate(case.problem(), case.plan)
+        times.append(time.perf_counter())
+        solved = solve_case(case)  # which solves once more
+        times.append(time.perf_counter())
+        _record(solved)
+        laps.append(np.diff([*times, time.perf_counter()]))
+    best = np.min(laps, axis=0)
+    best[3] -= best[2]
+    return best.tolist()
+
+
+def beside_lmfit(
+    config: dict[str, Any],
+    frame: pd.DataFrame,
+    residual: Callable[[Any], Any],
+    truth: dict[str, float],
+    by_thermo: Callable[[], dict[str, float]] | None = None,
+) -> list[str]:
+    """The ratio and the times of one row. Only lmfit is given a start: the true values."""
+    start = lmfit.create_params(**truth)
+    works = [lambda: fitkit.fit(config, frame), lambda: lmfit.minimize(residual, start)]
+    found, theirs = works[0]().result["parameters"], works[1]().params
+    values, stderr = (np.array([found[name][key] for name in truth]) for key in ("value", "stderr"))
+    agree("The values", values, [theirs[name].value for name in truth], 0.1 * stderr)
+    agree("The errors", stderr, [theirs[name].stderr for name in truth], 0.05 * stderr)
+    if by_thermo:
+        agree("The values of thermo", values, [by_thermo()[name] for name in truth], 0.1 * stderr)
+        works.append(by_thermo)
+    # A work that follows another finds the processor's caches cold, which costs a short one most.
+    rounds = [[seconds(work, tries=10)[0] for work in works] for _ in range(10)]
+    times = np.min(rounds, axis=0)
+    texts = [f"{1e3 * each:.2f} ms" for each in times]
+    return [f"{times[0] / times[1]:.1f}", *texts, ""][:4]
+
+
+def print_one_fit() -> None:
+    gma = FIVE["gma"]
+    densities = gma.frame(POINTS, NOISE, seed=1)
+    of_gma = plain_script.RESIDUALS["gma"](*densities.to_numpy().T.copy())
+
+    temperature = np.linspace(280, 380, 25)
+    pressure = 10 ** (ANTOINE["A"] - ANTOINE["B"] / (temperature + ANTOINE["C"]))
+    pressure *= 1 + 2e-3 * np.random.default_rng(1).standard_normal(len(pressure))
+    pressures = pd.DataFrame({"T/K": temperature, "p/kPa": pressure})
+
+    def of_antoine(p: Any) -> Any:
+        return 10 ** (p["A"].value - p["B"].value / (temperature + p["C"].value)) / pressure - 1
+
+    def by_thermo() -> dict[str, float]:
+        """From its own starts, with the same weights. It works in Pa, and gives no errors."""
+        found = TDependentProperty.fit_data_to_model(
+            temperature, 1e3 * pressure, "Antoine", {"base": 10.0}, sigma=1e3 * pressure
+        )
+        return found | {"A": found["A"] - 3}
+
+    antoine = (pressures, of_antoine, ANTOINE, by_thermo)
+    fits = [
+        ("`gma`, 300 points", "≤ 2", gma.config, densities, of_gma, gma.truth),
+        ("`antoine`, 25 points", "≤ 10", {"model": {"name": "antoine"}}, *antoine),
+        ("the same as a formula", "≤ 50", FORMULA, *antoine),
+    ]
+    print_table(
+        ["`fitkit.fit` from a DataFrame", "target", "over lmfit", "fitkit", "lmfit", "thermo"],
+        [[label, target, *beside_lmfit(*given)] for label, target, *given in fits],
+    )
+    rows = []
+    for label, _, config, frame, *_ in fits:
+        rows.append([label, *(f"{1e3 * each:.2f} ms" for each in stage_seconds(config, frame))])
+    print_table(["where its time goes", *STAGES], rows)
+
+
+def print_five(names: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         found = [list(measure(name, Path(folder))) for name in names]
     rows = [
@@ -193,6 +283,17 @@ def main() -> None:
         ]
     )
     print_table(["work", "target", *names, f"{names[0]}: fitkit, script"], rows)
+
+
+def main() -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    asked = sys.argv[1:] or [*FIVE, "one-fit"]
+    names = [name for name in asked if name != "one-fit"]
+    if names:
+        print_five(names)
+    if "one-fit" in asked:
+        print_one_fit()
 
 
 if __name__ == "__main__":

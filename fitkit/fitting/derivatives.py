@@ -155,7 +155,10 @@ def input_slope(
         return model.bind(output, {**state, name: inputs}, near).value(theta)
 
     above = value_at(state[name] + step)
-    here = value_at(state[name])
     below = value_at(state[name] - step)
+    central = (above - below) / (2 * step)
+    if np.isfinite(central).all():
+        return np.asarray(central)
+    here = value_at(state[name])
     one_sided = np.where(np.isfinite(above), above - here, here - below) / step
-    return np.where(np.isfinite(above - below), (above - below) / (2 * step), one_sided)
+    return np.where(np.isfinite(above - below), central, one_sided)

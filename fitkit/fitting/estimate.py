@@ -144,7 +144,7 @@ def _estimate(problem: Problem, plan: Plan, near: Array | None) -> Estimate:
     if best.residuals is None:
         return best
 
-    if weights_change or plan.objective != "squares":
+    if minima.others and (weights_change or plan.objective != "squares"):
         # The weights or the objective have changed since the search, and the order may have too.
         others = [_settled_rival(problem, best, solution, refit) for solution in minima.others]
         others = [other for other in others if other.residuals is not None]

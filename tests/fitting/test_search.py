@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 from support import CASE_FILES, codes, on_case, run_config, values_of
 
 import fitkit
+from fitkit.fitting.solvers import search
 from fitkit.fitting.solvers.named import best_within_bounds
 
 TOLUENE = [68.7733608, 591.635361, 1.28799933]
@@ -135,3 +136,26 @@ def test_a_blank_uncertainty_is_that_of_its_source(tmp_path, case, expected, lin
     assert result["parameters"]["b"]["stderr"] == approx(1.48e-4 * scatter, rel=0.005)
     assert codes(result) == {"blank-uncertainty"}
     assert lines in done.err
+
+
+def test_a_power_law_is_fitted_through_the_origin():
+    # The formula of the slope by n is 0 × ln 0 there.
+    x = np.arange(8.0)
+    y = 2 * x**1.4 + 0.05 * np.cos(9 * x)
+    expected = least_squares(lambda p: p[0] * x ** p[1] - y, [2, 1.4], xtol=1e-14)
+    run = fit_formula("a * x^n", {"a": {}, "n": {}}, {"x": x, "y": y})
+    assert list(run.values.values()) == approx(expected.x, rel=1e-6)
+
+
+@pytest.mark.parametrize("dimensions, count", [(1, 96), (1, 1000), (2, 400), (3, 1500)])
+def test_a_valley_floor_is_a_trial_with_no_better_neighbour(dimensions, count):
+    random = np.random.default_rng(1)
+    places = np.array([random.permutation(count) for _ in range(dimensions)])
+    costs = np.cos(25 * places / count).sum(axis=0) + 0.1 * random.random(count)
+    reach = 0.5 * count * (3 / count) ** (1 / dimensions)
+    expected = []
+    for trial in np.argsort(costs)[: search.RANKED_TRIALS]:
+        is_near = (np.abs(places - places[:, [trial]]) < reach).all(axis=0)
+        if costs[trial] == costs[is_near].min():
+            expected.append(trial)
+    assert search._valley_floors(places, costs).tolist() == expected[: search.FOLLOWED_VALLEYS]

@@ -258,3 +258,13 @@ def test_no_config_makes_a_related_column_the_property(header, cause):
     dataset = {"columns": {"viscosity": 2}, "units": {"viscosity": "mPa s"}}
     with pytest.raises(fitkit.InputError, match=cause):
         fitkit.fit({"model": {"name": "vft"}, "dataset": dataset}, data)
+
+
+def test_models_of_one_form_keep_their_own_fluids():
+    options = {"property": "density", "unit": "kg/m^3", "degree": 0}
+    light, heavy = (model_class("dippr-100")(options, Fluid(molar_mass=m)) for m in (0.02, 0.1))
+    state, theta = {"temperature": np.array([300.0])}, np.array([1000.0])
+    densities = [model.bind("density", state).value(theta)[0] for model in (light, heavy)]
+    assert densities == pytest.approx([50_000, 10_000])
+    wagners = [model_class("wagner")({}, Fluid(critical_temperature=T)) for T in (500, None, 600)]
+    assert [each.parameters[each.names.index("Tc")].value for each in wagners] == [500, None, 600]

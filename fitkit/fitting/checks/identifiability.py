@@ -114,7 +114,10 @@ def _realistic_covariance(fit: Estimate) -> Covariance:
     problem = fit.problem
     floor = np.where(problem.noise.stated_groups, 0, NOISE_FLOOR * natural_levels(problem))
     noise = replace(problem.noise, levels=np.maximum(problem.noise.levels, floor))
-    residuals = Residuals.at(problem.with_noise(noise), fit.x)
+    if fit.residuals and not problem.levels_matter:
+        residuals = fit.residuals.scaled_to(problem.with_noise(noise))
+    else:
+        residuals = Residuals.at(problem.with_noise(noise), fit.x)
     return Covariance.of(problem, residuals.svd)
 
 

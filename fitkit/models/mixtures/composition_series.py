@@ -78,11 +78,12 @@ class CompositionSeries(MixtureForm):
             key: np.concatenate([block.state[key] for block in observations]) for key in inputs
         }
         measured = np.concatenate([block.measured for block in observations])
-        equation = self.equation_of(name)
         free = [each for each in self.names if each not in held]
-        known = {**dict.fromkeys(free, 0.0), **held, **state}
-        rest = equation(known)
-        slopes = np.array([equation.derivative(each)(known) / rest for each in free])
+        with_slopes = self.bind(name, state).with_slopes
+        assert with_slopes
+        theta = np.array([held.get(each, 0.0) for each in self.names])
+        rest, slopes = with_slopes(theta, np.flatnonzero([each in free for each in self.names]))
+        slopes /= rest
         if not free or not np.isfinite(slopes).all():
             return {}
         lengths = row_lengths(slopes)

@@ -17,6 +17,7 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.ledger import LedgerEntry
 from fitkit.core.notices import Notice
 from fitkit.core.observations import Needs, Observations
+from fitkit.data.extract.dataset_tables import remembering_tables
 from fitkit.fitting.blanks import blank_notices, fill_blanks
 from fitkit.fitting.estimate import Plan
 from fitkit.fitting.problem import Problem, Settings
@@ -151,6 +152,7 @@ def open_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
     return case
 
 
+@remembering_tables()  # open options and a found fluid each take another look at the files
 def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ()) -> Case:
     """Read a job's data and the sets that it names, and set up its model for them."""
     config = job.config
