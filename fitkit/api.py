@@ -123,11 +123,11 @@ class Run:
             in_table, notices = states_in_file(predictor, _frame_as_input(blend))
             found = predictor.at(paired_states(predictor, state, in_table))
             _warn_of_prediction([*notices, *predictor.warnings(found)])
-            answer = _frame(columns_as_fitted(found, predictor, record))
+            answer = _frame_without_copies(columns_as_fitted(found, predictor, record))
             return answer.set_index(blend.index) if len(answer) == len(blend) else answer
         found = predictor.at(paired_states(predictor, state))
         _warn_of_prediction(predictor.warnings(found))
-        return _frame(columns_in_si(found, predictor))
+        return _frame_without_copies(columns_in_si(found, predictor))
 
     def figure(self, kind: str = "deviations") -> "Figure":
         """One of the run's figures, for matplotlib to change or save.
@@ -404,6 +404,14 @@ def _frame(columns: Mapping[str, Any], index: list[str] | None = None) -> "DataF
     from pandas import DataFrame
 
     return DataFrame(dict(columns), index=index)
+
+
+def _frame_without_copies(columns: Mapping[str, Any]) -> "DataFrame":
+    """For arrays that nothing else keeps. Only views of other arrays are copied."""
+    from pandas import DataFrame
+
+    own = {name: np.require(values, requirements=["OWNDATA"]) for name, values in columns.items()}
+    return DataFrame(own, copy=False)
 
 
 def _warn_of_prediction(notices: Iterable[Notice]) -> None:

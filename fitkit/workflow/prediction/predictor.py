@@ -243,7 +243,8 @@ class Predictor:
             blocks.append(self._evaluate_block(name, block))
         columns = {}
         for key in blocks[0]:
-            columns[key] = np.broadcast_to(np.concatenate([found[key] for found in blocks]), size)
+            column = np.concatenate([found[key] for found in blocks])
+            columns[key] = column if len(column) == size else np.broadcast_to(column, size)
         return columns
 
     def _evaluate_block(self, name: str, state: State) -> State:
