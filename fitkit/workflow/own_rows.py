@@ -71,12 +71,16 @@ class _Narrower:
         self._failed: set[Hashable] = set()
 
     def narrowed(self, job: Job) -> Job:
+        tried = None
         for with_layout in (False, True):
             try:
                 with blaming_model_file(job):
                     model = model_of(job)
                     narrow = self._with_excerpts(job, model, with_layout)
-                    if narrow and self._gives_same_fit(job, narrow, model, with_layout):
+                    if narrow is None or narrow == tried:
+                        continue
+                    tried = narrow
+                    if self._gives_same_fit(job, narrow, model, with_layout):
                         return narrow.standing_for(job.fingerprint(self._hashes(job)))
             except InputError:
                 continue  # if the whole files have the fault too, the fit reports it

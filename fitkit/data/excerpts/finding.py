@@ -7,7 +7,7 @@ import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.arrays import Array, rows_by_label
-from fitkit.core.fluids import Fluid, name_key
+from fitkit.core.fluids import Fluid
 from fitkit.core.mixtures import EXCESS_PROPERTIES
 from fitkit.core.observations import Needs
 from fitkit.core.units import split_amount
@@ -17,6 +17,7 @@ from fitkit.data.extract.rows import TableRows
 from fitkit.data.extract.selection import as_list, label_key
 from fitkit.data.extract.supplies import find_supplies, wanted_properties
 from fitkit.data.mixtures.choice import has_measured
+from fitkit.data.mixtures.systems import spellings
 from fitkit.data.tables.table import Table
 
 _ROUND_OFF = 1e-9  # wider than that of `where`: a row too many does no harm
@@ -33,7 +34,7 @@ class BySubject:
                 continue
             fluids = (table.compound.components or [table.compound]) if table.compound else []
             for fluid in fluids:
-                for spelling in _spellings(fluid):
+                for spelling in spellings(fluid):
                     self._names.setdefault(spelling, set()).add(fluid.name)
             self._tables.setdefault(frozenset(each.name for each in fluids), []).append(table)
 
@@ -44,7 +45,7 @@ class BySubject:
         """
         names: set[str] = set()
         for fluid in fluids:
-            names = names.union(*(self._names.get(each, ()) for each in _spellings(fluid)))
+            names = names.union(*(self._names.get(each, ()) for each in spellings(fluid)))
         tables = []
         for size in range(3):
             for subject in combinations(names, size):
@@ -53,10 +54,6 @@ class BySubject:
             supplies = find_supplies(tables, spec, needs, None)
             tables = [each for each in tables if each in supplies or _may_serve(each, spec, needs)]
         return all_lines(tables)
-
-
-def _spellings(fluid: Fluid) -> set[str]:
-    return set(map(name_key, (fluid.name, fluid.cas, fluid.inchi, *fluid.synonyms))) - {""}
 
 
 def _may_serve(table: Table, spec: DatasetSpec, needs: Needs) -> bool:

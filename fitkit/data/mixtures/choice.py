@@ -21,6 +21,7 @@ from fitkit.data.mixtures.systems import (
     by_system,
     components_of,
     filled_from_file,
+    first_alike,
     in_order_of,
     is_same,
     with_system_of_title,
@@ -92,11 +93,7 @@ def named_in(table: Table, spec: DatasetSpec) -> System:
 
 def distinct_systems(systems: Sequence[System]) -> list[System]:
     """The systems without repeats, in whichever order of their components."""
-    found: list[System] = []
-    for system in systems:
-        if not any(in_order_of(system, other) for other in found):
-            found.append(system)
-    return found
+    return [systems[place] for place in dict.fromkeys(first_alike(systems))]
 
 
 def chosen_tables(

@@ -131,13 +131,29 @@ def with_system_of_title(table: Table, wanted: Sequence[Fluid]) -> Table:
     return replace(table, compound=mixture, notices=notices)
 
 
+def spellings(fluid: Fluid) -> set[str]:
+    """The `name_key` of each of its names and identifiers."""
+    return set(map(name_key, (fluid.name, fluid.cas, fluid.inchi, *fluid.synonyms))) - {""}
+
+
+def first_alike(systems: Sequence[Sequence[Fluid]]) -> list[int]:
+    """For each system, the place of the first that has its components, in whichever order."""
+    places: list[int] = []
+    by_spelling: dict[str, set[int]] = {}
+    for place, system in enumerate(systems):
+        candidates = set(places)
+        for named in (each for each in system if each.name):
+            candidates &= set().union(*(by_spelling.get(key, ()) for key in spellings(named)))
+        alike = (other for other in sorted(candidates) if in_order_of(system, systems[other]))
+        places.append(next(alike, place))
+        for key in set().union(*map(spellings, system)):
+            by_spelling.setdefault(key, set()).add(place)
+    return places
+
+
 def is_same(one: Fluid, other: Fluid, search: bool = False) -> bool:
     """Whether two components share a name or an identifier. A `search` also asks the library."""
-    keys = [
-        {name_key(key) for key in (each.name, each.cas, each.inchi, *each.synonyms)} - {""}
-        for each in (one, other)
-    ]
-    if keys[0] & keys[1]:
+    if spellings(one) & spellings(other):
         return True
     if not (search and one.name and other.name):
         return False

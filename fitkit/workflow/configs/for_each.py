@@ -6,13 +6,14 @@ import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
 from fitkit.config.section import Amount
+from fitkit.core.arrays import rows_by_label
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.core.mixtures import levels_of
 from fitkit.data.extract.datasets import distinct, mixture_levels
 from fitkit.data.mixtures.choice import System
 from fitkit.data.mixtures.pure_ends import SAME_TEMPERATURE
-from fitkit.data.mixtures.systems import in_order_of
+from fitkit.data.mixtures.systems import first_alike
 from fitkit.data.mixtures.tables import systems_in
 from fitkit.results.job import Job
 from fitkit.workflow.execution.job_model import model_of
@@ -54,16 +55,14 @@ def _files_of(job: Job, spec: DatasetSpec) -> list[InputFile]:
 def _by_system(job: Job) -> list[_Split]:
     """A part for each binary mixture that has the property."""
     needs = model_of(job).needs()
-    found: list[tuple[System, list[DatasetSpec]]] = []
+    found: list[tuple[System, DatasetSpec]] = []
     for spec in job.config.dataset:
-        for system in systems_in(spec, _files_of(job, spec), needs):
-            known = [specs for other, specs in found if in_order_of(system, other)]
-            if known:
-                known[0].append(spec)
-            else:
-                found.append((system, [spec]))
+        found += [(system, spec) for system in systems_in(spec, _files_of(job, spec), needs)]
+    systems = [system for system, _ in found]
     parts: list[_Split] = []
-    for system, specs in found:
+    for first, places in rows_by_label(np.array(first_alike(systems))).items():
+        specs = [found[place][1] for place in places]
+        system = systems[first]
         names = [component.name for component in system]
         if all(names):
             parts.append((" + ".join(names), {"components": names, "dataset": specs}))
