@@ -22,6 +22,7 @@ from fitkit.cli import (
     predict,
     run,
     stored,
+    survey,
     table,
 )
 from fitkit.cli.output import complain
@@ -41,6 +42,7 @@ app = typer.Typer(
 for command in (
     run.run,
     init.init,
+    survey.survey,
     data.data,
     predict.predict,
     compare.compare,

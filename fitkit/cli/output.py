@@ -23,6 +23,12 @@ Out = Annotated[
 Trust = Annotated[
     bool, typer.Option("--trust", help="Allow a run's own model file to run as code.")
 ]
+Jobs = Annotated[
+    int, typer.Option("--jobs", "-j", min=1, max=1024, metavar="N", help="Processes to use.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this dask.distributed cluster.")
+]
 RUNS = Path("runs")
 
 

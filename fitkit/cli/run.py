@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fitkit.cli.output import RUNS, Json, Out, Trust
+from fitkit.cli.output import RUNS, Jobs, Json, Out, Scheduler, Trust
 
 
 def run(
@@ -14,12 +14,8 @@ def run(
     ],
     out: Out = RUNS,
     as_json: Json = False,
-    jobs: Annotated[
-        int, typer.Option("--jobs", "-j", min=1, max=1024, metavar="N", help="Processes to use.")
-    ] = 1,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use this dask.distributed cluster.")
-    ] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     skip_done: Annotated[
         bool, typer.Option("--skip-done", help="Skip fits already converged under DIR.")
     ] = False,

@@ -63,14 +63,19 @@ def conditions_of(rows: TableRows, quantity: str, inputs: Sequence[str], keep: A
         is_ignored &= name != "density" or not rows.view.needs.of_mixture  # it follows x1
         is_known = name in rows.state and (is_ignored or name == "temperature")
         state[name] = rows.state[name][keep] if is_known else np.full(int(keep.sum()), np.nan)
-    phases = _clear_phases(rows)[keep]
-    if QUANTITIES[quantity].found_as == "pressure":  # every vapour pressure is a gas's too
-        phases[phases == "gas"] = ""
+    if QUANTITIES[quantity].found_as == "pressure":
         state["density"][:] = np.nan
-    return Conditions(quantity, rows.view.table.file, phases, state)
+    return Conditions(quantity, rows.view.table.file, clear_phases(rows, quantity)[keep], state)
 
 
-def _clear_phases(rows: TableRows) -> Array:
+def pressure_width(pressure: Array, of_gas: bool) -> Array:
+    """How far a pressure in Pa may differ from each of these, and count as the same."""
+    share = _TOLERANCES["pressure"] * np.abs(pressure)
+    return np.asarray(share if of_gas else np.maximum(share, _NOTHING_TO_A_LIQUID))
+
+
+def clear_phases(rows: TableRows, quantity: str) -> Array:
+    """The phase of each row's value of a property, or "" where it is not beyond doubt."""
     phases = rows.phases().copy()
     is_by_pressure = rows.stated_phases is None and set(rows.state) == {"temperature", "pressure"}
     if is_by_pressure and rows.fluid:
@@ -79,6 +84,8 @@ def _clear_phases(rows: TableRows) -> Array:
             ratio = rows.state["pressure"] / (np.nan if saturation is None else saturation)
         phases[(ratio > 1 / _NEAR_SATURATION) & (ratio < _NEAR_SATURATION)] = ""
     phases[phases == "supercritical"] = ""  # it joins either phase without a jump
+    if QUANTITIES[quantity].found_as == "pressure":  # every vapour pressure is a gas's too
+        phases[phases == "gas"] = ""
     return phases
 
 
@@ -101,8 +108,8 @@ def find_mixing(tables: Sequence[Conditions]) -> Mixing | None:
     is_known = np.isfinite(state[name]) & np.isfinite(state["temperature"])
     values = state[name][is_known]
     allowed = _TOLERANCES[name] * np.abs(values)
-    if name == "pressure" and "gas" not in counts:
-        allowed = np.maximum(allowed, _NOTHING_TO_A_LIQUID)
+    if name == "pressure":
+        allowed = pressure_width(values, "gas" in counts)
     if _follows(values, state["temperature"][is_known], allowed):
         return None
     quantity = QUANTITIES[name]

@@ -88,7 +88,7 @@ def with_subheadings_read(table: Table) -> Table:
 
 def _named(table: Table, names: Sequence[str]) -> Table:
     if len(names) > 2:
-        return replace(table, problem=mixture_problem(names))
+        return replace(table, problem=mixture_problem(names), substances=names)
     fluids = [named_component(name) for name in names]
     if len(fluids) < 2:
         return replace(table, compound=fluids[0] if fluids else None)

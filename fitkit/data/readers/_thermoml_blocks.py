@@ -65,7 +65,8 @@ def block_tables(
         phase = text_at(definition, "PropPhaseID/ePropPhase") or only_phase
         problem = phase_problem(heading_of(name), phase)
         if presentation and not presentation.startswith("Direct value"):
-            tables.append(replace(table, problem=f'{name} is given as "{presentation}"'))
+            problem = f'{name} is given as "{presentation}"'
+            tables.append(replace(table, problem=problem, properties=[heading_of(name)]))
         elif number_of and _is_composition(definition) and len(properties) > 1:
             column = _column(definition, points, numbers)
             state.append(_with_component(column, definition, number_of))

@@ -93,6 +93,8 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
         notices=reference_notices(file.name, paper),
     )
     headings = [_heading(header[0]) for header in data_set.dhead]
+    names = [_plain(component.name) for component in data_set.components]
+    table = replace(table, substances=names, properties=headings[-1:])
     problem = _substance_problem(data_set, headings)
     coverage = spec.coverage or _COVERAGE
 

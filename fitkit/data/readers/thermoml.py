@@ -22,7 +22,7 @@ from fitkit.data.mixtures.systems import mixture_problem
 from fitkit.data.readers._file_fluid import file_fluid
 from fitkit.data.readers._references import thermoml_reference
 from fitkit.data.readers._thermoml_blocks import block_tables
-from fitkit.data.readers._thermoml_terms import matching_fluid, reference_notices
+from fitkit.data.readers._thermoml_terms import heading_of, matching_fluid, reference_notices
 from fitkit.data.readers._xml_tree import parse_xml, text_at
 from fitkit.data.tables.table import Table
 
@@ -63,9 +63,12 @@ def read(file: InputFile, spec: DatasetSpec, numbers: Sequence[int] = ()) -> lis
             citation=paper.label or None,
             notices=list(notices),
         )
+        table = replace(table, substances=_substances(block, compounds))
         problem = _why_unusable(block, compounds, has_points=bool(lines))
         if problem:
             as_mixture = _mixture_reader(block, table, compounds, spec.coverage)
+            names = [text_at(name, ".") for name in block.iterfind("Property//ePropName")]
+            table = replace(table, properties=list(map(heading_of, names)))
             tables.append(replace(table, problem=problem, as_mixture=as_mixture))
         else:
             compound = _component(block.findall("Component")[0], compounds)
@@ -131,6 +134,11 @@ def _mixture_reader(
 
     table = replace(table, compound=mixture_of(components))
     return partial(block_tables, block, table, coverage, number_of)
+
+
+def _substances(block: Element, compounds: _Compounds) -> list[str]:
+    tags = ("Component", "Participant", "AuxiliarySubstance")
+    return [_name(element, compounds) for element in block if element.tag in tags]
 
 
 def _added_substances(block: Element, compounds: _Compounds) -> list[str]:

@@ -113,10 +113,12 @@ def _is_vapour_pressure(column: Column, table: Table) -> bool:
     if column.heading.quantity != "pressure" or not column.in_file:
         return False
     temperature = table.labelled("temperature")
-    if _SAYS_SATURATED.search(column.heading.text) or not temperature:
+    if _SAYS_SATURATED.search(column.heading.text):
         return True
     if column.condition:  # it was set, which gives a vapour pressure only if the liquid boiled
-        return temperature.heading.name.startswith("Boiling")
+        return bool(temperature and temperature.heading.name.startswith("Boiling"))
+    if not temperature:
+        return True
     values = [
         each for each in table.columns if each.numeric and each.heading.uncertainty_of is None
     ]

@@ -131,6 +131,8 @@ class Table:
         problem: Why the table cannot be used at all, or None.
         of_other_phase: Where that is only its phase, such as a crystal, this reads it after all.
         as_mixture: Where that is only that it is of two components, this reads it after all.
+        substances: The names of all that are present, where a table with a `problem` has them.
+        properties: Likewise, the headings of what was measured.
         relevant: Whether a table with a `problem` may hold wanted data, and so draws a warning.
         set_aside: Whether that problem is only that the config chooses other rows or columns.
         left_out: The lines with numbers that are not among its rows.
@@ -151,6 +153,8 @@ class Table:
     problem: str | None = None
     of_other_phase: "Callable[[], Table] | None" = None
     as_mixture: "Callable[[], list[Table]] | None" = None
+    substances: Sequence[str] = ()
+    properties: Sequence[Heading] = ()
     relevant: bool = False
     set_aside: bool = False
     left_out: Sequence[LeftOut] = ()

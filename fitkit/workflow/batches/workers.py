@@ -8,8 +8,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
@@ -22,8 +24,8 @@ Answer = TypeVar("Answer")
 
 
 def in_processes(
-    function: Callable[[Question], Answer], tasks: Sequence[Question], count: int
-) -> Generator[Answer | None, None, None]:
+    function: Callable[[Question], Answer], tasks: Iterable[Question], count: int
+) -> Generator[tuple[Question, Answer | None], None, None]:
     """Apply a function to each task. Closing the generator kills the workers.
 
     Args:
@@ -32,22 +34,25 @@ def in_processes(
         count: the most processes to use.
 
     Yields:
-        The results in the order of the tasks, with None where a worker died.
+        Each task with its result, in their order; with None where a worker died.
     """
     pool = _Pool(function)
-    sent = 0
+    unsent = enumerate(tasks)
+    sent: deque[tuple[int, Question]] = deque()
     try:
-        for number in range(len(tasks)):
-            allowed = min(len(tasks), number + AHEAD * count)
+        while True:
             pool.collect(timeout=0)
-            while True:
-                while sent < allowed and len(pool.busy) < count:
-                    pool.send(sent, tasks[sent])
-                    sent += 1
-                if number in pool.results:
-                    break
+            room = min(count - len(pool.busy), AHEAD * count - len(sent))
+            for number, task in islice(unsent, room):
+                pool.send(number, task)
+                sent.append((number, task))
+            if not sent:
+                return
+            if sent[0][0] in pool.results:
+                number, task = sent.popleft()
+                yield task, pool.results.pop(number)
+            else:
                 pool.collect(timeout=None)
-            yield pool.results.pop(number)
     finally:
         pool.stop()
 
@@ -80,7 +85,7 @@ class _Pool:
                 self.results[number] = None
 
     def stop(self) -> None:
-        with _signals_held():
+        with signals_held():
             for process in self.processes:
                 process.kill()
             for process in self.processes:
@@ -89,7 +94,7 @@ class _Pool:
     def _start(self) -> Connection:
         ours, theirs = multiprocessing.Pipe()
         process = multiprocessing.Process(target=_serve, args=(self.function, theirs))
-        with _signals_held():
+        with signals_held():
             process.start()
             self.processes.append(process)
         theirs.close()
@@ -97,7 +102,7 @@ class _Pool:
 
 
 @contextmanager
-def _signals_held() -> Iterator[None]:
+def signals_held() -> Iterator[None]:
     """Put off Ctrl-C and SIGTERM, so that no worker is left half started or half stopped."""
     if not hasattr(signal, "pthread_sigmask"):  # Windows
         yield

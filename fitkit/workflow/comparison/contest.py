@@ -5,18 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitkit.core.arrays import rms
 from fitkit.core.errors import listed
 from fitkit.core.notices import Notice
 from fitkit.results.points import FITTED
 from fitkit.results.record import Record
 from fitkit.workflow.comparison.candidates import Candidate, Yardstick, align
-from fitkit.workflow.comparison.cross_validation import Groups, groups_of, held_out_values
+from fitkit.workflow.comparison.cross_validation import Groups, held_out_values
 from fitkit.workflow.comparison.verdict import Referee, Verdict
 from fitkit.workflow.execution.case import Case
 from fitkit.workflow.execution.job_model import blaming_model_file
-
-RESOLUTION = 1e-3  # %, finer than any thermophysical measurement resolves
 
 
 @dataclass(frozen=True)
@@ -57,17 +54,14 @@ def hold_contest(
         blocks = cases[name].observations
         in_fit[name] = np.repeat([block.fit for block in blocks], [len(block) for block in blocks])
     aligned, notices = align(having, yardstick, in_fit)
-    groups = groups_of(aligned[0].points)
+    referee = Referee.of(aligned[0].points, yardstick.unit)
     candidates = []
     for candidate in aligned:
         case = cases[candidate.name]
         with blaming_model_file(case.job):
-            validated = _with_held_out(candidate, case, groups, yardstick)
+            validated = _with_held_out(candidate, case, referee.groups, yardstick)
         candidates.append(replace(validated, model=case.model, is_set=candidate.name in sets))
     candidates.sort(key=lambda candidate: candidate.aad)
-    resolution = RESOLUTION if yardstick.unit == "%" else 1e-9 * rms(aligned[0].points.measured)
-    uncertainty = float(np.median(np.nan_to_num(aligned[0].points.uncertainty)))
-    referee = Referee(groups, resolution, yardstick.unit, uncertainty)
     return Contest(yardstick, candidates, referee, notices)
 
 

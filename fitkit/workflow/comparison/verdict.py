@@ -1,20 +1,42 @@
 """Whether one candidate's deviations are really smaller than another's."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
-from fitkit.core.arrays import Array, rows_by_label
+from fitkit.core.arrays import Array, rms, rows_by_label
 from fitkit.core.errors import listed
 from fitkit.fitting.uncertainty.covariance import coverage_factor
+from fitkit.results.points import Points
 from fitkit.workflow.comparison.candidates import Candidate
-from fitkit.workflow.comparison.cross_validation import Groups
+from fitkit.workflow.comparison.cross_validation import Groups, groups_of
 from fitkit.workflow.comparison.potentials import potential_of
 
 # With a handful of sources, a 95 % interval calls equal candidates different 8 % of the time.
 LEVEL = 0.99
 NEGLIGIBLE = 0.05  # of the smaller AAD, or of the stated uncertainty
 OTHER_DEPTH = 0.1  # of the shallower well
+RESOLUTION = 1e-3  # %, finer than any thermophysical measurement resolves
+
+
+class Contender(Protocol):
+    """What it takes to tell whether one fit beats another. `Candidate` explains each part."""
+
+    @property
+    def name(self) -> str: ...  # noqa: D102
+    @property
+    def free(self) -> int: ...  # noqa: D102
+    @property
+    def aad(self) -> float: ...  # noqa: D102
+    @property
+    def points(self) -> Points: ...  # noqa: D102
+    @property
+    def held_out(self) -> Array | None: ...  # noqa: D102
+
+
+_Contender = TypeVar("_Contender", bound=Contender)
 
 
 @dataclass(frozen=True)
@@ -64,6 +86,13 @@ class Referee:
     unit: str
     uncertainty: float = 0.0
 
+    @classmethod
+    def of(cls, points: Points, unit: str) -> Self:
+        """The referee for these points, whose deviations are in this unit."""
+        resolution = RESOLUTION if unit == "%" else 1e-9 * rms(points.measured)
+        uncertainty = float(np.median(np.nan_to_num(points.uncertainty)))
+        return cls(groups_of(points), resolution, unit, uncertainty)
+
     def judge(self, candidates: list[Candidate]) -> Verdict:
         """The verdict on candidates in order of AAD. None rests on mismatched values."""
         best, second = candidates[:2]
@@ -87,23 +116,27 @@ class Referee:
         if unphysical:
             text += f" But the values of {listed(unphysical)} are not physical; see the warnings."
         both_sound = best.name not in mismatched and second.name not in mismatched
-        distinguishable = both_sound and not self._doubt(best, second)
+        distinguishable = both_sound and not self.doubt(best, second)
         winners = [one.name for one in self.unbeaten(sound) if one.is_physical]
         return Verdict(text, gap, distinguishable, winners[0] if winners else None)
 
-    def unbeaten(self, candidates: list[Candidate]) -> list[Candidate]:
+    def unbeaten(self, candidates: Sequence[_Contender]) -> Iterator[_Contender]:
         """Those that no other clearly beats, with the fewest free parameters first."""
 
-        def is_unbeaten(one: Candidate) -> bool:
-            return all(self._doubt(other, one) for other in candidates if other.aad < one.aad)
+        def is_unbeaten(one: Contender) -> bool:
+            return all(self.doubt(other, one) for other in candidates if other.aad < one.aad)
 
         simplest_first = sorted(candidates, key=lambda one: (one.free, one.aad))
-        return list(filter(is_unbeaten, simplest_first))
+        return filter(is_unbeaten, simplest_first)
+
+    def negligible(self, aad: float) -> float:
+        """The difference from this AAD that is too small to matter."""
+        return max(NEGLIGIBLE * max(aad, self.uncertainty), self.resolution)
 
     def _on_the_rest(self, candidates: list[Candidate]) -> str:
         """Sentences on which of the others the best is level with, and which it beats."""
         best, second, *rest = candidates
-        level = [one for one in candidates[1:] if self._doubt(best, one)]
+        level = [one for one in candidates[1:] if self.doubt(best, one)]
         level_names = [one.name for one in level]
         also_level = [one.name for one in rest if one.name in level_names]
         beaten = [one.name for one in rest if one.name not in level_names]
@@ -136,18 +169,17 @@ class Referee:
             half_width = coverage_factor(LEVEL, count - 1) * np.sqrt(variance)
         half_width = min(half_width, 700)  # beyond which exp overflows
         ratio = float(two.mean() / one.mean())
-        size = max(float(np.abs(first).mean()), self.uncertainty)
         return Difference(
             value=float(two.mean() - one.mean()),
-            negligible=max(NEGLIGIBLE * size, self.resolution),
+            negligible=self.negligible(float(np.abs(first).mean())),
             ratio=ratio,
             low=ratio * float(np.exp(-half_width)),
             high=ratio * float(np.exp(half_width)),
         )
 
     def _sentence(self, best: Candidate, second: Candidate, article: str = "the") -> str:
-        scores = f"AAD {self._size(best.aad)} against {self._size(second.aad)}"
-        doubt = self._doubt(best, second)
+        scores = f"AAD {self.size(best.aad)} against {self._size(second.aad)}"
+        doubt = self.doubt(best, second)
         if doubt:
             return f"{article} data cannot tell {best.name} from {second.name}: {scores}, {doubt}."
         gap = self._difference(best.points.deviation, second.points.deviation)
@@ -156,7 +188,8 @@ class Referee:
             f"which is {gap.ratio:.3g} times as large ({self._interval(gap)})."
         )
 
-    def _size(self, value: float) -> str:
+    def size(self, value: float) -> str:
+        """A deviation with its unit."""
         return f"{value:.3g} {self.unit}".strip().removesuffix(" 1")
 
     def _interval(self, gap: Difference) -> str:
@@ -165,7 +198,7 @@ class Referee:
             f"over {self.groups.count} {self.groups.kind}s"
         )
 
-    def _doubt(self, best: Candidate, second: Candidate) -> str:
+    def doubt(self, best: Contender, second: Contender) -> str:
         """Why `best` is not clearly the better one; empty if it is."""
         gap = self._difference(best.points.deviation, second.points.deviation)
         if not gap.matters:
@@ -183,7 +216,7 @@ class Referee:
             return f"but the sources disagree ({listed(dissent)} favours {second.name})"
         return ""
 
-    def _predicts_better(self, one: Candidate, other: Candidate) -> bool:
+    def _predicts_better(self, one: Contender, other: Contender) -> bool:
         if one.held_out is None or other.held_out is None:
             return one.held_out is not None
         # The ends of the range make held-out errors heavy-tailed, so their mean need only agree
@@ -206,7 +239,7 @@ def _on_well_depths(level: list[Candidate]) -> str:
     )
 
 
-def _dissenting_sources(best: Candidate, second: Candidate) -> list[str]:
+def _dissenting_sources(best: Contender, second: Contender) -> list[str]:
     """With too few sources to average their offsets, one that reverses the order is a doubt."""
     gaps = np.abs(second.points.deviation) - np.abs(best.points.deviation)
     dissent = []

@@ -48,7 +48,7 @@ def _with_constants(model: Model, datasets: list[tuple[DatasetSpec, Sequence[Inp
         if datasets and name in needs.names and name not in model.units:
             is_column = any(has_column(spec, files, needs, name) for spec, files in datasets)
             constants += [] if is_column else [name]
-    return _with_options(model, {"constants": constants})
+    return with_options(model, {"constants": constants})
 
 
 def _with_temperature(
@@ -56,13 +56,13 @@ def _with_temperature(
 ) -> Model:
     """An isotherm need not state its temperature."""
     is_stated = not datasets or any(has_temperature(spec, files) for spec, files in datasets)
-    return _with_options(model, {"with_temperature": is_stated})
+    return with_options(model, {"with_temperature": is_stated})
 
 
 def with_settled_options(model: Model, observations: Sequence[Observations]) -> Model:
     """The model with the options that the points decide. It must keep the config's parameters."""
     options = model.options_from(observations)
-    settled = _with_options(model, options)
+    settled = with_options(model, options)
     lost = [name for name in model.declared if name in model.names and name not in settled.names]
     if lost:
         chosen = listed(f"{name} = {value}" for name, value in options.items())
@@ -72,7 +72,7 @@ def with_settled_options(model: Model, observations: Sequence[Observations]) -> 
     return settled
 
 
-def _with_options(model: Model, options: Mapping[str, object]) -> Model:
+def with_options(model: Model, options: Mapping[str, object]) -> Model:
     """The model with some options set anew. The same one, if there are none."""
     if not options:
         return model

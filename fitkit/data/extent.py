@@ -1,0 +1,119 @@
+"""Where the points of one property lie, before any model is known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.arrays import Array
+from fitkit.core.errors import InputError
+from fitkit.core.files import InputFile
+from fitkit.core.fluids import Fluid
+from fitkit.core.mixtures import EXCESS_PROPERTIES, levels_of
+from fitkit.core.observations import Needs
+from fitkit.data.checks.one_curve import clear_phases, pressure_width
+from fitkit.data.extract.columns import TableView
+from fitkit.data.extract.compounds import choose_compound
+from fitkit.data.extract.dataset_tables import default_sources, names_of
+from fitkit.data.extract.refusals import nothing_usable
+from fitkit.data.extract.rows import TableRows
+from fitkit.data.extract.selection import select
+from fitkit.data.extract.supplies import find_supplies
+from fitkit.data.mixtures.tables import tables_for_fit
+from fitkit.data.reshape.needed_columns import with_model_names
+
+_INPUTS = ("temperature", "pressure", "mole_fraction")
+_OWN_SHARE = 0.2  # of the range of p: if T and x1 explain all but this, p is no input
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The points of one property of one system.
+
+    Attributes:
+        quantity: The property.
+        fluid: The fluid or the mixture, as far as the config and the files describe it.
+        state: T, p and x1 at each point, in SI; NaN where the files give none.
+        phases: Those that the points are in beyond doubt.
+    """
+
+    quantity: str
+    fluid: Fluid
+    state: dict[str, Array]
+    phases: frozenset[str]
+
+    def __len__(self) -> int:
+        return len(self.state["temperature"])
+
+    def levels(self, name: str) -> Array:
+        """The value of each isotherm, isobar or composition. A p that is no input has none."""
+        if name == "pressure":
+            return self._isobars()
+        return np.array([level.mean() for level in levels_of(name, self.state[name])])
+
+    def _isobars(self) -> Array:
+        is_known = np.isfinite(self.state["pressure"] + self.state["temperature"])
+        pressure = self.state["pressure"][is_known]
+        rising = np.unique(pressure)
+        widths = pressure_width(rising, "gas" in self.phases)
+        isobars = []
+        first = 0
+        while first < len(rising):
+            isobars.append(rising[first])
+            first = int(np.searchsorted(rising, rising[first] + widths[first], side="right"))
+        if len(isobars) < 2 or self._follows_other_inputs(pressure, is_known):
+            return np.empty(0)
+        return np.array(isobars)
+
+    def _follows_other_inputs(self, pressure: Array, rows: Array) -> bool:
+        """As it does at saturation."""
+        temperature = self.state["temperature"][rows] / self.state["temperature"][rows].mean() - 1
+        x1 = np.nan_to_num(self.state["mole_fraction"][rows])
+        design = np.transpose([x1**i * temperature**j for i in range(2) for j in range(3)])
+        unexplained = pressure - design @ np.linalg.lstsq(design, pressure, rcond=None)[0]
+        return bool(np.ptp(unexplained) <= _OWN_SHARE * np.ptp(pressure))
+
+
+def extent_of(
+    datasets: Sequence[tuple[DatasetSpec, Sequence[InputFile]]], fluid: Fluid | None, name: str
+) -> Extent:
+    """That of the rows which these datasets select, and which have a value of a property."""
+    needs = Needs({name: ()}, regimes={name: "one phase"}, of_mixture=name in EXCESS_PROPERTIES)
+    parts: dict[str, list[Array]] = {key: [] for key in _INPUTS}
+    phases: set[str] = set()
+    for spec, files in datasets:
+        fluid, selected = _selected_rows(with_model_names(spec, needs), files, needs, fluid)
+        for rows in selected:
+            keep = rows.keep & np.isfinite(getattr(rows.view.find(name), "values", 0.0))
+            known = dict(rows.state)
+            if rows.view.table.made("mole_fraction"):
+                known["mole_fraction"] = rows.read("mole_fraction").values
+            for key, values in parts.items():
+                values.append(known.get(key, np.full(len(keep), np.nan))[keep])
+            phases.update(clear_phases(rows, name)[keep])
+    state = {key: np.concatenate(values) for key, values in parts.items()}
+    if not len(state["temperature"]):
+        problem = (
+            f"no row of {names_of(datasets[0][1])} with a {name.replace('_', ' ')} is selected."
+        )
+        raise InputError(problem, key="where")
+    return Extent(name, fluid or Fluid(), state, frozenset(phases - {""}))
+
+
+def _selected_rows(
+    spec: DatasetSpec, files: Sequence[InputFile], needs: Needs, fluid: Fluid | None
+) -> tuple[Fluid | None, list[TableRows]]:
+    tables, mixture = tables_for_fit(spec, files, needs, fluid)
+    chosen = list(find_supplies(tables, spec, needs, mixture or fluid))
+    if not chosen:
+        raise nothing_usable(tables, spec, needs)
+    if not mixture:
+        fluid, chosen = choose_compound(chosen, spec, fluid, [])
+    sources = default_sources(chosen)
+    selected = []
+    for table in chosen:
+        rows = TableRows(TableView(table, spec, needs, fluid and fluid.molar_mass), fluid)
+        select(rows, sources[table], {})
+        selected.append(rows)
+    return mixture or fluid, selected

@@ -1,0 +1,173 @@
+"""The data sets that a file holds. Each is one property of one system in one phase."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fitkit.config.dataset import DatasetSpec
+from fitkit.core.files import InputFile
+from fitkit.core.fluids import name_key
+from fitkit.core.observations import Needs
+from fitkit.core.quantities import QUANTITIES, VOLUME
+from fitkit.data.checks.one_curve import clear_phases
+from fitkit.data.extract.columns import TableView, columns_in_words
+from fitkit.data.extract.dataset_tables import read_dataset
+from fitkit.data.extract.rows import TableRows
+from fitkit.data.mixtures.choice import named_in, opened_tables
+from fitkit.data.mixtures.composition import compositions_in
+from fitkit.data.mixtures.systems import components_of
+from fitkit.data.reshape.footnotes import footnote_uncertainties
+from fitkit.data.tables.header_names import LABELS
+from fitkit.data.tables.headings import Heading
+from fitkit.data.tables.table import Column, Table
+
+_STATE = ("temperature", "pressure", "mole_fraction")
+_PROPERTIES = [name for name in QUANTITIES if name not in _STATE]
+_ANY_PROPERTY = Needs(dict.fromkeys(_PROPERTIES, ()))
+_ANY_PHASE = Needs({}, regimes={"density": "one phase"})
+_VAPOUR_PRESSURE = "vapour_pressure"
+_ONE_ISOBAR = 1.2  # the most that the highest pressure is of the lowest
+
+
+@dataclass(frozen=True)
+class DataSet:
+    """One property of one system in one phase, in one file or sheet.
+
+    Attributes:
+        quantity: The property's name, or the file's own text where fitkit has none.
+        components: The name of each substance; "" for one of a mixture that is not named.
+        phase: Or "", where the points show none or pass smoothly from one to another.
+        sheet: In a workbook.
+        points: How many rows have a value of it.
+        obstacle: Why no model can be fitted to it, as a clause; or "".
+        has_other_phases: Whether the file has the same property and system in another phase.
+        has_footnotes: Whether the text around its table states uncertainties.
+    """
+
+    quantity: str
+    components: tuple[str, ...]
+    phase: str = ""
+    sheet: str | None = None
+    points: int = 0
+    obstacle: str = ""
+    has_other_phases: bool = False
+    has_footnotes: bool = False
+
+    def config(self) -> dict[str, Any]:
+        """The keys of a config that take it from its file."""
+        dataset: dict[str, Any] = {"sheet": self.sheet} if self.sheet else {}
+        if self.has_other_phases:
+            dataset["where"] = {"phase": self.phase}
+        if len(self.components) > 1:
+            return {"components": list(self.components), "dataset": dataset}
+        if self.components:
+            dataset["compound"] = self.components[0]
+        return {"dataset": dataset}
+
+
+@dataclass(frozen=True)
+class _Part:
+    """One table's share of a property: its points by phase, and the phases that are certain."""
+
+    subject: DataSet
+    phases: Counter[str]
+    certain: set[str]
+
+
+def data_sets_in(file: InputFile) -> list[DataSet]:
+    """All of them, in the order of the file. Blocks that continue each other make one."""
+    spec = DatasetSpec()
+    tables = read_dataset(spec, [file], _ANY_PHASE, None)
+    by_subject: dict[tuple[object, ...], list[_Part]] = {}
+    for table in opened_tables(tables, spec, _ANY_PROPERTY, ()):
+        for part in _parts_of(table.of_other_phase() if table.of_other_phase else table):
+            subject = part.subject
+            system = tuple(sorted(map(name_key, subject.components)))
+            key = subject.quantity, system, subject.sheet, bool(subject.obstacle)
+            by_subject.setdefault(key, []).append(part)
+    return [found for parts in by_subject.values() for found in _by_phase(parts)]
+
+
+def _by_phase(parts: Sequence[_Part]) -> Iterator[DataSet]:
+    has_footnotes = any(part.subject.has_footnotes for part in parts)
+    whole = replace(parts[0].subject, has_footnotes=has_footnotes)
+    counts = sum((part.phases for part in parts), Counter[str]())
+    certain = {phase for part in parts for phase in part.certain} - {""}
+    if len(certain) < 2:
+        phases = counts.keys() - {""}
+        if whole.quantity == _VAPOUR_PRESSURE:  # its points lie on the border of two
+            phases = certain
+        yield replace(whole, phase=min(phases) if len(phases) == 1 else "", points=counts.total())
+        return
+    for phase, count in counts.items():
+        obstacle = whole.obstacle or ("" if phase else "the phase of these points cannot be told")
+        yield replace(whole, phase=phase, points=count, obstacle=obstacle, has_other_phases=True)
+
+
+def _parts_of(table: Table) -> Iterator[_Part]:
+    has_footnotes = bool(table.margins and footnote_uncertainties(table.margins))
+    subject = DataSet("", _components(table), sheet=table.sheet, has_footnotes=has_footnotes)
+    columns = {_name_of(column.heading): column for column in _measured_columns(table)}
+    if table.problem or not columns:
+        obstacle = table.problem or f"no property is recognised among {columns_in_words(table)}"
+        for name in columns or dict.fromkeys(map(_name_of, table.properties)) or [""]:
+            unusable = replace(subject, quantity=name, obstacle=obstacle)
+            yield _Part(unusable, Counter({"": len(table)}), set())
+        return
+    molar_mass = table.compound.molar_mass if table.compound else None
+    rows = TableRows(TableView(table, DatasetSpec(), molar_mass=molar_mass), table.compound)
+    for name, column in columns.items():
+        has_value = ~np.isnan(column.values)
+        certain = set() if rows.stated_phases is None else set(rows.stated_phases[has_value])
+        obstacle = "fitkit has no model for this property"
+        if name in _PROPERTIES:
+            obstacle = ""
+            certain.update(clear_phases(rows, name)[has_value])
+        counts = Counter(rows.phases()[has_value].tolist())
+        yield _Part(replace(subject, quantity=name, obstacle=obstacle), counts, certain)
+
+
+def _components(table: Table) -> tuple[str, ...]:
+    if table.problem and table.substances:
+        return tuple(table.substances)
+    if components_of(table) or (table.columns and compositions_in(table, DatasetSpec())):
+        return tuple(component.name for component in named_in(table, DatasetSpec()))
+    return (table.compound.name,) if table.compound else ()
+
+
+def _name_of(heading: Heading) -> str:
+    if heading.quantity == VOLUME.name:
+        return "density"
+    return str(heading.quantity) if heading.quantity in _PROPERTIES else heading.text
+
+
+def _measured_columns(table: Table) -> list[Column]:
+    """Those of properties, known or not. A state counts only where the file calls it measured."""
+    is_typed = table.margins is not None
+    compositions = [each.column.position for each in compositions_in(table, DatasetSpec())]
+    properties = []
+    states = []
+    for column in table.columns:
+        heading = column.heading
+        is_label = heading.about in LABELS or not column.numeric
+        if is_label or column.condition or heading.uncertainty_of is not None:
+            continue
+        if heading.about in _STATE or column.position in compositions:
+            states.append(column)
+        elif _is_set_pressure(column, table):
+            continue
+        elif heading.unit or heading.quantity or not is_typed:
+            properties.append(column)
+    return properties or ([] if is_typed else states)
+
+
+def _is_set_pressure(column: Column, table: Table) -> bool:
+    """Boiling points on one isobar show nothing of how the vapour pressure varies."""
+    temperature = table.labelled("temperature")
+    is_boiling = bool(temperature and temperature.heading.name.startswith("Boiling"))
+    if column.heading.quantity != _VAPOUR_PRESSURE or not is_boiling:
+        return False
+    return bool(np.nanmax(column.values) <= _ONE_ISOBAR * np.nanmin(column.values))

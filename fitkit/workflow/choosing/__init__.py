@@ -1,0 +1,1 @@
+"""Choosing a model for some data, as `survey` and `init` do."""

@@ -1,0 +1,142 @@
+"""The simplest model that no other clearly beats."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fitkit.core.errors import InputError
+from fitkit.data.extent import Extent
+from fitkit.results.job import Job
+from fitkit.workflow.choosing.repertoire import Family, families_for
+from fitkit.workflow.choosing.trials import Form, Trial, case_of, try_form, with_degrees
+from fitkit.workflow.comparison.verdict import Referee
+from fitkit.workflow.execution.case import Case
+
+POINTS_FOR_A_PARAMETER = 2
+IDLE_STEPS = 2  # a term can be near zero by symmetry, and the next one still matter
+
+
+class TooFewPoints(InputError):
+    """Even the simplest suited model has too many parameters."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The chosen fit, all that were tried, and why it is chosen, in whole sentences."""
+
+    chosen: Trial
+    trials: Sequence[Trial]
+    reason: str
+
+
+@np.errstate(all="ignore")
+def choose_model(
+    job: Job, extent: Extent, given: Mapping[str, object] | None = None, fewest: int = 0
+) -> Choice:
+    """Try the models that suit some data, and judge them as `compare` does.
+
+    Args:
+        job: The data. Its own model plays no part.
+        extent: Where they lie.
+        given: Degrees that the user has set. Only models that have them are tried.
+        fewest: So many parameters are allowed, however few the points.
+
+    Raises:
+        InputError: If the data are refused, or no model can be fitted to them.
+    """
+    most = max(len(extent) // POINTS_FOR_A_PARAMETER, fewest)
+    trials: list[Trial] = []
+    for number, family in enumerate(suited_families(extent, given or {})):
+        try:
+            trials += _climb(family, job, most)
+        except InputError:
+            if not number:  # the others may ask for more, such as a molar mass
+                raise
+    if not trials:
+        raise TooFewPoints(
+            f"{len(extent)} points are too few: the simplest model of them has more than "
+            "half as many parameters."
+        )
+    fullest = max(len(trial.points) for trial in trials)
+    field = [trial for trial in trials if not trial.fault and len(trial.points) == fullest]
+    if not field:
+        raise InputError(f"No model can be fitted. Of {trials[0].name}, {trials[0].fault}.")
+    field.sort(key=lambda trial: trial.aad)
+    referee = Referee.of(field[0].points, field[0].unit)
+    chosen = next(referee.unbeaten(field))
+    return Choice(chosen, trials, _reason(chosen, field, len(trials), referee))
+
+
+def suited_families(extent: Extent, given: Mapping[str, object]) -> list[Family]:
+    """Those of the repertoire that have the `given` degrees, held at these values."""
+    families = []
+    for family in families_for(extent):
+        if given.keys() <= family.degrees.keys():
+            degrees = {key: ends for key, ends in family.degrees.items() if key not in given}
+            families.append(replace(family, options={**family.options, **given}, degrees=degrees))
+    return families
+
+
+def lowest_form(family: Family) -> Form:
+    """The family's model at its lowest degrees."""
+    return Form(family, {option: lowest for option, (lowest, _) in family.degrees.items()})
+
+
+def _climb(family: Family, job: Job, most: int) -> list[Trial]:
+    """From its lowest degrees, raise the one that gains most, for as long as that gains."""
+    form = lowest_form(family)
+    case = case_of(form, job)
+    if not _is_affordable(case, most):
+        return []
+    current = try_form(form, case)
+    trials = [current]
+    referee = Referee.of(current.points, current.unit)
+    idle = 0
+    while idle < IDLE_STEPS and current.aad > referee.negligible(0):
+        steps = _steps_from(current, most)
+        trials += steps
+        best = min(steps, key=lambda trial: trial.aad, default=None)
+        if best is None or best.fault:
+            break
+        gains = current.aad - best.aad > referee.negligible(best.aad)
+        idle = 0 if gains else idle + 1
+        current = best
+    return trials
+
+
+def _steps_from(current: Trial, most: int) -> list[Trial]:
+    family = current.form.family
+    steps = []
+    for option, degree in current.form.degrees.items():
+        if degree < family.degrees[option][1]:
+            form = Form(family, {**current.form.degrees, option: degree + 1})
+            case = with_degrees(current.case, form.degrees)
+            if _is_affordable(case, most):
+                steps.append(try_form(form, case))
+    return steps
+
+
+def _is_affordable(case: Case, most: int) -> bool:
+    return len(case.free_names) <= most
+
+
+def _reason(chosen: Trial, field: Sequence[Trial], tried: int, referee: Referee) -> str:
+    def scores(trial: Trial) -> str:
+        count = f"{trial.free} parameters" if trial.free > 1 else "1 parameter"
+        return f"{count} and an AAD of {referee.size(trial.aad)}"
+
+    if tried == 1:
+        return f"{chosen.name}, with {scores(chosen)}, is the only form that suits these points."
+    sentences = [
+        f"{chosen.name}, with {scores(chosen)}, is the simplest of {tried} forms that no other "
+        "clearly beats."
+    ]
+    simpler = [trial for trial in field if trial.free < chosen.free]
+    if simpler:
+        sentences.append(f"The best simpler one, {simpler[0].name}, has {scores(simpler[0])}.")
+    closest = field[0]
+    if closest is not chosen:
+        doubt = referee.doubt(closest, chosen)
+        sentences.append(f"The closest, {closest.name}, has {scores(closest)}, {doubt}.")
+    return " ".join(sentences)

@@ -1,0 +1,169 @@
+"""Which models are tried on which data, and how high their degrees may go."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fitkit.core.arrays import Array
+from fitkit.core.mixtures import EXCESS_PROPERTIES, NEAR_AN_END
+from fitkit.data.extent import Extent
+
+FEWEST_TO_SPAN = 5  # compositions
+HIGHEST_DEGREE = 6
+HIGHEST_SECOND_DEGREE = 4  # of a series in more than one input, but for that in x1
+MOST_GAIN = 2  # how much more uncertain a polynomial may be between the data than they are
+_EXPONENTIAL = ("viscosity", "vapour_pressure")
+_NO_LIQUIDS = {"gas", "ideal gas"}
+
+
+@dataclass(frozen=True)
+class Family:
+    """A model, with every degree that it is tried at.
+
+    Attributes:
+        model: Its name.
+        options: Those that stay as they are.
+        degrees: The lowest and the highest value of each of the others.
+        held: Parameters that are not fitted, with their values.
+    """
+
+    model: str
+    options: Mapping[str, object] = field(default_factory=dict)
+    degrees: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    held: Mapping[str, float] = field(default_factory=dict)
+
+
+def families_for(extent: Extent) -> list[Family]:
+    """Those that suit the property and its inputs. The first is a series, which suits any values."""
+    if extent.quantity in EXCESS_PROPERTIES:
+        return [_for_excess(extent)]
+    if len(extent.levels("mole_fraction")) > 1:
+        return _for_mixture(extent)
+    if len(extent.levels("pressure")):
+        return _for_compressed_fluid(extent)
+    return _for_one_curve(extent)
+
+
+def highest_degree(levels: Array, most: int = HIGHEST_DEGREE) -> int:
+    """That of a polynomial which these values of its variable hold steady between them.
+
+    The fit cannot show a swing between the data, so this is judged from their places alone.
+
+    >>> highest_degree(np.arange(8.0)), highest_degree(np.array([0, 1, 2, 3, 4, 5, 6, 100.0]))
+    (6, 1)
+    """
+    count = len(levels)
+    most = min(most, count - 2 if count > 3 else count - 1)  # one to spare, where there is any
+    if most < 2:
+        return max(most, 0)
+    scaled = 2 * (levels - levels.min()) / np.ptp(levels) - 1
+    at_data = np.polynomial.legendre.legvander(scaled, most)
+    between = np.polynomial.legendre.legvander(np.linspace(-1, 1, 101), most)
+    triangle = np.linalg.qr(at_data, mode="r")
+    variances = np.cumsum(np.linalg.solve(triangle.T, between.T) ** 2, axis=0)  # by degree
+    return max(1, int(np.sum(variances.max(axis=1) <= MOST_GAIN**2)) - 1)
+
+
+def _from_a_line(levels: Array, most: int = HIGHEST_DEGREE) -> tuple[int, int]:
+    """The degrees in an input. One that varies is never ignored."""
+    highest = highest_degree(levels, most)
+    return min(1, highest), highest
+
+
+def _between_pure_liquids(extent: Extent) -> Array:
+    x1 = extent.levels("mole_fraction")
+    return np.asarray(x1[(x1 > 0) & (x1 < 1)])
+
+
+def _for_excess(extent: Extent) -> Family:
+    degrees = {
+        "degree": (0, highest_degree(_between_pure_liquids(extent))),
+        "temperature_degree": (0, highest_degree(extent.levels("temperature"), 2)),
+    }
+    return Family("redlich-kister", {"property": extent.quantity}, degrees)
+
+
+def _for_mixture(extent: Extent) -> list[Family]:
+    x1, isobars = extent.levels("mole_fraction"), extent.levels("pressure")
+    options: dict[str, object] = {"property": extent.quantity}
+    degrees = {
+        "degree": _from_a_line(x1),
+        "temperature_degree": _from_a_line(extent.levels("temperature"), HIGHEST_SECOND_DEGREE),
+    }
+    if len(isobars):
+        degrees["pressure_degree"] = _from_a_line(isobars, HIGHEST_SECOND_DEGREE)
+    logarithm = {"logarithm": True} if extent.quantity in _EXPONENTIAL else {}
+    families = [Family("composition-series", options | logarithm, degrees)]
+    reaches_ends = x1.min() <= NEAR_AN_END and x1.max() >= 1 - NEAR_AN_END
+    if reaches_ends and len(x1) >= FEWEST_TO_SPAN and not len(isobars):
+        # With its two pure liquids, a degree of 0 is a parabola.
+        families.append(
+            Family("jouyban-acree", options, {"degree": (0, highest_degree(x1, 8) - 2)})
+        )
+    return families
+
+
+def _for_compressed_fluid(extent: Extent) -> list[Family]:
+    isotherms = extent.levels("temperature")
+    degrees = {
+        "degree": _from_a_line(isotherms, HIGHEST_SECOND_DEGREE),
+        "pressure_degree": _from_a_line(extent.levels("pressure"), HIGHEST_SECOND_DEGREE),
+    }
+    families = [Family("power-series", {"property": extent.quantity}, degrees)]
+    if extent.phases <= {"liquid"} and len(isotherms) >= 3:
+        if extent.quantity == "density":
+            families += [Family("gma"), Family("tait")]
+        elif extent.quantity == "viscosity":
+            families.append(Family("comunas", degrees={"degree": (0, 2)}))
+    return families
+
+
+def _for_one_curve(extent: Extent) -> list[Family]:
+    name, isotherms = extent.quantity, extent.levels("temperature")
+    series = Family("dippr-100", {"property": name}, {"degree": _from_a_line(isotherms)})
+    if len(isotherms) < 3:
+        return [series, *_with_two_constants(extent)]
+    return [series, *_with_two_constants(extent), *_with_more_constants(extent)]
+
+
+def _with_two_constants(extent: Extent) -> list[Family]:
+    name = extent.quantity
+    if name == "vapour_pressure":
+        return [Family("clarke-glew", held={"Cp": 0.0})]
+    if name == "viscosity":
+        return [Family("sutherland-viscosity" if extent.phases & _NO_LIQUIDS else "arrhenius")]
+    if name == "surface_tension" and _ends_at_critical_point(extent):
+        return [Family("guggenheim")]
+    return [Family("lennard-jones")] if name == "second_virial" else []
+
+
+def _with_more_constants(extent: Extent) -> list[Family]:
+    name = extent.quantity
+    of_any = {"property": name}
+    families = []
+    if name == "vapour_pressure":
+        families += [Family("antoine"), Family("clarke-glew"), Family("dippr-101", of_any)]
+        families += [Family("wagner")] if _ends_at_critical_point(extent) else []
+    elif name in ("viscosity", "conductivity") and extent.phases & _NO_LIQUIDS:
+        families.append(Family("dippr-102", of_any, held={"D": 0.0}))
+    elif name == "viscosity":
+        families += [Family("vft"), Family("dippr-101", of_any)]
+    elif name == "second_virial":
+        families += [Family("square-well"), Family("kihara")]
+    elif name == "density" and _comes_near_critical_point(extent):
+        families.append(Family("dippr-105"))
+    return families
+
+
+def _ends_at_critical_point(extent: Extent) -> bool:
+    """Whether the points are of a liquid whose critical point needs no look-up."""
+    critical = extent.fluid.critical_temperature or 0
+    is_below = np.nanmax(extent.state["temperature"]) < critical
+    return bool(is_below and extent.fluid.critical_pressure and extent.phases <= {"liquid"})
+
+
+def _comes_near_critical_point(extent: Extent) -> bool:
+    critical = extent.fluid.critical_temperature or 0
+    is_near = np.nanmax(extent.state["temperature"]) > 0.8 * critical
+    return bool(is_near and _ends_at_critical_point(extent))

@@ -1,0 +1,143 @@
+"""Fits that are made only to be compared: no error bars, no reports, and the data read once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fitkit.config.parameter_set import ModelSpec, ParameterSpec
+from fitkit.core.arrays import Array
+from fitkit.core.errors import InputError
+from fitkit.core.fluid_library import with_lookups
+from fitkit.fitting.checks.plausibility import check_limits, uses_of
+from fitkit.fitting.estimate import Estimate, estimate
+from fitkit.results.job import Job
+from fitkit.results.points import Points
+from fitkit.workflow.choosing.repertoire import Family
+from fitkit.workflow.comparison.cross_validation import groups_of, held_out_values
+from fitkit.workflow.execution.case import Case, read_case
+from fitkit.workflow.execution.open_options import with_options
+from fitkit.workflow.execution.parameters import settings_of
+from fitkit.workflow.execution.scoring import Scorer
+
+Degrees = Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Form:
+    """A family's model at one degree in each input."""
+
+    family: Family
+    degrees: Degrees
+
+    @property
+    def options(self) -> dict[str, object]:
+        """The keys beside `name` under [model]."""
+        return {**self.family.options, **self.degrees}
+
+    @property
+    def name(self) -> str:
+        """Such as "power-series (degrees 2, 1)"."""
+        details = [f"{name} = {value:g}" for name, value in self.family.held.items()]
+        if self.degrees:
+            word = "degrees" if len(self.degrees) > 1 else "degree"
+            details.append(f"{word} {', '.join(map(str, self.degrees.values()))}")
+        return f"{self.family.model} ({', '.join(details)})" if details else self.family.model
+
+    def job_from(self, job: Job) -> Job:
+        """The job with this form as its model."""
+        held = self.family.held
+        update = {
+            "model": ModelSpec.model_validate({"name": self.family.model, **self.options}),
+            "parameters": {name: ParameterSpec(value=held[name], vary=False) for name in held},
+        }
+        return replace(job, config=job.config.model_copy(update=update), checked_model=None)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A form that was fitted.
+
+    Attributes:
+        form: The model and its degrees.
+        case: That model with the data.
+        theta: All its parameters.
+        points: The points, with their deviations.
+        unit: That of the deviations.
+        fault: Why it cannot be chosen, as a clause; or "".
+    """
+
+    form: Form
+    case: Case
+    theta: Array
+    points: Points
+    unit: str
+    fault: str
+
+    @property
+    def name(self) -> str:
+        """That of its form."""
+        return self.form.name
+
+    @property
+    def free(self) -> int:
+        """The number of fitted parameters."""
+        return len(self.case.free_names)
+
+    @cached_property
+    def aad(self) -> float:
+        """The average absolute deviation; infinity for a fit with a fault."""
+        return np.inf if self.fault else float(np.abs(self.points.deviation).mean())
+
+    @cached_property
+    def held_out(self) -> Array | None:
+        """The deviations from refits that did not see each point, if those succeed."""
+        points = self.points
+        rows = np.arange(len(points))
+        calculated = held_out_values(self.case, self.theta, rows, groups_of(points).folds)
+        deviation = calculated - points.measured
+        if self.unit == "%":
+            deviation *= 100 / points.measured
+        return deviation if np.isfinite(deviation).all() else None
+
+
+def case_of(form: Form, job: Job) -> Case:
+    """Read the job's data for a form."""
+    own = form.job_from(job)
+    return with_lookups(lambda constants: read_case(own, constants=constants))
+
+
+def with_degrees(case: Case, degrees: Degrees) -> Case:
+    """The same data, for the same model at other degrees."""
+    model = with_options(case.model, degrees)
+    settings = settings_of(model, case.job.config, None, None, fitting=True)
+    return replace(case, model=model, settings=settings)
+
+
+def try_form(form: Form, case: Case) -> Trial:
+    """Fit a form, whose model the case has."""
+    scorer = Scorer(case)
+    try:
+        fit = estimate(case.problem(), case.plan)
+    except InputError as error:
+        theta, fault = case.settings.values, str(error).rstrip(".")
+    else:
+        theta, fault = fit.theta, _fault_of(fit, case)
+    points = scorer.points(theta)
+    if not fault and not np.isfinite(points.deviation).all():
+        fault = "it has no value at some points"
+    return Trial(form, case, theta, points, scorer.unit(case.observations[0].quantity), fault)
+
+
+def _fault_of(fit: Estimate, case: Case) -> str:
+    if fit.solution.failure or fit.residuals is None:
+        return f"it does not converge: {fit.solution.failure.rstrip('.')}"
+    if fit.solution.flat or len(fit.residuals.svd.null):
+        return "the data do not determine its parameters"
+    if fit.solution.edge:
+        return "it ends where it is about to lose its value"
+    for notice in check_limits(case.model, fit.theta, case.free_names, uses_of(case.included)):
+        if notice.code != "model-range":
+            return "its values are not physical"
+    return ""

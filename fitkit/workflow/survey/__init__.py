@@ -1,0 +1,1 @@
+"""Fitting every data set that some files hold."""
