@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 def survey(
     paths: Annotated[
         list[Path],
-        typer.Argument(
-            metavar="FILE_OR_FOLDER...", help="Data files, folders or archives of them."
-        ),
+        typer.Argument(metavar="FILE_OR_FOLDER...", help="Data files, folders or archives."),
     ],
     out: Annotated[
         Path | None,

@@ -94,10 +94,8 @@ def extent_of(
             phases.update(clear_phases(rows, name)[keep])
     state = {key: np.concatenate(values) for key, values in parts.items()}
     if not len(state["temperature"]):
-        problem = (
-            f"no row of {names_of(datasets[0][1])} with a {name.replace('_', ' ')} is selected."
-        )
-        raise InputError(problem, key="where")
+        problem = f"no row with a {name.replace('_', ' ')} is selected."
+        raise InputError(problem, place=names_of(datasets[0][1]), key="where")
     return Extent(name, fluid or Fluid(), state, frozenset(phases - {""}))
 
 
@@ -111,9 +109,10 @@ def _selected_rows(
     if not mixture:
         fluid, chosen = choose_compound(chosen, spec, fluid, [])
     sources = default_sources(chosen)
+    molar_mass = fluid.molar_mass if fluid else None
     selected = []
     for table in chosen:
-        rows = TableRows(TableView(table, spec, needs, fluid and fluid.molar_mass), fluid)
+        rows = TableRows(TableView(table, spec, needs, molar_mass), fluid)
         select(rows, sources[table], {})
         selected.append(rows)
     return mixture or fluid, selected

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import get_args
 from urllib.parse import quote
 
 from fitkit.core.csv_text import csv_bytes, guard
 from fitkit.core.exhibits import Cell
 from fitkit.core.fluids import Fluid
 from fitkit.core.mixtures import component_names
-from fitkit.results.survey import SurveyEntry
+from fitkit.results.survey import Status, SurveyEntry
 
 WORST_SHOWN = 10
 _COLUMNS = [
@@ -42,20 +43,21 @@ def entry_line(entry: SurveyEntry) -> str:
     subject = (entry.property or "").replace("_", " ")
     if entry.components:
         subject = f"{subject or 'data'} of {system_of(entry)}"
-    details = [subject, entry.phase, entry.sheet and f"sheet {entry.sheet}"]
-    details.append(entry.n and f"{entry.n} point{'s' if entry.n > 1 else ''}")
+    details = [subject, entry.phase]
+    if entry.sheet:
+        details.append(f"sheet {entry.sheet}")
+    if entry.n:
+        details.append(f"{entry.n:,} points" if entry.n > 1 else "1 point")
     outcome = entry.reason or f"{entry.form}, AAD {aad_of(entry)}"
     if entry.warnings:
         outcome += f" [{', '.join(codes_of(entry))}]"
-    return ": ".join(filter(None, [", ".join(map(str, filter(None, details))), outcome]))
+    return ": ".join(filter(None, [", ".join(filter(None, details)), outcome]))
 
 
 def tally(entries: Sequence[SurveyEntry]) -> str:
     """How many data sets were fitted, skipped and failed, and how many fits are doubtful."""
     counts = Counter(entry.status for entry in entries)
-    text = (
-        f"{counts['fitted']:,} fitted, {counts['skipped']:,} skipped, {counts['failed']:,} failed."
-    )
+    text = ", ".join(f"{counts[status]:,} {status}" for status in get_args(Status)) + "."
     if counts["fitted"]:
         loose = sum(1 for entry in entries if (entry.misfit or 0) > 1)
         warned = sum(1 for entry in entries if entry.warnings)
@@ -94,7 +96,7 @@ def survey_page(entries: Sequence[SurveyEntry], figures: bool) -> str:
     def link(entry: SurveyEntry) -> Markup:
         return Markup(f"{quote(entry.folder or '')}/report.{'html' if figures else 'md'}")
 
-    choices = {
+    choices: dict[str, set[str | None]] = {
         "status": {entry.status for entry in entries},
         "property": {entry.property for entry in entries if entry.status != "skipped"},
         "model": {entry.model for entry in entries},

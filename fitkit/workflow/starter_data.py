@@ -58,6 +58,14 @@ def draft_datasets(
     return narrowed
 
 
+def with_footnotes_taken(
+    spec: DatasetSpec, files: Sequence[InputFile], model: Model, fluid: Fluid | None
+) -> DatasetSpec:
+    """The dataset, with the uncertainties that the text around its table plainly states."""
+    draft = DatasetDraft(spec, files, load(spec, files, model.needs(), fluid))
+    return _with_footnotes(draft, model, fluid, {}).spec
+
+
 def count_points(loaded: Loaded) -> int:
     """The points of all properties."""
     return sum(map(len, loaded.observations))

@@ -113,12 +113,10 @@ def _is_vapour_pressure(column: Column, table: Table) -> bool:
     if column.heading.quantity != "pressure" or not column.in_file:
         return False
     temperature = table.labelled("temperature")
-    if _SAYS_SATURATED.search(column.heading.text):
+    if _SAYS_SATURATED.search(column.heading.text) or not (temperature or column.condition):
         return True
-    if column.condition:  # it was set, which gives a vapour pressure only if the liquid boiled
+    if column.condition or not temperature:  # one that was set is so only if the liquid boiled
         return bool(temperature and temperature.heading.name.startswith("Boiling"))
-    if not temperature:
-        return True
     values = [
         each for each in table.columns if each.numeric and each.heading.uncertainty_of is None
     ]

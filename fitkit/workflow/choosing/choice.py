@@ -5,56 +5,62 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError
-from fitkit.data.extent import Extent
+from fitkit.core.files import InputFile
+from fitkit.data.extent import Extent, extent_of
+from fitkit.models.base import Model
 from fitkit.results.job import Job
 from fitkit.workflow.choosing.repertoire import Family, families_for
 from fitkit.workflow.choosing.trials import Form, Trial, case_of, try_form, with_degrees
 from fitkit.workflow.comparison.verdict import Referee
 from fitkit.workflow.execution.case import Case
+from fitkit.workflow.execution.job_model import model_of
+from fitkit.workflow.execution.open_options import with_open_options
 
 POINTS_FOR_A_PARAMETER = 2
 IDLE_STEPS = 2  # a term can be near zero by symmetry, and the next one still matter
 
 
-class TooFewPoints(InputError):
-    """Even the simplest suited model has too many parameters."""
+class NoSuitedModel(InputError):
+    """The data are sound, but no model can be tried on them."""
 
 
 @dataclass(frozen=True)
 class Choice:
-    """The chosen fit, all that were tried, and why it is chosen, in whole sentences."""
+    """The chosen fit, the job that asks for it, and why it is chosen, in whole sentences."""
 
     chosen: Trial
-    trials: Sequence[Trial]
+    job: Job
     reason: str
 
 
 @np.errstate(all="ignore")
 def choose_model(
-    job: Job, extent: Extent, given: Mapping[str, object] | None = None, fewest: int = 0
+    job: Job, quantity: str, given: Mapping[str, object] | None = None, fewest: int = 0
 ) -> Choice:
     """Try the models that suit some data, and judge them as `compare` does.
 
     Args:
         job: The data. Its own model plays no part.
-        extent: Where they lie.
+        quantity: The property.
         given: Degrees that the user has set. Only models that have them are tried.
         fewest: So many parameters are allowed, however few the points.
 
     Raises:
         InputError: If the data are refused, or no model can be fitted to them.
     """
+    extent = _extent(job, quantity)
     most = max(len(extent) // POINTS_FOR_A_PARAMETER, fewest)
     trials: list[Trial] = []
-    for number, family in enumerate(suited_families(extent, given or {})):
+    for number, family in enumerate(_suited_families(extent, given or {})):
         try:
             trials += _climb(family, job, most)
         except InputError:
             if not number:  # the others may ask for more, such as a molar mass
                 raise
     if not trials:
-        raise TooFewPoints(
+        raise NoSuitedModel(
             f"{len(extent)} points are too few: the simplest model of them has more than "
             "half as many parameters."
         )
@@ -65,10 +71,24 @@ def choose_model(
     field.sort(key=lambda trial: trial.aad)
     referee = Referee.of(field[0].points, field[0].unit)
     chosen = next(referee.unbeaten(field))
-    return Choice(chosen, trials, _reason(chosen, field, len(trials), referee))
+    return Choice(chosen, chosen.form.job_from(job), _reason(chosen, field, len(trials), referee))
 
 
-def suited_families(extent: Extent, given: Mapping[str, object]) -> list[Family]:
+def simplest_model(job: Job, quantity: str) -> Model:
+    """One that reads the job's data as those that will be tried do."""
+    form = _lowest_form(families_for(_extent(job, quantity))[0])
+    return with_open_options(model_of(form.job_from(job)), _datasets(job))
+
+
+def _datasets(job: Job) -> list[tuple[DatasetSpec, list[InputFile]]]:
+    return [(spec, [job.file(path) for path in spec.paths]) for spec in job.config.dataset]
+
+
+def _extent(job: Job, quantity: str) -> Extent:
+    return extent_of(_datasets(job), job.config.resolved_fluid(), quantity)
+
+
+def _suited_families(extent: Extent, given: Mapping[str, object]) -> list[Family]:
     """Those of the repertoire that have the `given` degrees, held at these values."""
     families = []
     for family in families_for(extent):
@@ -78,14 +98,14 @@ def suited_families(extent: Extent, given: Mapping[str, object]) -> list[Family]
     return families
 
 
-def lowest_form(family: Family) -> Form:
+def _lowest_form(family: Family) -> Form:
     """The family's model at its lowest degrees."""
     return Form(family, {option: lowest for option, (lowest, _) in family.degrees.items()})
 
 
 def _climb(family: Family, job: Job, most: int) -> list[Trial]:
     """From its lowest degrees, raise the one that gains most, for as long as that gains."""
-    form = lowest_form(family)
+    form = _lowest_form(family)
     case = case_of(form, job)
     if not _is_affordable(case, most):
         return []

@@ -14,7 +14,7 @@ HIGHEST_DEGREE = 6
 HIGHEST_SECOND_DEGREE = 4  # of a series in more than one input, but for that in x1
 MOST_GAIN = 2  # how much more uncertain a polynomial may be between the data than they are
 _EXPONENTIAL = ("viscosity", "vapour_pressure")
-_NO_LIQUIDS = {"gas", "ideal gas"}
+_GASES = {"gas", "ideal gas"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Family:
 
 
 def families_for(extent: Extent) -> list[Family]:
-    """Those that suit the property and its inputs. The first is a series, which suits any values."""
+    """Those that suit the property and its inputs. The first asks least of the data."""
     if extent.quantity in EXCESS_PROPERTIES:
         return [_for_excess(extent)]
     if len(extent.levels("mole_fraction")) > 1:
@@ -60,7 +60,7 @@ def highest_degree(levels: Array, most: int = HIGHEST_DEGREE) -> int:
     scaled = 2 * (levels - levels.min()) / np.ptp(levels) - 1
     at_data = np.polynomial.legendre.legvander(scaled, most)
     between = np.polynomial.legendre.legvander(np.linspace(-1, 1, 101), most)
-    triangle = np.linalg.qr(at_data, mode="r")
+    triangle: Array = np.linalg.qr(at_data).R
     variances = np.cumsum(np.linalg.solve(triangle.T, between.T) ** 2, axis=0)  # by degree
     return max(1, int(np.sum(variances.max(axis=1) <= MOST_GAIN**2)) - 1)
 
@@ -98,9 +98,8 @@ def _for_mixture(extent: Extent) -> list[Family]:
     reaches_ends = x1.min() <= NEAR_AN_END and x1.max() >= 1 - NEAR_AN_END
     if reaches_ends and len(x1) >= FEWEST_TO_SPAN and not len(isobars):
         # With its two pure liquids, a degree of 0 is a parabola.
-        families.append(
-            Family("jouyban-acree", options, {"degree": (0, highest_degree(x1, 8) - 2)})
-        )
+        highest = max(highest_degree(x1, HIGHEST_DEGREE + 2) - 2, 0)
+        families.append(Family("jouyban-acree", options, {"degree": (0, highest)}))
     return families
 
 
@@ -121,36 +120,23 @@ def _for_compressed_fluid(extent: Extent) -> list[Family]:
 
 def _for_one_curve(extent: Extent) -> list[Family]:
     name, isotherms = extent.quantity, extent.levels("temperature")
-    series = Family("dippr-100", {"property": name}, {"degree": _from_a_line(isotherms)})
-    if len(isotherms) < 3:
-        return [series, *_with_two_constants(extent)]
-    return [series, *_with_two_constants(extent), *_with_more_constants(extent)]
-
-
-def _with_two_constants(extent: Extent) -> list[Family]:
-    name = extent.quantity
-    if name == "vapour_pressure":
-        return [Family("clarke-glew", held={"Cp": 0.0})]
-    if name == "viscosity":
-        return [Family("sutherland-viscosity" if extent.phases & _NO_LIQUIDS else "arrhenius")]
-    if name == "surface_tension" and _ends_at_critical_point(extent):
-        return [Family("guggenheim")]
-    return [Family("lennard-jones")] if name == "second_virial" else []
-
-
-def _with_more_constants(extent: Extent) -> list[Family]:
-    name = extent.quantity
     of_any = {"property": name}
-    families = []
+    families = [Family("dippr-100", of_any, {"degree": _from_a_line(isotherms)})]
+    if len(isotherms) < 2:
+        return families
+    is_gas = bool(extent.phases & _GASES)
     if name == "vapour_pressure":
-        families += [Family("antoine"), Family("clarke-glew"), Family("dippr-101", of_any)]
+        families = [Family("clarke-glew", held={"Cp": 0.0}), Family("antoine")]
+        families += [Family("clarke-glew"), Family("dippr-101", of_any)]
         families += [Family("wagner")] if _ends_at_critical_point(extent) else []
-    elif name in ("viscosity", "conductivity") and extent.phases & _NO_LIQUIDS:
+    elif name == "viscosity" and not is_gas:
+        families = [Family("arrhenius"), Family("vft"), Family("dippr-101", of_any)]
+    elif name in ("viscosity", "conductivity") and is_gas:
         families.append(Family("dippr-102", of_any, held={"D": 0.0}))
-    elif name == "viscosity":
-        families += [Family("vft"), Family("dippr-101", of_any)]
     elif name == "second_virial":
-        families += [Family("square-well"), Family("kihara")]
+        families += [Family("lennard-jones"), Family("square-well"), Family("kihara")]
+    elif name == "surface_tension" and _ends_at_critical_point(extent):
+        families.append(Family("guggenheim"))
     elif name == "density" and _comes_near_critical_point(extent):
         families.append(Family("dippr-105"))
     return families

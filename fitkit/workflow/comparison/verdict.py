@@ -178,7 +178,7 @@ class Referee:
         )
 
     def _sentence(self, best: Candidate, second: Candidate, article: str = "the") -> str:
-        scores = f"AAD {self.size(best.aad)} against {self._size(second.aad)}"
+        scores = f"AAD {self.size(best.aad)} against {self.size(second.aad)}"
         doubt = self.doubt(best, second)
         if doubt:
             return f"{article} data cannot tell {best.name} from {second.name}: {scores}, {doubt}."

@@ -1,7 +1,7 @@
 """The work of a survey that a worker does: listing a file's data sets, and fitting some."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path, PurePath
 
@@ -15,10 +15,11 @@ from fitkit.results.job import Job
 from fitkit.results.record import Record
 from fitkit.results.survey import Status, SurveyEntry
 from fitkit.workflow.batches.spreading import Crash
-from fitkit.workflow.choosing.choice import Choice, NoSuitedModel, choose_model
+from fitkit.workflow.choosing.choice import Choice, NoSuitedModel, choose_model, simplest_model
 from fitkit.workflow.execution.execute import execute
 from fitkit.workflow.jobs import jobs_from_table
 from fitkit.workflow.saving import run_files
+from fitkit.workflow.starter_data import with_footnotes_taken
 
 FEWEST_POINTS = 4  # for a straight line
 # The largest AAD, in % of the values, with which a correlation is useful.
@@ -127,7 +128,7 @@ def fit_portion(portion: Portion) -> list[Surveyed]:
 
 def _fit(portion: Portion, data_set: DataSet) -> Surveyed:
     job = _job_of(portion, data_set)
-    choice = choose_model(job, data_set.quantity, takes_footnotes=data_set.has_footnotes)
+    choice = choose_model(job, data_set.quantity)
     record = execute(choice.job)
     if not record.findings.converged:
         raise InputError(f"{choice.chosen.name} does not converge: {record.findings.failure}")
@@ -146,7 +147,12 @@ def _job_of(portion: Portion, data_set: DataSet) -> Job:
         "report": {"figures": portion.figures},
     }
     (job,) = jobs_from_table(table | data_set.config(), Path(), portion.label, portion.file)
-    return job
+    if not data_set.has_footnotes:
+        return job
+    model = simplest_model(job, data_set.quantity)
+    fluid = job.config.resolved_fluid()
+    spec = with_footnotes_taken(job.config.dataset[0], [portion.file], model, fluid)
+    return replace(job, config=job.config.model_copy(update={"dataset": [spec]}))
 
 
 def _outcome(choice: Choice, record: Record, quantity: str) -> dict[str, object]:
