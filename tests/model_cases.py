@@ -174,6 +174,7 @@ FORM_CASES = {
     for name, *rest in [
         ("antoine", (250.0, 360.0)),
         ("arrhenius", (280.0, 370.0)),
+        ("arrhenius-series", (280.0, 370.0), "viscosity"),
         ("clarke-glew", (250.0, 360.0)),
         ("comunas", (280.0, 370.0)),
         ("dippr-100", (275.0, 400.0), "heat_capacity"),
@@ -183,6 +184,7 @@ FORM_CASES = {
         ("dippr-106", (280.0, 620.0), "surface_tension"),
         ("dippr-107", (200.0, 2000.0)),
         ("guggenheim", (250.0, 480.0)),
+        ("log-series", (5.0, 300.0), "heat_capacity"),
         ("power-series", (280.0, 370.0), "speed_of_sound"),
         ("sutherland-viscosity", (200.0, 1000.0)),
         ("vft", (280.0, 370.0)),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
-from fitkit.core.arrays import Array
+from fitkit.core.arrays import Array, rows_by_label
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
@@ -23,7 +23,9 @@ from fitkit.data.extract.supplies import find_supplies
 from fitkit.data.mixtures.tables import tables_for_fit
 from fitkit.data.reshape.needed_columns import with_model_names
 
-_INPUTS = ("temperature", "pressure", "mole_fraction")
+_STATE = ("temperature", "pressure", "density", "mole_fraction")
+_SAME_DENSITY = 0.1  # the relative change that the error of one state cannot explain
+_ANY_MOLAR_MASS = 0.1  # kg/mol; without the true one, densities are still in proportion
 _OWN_SHARE = 0.2  # of the range of p: if T and x1 explain all but this, p is no input
 
 
@@ -34,7 +36,7 @@ class Extent:
     Attributes:
         quantity: The property.
         fluid: The fluid or the mixture, as far as the config and the files describe it.
-        state: T, p and x1 at each point, in SI; NaN where the files give none.
+        state: T, p, ρ and x1 at each point, in SI; NaN where the files give none.
         phases: Those that the points are in beyond doubt.
     """
 
@@ -51,6 +53,19 @@ class Extent:
         if name == "pressure":
             return self._isobars()
         return np.array([level.mean() for level in levels_of(name, self.state[name])])
+
+    def lacks_pressure(self) -> bool:
+        """Whether most states come with several densities, and no pressure tells those apart."""
+        density = self.state["density"]
+        if np.isfinite(self.state["pressure"]).any() or not np.isfinite(density).all():
+            return False
+        isotherm = _level_numbers("temperature", self.state["temperature"])
+        composition = _level_numbers("mole_fraction", self.state["mole_fraction"])
+        unexplained = 0
+        for rows in rows_by_label(isotherm * (len(self) + 1) + composition).values():
+            if np.ptp(density[rows]) > _SAME_DENSITY * density[rows].max():
+                unexplained += len(rows)
+        return 2 * unexplained > len(self)
 
     def _isobars(self) -> Array:
         is_known = np.isfinite(self.state["pressure"] + self.state["temperature"])
@@ -75,12 +90,16 @@ class Extent:
         return bool(np.ptp(unexplained) <= _OWN_SHARE * np.ptp(pressure))
 
 
+def _level_numbers(name: str, values: Array) -> Array:
+    return np.searchsorted([level[-1] for level in levels_of(name, values)], values)
+
+
 def extent_of(
     datasets: Sequence[tuple[DatasetSpec, Sequence[InputFile]]], fluid: Fluid | None, name: str
 ) -> Extent:
     """That of the rows which these datasets select, and which have a value of a property."""
     needs = Needs({name: ()}, regimes={name: "one phase"}, of_mixture=name in EXCESS_PROPERTIES)
-    parts: dict[str, list[Array]] = {key: [] for key in _INPUTS}
+    parts: dict[str, list[Array]] = {key: [] for key in _STATE}
     phases: set[str] = set()
     for spec, files in datasets:
         fluid, selected = _selected_rows(with_model_names(spec, needs), files, needs, fluid)
@@ -109,7 +128,7 @@ def _selected_rows(
     if not mixture:
         fluid, chosen = choose_compound(chosen, spec, fluid, [])
     sources = default_sources(chosen)
-    molar_mass = fluid.molar_mass if fluid else None
+    molar_mass = (fluid and fluid.molar_mass) or _ANY_MOLAR_MASS
     selected = []
     for table in chosen:
         rows = TableRows(TableView(table, spec, needs, molar_mass), fluid)

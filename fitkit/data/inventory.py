@@ -20,6 +20,8 @@ from fitkit.data.mixtures.choice import named_in, opened_tables
 from fitkit.data.mixtures.composition import compositions_in
 from fitkit.data.mixtures.systems import components_of
 from fitkit.data.reshape.footnotes import footnote_uncertainties
+from fitkit.data.reshape.needed_columns import with_needed_columns, with_other_phases
+from fitkit.data.tables.compositions import names_composition
 from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.headings import Heading
 from fitkit.data.tables.table import Column, Table
@@ -43,7 +45,7 @@ class DataSet:
         sheet: In a workbook.
         points: How many rows have a value of it.
         obstacle: Why no model can be fitted to it, as a clause; or "".
-        has_other_phases: Whether the file has the same property and system in another phase.
+        names_phase: Whether a config must name its phase, as where the file has others too.
         has_footnotes: Whether the text around its table states uncertainties.
     """
 
@@ -53,13 +55,13 @@ class DataSet:
     sheet: str | None = None
     points: int = 0
     obstacle: str = ""
-    has_other_phases: bool = False
+    names_phase: bool = False
     has_footnotes: bool = False
 
     def config(self) -> dict[str, Any]:
         """The keys of a config that take it from its file."""
         dataset: dict[str, Any] = {"sheet": self.sheet} if self.sheet else {}
-        if self.has_other_phases:
+        if self.names_phase:
             dataset["where"] = {"phase": self.phase}
         if len(self.components) > 1:
             return {"components": list(self.components), "dataset": dataset}
@@ -83,7 +85,7 @@ def data_sets_in(file: InputFile) -> list[DataSet]:
     tables = read_dataset(spec, [file], _ANY_PHASE, None)
     by_subject: dict[tuple[object, ...], list[_Part]] = {}
     for table in opened_tables(tables, spec, _ANY_PROPERTY, ()):
-        for part in _parts_of(table.of_other_phase() if table.of_other_phase else table):
+        for part in _parts_of(table) if not table.of_other_phase else _parts_of_solid(table):
             subject = part.subject
             system = tuple(sorted(map(name_key, subject.components)))
             key = subject.quantity, system, subject.sheet, bool(subject.obstacle)
@@ -104,7 +106,14 @@ def _by_phase(parts: Sequence[_Part]) -> Iterator[DataSet]:
         return
     for phase, count in counts.items():
         obstacle = whole.obstacle or ("" if phase else "the phase of these points cannot be told")
-        yield replace(whole, phase=phase, points=count, obstacle=obstacle, has_other_phases=True)
+        yield replace(whole, phase=phase, points=count, obstacle=obstacle, names_phase=True)
+
+
+def _parts_of_solid(table: Table) -> Iterator[_Part]:
+    """Those of a mixture that is no fluid, which a fit takes only if it names the phase."""
+    (solid,) = with_needed_columns(with_other_phases([table]), _PROPERTIES)
+    for part in _parts_of(solid):
+        yield replace(part, subject=replace(part.subject, names_phase=True))
 
 
 def _parts_of(table: Table) -> Iterator[_Part]:
@@ -124,10 +133,19 @@ def _parts_of(table: Table) -> Iterator[_Part]:
         certain = set() if rows.stated_phases is None else set(rows.stated_phases[has_value])
         obstacle = "fitkit has no model for this property"
         if name in _PROPERTIES:
-            obstacle = ""
+            obstacle = _unread_composition(table)
             certain.update(clear_phases(rows, name)[has_value])
         counts = Counter(rows.phases()[has_value].tolist())
         yield _Part(replace(subject, quantity=name, obstacle=obstacle), counts, certain)
+
+
+def _unread_composition(table: Table) -> str:
+    """The obstacle of a composition that varies, and does not give a mole fraction; or ""."""
+    if not compositions_in(table, DatasetSpec()):
+        for column in table.columns:
+            if names_composition(column.heading) and len(set(column.labels())) > 1:
+                return f"no mole fraction follows from its composition, {column.title}"
+    return ""
 
 
 def _components(table: Table) -> tuple[str, ...]:
@@ -157,17 +175,15 @@ def _measured_columns(table: Table) -> list[Column]:
             continue
         if heading.about in _STATE or column.position in compositions:
             states.append(column)
-        elif _is_set_pressure(column, table):
-            continue
-        elif heading.unit or heading.quantity or not is_typed:
+        elif (heading.unit or heading.quantity or not is_typed) and not _is_isobar(column, table):
             properties.append(column)
     return properties or ([] if is_typed else states)
 
 
-def _is_set_pressure(column: Column, table: Table) -> bool:
-    """Boiling points on one isobar show nothing of how the vapour pressure varies."""
+def _is_isobar(column: Column, table: Table) -> bool:
+    """A mixture's boiling points on one isobar show nothing of how its vapour pressure varies."""
     temperature = table.labelled("temperature")
     is_boiling = bool(temperature and temperature.heading.name.startswith("Boiling"))
-    if column.heading.quantity != _VAPOUR_PRESSURE or not is_boiling:
+    if column.heading.quantity != _VAPOUR_PRESSURE or not (is_boiling and components_of(table)):
         return False
     return bool(np.nanmax(column.values) <= _ONE_ISOBAR * np.nanmin(column.values))

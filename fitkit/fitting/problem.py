@@ -154,7 +154,8 @@ class Problem:
     def raised(self) -> Array:
         """A mask of the higher terms of polynomials that enter nonlinearly, to free in steps."""
         higher = np.array([_is_higher_term(item) for item in self.free_parameters], bool)
-        return np.asarray(higher & ~self.linear)
+        log_linear = np.array([item.log_linear for item in self.free_parameters], bool)
+        return np.asarray(higher & ~self.linear & ~log_linear)
 
     @cached_property
     def in_polynomial(self) -> Array:

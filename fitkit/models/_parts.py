@@ -51,6 +51,7 @@ class Parameter:
             that takes it to `unit`.
         expr: The formula by which a config makes it follow from the others.
         on_scale: Whether 0 °C is 273.15 K for it. If not, a value that needs this is refused.
+        log_linear: As `linear`, for the logarithms of the fitted properties.
     """
 
     name: str
@@ -73,6 +74,7 @@ class Parameter:
     most_error: float | None = None
     expr: str = ""
     on_scale: bool = True
+    log_linear: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 _TITLES = {
     "antoine": "Antoine equation",
     "arrhenius": "Arrhenius equation",
+    "arrhenius-series": "series in 1/T and p",
     "b-eta": "Rainwater–Friend viscosity equation",
     "b-lambda": "initial-density conductivity equation",
     "clarke-glew": "Clarke–Glew equation",
@@ -21,6 +22,7 @@ _TITLES = {
     "kihara": "Kihara potential",
     "lambda-int": "dilute-gas conductivity equation",
     "lennard-jones": "Lennard-Jones potential",
+    "log-series": "logarithmic polynomial in temperature",
     "mie": "Mie potential",
     "peng-robinson": "Peng–Robinson equation of state",
     "polynomial": "polynomial",

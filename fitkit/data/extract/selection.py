@@ -113,7 +113,12 @@ def labels_among(labels: Array, keys: set[str]) -> Array:
 
 
 def _check_phases(rows: TableRows, phases: Array, wanted: set[str]) -> None:
-    """Refuse an unknown phase, or a table whose phases cannot be told."""
+    """Refuse an unknown phase, or a table whose phases cannot be told.
+
+    A block of an archive's file may lack a phase that others have, and is skipped with a warning.
+    """
+    if rows.view.table.part and not rows.view.table.margins and (phases == "").all():
+        return
     unknown = sorted(wanted - set(PHASES))
     if rows.stated_phases is None and unknown:
         hint = f"Choose from: {', '.join(PHASES)}."

@@ -26,7 +26,11 @@ from fitkit.data.mixtures.systems import (
     is_same,
     with_system_of_title,
 )
-from fitkit.data.reshape.needed_columns import physical_names, with_needed_columns
+from fitkit.data.reshape.needed_columns import (
+    physical_names,
+    with_needed_columns,
+    with_other_phases,
+)
 from fitkit.data.tables.table import Table
 
 System = tuple[Fluid, ...]
@@ -38,7 +42,8 @@ def opened_tables(
     """A table for each system, with a `problem` where it has more than two components."""
     opened = []
     for table in tables:
-        for part in by_system(table, wanted):
+        parts = by_system(table, wanted)
+        for part in with_other_phases(parts) if "phase" in spec.where else parts:
             part = with_system_of_title(part, wanted)
             problem = part.problem or why_not_binary(compositions_in(part, spec))
             opened.append(replace(part, problem=problem))

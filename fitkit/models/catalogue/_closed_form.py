@@ -8,6 +8,7 @@ import numpy as np
 
 from fitkit.config.section import validated
 from fitkit.config.toml import parse_toml
+from fitkit.core.arrays import row_lengths
 from fitkit.core.equation.equation import Equation, Step
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
@@ -16,11 +17,12 @@ from fitkit.core.ledger import lines_in_words
 from fitkit.core.observations import Observations
 from fitkit.core.quantities import QUANTITIES, Quantity
 from fitkit.core.units import convert, is_by_mass
-from fitkit.models.base import Limit, Model, Output, Values
+from fitkit.models.base import Limit, Model, Output, Values, values_by_name
 from fitkit.models.catalogue._expansion import Expansion, blaming, converted, expanded
 from fitkit.models.catalogue._form_file import FormFile, options_class
 
 CHECK_TOLERANCE = 1e-5  # relative; a check value needs six digits
+_TINY = 1e-100
 _NO_PROPERTIES = ("temperature", "pressure", "mole_fraction", "viscosity_deviation")
 _ANY_MOLAR_MASS = 0.1  # kg/mol; it stands in where only the form itself is tried
 
@@ -143,10 +145,11 @@ class ClosedForm(Model):
         return self._in_si
 
     def start(self, observations: Sequence[Observations], held: Values) -> Values:
-        """None, since the search finds them. Refuse points that the held values leave no value."""
-        if not held:
-            return {}
-        for block in observations:
+        """Those of a series for ln y; the search finds all others.
+
+        Refuse points that the held values leave no value.
+        """
+        for block in observations if held else ():
             equation = self.equation_of(block.quantity)
             known = {**block.state, **held}
             for step in equation.steps:
@@ -157,7 +160,28 @@ class ClosedForm(Model):
                         is_lost = np.isnan(part(known)) & ~block.excluded
                     if is_lost.any():
                         raise self._no_value(block.take(is_lost), causes, held)
+        free = [each for each in self.parameters if each.name not in held]
+        if free and all(each.log_linear for each in free):
+            return self._fit_of_logarithms(observations, held)
         return {}
+
+    def _fit_of_logarithms(self, observations: Sequence[Observations], held: Values) -> Values:
+        name = observations[0].quantity
+        state = {}
+        for key in self.outputs[name].inputs:
+            state[key] = np.concatenate([block.state[key] for block in observations])
+        measured = np.concatenate([block.measured for block in observations])
+        free = [each for each in self.names if each not in held]
+        # At zero, but for an imaginary step in each in turn, which gives the slope of ln y.
+        steps = values_by_name(free, _TINY * 1j * np.eye(len(free)))
+        values = self.equation_of(name)({**steps, **held, **state}) * np.ones(len(measured))
+        slopes = np.angle(values) / _TINY
+        logarithms = np.log(measured / values[0].real)
+        if not np.isfinite(slopes.sum() + logarithms.sum()):
+            return {}
+        lengths = row_lengths(slopes)
+        scaled = np.linalg.lstsq(slopes.T / lengths, logarithms, rcond=None)[0]
+        return dict(zip(free, (scaled / lengths).tolist(), strict=True))
 
     def _no_value(self, lost: Observations, causes: list[str], held: Values) -> InputError:
         units = {parameter.name: parameter.unit for parameter in self.parameters}

@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import product
 
-from fitkit.core.equation.equation import Equation, Step
-from fitkit.core.equation.nodes import Name, Node, Number, call
+from fitkit.core.equation.equation import Equation, Step, sides_of
+from fitkit.core.equation.nodes import Name, Node, Number, call, names_in
 from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import Fluid
 from fitkit.core.quantities import QUANTITIES
@@ -165,9 +165,10 @@ class Expansion:
         ranges = []
         for variable, option in degree_options.items():
             is_degree = option in self._form.options and not self._form.options[option].choices
-            if variable not in self.inputs or not is_degree:
+            if variable not in (*self.inputs, *self._defined_names()) or not is_degree:
                 problem = (
-                    f'{variable} = "{option}" must name an input, and an option with a degree.'
+                    f'{variable} = "{option}" must name an input or a line of the equation, '
+                    "and an option with a degree."
                 )
                 raise InputError(problem)
             ranges.append(range(int(self._texts[option]) + 1))
@@ -176,7 +177,7 @@ class Expansion:
             powers = dict(zip(degree_options, exponents, strict=True))
             name = whole.name + "".join(map(str, exponents))
             terms[name] = powers
-            divisors = [(self.units[variable], power) for variable, power in powers.items()]
+            divisors = [(self.units.get(each, ""), power) for each, power in powers.items()]
             factors = " ".join(f"{variable}^{power}" for variable, power in powers.items())
             coefficient = Parameter(
                 name,
@@ -189,13 +190,23 @@ class Expansion:
             self.parameters.append(coefficient)
         return Step.of(whole.name, sum_of_terms(terms))
 
+    def _defined_names(self) -> list[str]:
+        """Those on the left of the equation's lines before the last."""
+        return [sides_of(line)[0].strip() for line in self._form.equation[:-1]]
+
     def _equation(self, polynomials: list[Step]) -> Equation:
         declared = [*self.inputs, *self.constants, *(each.name for each in self.parameters)]
         lines = [filled(line, self._texts) for line in self._form.equation]
         own = Equation.parse(lines, [*declared, *(step.name for step in polynomials)])
-        if len(polynomials) == len(own.steps) == 1 and own.steps[0].right == polynomials[0].left:
+        last = own.steps[-1]
+        is_series = len(polynomials) == 1 and last.right == polynomials[0].left
+        if is_series and last.left == call("ln", Name(self.output)):
+            self.parameters = [
+                replace(each, log_linear=bool(each.series)) for each in self.parameters
+            ]
+        if is_series:
             own = own.substituted({polynomials[0].name: polynomials.pop().right})
-        equation = Equation((*polynomials, *own.steps))
+        equation = Equation(_in_order(polynomials, own.steps))
         if equation.result != self.output:
             problem = f"its last line gives {equation.result}, and the output is {self.output}."
             raise InputError(problem)
@@ -222,6 +233,14 @@ def converted(name: str, from_unit: str, to_unit: str, molar_mass: float | None)
     if offset:
         node = call("+" if offset > 0 else "-", node, Number.of(abs(offset)))
     return node
+
+
+def _in_order(polynomials: list[Step], lines: tuple[Step, ...]) -> tuple[Step, ...]:
+    """The polynomials go first, but after any line that defines a variable of theirs."""
+    variables = {name for step in polynomials for name in names_in(step.right)}
+    needed = [number for number, step in enumerate(lines[:-1], 1) if step.name in variables]
+    place = max(needed, default=0)
+    return (*lines[:place], *polynomials, *lines[place:])
 
 
 def _check_names(equation: Equation, declared: list[str]) -> None:

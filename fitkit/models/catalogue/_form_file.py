@@ -53,7 +53,7 @@ class FormParameter(Section):
         positive: Whether a negative value is unphysical, and draws a warning.
         most_error: For a shift of an input: the standard error above which it is undetermined.
         on_scale: Whether it is a temperature, as T0 in T − T0 is, so that °C can be converted.
-        polynomial: Makes it a polynomial: for each input, the option that gives the degree.
+        polynomial: Makes it a polynomial: for each variable, the option that gives the degree.
     """
 
     unit: str = ""

@@ -51,6 +51,11 @@ def choose_model(
         InputError: If the data are refused, or no model can be fitted to them.
     """
     extent = _extent(job, quantity)
+    if extent.lacks_pressure():
+        raise NoSuitedModel(
+            "The points differ in density at one temperature, and have no pressure. The models "
+            "for that, such as b-eta and b-lambda, need constants that a config must give."
+        )
     most = max(len(extent) // POINTS_FOR_A_PARAMETER, fewest)
     trials: list[Trial] = []
     for number, family in enumerate(_suited_families(extent, given or {})):

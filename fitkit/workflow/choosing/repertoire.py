@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fitkit.core.arrays import Array
-from fitkit.core.mixtures import EXCESS_PROPERTIES, NEAR_AN_END
+from fitkit.core.mixtures import EXCESS_PROPERTIES, NEAR_AN_END, molar_mass_at
+from fitkit.core.quantities import QUANTITIES
 from fitkit.data.extent import Extent
 
 FEWEST_TO_SPAN = 5  # compositions
@@ -14,6 +15,10 @@ HIGHEST_DEGREE = 6
 HIGHEST_SECOND_DEGREE = 4  # of a series in more than one input, but for that in x1
 MOST_GAIN = 2  # how much more uncertain a polynomial may be between the data than they are
 _EXPONENTIAL = ("viscosity", "vapour_pressure")
+_OF_BULK = ("density", "speed_of_sound", "refractive_index", "conductivity")
+_UNLIKE_MASSES = 3  # a ratio of molar masses
+_DILUTE = 0.1  # a range of x1
+_WIDE_SPAN = 2  # of the highest temperature to the lowest
 _GASES = {"gas", "ideal gas"}
 
 
@@ -87,20 +92,39 @@ def _for_excess(extent: Extent) -> Family:
 def _for_mixture(extent: Extent) -> list[Family]:
     x1, isobars = extent.levels("mole_fraction"), extent.levels("pressure")
     options: dict[str, object] = {"property": extent.quantity}
+    of_series = dict(options)
+    if extent.quantity in _EXPONENTIAL:
+        of_series |= {"logarithm": True, "inverse_temperature": True}
+    fractions = _telling_mass_fractions(extent)
+    if fractions is not None:
+        of_series["by_mass"] = True
     degrees = {
-        "degree": _from_a_line(x1),
+        "degree": _from_a_line(x1 if fractions is None else fractions),
         "temperature_degree": _from_a_line(extent.levels("temperature"), HIGHEST_SECOND_DEGREE),
     }
     if len(isobars):
         degrees["pressure_degree"] = _from_a_line(isobars, HIGHEST_SECOND_DEGREE)
-    logarithm = {"logarithm": True} if extent.quantity in _EXPONENTIAL else {}
-    families = [Family("composition-series", options | logarithm, degrees)]
+    families = [Family("composition-series", of_series, degrees)]
     reaches_ends = x1.min() <= NEAR_AN_END and x1.max() >= 1 - NEAR_AN_END
     if reaches_ends and len(x1) >= FEWEST_TO_SPAN and not len(isobars):
         # With its two pure liquids, a degree of 0 is a parabola.
         highest = max(highest_degree(x1, HIGHEST_DEGREE + 2) - 2, 0)
         families.append(Family("jouyban-acree", options, {"degree": (0, highest)}))
     return families
+
+
+def _telling_mass_fractions(extent: Extent) -> Array | None:
+    """That of each composition, where the property follows it better than it does x1.
+
+    A little of a heavy component then takes up much of the volume.
+    """
+    x1 = extent.levels("mole_fraction")
+    masses = [each.molar_mass for each in extent.fluid.components if each.molar_mass]
+    if extent.quantity not in _OF_BULK or len(masses) < 2 or np.ptp(x1) < _DILUTE:
+        return None
+    if max(masses) < _UNLIKE_MASSES * min(masses):
+        return None
+    return np.asarray(x1 * masses[0] / molar_mass_at(extent.fluid, x1))
 
 
 def _for_compressed_fluid(extent: Extent) -> list[Family]:
@@ -115,6 +139,8 @@ def _for_compressed_fluid(extent: Extent) -> list[Family]:
             families += [Family("gma"), Family("tait")]
         elif extent.quantity == "viscosity":
             families.append(Family("comunas", degrees={"degree": (0, 2)}))
+    if extent.quantity == "viscosity":
+        families.append(Family("arrhenius-series", {"property": extent.quantity}, degrees))
     return families
 
 
@@ -128,17 +154,18 @@ def _for_one_curve(extent: Extent) -> list[Family]:
     if name == "vapour_pressure":
         families = [Family("clarke-glew", held={"Cp": 0.0}), Family("antoine")]
         families += [Family("clarke-glew"), Family("dippr-101", of_any)]
-        families += [Family("wagner")] if _ends_at_critical_point(extent) else []
-    elif name == "viscosity" and not is_gas:
-        families = [Family("arrhenius"), Family("vft"), Family("dippr-101", of_any)]
-    elif name in ("viscosity", "conductivity") and is_gas:
-        families.append(Family("dippr-102", of_any, held={"D": 0.0}))
-    elif name == "second_virial":
+        return families + ([Family("wagner")] if _ends_at_critical_point(extent) else [])
+    if name == "viscosity" and not is_gas:
+        return [Family("arrhenius"), Family("vft"), Family("dippr-101", of_any)]
+    if name == "second_virial":
         families += [Family("lennard-jones"), Family("square-well"), Family("kihara")]
     elif name == "surface_tension" and _ends_at_critical_point(extent):
         families.append(Family("guggenheim"))
     elif name == "density" and _comes_near_critical_point(extent):
         families.append(Family("dippr-105"))
+    if QUANTITIES[name].relative and (is_gas or isotherms[-1] > _WIDE_SPAN * isotherms[0]):
+        degrees = _from_a_line(np.log(isotherms), HIGHEST_DEGREE + 2)
+        families.append(Family("log-series", of_any, {"degree": degrees}))
     return families
 
 

@@ -91,6 +91,8 @@ class Referee:
         """The referee for these points, whose deviations are in this unit."""
         resolution = RESOLUTION if unit == "%" else 1e-9 * rms(points.measured)
         uncertainty = float(np.median(np.nan_to_num(points.uncertainty)))
+        if uncertainty > (100 if unit == "%" else rms(points.measured)):  # it is in another unit
+            uncertainty = 0.0
         return cls(groups_of(points), resolution, unit, uncertainty)
 
     def judge(self, candidates: list[Candidate]) -> Verdict:

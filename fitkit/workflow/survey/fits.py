@@ -139,7 +139,7 @@ def _fit(portion: Portion, data_set: DataSet) -> Surveyed:
 
 def _job_of(portion: Portion, data_set: DataSet) -> Job:
     subject = [PurePath(portion.label).stem, data_set.sheet, data_set.quantity.replace("_", " ")]
-    subject += [data_set.phase] if data_set.has_other_phases else []
+    subject += [data_set.phase] if data_set.names_phase else []
     subject.append(" + ".join(filter(None, data_set.components)))
     table = {
         "name": " ".join(filter(None, subject)),
