@@ -16,7 +16,7 @@ def init(
     ],
     model: Annotated[
         str | None,
-        typer.Option(help="The model to fit; `fitkit models` lists them. A mixture needs none."),
+        typer.Option(help="As `fitkit models` lists it; by default, the simplest that fits."),
     ] = None,
     fluid: Annotated[
         str | None, typer.Option(help="The fluid, if the file does not name it.")
@@ -45,7 +45,7 @@ def init(
     formula: Annotated[str | None, typer.Option(help="Such as 'A * exp(-E / T)'.")] = None,
     degree: Annotated[int | None, typer.Option(help="The highest power.")] = None,
     property: Annotated[
-        str | None, typer.Option(help="What to fit, for a model that serves any property.")
+        str | None, typer.Option(help="What to fit, where the file holds several.")
     ] = None,
     component: Annotated[
         list[str] | None,

@@ -404,6 +404,9 @@ _CATALOGUE = (
     ),
 )
 QUANTITIES = {quantity.name: quantity for quantity in _CATALOGUE}
+PROPERTIES = [
+    name for name in QUANTITIES if name not in ("temperature", "pressure", "mole_fraction")
+]
 OTHER_SPELLINGS = {"vapor_pressure": "vapour_pressure"}
 
 # A file may give a molar or specific volume. It is read as the density, so no model asks for it.

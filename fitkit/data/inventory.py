@@ -11,7 +11,7 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import name_key
 from fitkit.core.observations import Needs
-from fitkit.core.quantities import QUANTITIES, VOLUME
+from fitkit.core.quantities import PROPERTIES, QUANTITIES, VOLUME
 from fitkit.data.checks.one_curve import clear_phases
 from fitkit.data.extract.columns import TableView, columns_in_words
 from fitkit.data.extract.dataset_tables import read_dataset
@@ -26,9 +26,8 @@ from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.headings import Heading
 from fitkit.data.tables.table import Column, Table
 
-_STATE = ("temperature", "pressure", "mole_fraction")
-_PROPERTIES = [name for name in QUANTITIES if name not in _STATE]
-_ANY_PROPERTY = Needs(dict.fromkeys(_PROPERTIES, ()))
+_STATE = QUANTITIES.keys() - PROPERTIES
+_ANY_PROPERTY = Needs(dict.fromkeys(PROPERTIES, ()))
 _ANY_PHASE = Needs({}, regimes={"density": "one phase"})
 _VAPOUR_PRESSURE = "vapour_pressure"
 _ONE_ISOBAR = 1.2  # the most that the highest pressure is of the lowest
@@ -111,7 +110,7 @@ def _by_phase(parts: Sequence[_Part]) -> Iterator[DataSet]:
 
 def _parts_of_solid(table: Table) -> Iterator[_Part]:
     """Those of a mixture that is no fluid, which a fit takes only if it names the phase."""
-    (solid,) = with_needed_columns(with_other_phases([table]), _PROPERTIES)
+    (solid,) = with_needed_columns(with_other_phases([table]), PROPERTIES)
     for part in _parts_of(solid):
         yield replace(part, subject=replace(part.subject, names_phase=True))
 
@@ -132,7 +131,7 @@ def _parts_of(table: Table) -> Iterator[_Part]:
         has_value = ~np.isnan(column.values)
         certain = set() if rows.stated_phases is None else set(rows.stated_phases[has_value])
         obstacle = "fitkit has no model for this property"
-        if name in _PROPERTIES:
+        if name in PROPERTIES:
             obstacle = _unread_composition(table)
             certain.update(clear_phases(rows, name)[has_value])
         counts = Counter(rows.phases()[has_value].tolist())
@@ -159,7 +158,7 @@ def _components(table: Table) -> tuple[str, ...]:
 def _name_of(heading: Heading) -> str:
     if heading.quantity == VOLUME.name:
         return "density"
-    return str(heading.quantity) if heading.quantity in _PROPERTIES else heading.text
+    return str(heading.quantity) if heading.quantity in PROPERTIES else heading.text
 
 
 def _measured_columns(table: Table) -> list[Column]:

@@ -29,8 +29,9 @@ from fitkit.models.expression import CONSTANTS, parse_formula, with_sides_apart
 from fitkit.workflow.execution.fluid_facts import fluid_notices
 from fitkit.workflow.execution.job_model import with_constants
 from fitkit.workflow.execution.open_options import with_open_options, with_settled_options
+from fitkit.workflow.starter_choice import choose_for_init
 from fitkit.workflow.starter_data import count_points, draft_datasets, has_too_few_points
-from fitkit.workflow.starter_mixture import given_components, mixture_choice, with_components
+from fitkit.workflow.starter_mixture import as_mixture_if_so, given_components, with_components
 from fitkit.workflow.starter_text import config_text, points_in_words, toml_value
 from fitkit.workflow.suited_models import advice_on_models
 
@@ -87,7 +88,7 @@ def write_starter(
 
     Args:
         specs: The datasets, with their paths from the working folder.
-        name: The model's name. For a mixture, None lets the data choose.
+        name: The model's name. None lets the data choose.
         options: Those of the model's options that the user gave.
         fluid_name: The fluid, if the user named it.
         molar_mass: Its molar mass, if the user gave it. A bare number is in g/mol.
@@ -104,10 +105,16 @@ def write_starter(
         named = given_components(components)
         fluid = with_components(fluid, named, specs[0], files)
         chosen = []
+        held: Mapping[str, float] = {}
         if name is None:
-            choice = mixture_choice(specs[0], files, fluid, options.get("property"))
-            name, options = choice.model, {**choice.options, **options}
-            chosen = [Notice("model", f"{name} is chosen, as {choice.reason}.", warning=False)]
+            choice = choose_for_init(specs, as_mixture_if_so(fluid, specs[0], files), options)
+            form = choice.chosen.form
+            name, options, held = form.family.model, form.options, form.family.held
+            specs = [
+                spec.model_copy(update={"where": judged.where})
+                for spec, judged in zip(specs, choice.job.config.dataset, strict=True)
+            ]
+            chosen = [Notice("model", choice.reason, warning=False)]
         model = _set_up_model(name, options, specs[0], files, fluid)
         try:
             model = with_open_options(model, ((each, gather(each.paths, Path())) for each in specs))
@@ -125,7 +132,7 @@ def write_starter(
         if not flags:
             raise
         raise InputError(f"{error}\nWith init: {', '.join(flags)}", key=error.keys) from None
-    text = config_text(model, drafts, fluid, bool(molar_mass), named, out)
+    text = config_text(model, held, drafts, fluid, bool(molar_mass), named, out)
     write_file(text.encode(errors="replace"), out, replace=False)
     summary = points_in_words(loaded)
     for where in dict.fromkeys(

@@ -35,9 +35,12 @@ class DatasetDraft:
 
 
 def draft_datasets(
-    specs: Sequence[DatasetSpec], model: Model, fluid: Fluid | None
+    specs: Sequence[DatasetSpec], model: Model, fluid: Fluid | None, keeps_levels: bool = False
 ) -> list[DatasetDraft]:
-    """Read the datasets as a run will: the first sets the fluid and the units."""
+    """Read the datasets as a run will: the first sets the fluid and the units.
+
+    With `keeps_levels`, one phase may be selected, but not one isobar or isochore.
+    """
     units: dict[str, str] = {}
     drafts = []
     narrowed = []
@@ -52,7 +55,7 @@ def draft_datasets(
         fluid = draft.loaded.fluid or fluid
         for block in draft.loaded.observations:
             units = {**block.units, **units}
-    narrowed = _on_one_curve(narrowed, model, fluid, units)
+    narrowed = _on_one_curve(narrowed, model, fluid, units, keeps_levels)
     if has_too_few_points(model, merged([draft.loaded for draft in narrowed], model.needs())):
         return drafts
     return narrowed
@@ -138,11 +141,17 @@ def _within_regime(
 
 
 def _on_one_curve(
-    drafts: list[DatasetDraft], model: Model, fluid: Fluid | None, units: Mapping[str, str]
+    drafts: list[DatasetDraft],
+    model: Model,
+    fluid: Fluid | None,
+    units: Mapping[str, str],
+    keeps_levels: bool,
 ) -> list[DatasetDraft]:
     """Select one phase, and then one pressure, if the model is for one and the files have more."""
     mixing = find_mixing([each for draft in drafts for each in draft.loaded.conditions])
     if not mixing or any(set(mixing.where) & set(draft.spec.where) for draft in drafts):
+        return drafts
+    if keeps_levels and "phase" not in mixing.where:
         return drafts
     fewer = []
     for draft in drafts:
@@ -151,7 +160,7 @@ def _on_one_curve(
             fewer.append(_changed(draft, {"where": where}, model, fluid, units))
         except InputError:
             return drafts  # the warning says what is wrong
-    return _on_one_curve(fewer, model, fluid, units)
+    return _on_one_curve(fewer, model, fluid, units, keeps_levels)
 
 
 def _unused_rows(loaded: Loaded) -> int:

@@ -1,4 +1,4 @@
-"""What `fitkit init` settles for a mixture: its components and, unless one is named, its model."""
+"""What `fitkit init` settles for a mixture: its components."""
 
 from collections.abc import Sequence
 
@@ -9,13 +9,11 @@ from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid, is_identified
 from fitkit.core.mixtures import mixture_of
 from fitkit.core.observations import Needs
-from fitkit.core.quantities import OTHER_SPELLINGS
 from fitkit.data.extract.dataset_tables import names_of, readable, unfolded_tables
 from fitkit.data.mixtures.systems import by_system, component_columns
 from fitkit.data.mixtures.tables import systems_in
+from fitkit.data.reshape.needed_columns import with_other_phases
 from fitkit.data.tables.table import Table
-from fitkit.workflow.mixture_choice import MixtureChoice, choose_for_mixture
-from fitkit.workflow.suited_models import advice_on_models
 
 
 def given_components(items: Sequence[str]) -> list[FluidSpec]:
@@ -49,16 +47,16 @@ def _tables_by_system(files: Sequence[InputFile], spec: DatasetSpec) -> list[Tab
     return [part for table in tables for part in by_system(table)]
 
 
-def mixture_choice(
-    spec: DatasetSpec, files: Sequence[InputFile], fluid: Fluid | None, name: str | None
-) -> MixtureChoice:
-    """The model for a mixture's data. For any others, the user must name one."""
-    is_pure = spec.compound or (fluid and is_identified(fluid))
-    if is_pure or not ((fluid and fluid.components) or systems_in(spec, files, Needs({}))):
-        tables = [] if is_pure else _tables_by_system(files, spec)
-        if tables and not readable(tables):
-            problems = listed(dict.fromkeys(table.problem for table in tables), 4)
-            raise InputError(f"not usable: {problems}.", place=names_of(files))
-        raise InputError(f"Name a model with --model. {advice_on_models('', spec, files, fluid)}")
-    mixture = fluid if fluid and fluid.components else mixture_of([Fluid(), Fluid()])
-    return choose_for_mixture(spec, files, mixture, name and OTHER_SPELLINGS.get(name, name))
+def as_mixture_if_so(
+    fluid: Fluid | None, spec: DatasetSpec, files: Sequence[InputFile]
+) -> Fluid | None:
+    """For the choice of a model: a mixture if the files hold one, and no pure fluid is named."""
+    if spec.compound or (fluid and (fluid.components or is_identified(fluid))):
+        return fluid
+    if systems_in(spec, files, Needs({})):
+        return mixture_of([Fluid(), Fluid()])
+    tables = _tables_by_system(files, spec)
+    if tables and not readable(with_other_phases(tables)):
+        problems = listed(dict.fromkeys(table.problem for table in tables), 4)
+        raise InputError(f"not usable: {problems}.", place=names_of(files))
+    return fluid

@@ -25,6 +25,7 @@ _LONGEST_QUOTATION = 800
 
 def config_text(
     model: Model,
+    held: Mapping[str, float],
     drafts: Sequence[DatasetDraft],
     fluid: Fluid | None,
     with_molar_mass: bool,
@@ -35,6 +36,7 @@ def config_text(
 
     Args:
         model: The model, with its options.
+        held: The values of the parameters that are not to be fitted.
         drafts: The datasets, with their paths from the working folder.
         fluid: The fluid that the user named, if any.
         with_molar_mass: Whether the user gave its molar mass.
@@ -49,6 +51,9 @@ def config_text(
         *_for_each_lines(model, loaded),
         *_model_lines(model),
     ]
+    if held:
+        lines += ["", "[parameters]"]
+        lines += [_setting(name, {"value": held[name], "vary": False}) for name in held]
     for draft in drafts:
         lines += _dataset_lines(draft, out)
     if spans_decades(model, loaded.observations):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitkit.config.dataset import DatasetSpec
-from fitkit.core.errors import InputError
+from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
 from fitkit.data.extent import Extent, extent_of
 from fitkit.models.base import Model
@@ -100,6 +100,9 @@ def _suited_families(extent: Extent, given: Mapping[str, object]) -> list[Family
         if given.keys() <= family.degrees.keys():
             degrees = {key: ends for key, ends in family.degrees.items() if key not in given}
             families.append(replace(family, options={**family.options, **given}, degrees=degrees))
+    if not families:
+        problem = f"no model that suits these points has a {listed(given)}."
+        raise InputError(problem, hint="Leave it out, or name a model.")
     return families
 
 

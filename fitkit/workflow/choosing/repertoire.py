@@ -120,11 +120,12 @@ def _telling_mass_fractions(extent: Extent) -> Array | None:
     """
     x1 = extent.levels("mole_fraction")
     masses = [each.molar_mass for each in extent.fluid.components if each.molar_mass]
-    if extent.quantity not in _OF_BULK or len(masses) < 2 or np.ptp(x1) < _DILUTE:
+    if extent.quantity not in _OF_BULK or np.ptp(x1) < _DILUTE:
         return None
-    if max(masses) < _UNLIKE_MASSES * min(masses):
+    mean_masses = molar_mass_at(extent.fluid, x1)
+    if mean_masses is None or max(masses) < _UNLIKE_MASSES * min(masses):
         return None
-    return np.asarray(x1 * masses[0] / molar_mass_at(extent.fluid, x1))
+    return np.asarray(x1 * masses[0] / mean_masses)
 
 
 def _for_compressed_fluid(extent: Extent) -> list[Family]:

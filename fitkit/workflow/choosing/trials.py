@@ -8,10 +8,10 @@ import numpy as np
 
 from fitkit.config.parameter_set import ModelSpec, ParameterSpec
 from fitkit.core.arrays import Array
-from fitkit.core.errors import InputError
 from fitkit.core.fluid_library import with_lookups
 from fitkit.fitting.checks.plausibility import check_limits, uses_of
 from fitkit.fitting.estimate import Estimate, estimate
+from fitkit.fitting.uncertainty.refits import refit_together
 from fitkit.results.job import Job
 from fitkit.results.points import Points
 from fitkit.workflow.choosing.repertoire import Family
@@ -62,7 +62,7 @@ class Trial:
     Attributes:
         form: The model and its degrees.
         case: That model with the data.
-        theta: All its parameters.
+        fit: Its parameters and weights.
         points: The points, with their deviations.
         unit: That of the deviations.
         fault: Why it cannot be chosen, as a clause; or "".
@@ -70,7 +70,7 @@ class Trial:
 
     form: Form
     case: Case
-    theta: Array
+    fit: Estimate
     points: Points
     unit: str
     fault: str
@@ -94,12 +94,27 @@ class Trial:
     def held_out(self) -> Array | None:
         """The deviations from refits that did not see each point, if those succeed."""
         points = self.points
-        rows = np.arange(len(points))
-        calculated = held_out_values(self.case, self.theta, rows, groups_of(points).folds)
+        folds = groups_of(points).folds
+        shown_factor = Scorer(self.case).shown(points.quantity[0]).shown_factor
+        calculated = shown_factor * _held_out_together(self.fit, folds)
+        rows = np.flatnonzero(np.isnan(calculated))
+        if len(rows):
+            calculated[rows] = held_out_values(self.case, self.fit.theta, rows, folds[rows])
         deviation = calculated - points.measured
         if self.unit == "%":
             deviation *= 100 / points.measured
         return deviation if np.isfinite(deviation).all() else None
+
+
+def _held_out_together(fit: Estimate, folds: Array) -> Array:
+    """Each point's value in SI from a refit without its fold; NaN where that needs more care."""
+    assert fit.residuals is not None
+    problem = fit.problem
+    labels, fold_of = np.unique(folds, return_inverse=True)
+    copies = (labels[:, None] != folds).astype(float)
+    targets = np.tile(problem.targets, (len(labels), 1))
+    refits = refit_together(fit, fit.residuals, targets, copies)
+    return np.asarray(problem.predict(refits)[fold_of, np.arange(len(folds))])
 
 
 def case_of(form: Form, job: Job) -> Case:
@@ -118,16 +133,12 @@ def with_degrees(case: Case, degrees: Degrees) -> Case:
 def try_form(form: Form, case: Case) -> Trial:
     """Fit a form, whose model the case has."""
     scorer = Scorer(case)
-    try:
-        fit = estimate(case.problem(), case.plan)
-    except InputError as error:
-        theta, fault = case.settings.values, str(error).rstrip(".")
-    else:
-        theta, fault = fit.theta, _fault_of(fit, case)
-    points = scorer.points(theta)
+    fit = estimate(case.problem(), case.plan)
+    fault = _fault_of(fit, case)
+    points = scorer.points(fit.theta)
     if not fault and not np.isfinite(points.deviation).all():
         fault = "it has no value at some points"
-    return Trial(form, case, theta, points, scorer.unit(case.observations[0].quantity), fault)
+    return Trial(form, case, fit, points, scorer.unit(case.observations[0].quantity), fault)
 
 
 def _fault_of(fit: Estimate, case: Case) -> str:
