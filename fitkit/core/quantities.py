@@ -45,6 +45,7 @@ class Quantity:
             constants. Data outside them draw a warning.
         usual_units: The units that this warning offers, if they would make the data possible.
         example_uncertainty: What `fitkit init` writes as an example of an uncertainty.
+        useful_aad: The largest AAD, in % of the values, with which a correlation is useful.
     """
 
     name: str
@@ -71,6 +72,7 @@ class Quantity:
     possible_range: tuple[float, float] | None = None
     usual_units: tuple[str, ...] = ()
     example_uncertainty: str = "0.1 %"
+    useful_aad: float = 5.0
 
     def __post_init__(self) -> None:
         if not self.shown_factor:
@@ -149,6 +151,7 @@ _CATALOGUE = (
         thermoml_names=("Mass density", "Amount density"),
         coolprop_methods=("rhomolar",),
         usual_units=("kg/m3", "mol/m3", "mol/L", "g/cm3"),
+        useful_aad=0.2,
     ),
     Quantity(
         "conductivity",
@@ -167,6 +170,7 @@ _CATALOGUE = (
         of_dilute_gas=True,
         possible_range=(1e-3, 3),
         usual_units=("W/(m K)", "mW/(m K)"),
+        useful_aad=2.0,
     ),
     Quantity(
         "viscosity",
@@ -314,6 +318,7 @@ _CATALOGUE = (
         thermoml_names=("Surface tension liquid-gas",),
         possible_range=(0, 0.1),
         usual_units=("mN/m", "N/m"),
+        useful_aad=2.0,
     ),
     Quantity(
         "speed_of_sound",
@@ -328,6 +333,7 @@ _CATALOGUE = (
         thermoml_names=("Speed of sound",),
         possible_range=(20, 1e4),
         usual_units=("m/s", "km/s"),
+        useful_aad=0.5,
     ),
     Quantity(
         "heat_capacity",
@@ -347,6 +353,7 @@ _CATALOGUE = (
             "Heat capacity at constant pressure",
         ),
         usual_units=("J/(mol K)", "J/(kg K)", "J/(g K)"),
+        useful_aad=2.0,
     ),
     Quantity(
         "refractive_index",
@@ -360,6 +367,7 @@ _CATALOGUE = (
         thermoml_names=("Refractive index (Na D-line)",),
         possible_range=(1, 1.99),
         example_uncertainty="0.0001",
+        useful_aad=0.1,
     ),
     Quantity(
         "excess_volume",
@@ -404,9 +412,8 @@ _CATALOGUE = (
     ),
 )
 QUANTITIES = {quantity.name: quantity for quantity in _CATALOGUE}
-PROPERTIES = [
-    name for name in QUANTITIES if name not in ("temperature", "pressure", "mole_fraction")
-]
+STATE_ONLY = ("temperature", "pressure", "mole_fraction")
+PROPERTIES = [name for name in QUANTITIES if name not in STATE_ONLY]
 OTHER_SPELLINGS = {"vapor_pressure": "vapour_pressure"}
 
 # A file may give a molar or specific volume. It is read as the density, so no model asks for it.

@@ -11,7 +11,7 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import name_key
 from fitkit.core.observations import Needs
-from fitkit.core.quantities import PROPERTIES, QUANTITIES, VOLUME
+from fitkit.core.quantities import PROPERTIES, STATE_ONLY, VOLUME
 from fitkit.data.checks.one_curve import clear_phases
 from fitkit.data.extract.columns import TableView, columns_in_words
 from fitkit.data.extract.dataset_tables import read_dataset
@@ -26,7 +26,6 @@ from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.headings import Heading
 from fitkit.data.tables.table import Column, Table
 
-_STATE = QUANTITIES.keys() - PROPERTIES
 _ANY_PROPERTY = Needs(dict.fromkeys(PROPERTIES, ()))
 _ANY_PHASE = Needs({}, regimes={"density": "one phase"})
 _VAPOUR_PRESSURE = "vapour_pressure"
@@ -172,7 +171,7 @@ def _measured_columns(table: Table) -> list[Column]:
         is_label = heading.about in LABELS or not column.numeric
         if is_label or column.condition or heading.uncertainty_of is not None:
             continue
-        if heading.about in _STATE or column.position in compositions:
+        if heading.about in STATE_ONLY or column.position in compositions:
             states.append(column)
         elif (heading.unit or heading.quantity or not is_typed) and not _is_isobar(column, table):
             properties.append(column)

@@ -56,6 +56,14 @@ class Points:
         of_fitted_property = np.isin(self.quantity, list(set(self.quantity[fitted])))
         return np.asarray(fitted | ((self.status == SCORED) & ~of_fitted_property))
 
+    def stated_uncertainty(self) -> float:
+        """The typical one, in the unit of the deviations; 0 if most points state none."""
+        return float(np.median(np.nan_to_num(self.uncertainty)))
+
+    def uncertainty_exceeds_values(self, unit: str) -> bool:
+        """Whether that is larger than the values, which suggests a slip. `unit` is its own."""
+        return self.stated_uncertainty() > (100 if unit == "%" else rms(self.measured))
+
     def summary(self) -> GroupScores:
         """The statistics, whether the points were fitted, and the range of their state."""
         kept = self.status != EXCLUDED

@@ -78,7 +78,7 @@ def _job(
     specs: Sequence[DatasetSpec], files: Sequence[Sequence[InputFile]], fluid: Fluid | None
 ) -> Job:
     """The datasets as a job, whose model is yet to be chosen."""
-    contents = {}
+    contents: dict[str, bytes] = {}
     datasets = []
     for number, (spec, own) in enumerate(zip(specs, files, strict=True)):
         paths = [f"{number}/{place}/{file.name}" for place, file in enumerate(own)]

@@ -90,9 +90,8 @@ class Referee:
     def of(cls, points: Points, unit: str) -> Self:
         """The referee for these points, whose deviations are in this unit."""
         resolution = RESOLUTION if unit == "%" else 1e-9 * rms(points.measured)
-        uncertainty = float(np.median(np.nan_to_num(points.uncertainty)))
-        if uncertainty > (100 if unit == "%" else rms(points.measured)):  # it is in another unit
-            uncertainty = 0.0
+        is_slip = points.uncertainty_exceeds_values(unit)
+        uncertainty = 0.0 if is_slip else points.stated_uncertainty()
         return cls(groups_of(points), resolution, unit, uncertainty)
 
     def judge(self, candidates: list[Candidate]) -> Verdict:

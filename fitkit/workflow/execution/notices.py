@@ -3,13 +3,14 @@
 import numpy as np
 
 from fitkit.core.notices import Notice
+from fitkit.core.quantities import PROPERTIES
 from fitkit.fitting.checks.diagnostics import aad_notices
 from fitkit.fitting.checks.plausibility import check_limits, uses_of
-from fitkit.models.base import Model
 from fitkit.results.points import Points
 from fitkit.results.result import PropertyScores
 from fitkit.workflow.execution.case import Case
 from fitkit.workflow.execution.column_notices import column_notices, keeping_notes
+from fitkit.workflow.execution.misfit import aad_in_percent, misfit_notices
 from fitkit.workflow.execution.offsets import disagreement_notices
 from fitkit.workflow.execution.printing import rounding_notices
 from fitkit.workflow.execution.ranges import beyond_range, ranges_of_case, ranges_of_set
@@ -40,7 +41,7 @@ def run_notices(
     else:
         notices += check_limits(model, solved.theta, case.free_names, uses_of(case.included))
         notices += _start_notices(case)
-        notices += _poor_fit_notices(model, points, statistics)
+        notices += _poor_fit_notices(solved, points, statistics)
         notices += model.notices(solved.for_model())
         notices += rounding_notices(scorer, solved.theta, statistics)
     return list(dict.fromkeys(notices))
@@ -98,17 +99,17 @@ def _start_notices(case: Case) -> list[Notice]:
 
 
 def _poor_fit_notices(
-    model: Model, points: Points, statistics: dict[str, PropertyScores]
+    solved: SolvedCase, points: Points, statistics: dict[str, PropertyScores]
 ) -> list[Notice]:
+    model = solved.case.model
+    patterned = any(notice.code == "systematic-deviations" for notice in solved.notices)
     notices: list[Notice] = []
     counted = points.headline() & np.isfinite(points.calculated)
     for name, scores in statistics.items():
         own = points.take(counted & (points.quantity == name))
-        percent = 0.0
-        if len(own):
-            sizes = np.abs(own.measured)
-            # A property that crosses zero has no useful mean relative deviation.
-            scale = sizes if model.quantity(name).relative else sizes.mean()
-            percent = float(100 * np.mean(np.abs(own.calculated - own.measured) / scale))
+        quantity = model.quantity(name)
+        percent = aad_in_percent(own, quantity.relative) if len(own) else 0.0
         notices += aad_notices(model, name, scores.failed, percent)
+        if name in PROPERTIES and not quantity.is_column:
+            notices += misfit_notices(own, scores.unit, patterned)
     return notices

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path, PurePath
 
-import numpy as np
-
 from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.data.extract.dataset_tables import remembering_tables
@@ -17,21 +15,13 @@ from fitkit.results.survey import Status, SurveyEntry
 from fitkit.workflow.batches.spreading import Crash
 from fitkit.workflow.choosing.choice import Choice, NoSuitedModel, choose_model, simplest_model
 from fitkit.workflow.execution.execute import execute
+from fitkit.workflow.execution.misfit import LARGE_DEVIATIONS, misfit_of
 from fitkit.workflow.jobs import jobs_from_table
+from fitkit.workflow.own_rows import with_own_rows
 from fitkit.workflow.saving import run_files
 from fitkit.workflow.starter_data import with_footnotes_taken
 
 FEWEST_POINTS = 4  # for a straight line
-# The largest AAD, in % of the values, with which a correlation is useful.
-USEFUL_AAD = {
-    "refractive_index": 0.1,
-    "density": 0.2,
-    "speed_of_sound": 0.5,
-    "heat_capacity": 2.0,
-    "conductivity": 2.0,
-    "surface_tension": 2.0,
-}
-USEFUL_AAD_OF_OTHERS = 5.0
 
 
 @dataclass(frozen=True)
@@ -129,7 +119,8 @@ def fit_portion(portion: Portion) -> list[Surveyed]:
 def _fit(portion: Portion, data_set: DataSet) -> Surveyed:
     job = _job_of(portion, data_set)
     choice = choose_model(job, data_set.quantity)
-    record = execute(choice.job)
+    (chosen,) = with_own_rows([choice.job]) if portion.stores else [choice.job]
+    record = execute(chosen)
     if not record.findings.converged:
         raise InputError(f"{choice.chosen.name} does not converge: {record.findings.failure}")
     entry = entry_of(portion.label, data_set, "fitted", None)
@@ -158,10 +149,7 @@ def _job_of(portion: Portion, data_set: DataSet) -> Job:
 def _outcome(choice: Choice, record: Record, quantity: str) -> dict[str, object]:
     findings = record.findings
     scores = findings.statistics[quantity]
-    assert scores.aad is not None
-    percent = scores.aad
-    if scores.unit != "%":
-        percent = 100 * scores.aad / (float(np.abs(record.points.measured).mean()) or 1)
+    doubts = [note for note in findings.notes if note.code == LARGE_DEVIATIONS]
     return {
         "n": scores.n,
         "model": findings.model,
@@ -169,8 +157,8 @@ def _outcome(choice: Choice, record: Record, quantity: str) -> dict[str, object]
         "aad": scores.aad,
         "rms": scores.rms,
         "unit": scores.unit,
-        "warnings": list(findings.warnings),
+        "warnings": [*findings.warnings, *doubts],
         "form": choice.chosen.name,
         "choice": choice.reason,
-        "misfit": percent / USEFUL_AAD.get(quantity, USEFUL_AAD_OF_OTHERS),
+        "misfit": misfit_of(record.points),
     }
