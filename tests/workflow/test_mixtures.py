@@ -326,7 +326,7 @@ def test_densities_are_given_out_by_amount_and_by_mass(tmp_path, unit):
 def test_init_gives_dilute_solutions_a_series(tmp_path):
     table([290, 300], x=X / 50).to_csv(tmp_path / "d.csv", index=False)
     done = cli("init", tmp_path / "d.csv", "--out", tmp_path / "fit.toml")
-    assert "composition-series is chosen" in done.err
+    assert "composition-series (degrees 1, 1), with 4 parameters" in done.err
     assert fitkit.fit(tmp_path / "fit.toml").result["statistics"]["density"]["max"] < 1e-4
     assert "outside-regime" in codes(fit(table(x=X / 50), "jouyban-acree", {"degree": 0}).result)
 

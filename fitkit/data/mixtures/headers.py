@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from fitkit.core.units import fits
 from fitkit.data.mixtures.names_in_text import plain
@@ -56,6 +57,7 @@ class CompositionHeader:
         return self.name or self.number or ""
 
 
+@lru_cache(maxsize=1024)
 def composition_header(heading: Heading) -> CompositionHeader | None:
     """What a header says, or None if it gives no composition from which x1 follows.
 

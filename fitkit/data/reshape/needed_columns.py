@@ -7,6 +7,7 @@ tension, speed of sound or vapour pressure they are that, if the table has no cl
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,8 @@ def _with_quantity(table: Table, quantity: Quantity, seen: set[tuple[object, ...
     # Beside a speed w, a u is its uncertainty.
     plain = {column: each for column, each in chosen.items() if each.uncertainty_of is None}
     chosen = plain or chosen
+    if not chosen and not quantity.found_as:
+        return table
     columns = []
     for column in table.columns:
         key = (table.file, table.sheet, table.lines.tobytes(), column.values.tobytes())
@@ -101,8 +104,14 @@ def _by_symbol(column: Column, quantity: Quantity) -> Heading | None:
         low, high = quantity.possible_range or (-np.inf, np.inf)
         if not low <= np.nanmedian(column.values) <= high:
             return None
+    return _read_with_symbol(column.heading, quantity.name)
+
+
+@lru_cache(maxsize=4096)
+def _read_with_symbol(given: Heading, name: str) -> Heading | None:
+    quantity = QUANTITIES[name]
     symbols = re.compile(f"(?:{'|'.join(quantity.symbols_if_needed)})(?:{MEASURED})?")
-    for heading in (column.heading, *other_splits(column.heading)):
+    for heading in (given, *other_splits(given)):
         if symbols.fullmatch(spelling_of(heading.name)) and fits(heading.unit, quantity.unit):
             return heading
     return None

@@ -76,13 +76,20 @@ def choose_model(
     field.sort(key=lambda trial: trial.aad)
     referee = Referee.of(field[0].points, field[0].unit)
     chosen = next(referee.unbeaten(field))
-    return Choice(chosen, chosen.form.job_from(job), _reason(chosen, field, len(trials), referee))
+    return Choice(chosen, _job_for(chosen, job), _reason(chosen, field, len(trials), referee))
 
 
 def simplest_model(job: Job, quantity: str) -> Model:
     """One that reads the job's data as those that will be tried do."""
     form = _lowest_form(families_for(_extent(job, quantity))[0])
     return with_open_options(model_of(form.job_from(job)), _datasets(job))
+
+
+def _job_for(chosen: Trial, job: Job) -> Job:
+    """With the options that the data have settled, which saves reading them for that again."""
+    settled = chosen.case.model.options.model_dump(exclude_unset=True)
+    family = replace(chosen.form.family, options=settled)
+    return replace(chosen.form, family=family).job_from(job)
 
 
 def _datasets(job: Job) -> list[tuple[DatasetSpec, list[InputFile]]]:
