@@ -129,7 +129,7 @@ def _group_table(
     # A composition has its phase as a remark. A vapour pressure goes by that of the liquid.
     phase = "Liquid" if names == ["pressure"] or not group.phase else group.phase
     for column in state:
-        if column.heading.remark not in ("", phase):
+        if column.heading.remark.lower() not in ("", phase.lower()):
             continue
         if column.spread is not None:
             column = replace(column, spread=np.where(combined, np.nan, column.spread))

@@ -11,14 +11,13 @@ from fitkit.core.files import InputFile
 from fitkit.data.extent import Extent, extent_of
 from fitkit.models.base import Model
 from fitkit.results.job import Job
-from fitkit.workflow.choosing.repertoire import Family, families_for
+from fitkit.workflow.choosing.repertoire import Family, families_for, most_parameters
 from fitkit.workflow.choosing.trials import Form, Trial, case_of, try_form, with_degrees
 from fitkit.workflow.comparison.verdict import Referee
 from fitkit.workflow.execution.case import Case
 from fitkit.workflow.execution.job_model import model_of
 from fitkit.workflow.execution.open_options import with_open_options
 
-POINTS_FOR_A_PARAMETER = 2
 IDLE_STEPS = 2  # a term can be near zero by symmetry, and the next one still matter
 
 
@@ -56,7 +55,7 @@ def choose_model(
             "The points differ in density at one temperature, and have no pressure. The models "
             "for that, such as b-eta and b-lambda, need constants that a config must give."
         )
-    most = max(len(extent) // POINTS_FOR_A_PARAMETER, fewest)
+    most = max(most_parameters(extent), fewest)
     trials: list[Trial] = []
     for number, family in enumerate(_suited_families(extent, given or {})):
         try:

@@ -10,6 +10,7 @@ from fitkit.core.mixtures import EXCESS_PROPERTIES, NEAR_AN_END, molar_mass_at
 from fitkit.core.quantities import QUANTITIES
 from fitkit.data.extent import Extent
 
+POINTS_FOR_A_PARAMETER = 2
 FEWEST_TO_SPAN = 5  # compositions
 HIGHEST_DEGREE = 6
 HIGHEST_SECOND_DEGREE = 4  # of a series in more than one input, but for that in x1
@@ -18,6 +19,7 @@ _EXPONENTIAL = ("viscosity", "vapour_pressure")
 _OF_BULK = ("density", "speed_of_sound", "refractive_index", "conductivity")
 _UNLIKE_MASSES = 3  # a ratio of molar masses
 _DILUTE = 0.1  # a range of x1
+_MUCH_THINNER = 0.8  # of the highest density
 _WIDE_SPAN = 2  # of the highest temperature to the lowest
 _GASES = {"gas", "ideal gas"}
 
@@ -48,6 +50,14 @@ def families_for(extent: Extent) -> list[Family]:
     if len(extent.levels("pressure")):
         return _for_compressed_fluid(extent)
     return _for_one_curve(extent)
+
+
+def most_parameters(extent: Extent) -> int:
+    """Half the points. A curve along T also leaves one temperature to test it by."""
+    most = len(extent) // POINTS_FOR_A_PARAMETER
+    if len(extent.levels("mole_fraction")) > 1 or len(extent.levels("pressure")):
+        return most
+    return min(most, max(len(extent.levels("temperature")) - 1, 2))
 
 
 def highest_degree(levels: Array, most: int = HIGHEST_DEGREE) -> int:
@@ -162,8 +172,8 @@ def _for_one_curve(extent: Extent) -> list[Family]:
         families += [Family("lennard-jones"), Family("square-well"), Family("kihara")]
     elif name == "surface_tension" and _ends_at_critical_point(extent):
         families.append(Family("guggenheim"))
-    elif name == "density" and _comes_near_critical_point(extent):
-        families.append(Family("dippr-105"))
+    elif name == "density" and _changes_much(extent.state["density"]):  # as on saturation
+        families.append(Family("dippr-101", of_any) if is_gas else Family("dippr-105"))
     if QUANTITIES[name].relative and (is_gas or isotherms[-1] > _WIDE_SPAN * isotherms[0]):
         degrees = _from_a_line(np.log(isotherms), HIGHEST_DEGREE + 2)
         families.append(Family("log-series", of_any, {"degree": degrees}))
@@ -177,7 +187,5 @@ def _ends_at_critical_point(extent: Extent) -> bool:
     return bool(is_below and extent.fluid.critical_pressure and extent.phases <= {"liquid"})
 
 
-def _comes_near_critical_point(extent: Extent) -> bool:
-    critical = extent.fluid.critical_temperature or 0
-    is_near = np.nanmax(extent.state["temperature"]) > 0.8 * critical
-    return bool(is_near and _ends_at_critical_point(extent))
+def _changes_much(density: Array) -> bool:
+    return bool(np.nanmin(density) < _MUCH_THINNER * np.nanmax(density))

@@ -15,6 +15,7 @@ from fitkit.workflow.execution.scoring import Scorer
 ENOUGH_GROUPS = 5
 MAX_FOLDS = 10
 ISOTHERM_GAP = 0.5  # K
+WIDEST_ISOTHERM = 5.0  # K; points that close up over more are a dense scan
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ def groups_of(points: Points) -> Groups:
         labels = np.empty(len(points), int)
         labels[order] = np.cumsum(gaps > ISOTHERM_GAP)
         isotherms = Groups("isotherm", labels)
-        if ENOUGH_GROUPS <= isotherms.count <= len(points) / 2:
+        widths = np.bincount(labels[order], np.where(gaps > ISOTHERM_GAP, 0, gaps))
+        if ENOUGH_GROUPS <= isotherms.count <= len(points) / 2 and widths.max() < WIDEST_ISOTHERM:
             return isotherms
     order = np.lexsort([points.measured, *points.state.values()])
     return Groups("point", np.argsort(order))
