@@ -22,6 +22,7 @@ from fitkit.data.extract.selection import select
 from fitkit.data.extract.supplies import find_supplies
 from fitkit.data.mixtures.tables import tables_for_fit
 from fitkit.data.reshape.needed_columns import with_model_names
+from fitkit.data.tables.header_words import remark_in_words
 
 _STATE = ("temperature", "pressure", "density", "mole_fraction")
 _SAME_DENSITY = 0.1  # the relative change that the error of one state cannot explain
@@ -105,6 +106,7 @@ def extent_of(
         fluid, selected = _selected_rows(with_model_names(spec, needs), files, needs, fluid)
         for rows in selected:
             keep = rows.keep & np.isfinite(getattr(rows.view.find(name), "values", 0.0))
+            _refuse_unread_pressure(rows, keep)
             known = dict(rows.state)
             if rows.view.table.made("mole_fraction"):
                 known["mole_fraction"] = rows.read("mole_fraction").values
@@ -116,6 +118,24 @@ def extent_of(
         problem = f"no row with a {name.replace('_', ' ')} is selected."
         raise InputError(problem, place=names_of(datasets[0][1]), key="where")
     return Extent(name, fluid or Fluid(), state, frozenset(phases - {""}))
+
+
+def _refuse_unread_pressure(rows: TableRows, keep: Array) -> None:
+    """A model would be chosen as if a pressure that cannot be read did not vary."""
+    table = rows.view.table
+    if "pressure" in rows.state or table.labelled("vapour_pressure"):
+        return
+    for column in table.columns:
+        if column.heading.about == "pressure" and len(np.unique(column.values[keep])) > 1:
+            if rows.view.has("pressure"):
+                rows.read("pressure")  # which says what is wrong with it
+            doubt = remark_in_words(column.heading.remark, column.heading.alteration)
+            raise InputError(
+                f"it varies, and is not read as the pressure: {doubt}.",
+                place=f"{table.place}, column {column.title}",
+                key="columns",
+                hint=f"If it is the absolute pressure: columns = {{ pressure = {column.position} }}.",
+            )
 
 
 def _selected_rows(

@@ -10,6 +10,7 @@ import numpy as np
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import name_key
+from fitkit.core.numerals import MISSING
 from fitkit.core.observations import Needs
 from fitkit.core.quantities import PROPERTIES, STATE_ONLY, VOLUME
 from fitkit.data.checks.one_curve import clear_phases
@@ -23,6 +24,7 @@ from fitkit.data.reshape.footnotes import footnote_uncertainties
 from fitkit.data.reshape.needed_columns import with_needed_columns, with_other_phases
 from fitkit.data.tables.compositions import names_composition
 from fitkit.data.tables.header_names import LABELS
+from fitkit.data.tables.header_words import remark_in_words
 from fitkit.data.tables.headings import Heading
 from fitkit.data.tables.table import Column, Table
 
@@ -127,14 +129,21 @@ def _parts_of(table: Table) -> Iterator[_Part]:
     molar_mass = table.compound.molar_mass if table.compound else None
     rows = TableRows(TableView(table, DatasetSpec(), molar_mass=molar_mass), table.compound)
     for name, column in columns.items():
-        has_value = ~np.isnan(column.values)
+        has_value = ~column.holds(MISSING) & ~column.blank()
         certain = set() if rows.stated_phases is None else set(rows.stated_phases[has_value])
-        obstacle = "fitkit has no model for this property"
+        obstacle = _why_unknown(column.heading)
         if name in PROPERTIES:
             obstacle = _unread_composition(table)
             certain.update(clear_phases(rows, name)[has_value])
         counts = Counter(rows.phases()[has_value].tolist())
         yield _Part(replace(subject, quantity=name, obstacle=obstacle), counts, certain)
+
+
+def _why_unknown(heading: Heading) -> str:
+    if heading.resembles not in PROPERTIES:
+        return "fitkit has no model for this property"
+    doubt = remark_in_words(heading.remark, heading.alteration)
+    return f"it is not taken for the {heading.resembles.replace('_', ' ')}: {doubt}"
 
 
 def _unread_composition(table: Table) -> str:
@@ -149,7 +158,7 @@ def _unread_composition(table: Table) -> str:
 def _components(table: Table) -> tuple[str, ...]:
     if table.problem and table.substances:
         return tuple(table.substances)
-    if components_of(table) or (table.columns and compositions_in(table, DatasetSpec())):
+    if components_of(table) or (_measured_columns(table) and compositions_in(table, DatasetSpec())):
         return tuple(component.name for component in named_in(table, DatasetSpec()))
     return (table.compound.name,) if table.compound else ()
 
@@ -168,7 +177,7 @@ def _measured_columns(table: Table) -> list[Column]:
     states = []
     for column in table.columns:
         heading = column.heading
-        is_label = heading.about in LABELS or not column.numeric
+        is_label = heading.about in LABELS or not (column.numeric or heading.quantity)
         if is_label or column.condition or heading.uncertainty_of is not None:
             continue
         if heading.about in STATE_ONLY or column.position in compositions:

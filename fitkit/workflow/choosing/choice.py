@@ -12,7 +12,7 @@ from fitkit.data.extent import Extent, extent_of
 from fitkit.models.base import Model
 from fitkit.results.job import Job
 from fitkit.workflow.choosing.repertoire import Family, families_for, most_parameters
-from fitkit.workflow.choosing.trials import Form, Trial, case_of, try_form, with_degrees
+from fitkit.workflow.choosing.trials import Form, Trial, case_of, for_form, try_form
 from fitkit.workflow.comparison.verdict import Referee
 from fitkit.workflow.execution.case import Case
 from fitkit.workflow.execution.job_model import model_of
@@ -145,7 +145,7 @@ def _steps_from(current: Trial, most: int) -> list[Trial]:
     for option, degree in current.form.degrees.items():
         if degree < family.degrees[option][1]:
             form = Form(family, {**current.form.degrees, option: degree + 1})
-            case = with_degrees(current.case, form.degrees)
+            case = for_form(current.case, form)
             if _is_affordable(case, most):
                 steps.append(try_form(form, case))
     return steps

@@ -167,7 +167,8 @@ def _for_one_curve(extent: Extent) -> list[Family]:
         families += [Family("clarke-glew"), Family("dippr-101", of_any)]
         return families + ([Family("wagner")] if _ends_at_critical_point(extent) else [])
     if name == "viscosity" and not is_gas:
-        return [Family("arrhenius"), Family("vft"), Family("dippr-101", of_any)]
+        of_liquids = [Family("arrhenius"), Family("vft"), Family("dippr-101", of_any)]
+        return of_liquids if "liquid" in extent.phases else of_liquids + families
     if name == "second_virial":
         families += [Family("lennard-jones"), Family("square-well"), Family("kihara")]
     elif name == "surface_tension" and _ends_at_critical_point(extent):

@@ -8,8 +8,10 @@ import numpy as np
 
 from fitkit.config.parameter_set import ModelSpec, ParameterSpec
 from fitkit.core.arrays import Array
+from fitkit.core.errors import listed
 from fitkit.core.fluid_library import with_lookups
 from fitkit.fitting.checks.plausibility import check_limits, uses_of
+from fitkit.fitting.decomposition import Decomposition
 from fitkit.fitting.estimate import Estimate, estimate
 from fitkit.fitting.uncertainty.refits import refit_together
 from fitkit.results.job import Job
@@ -26,10 +28,16 @@ Degrees = Mapping[str, int]
 
 @dataclass(frozen=True)
 class Form:
-    """A family's model at one degree in each input."""
+    """A family's model at one degree in each input, without the terms that are `left_out`."""
 
     family: Family
     degrees: Degrees
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The parameters that are not fitted, with their values."""
+        return {**self.family.held, **dict.fromkeys(self.left_out, 0.0)}
 
     @property
     def options(self) -> dict[str, object]:
@@ -43,11 +51,13 @@ class Form:
         if self.degrees:
             word = "degrees" if len(self.degrees) > 1 else "degree"
             details.append(f"{word} {', '.join(map(str, self.degrees.values()))}")
+        if self.left_out:
+            details.append(f"without {listed(self.left_out, 3)}")
         return f"{self.family.model} ({', '.join(details)})" if details else self.family.model
 
     def job_from(self, job: Job) -> Job:
         """The job with this form as its model."""
-        held = self.family.held
+        held = self.held
         update = {
             "model": ModelSpec.model_validate({"name": self.family.model, **self.options}),
             "parameters": {name: ParameterSpec(value=held[name], vary=False) for name in held},
@@ -123,22 +133,46 @@ def case_of(form: Form, job: Job) -> Case:
     return with_lookups(lambda constants: read_case(own, constants=constants))
 
 
-def with_degrees(case: Case, degrees: Degrees) -> Case:
-    """The same data, for the same model at other degrees."""
-    model = with_options(case.model, degrees)
-    settings = settings_of(model, case.job.config, None, None, fitting=True)
-    return replace(case, model=model, settings=settings)
+def for_form(case: Case, form: Form) -> Case:
+    """The same data, for another form of the same family."""
+    job = form.job_from(case.job)
+    model = with_options(case.model, form.degrees)
+    settings = settings_of(model, job.config, None, None, fitting=True)
+    return replace(case, job=job, model=model, settings=settings)
 
 
 def try_form(form: Form, case: Case) -> Trial:
     """Fit a form, whose model the case has."""
     scorer = Scorer(case)
     fit = estimate(case.problem(), case.plan)
+    idle = _idle_terms(fit) if form.degrees and not form.left_out else ()
+    if idle:
+        shorter = replace(form, left_out=idle)
+        return try_form(shorter, for_form(case, shorter))
     fault = _fault_of(fit, case)
     points = scorer.points(fit.theta)
     if not fault and not np.isfinite(points.deviation).all():
         fault = "it has no value at some points"
     return Trial(form, case, fit, points, scorer.unit(case.observations[0].quantity), fault)
+
+
+def _idle_terms(fit: Estimate) -> tuple[str, ...]:
+    """The terms of a series that at these points only repeat lower ones.
+
+    So does that in T p, if the points lie on one isotherm and one isobar.
+    """
+    if fit.residuals is None or not len(fit.residuals.svd.null):
+        return ()
+    problem = fit.problem
+    jacobian = problem.linearise(fit.x)[1]
+    kept: list[int] = []
+    idle = []
+    for index in np.argsort([each.power for each in problem.free_parameters], kind="stable"):
+        if len(Decomposition(jacobian[[*kept, index]], problem.rank_tolerance).null):
+            idle.append(problem.names[index])
+        else:
+            kept.append(index)
+    return tuple(idle)
 
 
 def _fault_of(fit: Estimate, case: Case) -> str:

@@ -70,15 +70,15 @@ def contents_of(task: tuple[str, InputFile | str]) -> Contents:
     try:
         return Contents(label, data_sets_in(file), sha256(file.content).hexdigest())
     except InputError as error:
-        return Contents(label, error=str(error))
+        return Contents(label, error=str(error).replace(file.name, label, 1))
 
 
 def why_skipped(data_set: DataSet) -> str:
-    """Why no fit is tried, as a sentence; or ""."""
+    """Why no fit is tried, or ""."""
     if data_set.obstacle:
-        return f"Not fitted: {data_set.obstacle}."
+        return f"{data_set.obstacle}."
     if data_set.points < FEWEST_POINTS:
-        return f"Too few points: it has {data_set.points}, and a line takes {FEWEST_POINTS}."
+        return f"too few points: a straight line takes {FEWEST_POINTS}."
     return ""
 
 
