@@ -11,6 +11,7 @@ from fitkit.core.errors import InputError
 from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
 from fitkit.core.mixtures import EXCESS_PROPERTIES, levels_of
+from fitkit.core.numerals import MISSING
 from fitkit.core.observations import Needs
 from fitkit.data.checks.one_curve import clear_phases, pressure_width
 from fitkit.data.extract.columns import TableView
@@ -22,12 +23,11 @@ from fitkit.data.extract.selection import select
 from fitkit.data.extract.supplies import find_supplies
 from fitkit.data.mixtures.tables import tables_for_fit
 from fitkit.data.reshape.needed_columns import with_model_names
-from fitkit.data.tables.header_words import remark_in_words
 
 _STATE = ("temperature", "pressure", "density", "mole_fraction")
 _SAME_DENSITY = 0.1  # the relative change that the error of one state cannot explain
 _ANY_MOLAR_MASS = 0.1  # kg/mol; without the true one, densities are still in proportion
-_OWN_SHARE = 0.2  # of the range of p: if T and x1 explain all but this, p is no input
+_OWN_SHARE = 0.1  # of the range of p: if T and x1 explain all but this, p is no input
 
 
 @dataclass(frozen=True)
@@ -83,12 +83,15 @@ class Extent:
         return np.array(isobars)
 
     def _follows_other_inputs(self, pressure: Array, rows: Array) -> bool:
-        """As it does at saturation."""
-        temperature = self.state["temperature"][rows] / self.state["temperature"][rows].mean() - 1
+        """As p does on an isochore, and ln p at saturation."""
+        temperature = self.state["temperature"][rows] / self.state["temperature"][rows].mean()
         x1 = np.nan_to_num(self.state["mole_fraction"][rows])
-        design = np.transpose([x1**i * temperature**j for i in range(2) for j in range(3)])
-        unexplained = pressure - design @ np.linalg.lstsq(design, pressure, rcond=None)[0]
-        return bool(np.ptp(unexplained) <= _OWN_SHARE * np.ptp(pressure))
+        design = np.transpose([x1**i * temperature**j for i in range(2) for j in (-1, 0, 1)])
+        for values in (pressure, np.log(pressure)) if pressure.min() > 0 else (pressure,):
+            unexplained = values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
+            if np.ptp(unexplained) <= _OWN_SHARE * np.ptp(values):
+                return True
+        return False
 
 
 def _level_numbers(name: str, values: Array) -> Array:
@@ -105,7 +108,8 @@ def extent_of(
     for spec, files in datasets:
         fluid, selected = _selected_rows(with_model_names(spec, needs), files, needs, fluid)
         for rows in selected:
-            keep = rows.keep & np.isfinite(getattr(rows.view.find(name), "values", 0.0))
+            column = rows.view.find(name)
+            keep = rows.keep & ~column.holds(MISSING) if column else rows.keep
             _refuse_unread_pressure(rows, keep)
             known = dict(rows.state)
             if rows.view.table.made("mole_fraction"):
@@ -126,16 +130,12 @@ def _refuse_unread_pressure(rows: TableRows, keep: Array) -> None:
     if "pressure" in rows.state or table.labelled("vapour_pressure"):
         return
     for column in table.columns:
-        if column.heading.about == "pressure" and len(np.unique(column.values[keep])) > 1:
-            if rows.view.has("pressure"):
-                rows.read("pressure")  # which says what is wrong with it
-            doubt = remark_in_words(column.heading.remark, column.heading.alteration)
-            raise InputError(
-                f"it varies, and is not read as the pressure: {doubt}.",
-                place=f"{table.place}, column {column.title}",
-                key="columns",
-                hint=f"If it is the absolute pressure: columns = {{ pressure = {column.position} }}.",
-            )
+        if column.heading.about != "pressure" or len(np.unique(column.values[keep])) < 2:
+            continue
+        if rows.view.has("pressure"):
+            rows.read("pressure")  # which says what is wrong with it
+        (name,) = rows.view.needs.properties
+        raise nothing_usable([table], rows.view.spec, Needs({name: ("pressure",)}))
 
 
 def _selected_rows(

@@ -129,7 +129,7 @@ def _parts_of(table: Table) -> Iterator[_Part]:
     molar_mass = table.compound.molar_mass if table.compound else None
     rows = TableRows(TableView(table, DatasetSpec(), molar_mass=molar_mass), table.compound)
     for name, column in columns.items():
-        has_value = ~column.holds(MISSING) & ~column.blank()
+        has_value = ~column.holds(MISSING)
         certain = set() if rows.stated_phases is None else set(rows.stated_phases[has_value])
         obstacle = _why_unknown(column.heading)
         if name in PROPERTIES:
@@ -180,7 +180,8 @@ def _measured_columns(table: Table) -> list[Column]:
         is_label = heading.about in LABELS or not (column.numeric or heading.quantity)
         if is_label or column.condition or heading.uncertainty_of is not None:
             continue
-        if heading.about in STATE_ONLY or column.position in compositions:
+        is_state = heading.about in STATE_ONLY or heading.resembles == _VAPOUR_PRESSURE
+        if is_state or column.position in compositions:
             states.append(column)
         elif (heading.unit or heading.quantity or not is_typed) and not _is_isobar(column, table):
             properties.append(column)

@@ -55,11 +55,10 @@ def choose_model(
             "The points differ in density at one temperature, and have no pressure. The models "
             "for that, such as b-eta and b-lambda, need constants that a config must give."
         )
-    most = max(most_parameters(extent), fewest)
     trials: list[Trial] = []
     for number, family in enumerate(_suited_families(extent, given or {})):
         try:
-            trials += _climb(family, job, most)
+            trials += _climb(family, job, extent, fewest)
         except InputError:
             if not number:  # the others may ask for more, such as a molar mass
                 raise
@@ -117,10 +116,11 @@ def _lowest_form(family: Family) -> Form:
     return Form(family, {option: lowest for option, (lowest, _) in family.degrees.items()})
 
 
-def _climb(family: Family, job: Job, most: int) -> list[Trial]:
+def _climb(family: Family, job: Job, extent: Extent, fewest: int) -> list[Trial]:
     """From its lowest degrees, raise the one that gains most, for as long as that gains."""
     form = _lowest_form(family)
     case = case_of(form, job)
+    most = max(most_parameters(extent, sum(map(len, case.fitted))), fewest)
     if not _is_affordable(case, most):
         return []
     current = try_form(form, case)

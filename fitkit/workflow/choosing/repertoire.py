@@ -52,9 +52,9 @@ def families_for(extent: Extent) -> list[Family]:
     return _for_one_curve(extent)
 
 
-def most_parameters(extent: Extent) -> int:
-    """Half the points. A curve along T also leaves one temperature to test it by."""
-    most = len(extent) // POINTS_FOR_A_PARAMETER
+def most_parameters(extent: Extent, usable: int) -> int:
+    """Half the points, of which so many are `usable`. A curve along T also spares an isotherm."""
+    most = min(len(extent), usable) // POINTS_FOR_A_PARAMETER
     if len(extent.levels("mole_fraction")) > 1 or len(extent.levels("pressure")):
         return most
     return min(most, max(len(extent.levels("temperature")) - 1, 2))
