@@ -2,6 +2,7 @@
 
 import csv
 import math
+import os
 import re
 import shutil
 import subprocess
@@ -114,6 +115,17 @@ def program(tmp_path):
         return output
 
     return run
+
+
+@pytest.fixture
+def browser(program, tmp_path):
+    """Opens a page in Chromium, and gives its HTML once the scripts have run."""
+    flags = ["--headless", "--no-first-run", f"--user-data-dir={tmp_path / 'profile'}"]
+    for what in ("gpu", "quic", "background-networking", "component-update", "sync"):
+        flags.append(f"--disable-{what}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    return lambda page: program("chromium", *flags, "--dump-dom", page.as_uri())
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 import html
-import os
 import re
 import subprocess
 import sys
@@ -60,21 +59,10 @@ def test_the_page_is_complete_in_order_and_self_contained(awkward):
     }
 
 
-def test_the_page_opens_in_a_browser_and_copies_latex(awkward, program, tmp_path):
+def test_the_page_opens_in_a_browser_and_copies_latex(awkward, browser, tmp_path):
     page = tmp_path / "report.html"
     page.write_text((awkward / "report.html").read_text("utf-8").replace("</body>", PROBE), "utf-8")
-    flags = [
-        "--headless",
-        "--no-first-run",
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--dump-dom",
-    ]
-    flags += [
-        f"--disable-{what}"
-        for what in ("gpu", "quic", "background-networking", "component-update", "sync")
-    ]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    shown = program("chromium", *flags, page.as_uri())
+    shown = browser(page)
     copied = re.search(
         r'(?s)<pre hidden="" id="probe" data-images="4" data-overflow="false">(.*?)</pre>', shown
     )

@@ -184,9 +184,9 @@ def _for_one_curve(extent: Extent) -> list[Family]:
 def _ends_at_critical_point(extent: Extent) -> bool:
     """Whether the points are of a liquid whose critical point needs no look-up."""
     critical = extent.fluid.critical_temperature or 0
-    is_below = np.nanmax(extent.state["temperature"]) < critical
+    is_below = np.fmax.reduce(extent.state["temperature"]) < critical
     return bool(is_below and extent.fluid.critical_pressure and extent.phases <= {"liquid"})
 
 
 def _changes_much(density: Array) -> bool:
-    return bool(np.nanmin(density) < _MUCH_THINNER * np.nanmax(density))
+    return bool(np.fmin.reduce(density) < _MUCH_THINNER * np.fmax.reduce(density))
