@@ -96,10 +96,6 @@ def _all_paths(
 ) -> tuple[list[DescentPath], DescentPath | None, str]:
     """Every path; that from the user's start, if any; and why there was no search, if so."""
     points = starts.points(problem)
-    if _has_fitted_every_degree(problem, starts):
-        paths = descend_from(problem, points, USUAL_STEPS)
-        if _end_well(problem, paths):
-            return paths, None, ""
     searched, is_dense, unsearched = _searched_paths(problem, starts)
     if is_dense and starts.are_unknown(problem) and _end_well(problem, searched):
         # A descent from made-up values could only crawl to a valley that the scan has seen.
@@ -117,13 +113,6 @@ def _all_paths(
         guesses = Starts(starts.points(problem)[0], unknown, starts.ranges)
         paths, _, unsearched = _searched_paths(problem, guesses)
     return paths, from_user, unsearched
-
-
-def _has_fitted_every_degree(problem: Problem, starts: Starts) -> bool:
-    """Whether the only start is one of our models' own fit of a whole polynomial, as to ln y."""
-    if not problem.raised.any() or starts.ranges or np.isfinite(starts.given).any():
-        return False
-    return is_built_in(problem.model) and bool((np.abs(starts.own) > 0).all())
 
 
 def _end_well(problem: Problem, paths: list[DescentPath]) -> bool:
