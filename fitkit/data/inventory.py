@@ -71,7 +71,7 @@ class DataSet:
 
 
 @dataclass(frozen=True)
-class _Part:
+class _TableShare:
     """One table's share of a property: its points by phase, and the phases that are certain."""
 
     subject: DataSet
@@ -83,7 +83,7 @@ def data_sets_in(file: InputFile) -> list[DataSet]:
     """All of them, in the order of the file. Blocks that continue each other make one."""
     spec = DatasetSpec()
     tables = read_dataset(spec, [file], _ANY_PHASE, None)
-    by_subject: dict[tuple[object, ...], list[_Part]] = {}
+    by_subject: dict[tuple[object, ...], list[_TableShare]] = {}
     for table in opened_tables(tables, spec, _ANY_PROPERTY, ()):
         for part in _parts_of(table) if not table.of_other_phase else _parts_of_solid(table):
             subject = part.subject
@@ -93,7 +93,7 @@ def data_sets_in(file: InputFile) -> list[DataSet]:
     return [found for parts in by_subject.values() for found in _by_phase(parts)]
 
 
-def _by_phase(parts: Sequence[_Part]) -> Iterator[DataSet]:
+def _by_phase(parts: Sequence[_TableShare]) -> Iterator[DataSet]:
     has_footnotes = any(part.subject.has_footnotes for part in parts)
     whole = replace(parts[0].subject, has_footnotes=has_footnotes)
     counts = sum((part.phases for part in parts), Counter[str]())
@@ -109,14 +109,14 @@ def _by_phase(parts: Sequence[_Part]) -> Iterator[DataSet]:
         yield replace(whole, phase=phase, points=count, obstacle=obstacle, names_phase=True)
 
 
-def _parts_of_solid(table: Table) -> Iterator[_Part]:
+def _parts_of_solid(table: Table) -> Iterator[_TableShare]:
     """Those of a mixture that is no fluid, which a fit takes only if it names the phase."""
     (solid,) = with_needed_columns(with_other_phases([table]), PROPERTIES)
     for part in _parts_of(solid):
         yield replace(part, subject=replace(part.subject, names_phase=True))
 
 
-def _parts_of(table: Table) -> Iterator[_Part]:
+def _parts_of(table: Table) -> Iterator[_TableShare]:
     has_footnotes = bool(table.margins and footnote_uncertainties(table.margins))
     subject = DataSet("", _components(table), sheet=table.sheet, has_footnotes=has_footnotes)
     columns = {_name_of(column.heading): column for column in _measured_columns(table)}
@@ -124,7 +124,7 @@ def _parts_of(table: Table) -> Iterator[_Part]:
         obstacle = table.problem or f"no property is recognised among {columns_in_words(table)}"
         for name in columns or dict.fromkeys(map(_name_of, table.properties)) or [""]:
             unusable = replace(subject, quantity=name, obstacle=obstacle)
-            yield _Part(unusable, Counter({"": len(table)}), set())
+            yield _TableShare(unusable, Counter({"": len(table)}), set())
         return
     molar_mass = table.compound.molar_mass if table.compound else None
     rows = TableRows(TableView(table, DatasetSpec(), molar_mass=molar_mass), table.compound)
@@ -136,7 +136,7 @@ def _parts_of(table: Table) -> Iterator[_Part]:
             obstacle = _unread_composition(table)
             certain.update(clear_phases(rows, name)[has_value])
         counts = Counter(rows.phases()[has_value].tolist())
-        yield _Part(replace(subject, quantity=name, obstacle=obstacle), counts, certain)
+        yield _TableShare(replace(subject, quantity=name, obstacle=obstacle), counts, certain)
 
 
 def _why_unknown(heading: Heading) -> str:

@@ -108,8 +108,8 @@ def write_starter(
         held: Mapping[str, float] = {}
         if name is None:
             choice = choose_for_init(specs, as_mixture_if_so(fluid, specs[0], files), options)
-            form = choice.chosen.form
-            name, options, held = form.family.model, form.options, form.held
+            variant = choice.chosen.variant
+            name, options, held = variant.family.model, variant.options, variant.held
             specs = [
                 spec.model_copy(update={"where": judged.where})
                 for spec, judged in zip(specs, choice.job.config.dataset, strict=True)

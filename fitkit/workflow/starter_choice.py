@@ -20,6 +20,7 @@ from fitkit.workflow.choosing.choice import Choice, choose_model, simplest_model
 from fitkit.workflow.execution.open_options import advice_on_headers
 from fitkit.workflow.starter_data import draft_datasets
 
+_FROM_DENSITY = ("expansivity", "compressibility", "internal_pressure", "compressibility_factor")
 _LINE = 2  # parameters, which even two or three points are allowed
 
 
@@ -53,7 +54,7 @@ def _property(
     files: Sequence[Sequence[InputFile]],
     fluid: Fluid | None,
 ) -> str:
-    """The one that the user named, or else the only one that the files hold."""
+    """The one that the user named, or else the only one that is not derived from another."""
     if given:
         name = OTHER_SPELLINGS.get(given, given)
         if name not in PROPERTIES:
@@ -65,6 +66,8 @@ def _property(
     offered: dict[str, str] = {}
     for spec, own in zip(specs, files, strict=True):
         offered |= offered_properties(spec, own, needs, fluid)
+    if "density" in offered:
+        offered = {name: unit for name, unit in offered.items() if name not in _FROM_DENSITY}
     if len(offered) == 1:
         return next(iter(offered))
     found = listed(offered) or "no property that fitkit knows"

@@ -25,6 +25,7 @@ from mixture_cases import (
 from support import CASE_FILES, OUTSIDE_DATA, cli, codes, needs_outside_data
 
 import fitkit
+from fitkit.workflow.comparison.verdict import RESOLUTION
 
 pytestmark = pytest.mark.filterwarnings("ignore::fitkit.FitWarning")
 
@@ -327,7 +328,7 @@ def test_init_gives_dilute_solutions_a_series(tmp_path):
     table([290, 300], x=X / 50).to_csv(tmp_path / "d.csv", index=False)
     done = cli("init", tmp_path / "d.csv", "--out", tmp_path / "fit.toml")
     assert "composition-series (degrees 1, 1), with 4 parameters" in done.err
-    assert fitkit.fit(tmp_path / "fit.toml").result["statistics"]["density"]["max"] < 1e-4
+    assert fitkit.fit(tmp_path / "fit.toml").result["statistics"]["density"]["max"] < RESOLUTION
     assert "outside-regime" in codes(fit(table(x=X / 50), "jouyban-acree", {"degree": 0}).result)
 
 

@@ -12,7 +12,7 @@ from fitkit.data.extent import Extent, extent_of
 from fitkit.models.base import Model
 from fitkit.results.job import Job
 from fitkit.workflow.choosing.repertoire import Family, families_for, most_parameters
-from fitkit.workflow.choosing.trials import Form, Trial, case_of, for_form, try_form
+from fitkit.workflow.choosing.trials import Trial, Variant, case_of, for_variant, try_variant
 from fitkit.workflow.comparison.verdict import Referee
 from fitkit.workflow.execution.case import Case
 from fitkit.workflow.execution.job_model import model_of
@@ -79,15 +79,15 @@ def choose_model(
 
 def simplest_model(job: Job, quantity: str) -> Model:
     """One that reads the job's data as those that will be tried do."""
-    form = _lowest_form(families_for(_extent(job, quantity))[0])
-    return with_open_options(model_of(form.job_from(job)), _datasets(job))
+    variant = _lowest_variant(families_for(_extent(job, quantity))[0])
+    return with_open_options(model_of(variant.job_from(job)), _datasets(job))
 
 
 def _job_for(chosen: Trial, job: Job) -> Job:
     """With the options that the data have settled, which saves reading them for that again."""
     settled = chosen.case.model.options.model_dump(exclude_unset=True)
-    family = replace(chosen.form.family, options=settled)
-    return replace(chosen.form, family=family).job_from(job)
+    family = replace(chosen.variant.family, options=settled)
+    return replace(chosen.variant, family=family).job_from(job)
 
 
 def _datasets(job: Job) -> list[tuple[DatasetSpec, list[InputFile]]]:
@@ -111,19 +111,19 @@ def _suited_families(extent: Extent, given: Mapping[str, object]) -> list[Family
     return families
 
 
-def _lowest_form(family: Family) -> Form:
+def _lowest_variant(family: Family) -> Variant:
     """The family's model at its lowest degrees."""
-    return Form(family, {option: lowest for option, (lowest, _) in family.degrees.items()})
+    return Variant(family, {option: lowest for option, (lowest, _) in family.degrees.items()})
 
 
 def _climb(family: Family, job: Job, extent: Extent, fewest: int) -> list[Trial]:
     """From its lowest degrees, raise the one that gains most, for as long as that gains."""
-    form = _lowest_form(family)
-    case = case_of(form, job)
+    variant = _lowest_variant(family)
+    case = case_of(variant, job)
     most = max(most_parameters(extent, sum(map(len, case.fitted))), fewest)
     if not _is_affordable(case, most):
         return []
-    current = try_form(form, case)
+    current = try_variant(variant, case)
     trials = [current]
     referee = Referee.of(current.points, current.unit)
     idle = 0
@@ -140,14 +140,14 @@ def _climb(family: Family, job: Job, extent: Extent, fewest: int) -> list[Trial]
 
 
 def _steps_from(current: Trial, most: int) -> list[Trial]:
-    family = current.form.family
+    family = current.variant.family
     steps = []
-    for option, degree in current.form.degrees.items():
+    for option, degree in current.variant.degrees.items():
         if degree < family.degrees[option][1]:
-            form = Form(family, {**current.form.degrees, option: degree + 1})
-            case = for_form(current.case, form)
+            variant = Variant(family, {**current.variant.degrees, option: degree + 1})
+            case = for_variant(current.case, variant)
             if _is_affordable(case, most):
-                steps.append(try_form(form, case))
+                steps.append(try_variant(variant, case))
     return steps
 
 

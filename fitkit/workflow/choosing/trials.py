@@ -27,7 +27,7 @@ Degrees = Mapping[str, int]
 
 
 @dataclass(frozen=True)
-class Form:
+class Variant:
     """A family's model at one degree in each input, without the terms that are `left_out`."""
 
     family: Family
@@ -56,7 +56,7 @@ class Form:
         return f"{self.family.model} ({', '.join(details)})" if details else self.family.model
 
     def job_from(self, job: Job) -> Job:
-        """The job with this form as its model."""
+        """The job with this variant as its model."""
         held = self.held
         update = {
             "model": ModelSpec.model_validate({"name": self.family.model, **self.options}),
@@ -67,10 +67,10 @@ class Form:
 
 @dataclass(frozen=True)
 class Trial:
-    """A form that was fitted.
+    """A variant that was fitted.
 
     Attributes:
-        form: The model and its degrees.
+        variant: The model and its degrees.
         case: That model with the data.
         fit: Its parameters and weights.
         points: The points, with their deviations.
@@ -78,7 +78,7 @@ class Trial:
         fault: Why it cannot be chosen, as a clause; or "".
     """
 
-    form: Form
+    variant: Variant
     case: Case
     fit: Estimate
     points: Points
@@ -87,8 +87,8 @@ class Trial:
 
     @property
     def name(self) -> str:
-        """That of its form."""
-        return self.form.name
+        """That of its variant."""
+        return self.variant.name
 
     @property
     def free(self) -> int:
@@ -127,33 +127,33 @@ def _held_out_together(fit: Estimate, folds: Array) -> Array:
     return np.asarray(problem.predict(refits)[fold_of, np.arange(len(folds))])
 
 
-def case_of(form: Form, job: Job) -> Case:
-    """Read the job's data for a form."""
-    own = form.job_from(job)
+def case_of(variant: Variant, job: Job) -> Case:
+    """Read the job's data for a variant."""
+    own = variant.job_from(job)
     return with_lookups(lambda constants: read_case(own, constants=constants))
 
 
-def for_form(case: Case, form: Form) -> Case:
-    """The same data, for another form of the same family."""
-    job = form.job_from(case.job)
-    model = with_options(case.model, form.degrees)
+def for_variant(case: Case, variant: Variant) -> Case:
+    """The same data, for another variant of the same family."""
+    job = variant.job_from(case.job)
+    model = with_options(case.model, variant.degrees)
     settings = settings_of(model, job.config, None, None, fitting=True)
     return replace(case, job=job, model=model, settings=settings)
 
 
-def try_form(form: Form, case: Case) -> Trial:
-    """Fit a form, whose model the case has."""
+def try_variant(variant: Variant, case: Case) -> Trial:
+    """Fit a variant, whose model the case has."""
     scorer = Scorer(case)
     fit = estimate(case.problem(), case.plan)
-    idle = _idle_terms(fit) if form.degrees and not form.left_out else ()
+    idle = _idle_terms(fit) if variant.degrees and not variant.left_out else ()
     if idle:
-        shorter = replace(form, left_out=idle)
-        return try_form(shorter, for_form(case, shorter))
+        shorter = replace(variant, left_out=idle)
+        return try_variant(shorter, for_variant(case, shorter))
     fault = _fault_of(fit, case)
     points = scorer.points(fit.theta)
     if not fault and not np.isfinite(points.deviation).all():
         fault = "it has no value at some points"
-    return Trial(form, case, fit, points, scorer.unit(case.observations[0].quantity), fault)
+    return Trial(variant, case, fit, points, scorer.unit(case.observations[0].quantity), fault)
 
 
 def _idle_terms(fit: Estimate) -> tuple[str, ...]:

@@ -36,7 +36,7 @@ class Contender(Protocol):
     def held_out(self) -> Array | None: ...  # noqa: D102
 
 
-_Contender = TypeVar("_Contender", bound=Contender)
+_AnyContender = TypeVar("_AnyContender", bound=Contender)
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ class Referee:
         winners = [one.name for one in self.unbeaten(sound) if one.is_physical]
         return Verdict(text, gap, distinguishable, winners[0] if winners else None)
 
-    def unbeaten(self, candidates: Sequence[_Contender]) -> Iterator[_Contender]:
+    def unbeaten(self, candidates: Sequence[_AnyContender]) -> Iterator[_AnyContender]:
         """Those that no other clearly beats, with the fewest free parameters first."""
 
         def is_unbeaten(one: Contender) -> bool:

@@ -25,7 +25,7 @@ _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOF
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundFile:
     """A file, by its path below what the user named and by its whole path.
 
     `read` works only until the next file is found, since an archive is read in one pass.
@@ -59,7 +59,7 @@ class SurveyFiles:
         for found in self._found():
             yield found.short if self._uses[found.short] == 1 else found.whole, found.read
 
-    def _found(self) -> Iterator[Found]:
+    def _found(self) -> Iterator[FoundFile]:
         seen = set()
         for given in self.paths:
             for path in self._below(given) if given.is_dir() else [given]:
@@ -71,7 +71,7 @@ class SurveyFiles:
                 if path.name.lower().endswith(_ARCHIVE_ENDINGS) and path.is_file():
                     yield from self._members(path, short)
                 else:
-                    yield Found(short, str(path), partial(read_file, path))
+                    yield FoundFile(short, str(path), partial(read_file, path))
 
     def _below(self, folder: Path) -> Iterator[Path]:
         """Not the hidden files, nor what fitkit has written."""
@@ -90,7 +90,7 @@ class SurveyFiles:
             else:
                 self.passed_over[str(path)] = None
 
-    def _members(self, path: Path, short: str) -> Iterator[Found]:
+    def _members(self, path: Path, short: str) -> Iterator[FoundFile]:
         try:
             for name, opened in _archive_members(path):
                 member = PurePosixPath(name)
@@ -98,11 +98,11 @@ class SurveyFiles:
                     continue
                 whole = f"{path}/{member}"
                 if name.lower().endswith(DATA_ENDINGS):
-                    yield Found(str(member), whole, partial(_read_member, member, opened))
+                    yield FoundFile(str(member), whole, partial(_read_member, member, opened))
                 else:
                     self.passed_over[whole] = None
         except (*_DAMAGE, OSError) as error:
-            yield Found(short, str(path), partial(_refuse, path, error))
+            yield FoundFile(short, str(path), partial(_refuse, path, error))
 
 
 def _is_hidden(name: str) -> bool:
