@@ -47,7 +47,6 @@ else:
 """
 STATES = {
     "antoine": ["T=250K:400K:1000000"],
-    "lennard-jones": ["T=100K:600K:1000000"],
     "gma": ["T=260K:300K:1000", "p=5MPa:20MPa:1000"],
 }
 
