@@ -60,7 +60,7 @@ class _Citation(_Keys):
     title: str | None = None
 
 
-class _DataSet(_Keys):
+class _SetFile(_Keys):
     """The keys of a file that are read."""
 
     dhead: list[_Pair] = Field(min_length=1, max_length=size_limits.COLUMNS)
@@ -109,9 +109,9 @@ def read(file: InputFile, spec: DatasetSpec) -> list[Table]:
     return [_filled(table, data_set, headings, coverage)]
 
 
-def _parse(file: InputFile) -> _DataSet:
+def _parse(file: InputFile) -> _SetFile:
     try:
-        data_set = _DataSet.model_validate_json(decode(file))
+        data_set = _SetFile.model_validate_json(decode(file))
     except ValidationError as error:
         raise _refusal(file, error) from None
     width = len(data_set.dhead)
@@ -159,7 +159,7 @@ def _heading(header: str | None) -> Heading:
     return heading
 
 
-def _substance_problem(data_set: _DataSet, headings: list[Heading]) -> str | None:
+def _substance_problem(data_set: _SetFile, headings: list[Heading]) -> str | None:
     """Why the set is not about one pure compound, or None."""
     names = [_plain(component.name) for component in data_set.components]
     if not any(names):
@@ -188,7 +188,7 @@ def _compound(file: InputFile, component: _Component) -> Fluid:
     return matching_fluid([name], molar_mass) or file_fluid(name, molar_mass, formula)
 
 
-def _filled(table: Table, data_set: _DataSet, headings: list[Heading], coverage: float) -> Table:
+def _filled(table: Table, data_set: _SetFile, headings: list[Heading], coverage: float) -> Table:
     """The table with its columns, or with a `problem`. The last column is the measured one."""
     phases = [_plain(phase) for phase in data_set.phases or ()]
     phase = _plain(_second(data_set.dhead[-1]))
