@@ -58,8 +58,10 @@ def _large_deviation_notes(points: Points, patterned: bool) -> list[Notice]:
 
 
 def _large_uncertainty_warnings(points: Points, unit: str) -> list[Notice]:
+    if np.isnan(points.uncertainty).all() or not points.uncertainty_exceeds_values(unit):
+        return []
     stated = points.stated_uncertainty()
-    if not points.uncertainty_exceeds_values(unit) or rms(points.deviation) > FAR_WITHIN * stated:
+    if rms(points.deviation) > FAR_WITHIN * stated:
         return []
     name = points.quantity[0]
     message = (
