@@ -21,6 +21,7 @@ bench: $(VENV)/.test $(VENV)/.bench
 	$(BIN)/python benchmarks/growth.py
 	$(BIN)/python benchmarks/workbooks.py
 	$(BIN)/python benchmarks/batch.py
+	$(BIN)/python benchmarks/survey.py
 
 calibration: $(VENV)/.test
 	$(BIN)/python benchmarks/calibration.py

@@ -1,12 +1,10 @@
 """Time and peak memory of a whole GMA run as the data grow, of many groups, and of many states."""
 
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from common import FITKIT, FIVE, print_table
+from common import FITKIT, FIVE, print_table, run_timed
 
 # isort: split
 import numpy as np
@@ -26,13 +24,6 @@ VARIANTS = {
     "figures and page": {},
 }
 SIZES = (3_000, 30_000, 300_000)
-# A child's peak memory starts at its parent's, so the run is started from a small process.
-LAUNCHER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
-"""
 GROUPS = (30, 300)
 ROWS_IN_GROUP = 100
 IN_PYTHON = """
@@ -53,12 +44,8 @@ STATES = {
 
 def cost_of(command: list[object], folder: Path) -> str:
     """The time on the processor, and the peak memory."""
-    launch = [sys.executable, "-c", LAUNCHER, *map(str, command)]
-    seconds, peak = subprocess.run(
-        launch, check=True, capture_output=True, cwd=folder
-    ).stdout.split()
-    units_per_mib = 2**20 if os.uname().sysname == "Darwin" else 2**10
-    return f"{float(seconds):.1f} s, {int(peak) / units_per_mib:.0f} MiB"
+    cost = run_timed(command, folder)
+    return f"{cost.processor:.1f} s, {cost.mib:.0f} MiB"
 
 
 def measure(folder: Path, variant: dict[str, object]) -> str:

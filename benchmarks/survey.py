@@ -10,7 +10,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from common import FITKIT, print_table, timed
+from common import FITKIT, print_table, run_timed
 
 # isort: split
 from support import OUTSIDE_DATA
@@ -34,9 +34,10 @@ def is_useful(entry: dict) -> bool:
     return entry["status"] == "fitted" and (entry["misfit"] <= 1 or entry["property"] in EXCESS)
 
 
-def row(label: str, folder: Path, *options: object) -> list[str]:
-    seconds, mib, output = timed(*FITKIT, "survey", folder, "--json", "--jobs", 2, *options)
-    entries = [json.loads(line) for line in output.splitlines()]
+def row(label: str, work: Path, papers: Path, *options: str) -> list[str]:
+    output = work / "entries.json"
+    cost = run_timed([*FITKIT, "survey", papers, "--json", "--jobs", 2, *options], work, output)
+    entries = [json.loads(line) for line in output.read_text().splitlines()]
     in_scope = list(filter(is_in_scope, entries))
     statuses = [entry["status"] for entry in entries]
     return [
@@ -44,15 +45,15 @@ def row(label: str, folder: Path, *options: object) -> list[str]:
         f"{len({entry['file'] for entry in entries}):,}",
         f"{statuses.count('fitted'):,}, {statuses.count('skipped'):,}, {statuses.count('failed')}",
         f"{sum(map(is_useful, in_scope)):,} of {len(in_scope):,}",
-        f"{seconds:.0f} s",
-        f"{mib:.0f} MiB",
+        f"{cost.clock:.0f} s",
+        f"{cost.mib:.0f} MiB",
     ]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
-        papers = Path(sys.argv[1]) if sys.argv[1:] else work / "papers"
+        papers = Path(sys.argv[1]).resolve() if sys.argv[1:] else work / "papers"
         if not sys.argv[1:]:
             if not SAMPLE.exists():
                 print("No survey is timed: name a folder of ThermoML files.")
@@ -64,9 +65,9 @@ def main() -> None:
         for copy in range(10):
             shutil.copytree(papers, work / "tenfold" / str(copy))
         rows = [
-            row("nothing written", papers),
-            row("`--out`, `--no-figures`", papers, "--out", work / "out", "--no-figures"),
-            row("ten copies, nothing written", work / "tenfold"),
+            row("nothing written", work, papers),
+            row("`--out`, `--no-figures`", work, papers, "--out", "out", "--no-figures"),
+            row("ten copies, nothing written", work, work / "tenfold"),
         ]
     print_table(["survey", "files", "fitted, skipped, failed", "useful", "time", "memory"], rows)
 

@@ -9,7 +9,6 @@ from fitkit.cli.output import save_file, tell
 from fitkit.cli.prediction_json import json_lines
 from fitkit.cli.streams import output_failure
 from fitkit.core.arrays import State
-from fitkit.core.errors import InputError
 from fitkit.core.writing import check_output
 from fitkit.report.facts import interval_digits, percent
 from fitkit.report.number_columns import joined_lines, number_cells
@@ -21,8 +20,6 @@ from fitkit.workflow.prediction.exhibits import (
 )
 from fitkit.workflow.prediction.predictor import Prediction, Predictor
 from fitkit.workflow.prediction.states import parse_states
-
-_MOST_ROWS = {"latex": 100_000, "docx": 20_000}  # beyond these, typesetting takes gigabytes
 
 
 def show_prediction(
@@ -41,11 +38,7 @@ def show_prediction(
     if out:
         from fitkit.report.formats import format_for, render
 
-        format = format_for(out)
-        if len(found) > _MOST_ROWS.get(format, len(found)):
-            problem = f"that is {len(found):,} rows; this format takes {_MOST_ROWS[format]:,}."
-            raise InputError(problem, place=str(out), hint="Write them as .csv or .md.")
-        save_file(render([prediction_table(predictor, found)], format), out)
+        save_file(render([prediction_table(predictor, found)], format_for(out)), out)
     if plot:
         from fitkit.report.figures.drawing import figure_for
 

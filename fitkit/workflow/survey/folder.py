@@ -40,6 +40,7 @@ class SurveyFolder:
         for name in (TABLE, PAGE):
             check_output(path / name)
         self.path = path
+        self._highest: dict[str, int] = {}
         self._append("")  # which also ends a line that a kill has cut short
         self._lines: dict[str, str] = {}
         with (path / _JOURNAL).open(encoding="utf-8", errors="replace") as journal:
@@ -60,7 +61,7 @@ class SurveyFolder:
     ) -> SurveyEntry:
         """Write a run's folder, and give its entry with the name of that."""
         with signals_held():  # so that no run is left off the list, and made twice
-            folder = write_folder(files, self.path, name)
+            folder = write_folder(files, self.path, name, self._highest)
             entry = entry.model_copy(update={"folder": folder.name})
             self._append(f"{key} {entry.model_dump_json()}")
         return entry
