@@ -34,6 +34,7 @@ def survey(
 ) -> None:
     """Fit every data set that the files hold, each with the simplest model that suits it."""
     from fitkit.report.survey import survey_page, survey_summary, survey_table
+    from fitkit.results.files import RESULT
     from fitkit.workflow.survey.files import DATA_ENDINGS, SurveyFiles
     from fitkit.workflow.survey.folder import PAGE, TABLE, SurveyFolder
     from fitkit.workflow.survey.survey import Survey
@@ -53,6 +54,10 @@ def survey(
     if work.resumed:
         lines.append(f"{work.resumed:,} of the runs were in {out} already.")
     if out:
+        others = {run.parent.name for run in out.glob(f"*/{RESULT}")}
+        others -= {entry.folder for entry in entries}
+        if others:
+            lines.append(f"{len(others):,} other runs in {out} are not in the table or the page.")
         save_file(survey_table(entries), out / TABLE)
         save_file(survey_page(entries, figures).encode(errors="replace"), out / PAGE)
         lines.append(f"Saved in {out}. Open {out / PAGE}")

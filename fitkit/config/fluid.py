@@ -17,6 +17,7 @@ from fitkit.core.fluids import (
     CONSTANTS,
     FROM_CONFIG,
     Fluid,
+    exact_key,
     formula_atoms,
     is_identified,
     known_fluid,
@@ -115,7 +116,7 @@ def resolve_system(
         first, second = map(resolve_fluid, specs)
     except InputError as error:
         raise error.under("components") from None
-    if first.name and name_key(first.name) == name_key(second.name):
+    if first.name and exact_key(first.name) == exact_key(second.name):
         raise InputError(f'both are "{first.name}".').under("components")
     mixture = mixture_of([first, second])
     if own is None:

@@ -3,9 +3,9 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -129,6 +129,21 @@ def name_key(name: str) -> str:
     return re.sub(r"[\W_]", "", name)
 
 
+@lru_cache(maxsize=4096)
+def exact_key(name: str) -> str:
+    """As `name_key`, but with the marks that can tell two substances apart.
+
+    >>> [exact_key(name) for name in ("(+)-Limonene", "(-)-limonene", "oil 1.5", "Oil 15", "?")]
+    ['+limonene', '−limonene', 'oil1.5', 'oil15', '?']
+    """
+    known = fluid_record(name)
+    if known:
+        return name_key(known["name"])
+    marked = re.sub(r"\([-−–]\)", "−", plain_name(name))
+    marked = re.sub(r"(?<=\d)[\s,/_-]+(?=\d)", ".", marked)
+    return "".join(re.findall(r"[^\W_]|[+±−*'′]|(?<=\d)[.:](?=\d)", marked)) or marked
+
+
 @cache
 def _records_by_key() -> dict[str, dict[str, Any]]:
     text = Path(__file__).with_name("fluid_table.json").read_text(encoding="utf-8")
@@ -169,6 +184,12 @@ def is_name_of(name: str, fluid: Fluid) -> bool:
     if known:
         name = known.name
     return name_key(name) in map(name_key, (fluid.name, *fluid.synonyms))
+
+
+def those_named(name: str, fluids: Iterable[Fluid]) -> list[Fluid]:
+    """Those that a name stands for. Its punctuation counts, unless it then matches none."""
+    loose = [fluid for fluid in fluids if name and is_name_of(name, fluid)]
+    return [fluid for fluid in loose if exact_key(fluid.name) == exact_key(name)] or loose
 
 
 def is_same_compound(one: Fluid, other: Fluid) -> bool:

@@ -5,14 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.files import InputFile
-from fitkit.core.fluids import name_key
+from fitkit.core.fluids import exact_key
 from fitkit.core.numerals import MISSING
 from fitkit.core.observations import Needs
-from fitkit.core.quantities import PROPERTIES, STATE_ONLY, VOLUME
+from fitkit.core.quantities import PROPERTIES
 from fitkit.data.checks.one_curve import clear_phases
 from fitkit.data.extract.columns import TableView, columns_in_words
 from fitkit.data.extract.dataset_tables import read_dataset
@@ -20,18 +18,18 @@ from fitkit.data.extract.rows import TableRows
 from fitkit.data.mixtures.choice import named_in, opened_tables
 from fitkit.data.mixtures.composition import compositions_in
 from fitkit.data.mixtures.systems import components_of
+from fitkit.data.property_columns import (
+    VAPOUR_PRESSURE,
+    obstacle_of,
+    property_columns,
+    property_name,
+)
 from fitkit.data.reshape.footnotes import footnote_uncertainties
 from fitkit.data.reshape.needed_columns import with_needed_columns, with_other_phases
-from fitkit.data.tables.compositions import names_composition
-from fitkit.data.tables.header_names import LABELS
-from fitkit.data.tables.header_words import remark_in_words
-from fitkit.data.tables.headings import Heading
-from fitkit.data.tables.table import Column, Table
+from fitkit.data.tables.table import Table
 
 _ANY_PROPERTY = Needs(dict.fromkeys(PROPERTIES, ()))
 _ANY_PHASE = Needs({}, regimes={"density": "one phase"})
-_VAPOUR_PRESSURE = "vapour_pressure"
-_ONE_ISOBAR = 1.2  # the most that the highest pressure is of the lowest
 
 
 @dataclass(frozen=True)
@@ -85,22 +83,22 @@ def data_sets_in(file: InputFile) -> list[DataSet]:
     tables = read_dataset(spec, [file], _ANY_PHASE, None)
     by_subject: dict[tuple[object, ...], list[_TableShare]] = {}
     for table in opened_tables(tables, spec, _ANY_PROPERTY, ()):
-        for part in _parts_of(table) if not table.of_other_phase else _parts_of_solid(table):
-            subject = part.subject
-            system = tuple(sorted(map(name_key, subject.components)))
+        for share in _shares_of(table) if not table.of_other_phase else _shares_of_solid(table):
+            subject = share.subject
+            system = tuple(sorted(map(exact_key, subject.components)))
             key = subject.quantity, system, subject.sheet, bool(subject.obstacle)
-            by_subject.setdefault(key, []).append(part)
-    return [found for parts in by_subject.values() for found in _by_phase(parts)]
+            by_subject.setdefault(key, []).append(share)
+    return [found for shares in by_subject.values() for found in _by_phase(shares)]
 
 
-def _by_phase(parts: Sequence[_TableShare]) -> Iterator[DataSet]:
-    has_footnotes = any(part.subject.has_footnotes for part in parts)
-    whole = replace(parts[0].subject, has_footnotes=has_footnotes)
-    counts = sum((part.phases for part in parts), Counter[str]())
-    certain = {phase for part in parts for phase in part.certain} - {""}
+def _by_phase(shares: Sequence[_TableShare]) -> Iterator[DataSet]:
+    has_footnotes = any(share.subject.has_footnotes for share in shares)
+    whole = replace(shares[0].subject, has_footnotes=has_footnotes)
+    counts = sum((share.phases for share in shares), Counter[str]())
+    certain = {phase for share in shares for phase in share.certain} - {""}
     if len(certain) < 2:
         phases = counts.keys() - {""}
-        if whole.quantity == _VAPOUR_PRESSURE:  # its points lie on the border of two
+        if whole.quantity == VAPOUR_PRESSURE:  # its points lie on the border of two
             phases = certain
         yield replace(whole, phase=min(phases) if len(phases) == 1 else "", points=counts.total())
         return
@@ -109,20 +107,20 @@ def _by_phase(parts: Sequence[_TableShare]) -> Iterator[DataSet]:
         yield replace(whole, phase=phase, points=count, obstacle=obstacle, names_phase=True)
 
 
-def _parts_of_solid(table: Table) -> Iterator[_TableShare]:
+def _shares_of_solid(table: Table) -> Iterator[_TableShare]:
     """Those of a mixture that is no fluid, which a fit takes only if it names the phase."""
     (solid,) = with_needed_columns(with_other_phases([table]), PROPERTIES)
-    for part in _parts_of(solid):
-        yield replace(part, subject=replace(part.subject, names_phase=True))
+    for share in _shares_of(solid):
+        yield replace(share, subject=replace(share.subject, names_phase=True))
 
 
-def _parts_of(table: Table) -> Iterator[_TableShare]:
+def _shares_of(table: Table) -> Iterator[_TableShare]:
     has_footnotes = bool(table.margins and footnote_uncertainties(table.margins))
     subject = DataSet("", _components(table), sheet=table.sheet, has_footnotes=has_footnotes)
-    columns = {_name_of(column.heading): column for column in _measured_columns(table)}
+    columns = {property_name(column.heading): column for column in property_columns(table)}
     if table.problem or not columns:
         obstacle = table.problem or f"no property is recognised among {columns_in_words(table)}"
-        for name in columns or dict.fromkeys(map(_name_of, table.properties)) or [""]:
+        for name in columns or dict.fromkeys(map(property_name, table.properties)) or [""]:
             unusable = replace(subject, quantity=name, obstacle=obstacle)
             yield _TableShare(unusable, Counter({"": len(table)}), set())
         return
@@ -131,67 +129,16 @@ def _parts_of(table: Table) -> Iterator[_TableShare]:
     for name, column in columns.items():
         has_value = ~column.holds(MISSING)
         certain = set() if rows.stated_phases is None else set(rows.stated_phases[has_value])
-        obstacle = _why_unknown(column.heading)
+        obstacle = obstacle_of(column, rows)
         if name in PROPERTIES:
-            obstacle = _unread_composition(table)
             certain.update(clear_phases(rows, name)[has_value])
         counts = Counter(rows.phases()[has_value].tolist())
         yield _TableShare(replace(subject, quantity=name, obstacle=obstacle), counts, certain)
 
 
-def _why_unknown(heading: Heading) -> str:
-    if heading.resembles not in PROPERTIES:
-        return "fitkit has no model for this property"
-    doubt = remark_in_words(heading.remark, heading.alteration)
-    return f"it is not taken for the {heading.resembles.replace('_', ' ')}: {doubt}"
-
-
-def _unread_composition(table: Table) -> str:
-    """The obstacle of a composition that varies, and does not give a mole fraction; or ""."""
-    if not compositions_in(table, DatasetSpec()):
-        for column in table.columns:
-            if names_composition(column.heading) and len(set(column.labels())) > 1:
-                return f"no mole fraction follows from its composition, {column.title}"
-    return ""
-
-
 def _components(table: Table) -> tuple[str, ...]:
     if table.problem and table.substances:
         return tuple(table.substances)
-    if components_of(table) or (_measured_columns(table) and compositions_in(table, DatasetSpec())):
+    if components_of(table) or (property_columns(table) and compositions_in(table, DatasetSpec())):
         return tuple(component.name for component in named_in(table, DatasetSpec()))
     return (table.compound.name,) if table.compound else ()
-
-
-def _name_of(heading: Heading) -> str:
-    if heading.quantity == VOLUME.name:
-        return "density"
-    return str(heading.quantity) if heading.quantity in PROPERTIES else heading.text
-
-
-def _measured_columns(table: Table) -> list[Column]:
-    """Those of properties, known or not. A state counts only where the file calls it measured."""
-    is_typed = table.margins is not None
-    compositions = [each.column.position for each in compositions_in(table, DatasetSpec())]
-    properties = []
-    states = []
-    for column in table.columns:
-        heading = column.heading
-        is_label = heading.about in LABELS or not (column.numeric or heading.quantity)
-        if is_label or column.condition or heading.uncertainty_of is not None:
-            continue
-        is_state = heading.about in STATE_ONLY or heading.resembles == _VAPOUR_PRESSURE
-        if is_state or column.position in compositions:
-            states.append(column)
-        elif (heading.unit or heading.quantity or not is_typed) and not _is_isobar(column, table):
-            properties.append(column)
-    return properties or ([] if is_typed else states)
-
-
-def _is_isobar(column: Column, table: Table) -> bool:
-    """A mixture's boiling points on one isobar show nothing of how its vapour pressure varies."""
-    temperature = table.labelled("temperature")
-    is_boiling = bool(temperature and temperature.heading.name.startswith("Boiling"))
-    if column.heading.quantity != _VAPOUR_PRESSURE or not (is_boiling and components_of(table)):
-        return False
-    return bool(np.nanmax(column.values) <= _ONE_ISOBAR * np.nanmin(column.values))

@@ -25,7 +25,7 @@ class SurveyEntry(Stored):
         rms: The root mean square deviation.
         unit: That of the deviations.
         reason: Why it is not fitted.
-        warnings: Those of the run, and its note of large deviations.
+        warnings: Those of the run, and its notes of large deviations and wide gaps.
         phase: Or "", where the points show none.
         sheet: In a workbook.
         form: The model with its degrees.

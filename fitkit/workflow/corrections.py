@@ -6,17 +6,18 @@ spread between sources, orthogonal regression, and the error of a new measuremen
 It also brought the ledger, and the checks of headers and values that go with it.
 Revision 4 works out an output such as "p/T", which was taken for the header of p.
 Revision 5 reads a subheading such as "1-propanol", which was taken for a mistyped number.
+Revision 6 tells apart compounds whose names differ only in punctuation, which were pooled.
 """
 
 from fitkit.core.notices import Notice
 from fitkit.results.result import Findings, TypicalError
 
-REVISION = 5  # raised when a corrected fault changes results
+REVISION = 6  # raised when a corrected fault changes results
 # The first revision with each change.
 FILLS_BLANKS = 2
 FULL_ERROR_MODEL = 3
 READS_EVERY_WORD = 3
-READS_AS_TODAY = 5
+READS_AS_TODAY = 6
 
 BLANK_UNCERTAINTY = (
     "Correction (blank uncertainty): this run gave rows with a blank uncertainty a noise level of "

@@ -166,6 +166,7 @@ def test_unlike_masses_take_the_mass_fraction(tmp_path):
         ("T/K,p/barg,w/(m/s)", product(T[::5], [0, 5, 10]), "failed", "gauge pressures"),
         ("T/K,p,w/(m/s)", product(T[::5], [1, 5, 10]), "failed", "has no unit"),
         ("T/K,c/(mol/L),w/(m/s)", product(T[::5], [1, 2, 3]), "skipped", "no mole fraction"),
+        ("T/K,NaCl g/L,w/(m/s)", zip(T, np.repeat([0, 2, 5], 7), strict=True), "skipped", "NaCl"),
         ("T/K,rho/(mol/L),w/(m/s)", product(T[::5], [1, 2, 3]), "skipped", "no pressure"),
     ],
 )
@@ -200,6 +201,21 @@ def test_an_uncertainty_in_the_wrong_unit_is_named_and_hides_no_gain(tmp_path):
         "redlich-kister (degrees 2, 0)",
         {"implausible-uncertainty"},
     )
+
+
+def test_a_wide_gap_is_named(tmp_path):
+    clusters = [180, 182, 184, 338, 340, 342]
+    path = write(tmp_path / "d.csv", "T/K,w/(m/s)", clusters, lambda t: 2400 - 3 * t, 1e-4)
+    (warning,) = surveyed(path)["warnings"]
+    assert warning["code"] == "wide-gap" and "between 184 and 338 K" in warning["message"]
+
+
+@pytest.mark.parametrize(("unit", "warns"), [("kg/m3", False), ("g/cm3", True)])
+def test_init_checks_a_density_by_mass_of_a_fluid_that_the_file_names(tmp_path, unit, warns):
+    rows = [f"water,{t},{1090 - 0.31 * t:.2f}" for t in ISOTHERMS]
+    (tmp_path / "d.csv").write_text("\n".join([f"fluid,T/K,rho/({unit})", *rows]))
+    done = cli("init", tmp_path / "d.csv", "--out", tmp_path / "fit.toml")
+    assert (done.status, "impossible" in done.err) == (0, warns)
 
 
 def test_init_asks_which_property_and_takes_a_degree(tmp_path):

@@ -105,6 +105,7 @@ def test_a_new_key_leaves_the_fingerprint_of_an_old_config_alone():
         ("gauge-pressure", 25, "gauge pressures"),
         ("ratio-as-header", 5, "other values"),
         ("subheading-as-number", 8, "4 points, not 8"),
+        ("names-pooled", 8, "4 points, not 8"),
     ],
 )
 def test_a_run_that_misread_its_file_opens_whole_and_verify_names_the_correction(

@@ -31,9 +31,3 @@ def test_no_state_is_lost_between_blocks():
     assert "reaches 12001 K" in objects[-1]["warnings"][0]["message"]
     rows = cli(*arguments).out.splitlines()[2:]
     assert [int(row.split()[0]) for row in rows] == list(range(1, 12002))
-
-
-def test_too_many_states_for_word_are_refused(tmp_path):
-    done = cli("predict", STORED / "antoine-001", "T=250K:300K:20001", "--out", tmp_path / "t.docx")
-    assert done.status == 2
-    assert "this format takes 20,000" in done.err

@@ -214,6 +214,43 @@ def test_a_table_gives_a_data_set_for_each_compound_phase_and_property(tmp_path)
     assert all(each["n"] == 6 and (each["aad"] or 0) < 1e-6 for each in entries)
 
 
+def test_names_that_differ_in_punctuation_are_different_compounds(tmp_path):
+    names = ["(+)-limonene", "(-)-limonene", "oil 1.5", "oil 15", "oil A", "oil A+", "?", "water"]
+    rows = ["compound,T/K,w/(m/s)"]
+    for number, name in enumerate(names):
+        rows += [f"{name},{t},{2400 + 50 * number - 3 * t}" for t in T]
+    (tmp_path / "d.csv").write_text("\n".join(rows))
+    entries = survey(tmp_path / "d.csv").objects
+    assert [(*entry["components"], entry["n"]) for entry in entries] == [
+        (name, 6) for name in names
+    ]
+
+    def intercept(compound):
+        dataset = {"path": str(tmp_path / "d.csv"), "compound": compound}
+        config = {"model": {"name": "dippr-100", "degree": 1}, "dataset": dataset}
+        return fitkit.fit(config).values["c0"]
+
+    assert [intercept("Oil-15"), intercept("(-)-Limonene")] == pytest.approx([2550, 2450])
+    with pytest.raises(fitkit.InputError, match=r'"\(\+\)-limonene", "\(-\)-limonene"'):
+        intercept("limonene")
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "reason"),
+    [
+        ("p/kPa", lambda t: t / 3, "rises too slowly"),
+        ("p/MPa", lambda t: t - 285, "too high"),
+        ("pH", lambda t: t / 70, "no model for this property"),
+    ],
+)
+def test_a_column_that_is_not_fitted_has_its_entry(tmp_path, header, values, reason):
+    rows = [f"{number},{t},{values(t)},{1300 - t}" for number, t in enumerate(T)]
+    (tmp_path / "d.csv").write_text("\n".join([f"run,T/K,{header},rho/(kg/m3)", *rows]))
+    other, density = survey(tmp_path / "d.csv").objects
+    assert (density["status"], other["status"]) == ("fitted", "skipped")
+    assert reason in other["reason"]
+
+
 @needs_outside_data
 def test_real_papers(tmp_path):
     """The check values were computed outside fitkit, and without the stated uncertainties."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from fitkit.core.arrays import Array, State
 from fitkit.core.errors import InputError, listed
-from fitkit.core.fluids import fluid_record
+from fitkit.core.fluids import Fluid, fluid_record
 from fitkit.core.mixtures import EXCESS_PROPERTIES
 from fitkit.core.notices import Notice
 from fitkit.core.quantities import QUANTITIES
@@ -41,7 +41,7 @@ def impossible_value_notices(rows: TableRows, keep: Array, names: Sequence[str])
     read = _physical_values(rows, names)
     by_mass = "density" in read and read["density"].unit == QUANTITIES["density"].mass_unit
     mixture = LiquidMixture.of(rows, keep, by_mass) if fluid.components else None
-    limits: _LimitsOf = mixture.limits if mixture else partial(limits_of, fluid)
+    limits: _LimitsOf = mixture.limits if mixture else partial(_limits_as_read, fluid, read)
     molar_mass = mixture.molar_mass if mixture else fluid.molar_mass
     values = {name: found.values[keep] for name, found in read.items()}
     lines = rows.view.table.lines[keep]
@@ -56,7 +56,8 @@ def impossible_value_notices(rows: TableRows, keep: Array, names: Sequence[str])
         advice = "Check them and their units."
         if settings:
             advice = f"They would be possible with {' or '.join(settings)}."
-        quantity = QUANTITIES[name].by_mass() if name == "density" and by_mass else QUANTITIES[name]
+        quantity = QUANTITIES[name]
+        quantity = quantity.by_mass() if read[name].unit == quantity.mass_unit else quantity
         first = float(values[name][impossible][0]) * quantity.shown_factor
         subject = fluid.name
         if mixture:
@@ -76,6 +77,21 @@ def impossible_value_notices(rows: TableRows, keep: Array, names: Sequence[str])
         with np.errstate(all="ignore"):
             return mixture.density_notices(rows.view.table.file, values)
     return notices
+
+
+def _limits_as_read(
+    fluid: Fluid, read: dict[str, ColumnValues], name: str, values: State
+) -> Limits | None:
+    """Those of a pure fluid, also for values that were read by mass before it was known."""
+    factors = {}
+    for each, found in read.items():
+        quantity = QUANTITIES.get(each)
+        if quantity and quantity.mass_unit and found.unit == quantity.mass_unit:
+            factors[each] = convert(1, found.unit, quantity.unit, molar_mass=fluid.molar_mass)
+    molar = {each: own * factors.get(each, 1) for each, own in values.items()}
+    limits = limits_of(fluid, name, molar)
+    factor = factors.get(name, 1)
+    return (limits[0] / factor, limits[1] / factor) if limits else None
 
 
 def _is_liquid_mixture(rows: TableRows) -> bool:

@@ -9,12 +9,13 @@ from fitkit.core.errors import InputError, listed
 from fitkit.core.fluids import (
     MOLAR_MASS_TOLERANCE,
     Fluid,
+    exact_key,
     formula_atoms,
     is_identified,
     is_name_of,
     is_same_compound,
     known_fluid,
-    name_key,
+    those_named,
 )
 from fitkit.core.notices import Notice
 from fitkit.data.extract.columns import files_in_words
@@ -37,7 +38,7 @@ def choose_compound(
     compounds = {}
     for table in tables:
         if table.compound:
-            compounds[name_key(table.compound.name)] = table.compound
+            compounds[exact_key(table.compound.name)] = table.compound
     if not compounds:
         if spec.compound and not (fluid and _leaves_no_doubt(tables, spec)):
             raise InputError(
@@ -51,7 +52,7 @@ def choose_compound(
     chosen = _pick(list(compounds.values()), spec, fluid, place)
     its_tables = []
     for table in tables:
-        if not table.compound or is_name_of(table.compound.name, chosen):
+        if not table.compound or exact_key(table.compound.name) == exact_key(chosen.name):
             its_tables.append(table)
     if not fluid:
         return chosen, its_tables
@@ -100,10 +101,10 @@ def _leaves_no_doubt(tables: Sequence[Table], spec: DatasetSpec) -> bool:
 def _pick(compounds: list[Fluid], spec: DatasetSpec, fluid: Fluid | None, place: str) -> Fluid:
     """The compound that the config names, or else the only one."""
     wanted = spec.compound or (fluid.name if fluid else "")
-    for compound in compounds:
-        if is_name_of(wanted, compound):
-            return compound
-    if fluid and not spec.compound:
+    named = those_named(wanted, compounds)
+    if len(named) == 1:
+        return named[0]
+    if fluid and not (spec.compound or named):
         for compound in compounds:
             if is_same_compound(fluid, compound):
                 return compound

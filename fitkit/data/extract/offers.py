@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError, listed
 from fitkit.core.files import InputFile
-from fitkit.core.fluids import Fluid, is_name_of, is_same_compound
+from fitkit.core.fluids import Fluid, is_same_compound, those_named
 from fitkit.core.observations import Needs
 from fitkit.core.quantities import QUANTITIES
 from fitkit.data.extract.columns import AmbiguousColumns, TableView
@@ -45,11 +45,11 @@ def offered_properties(
 def _of_compound(tables: list[Table], spec: DatasetSpec, fluid: Fluid | None) -> list[Table]:
     """Those of the compound that the config names; all, if it names none of theirs."""
     name = spec.compound or (fluid.name if fluid else "")
+    named = those_named(name, [table.compound for table in tables if table.compound])
     chosen = []
     for table in tables:
         compound = table.compound or Fluid()
-        is_named = bool(name) and is_name_of(name, compound)
-        if is_named or (fluid and is_same_compound(fluid, compound)):
+        if compound in named or (fluid and is_same_compound(fluid, compound)):
             chosen.append(table)
     return chosen or tables
 

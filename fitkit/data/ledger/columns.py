@@ -104,7 +104,8 @@ def _as_copy(column: Column, used: dict[str, Column]) -> Disuse | None:
     if not heading.quantity or not heading.unit:
         return None
     for other in used.values():
-        if heading.unit != other.heading.unit and _is_proportional(column, other):
+        may_repeat = heading.quantity == other.heading.quantity or np.ptp(column.values) != 0
+        if may_repeat and heading.unit != other.heading.unit and _is_proportional(column, other):
             return Disuse(f"it repeats column {other.title} in another unit")
     return None
 

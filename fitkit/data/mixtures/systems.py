@@ -10,7 +10,7 @@ import numpy as np
 from fitkit.core.arrays import rows_by_label
 from fitkit.core.compound_search import find_compound
 from fitkit.core.errors import InputError
-from fitkit.core.fluids import MOLAR_MASS_TOLERANCE, Fluid, known_fluid, name_key
+from fitkit.core.fluids import MOLAR_MASS_TOLERANCE, Fluid, exact_key, known_fluid, name_key
 from fitkit.core.mixtures import mixture_of
 from fitkit.core.notices import Notice
 from fitkit.data.mixtures.names_in_text import names_in_label, numbered_names
@@ -132,8 +132,8 @@ def with_system_of_title(table: Table, wanted: Sequence[Fluid]) -> Table:
 
 
 def spellings(fluid: Fluid) -> set[str]:
-    """The `name_key` of each of its names and identifiers."""
-    return set(map(name_key, (fluid.name, fluid.cas, fluid.inchi, *fluid.synonyms))) - {""}
+    """The `exact_key` of each of its names and identifiers."""
+    return set(map(exact_key, (fluid.name, fluid.cas, fluid.inchi, *fluid.synonyms))) - {""}
 
 
 def first_alike(systems: Sequence[Sequence[Fluid]]) -> list[int]:
@@ -157,6 +157,8 @@ def is_same(one: Fluid, other: Fluid, search: bool = False) -> bool:
         return True
     if not (search and one.name and other.name):
         return False
+    if name_key(one.name) == name_key(other.name):
+        return True
     ours, theirs = find_compound(Fluid(one.name, cas=one.cas)), find_compound(other)
     return bool(ours and theirs and ours.inchi_key == theirs.inchi_key)
 

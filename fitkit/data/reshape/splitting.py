@@ -8,7 +8,7 @@ import numpy as np
 from fitkit.config.dataset import DatasetSpec
 from fitkit.core.arrays import Array
 from fitkit.core.errors import InputError, listed
-from fitkit.core.fluids import Fluid, is_name_of, known_fluid
+from fitkit.core.fluids import Fluid, known_fluid, those_named
 from fitkit.data.extract.columns import TableView
 from fitkit.data.extract.selection import as_list, label_key, labels_among
 from fitkit.data.extract.values import column_place
@@ -71,7 +71,8 @@ def _compound_parts(table: Table, spec: DatasetSpec, wanted: str) -> list[Table]
         first_blank = int(np.argmax(labels == ""))
         raise InputError("the compound is not named.", place=table.at(first_blank, column))
     names = list(dict.fromkeys(labels[_selected_by_labels(view)])) or all_names[:1]
-    names = [name for name in names if is_name_of(wanted, _compound(name))] or names
+    meant = those_named(wanted, map(_compound, names))
+    names = [name for name in names if _compound(name) in meant] or names
     if len(names) > _MOST_COMPOUNDS:
         raise InputError(
             f"{len(names):,} compounds; the limit is {_MOST_COMPOUNDS:,}.",

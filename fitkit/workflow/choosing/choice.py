@@ -18,7 +18,7 @@ from fitkit.workflow.execution.case import Case
 from fitkit.workflow.execution.job_model import model_of
 from fitkit.workflow.execution.open_options import with_open_options
 
-IDLE_STEPS = 2  # a term can be near zero by symmetry, and the next one still matter
+STRIDES = (1, 2)  # a term can be near zero by symmetry, and the next one still matter
 
 
 class NoSuitedModel(InputError):
@@ -56,17 +56,15 @@ def choose_model(
             "for that, such as b-eta and b-lambda, need constants that a config must give."
         )
     trials: list[Trial] = []
-    for number, family in enumerate(_suited_families(extent, given or {})):
+    families = _suited_families(extent, given or {})
+    for family in families:
         try:
             trials += _climb(family, job, extent, fewest)
         except InputError:
-            if not number:  # the others may ask for more, such as a molar mass
+            if family is families[0]:  # the others may ask for more, such as a molar mass
                 raise
     if not trials:
-        raise NoSuitedModel(
-            f"{len(extent)} points are too few: the simplest model of them has more than "
-            "half as many parameters."
-        )
+        raise _too_few_points(case_of(_lowest_variant(families[0]), job))
     fullest = max(len(trial.points) for trial in trials)
     field = [trial for trial in trials if not trial.fault and len(trial.points) == fullest]
     if not field:
@@ -81,6 +79,15 @@ def simplest_model(job: Job, quantity: str) -> Model:
     """One that reads the job's data as those that will be tried do."""
     variant = _lowest_variant(families_for(_extent(job, quantity))[0])
     return with_open_options(model_of(variant.job_from(job)), _datasets(job))
+
+
+def _too_few_points(case: Case) -> NoSuitedModel:
+    problem = (
+        f"{sum(map(len, case.fitted))} usable points are too few for the simplest suited model, "
+        f"{case.model.name} with {len(case.free_names)} parameters."
+    )
+    skipped = [notice.message for notice in case.notices if notice.code == "rows-skipped"]
+    return NoSuitedModel(problem, hint=" ".join(skipped[:2]))
 
 
 def _job_for(chosen: Trial, job: Job) -> Job:
@@ -126,25 +133,25 @@ def _climb(family: Family, job: Job, extent: Extent, fewest: int) -> list[Trial]
     current = try_variant(variant, case)
     trials = [current]
     referee = Referee.of(current.points, current.unit)
-    idle = 0
-    while idle < IDLE_STEPS and current.aad > referee.negligible(0):
-        steps = _steps_from(current, most)
-        trials += steps
-        best = min(steps, key=lambda trial: trial.aad, default=None)
-        if best is None or best.fault:
+    while current.aad > referee.negligible(0):
+        for stride in STRIDES:
+            steps = _steps_from(current, stride, most)
+            trials += steps
+            best = min(steps, key=lambda trial: trial.aad, default=current)
+            if current.aad - best.aad > referee.negligible(best.aad):
+                current = best
+                break
+        else:
             break
-        gains = current.aad - best.aad > referee.negligible(best.aad)
-        idle = 0 if gains else idle + 1
-        current = best
     return trials
 
 
-def _steps_from(current: Trial, most: int) -> list[Trial]:
+def _steps_from(current: Trial, stride: int, most: int) -> list[Trial]:
     family = current.variant.family
     steps = []
     for option, degree in current.variant.degrees.items():
-        if degree < family.degrees[option][1]:
-            variant = Variant(family, {**current.variant.degrees, option: degree + 1})
+        if degree + stride <= family.degrees[option][1]:
+            variant = Variant(family, {**current.variant.degrees, option: degree + stride})
             case = for_variant(current.case, variant)
             if _is_affordable(case, most):
                 steps.append(try_variant(variant, case))

@@ -1,4 +1,6 @@
-"""How far a fit is from being useful, and whether the data or the model seem to be at fault."""
+"""How far a fit is from being useful, and whether the data or the model seem at fault."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,6 +10,9 @@ from fitkit.core.quantities import QUANTITIES
 from fitkit.results.points import FITTED, Points
 
 LARGE_DEVIATIONS = "large-deviations"
+WIDE_GAP = "wide-gap"
+# In shown units: a gap is wide if it is over both this and half the range of the data.
+_LEAST_GAPS = {"temperature": 50.0, "pressure": 30.0, "mole_fraction": 0.5}
 FEWEST_FOR_A_PATTERN = 12  # points
 FAR_WITHIN = 0.1  # of the stated uncertainty
 
@@ -31,6 +36,24 @@ def misfit_notices(points: Points, unit: str, patterned: bool) -> list[Notice]:
     if not len(points):
         return []
     return [*_large_deviation_notes(points, patterned), *_large_uncertainty_warnings(points, unit)]
+
+
+def gap_notes(points: Points, inputs: Sequence[str]) -> list[Notice]:
+    """A note for each input with a wide stretch in which no fitted point tests the model."""
+    notes = []
+    for name in filter(_LEAST_GAPS.__contains__, inputs):
+        values = np.unique(points.state[name][points.status == FITTED])
+        gaps = np.diff(values)
+        if len(gaps) and gaps.max() > max(_LEAST_GAPS[name], np.ptp(values) / 2):
+            low, high = values[gaps.argmax() :][:2]
+            unit = QUANTITIES[name].shown_unit.removesuffix("1")
+            message = (
+                f"No point has a {name.replace('_', ' ')} between {low:.4g} and "
+                f"{f'{high:.4g} {unit}'.strip()}. There the curve rests on the model's form "
+                "alone, and can be off by far more than its error bars."
+            )
+            notes.append(Notice(WIDE_GAP, message, warning=False))
+    return notes
 
 
 def _large_deviation_notes(points: Points, patterned: bool) -> list[Notice]:

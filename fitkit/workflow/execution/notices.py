@@ -10,7 +10,7 @@ from fitkit.results.points import Points
 from fitkit.results.result import PropertyScores
 from fitkit.workflow.execution.case import Case
 from fitkit.workflow.execution.column_notices import column_notices, keeping_notes
-from fitkit.workflow.execution.misfit import aad_in_percent, misfit_notices
+from fitkit.workflow.execution.misfit import aad_in_percent, gap_notes, misfit_notices
 from fitkit.workflow.execution.offsets import disagreement_notices
 from fitkit.workflow.execution.printing import rounding_notices
 from fitkit.workflow.execution.ranges import beyond_range, ranges_of_case, ranges_of_set
@@ -112,4 +112,5 @@ def _poor_fit_notices(
         notices += aad_notices(model, name, scores.failed, percent)
         if name in PROPERTIES and not quantity.is_column:
             notices += misfit_notices(own, scores.unit, patterned)
+            notices += gap_notes(own, model.outputs[name].inputs)
     return notices

@@ -15,7 +15,7 @@ from fitkit.results.survey import Status, SurveyEntry
 from fitkit.workflow.batches.spreading import Crash
 from fitkit.workflow.choosing.choice import Choice, NoSuitedModel, choose_model, simplest_model
 from fitkit.workflow.execution.execute import execute
-from fitkit.workflow.execution.misfit import LARGE_DEVIATIONS, misfit_of
+from fitkit.workflow.execution.misfit import LARGE_DEVIATIONS, WIDE_GAP, misfit_of
 from fitkit.workflow.jobs import jobs_from_table
 from fitkit.workflow.own_rows import with_own_rows
 from fitkit.workflow.saving import run_files
@@ -149,7 +149,7 @@ def _job_of(portion: Portion, data_set: DataSet) -> Job:
 def _outcome(choice: Choice, record: Record, quantity: str) -> dict[str, object]:
     findings = record.findings
     scores = findings.statistics[quantity]
-    doubts = [note for note in findings.notes if note.code == LARGE_DEVIATIONS]
+    doubts = [note for note in findings.notes if note.code in (LARGE_DEVIATIONS, WIDE_GAP)]
     return {
         "n": scores.n,
         "model": findings.model,
