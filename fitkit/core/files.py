@@ -80,9 +80,14 @@ def read_file(path: Path) -> InputFile:
     note_input(path)
     try:
         _check_readable(path)
-        return InputFile(path.name, path.read_bytes())
+        return InputFile(as_text(path.name), path.read_bytes())
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def as_text(name: str) -> str:
+    """A file's name, with a mark for each byte of another encoding, so that it can be stored."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _check_readable(path: Path) -> None:

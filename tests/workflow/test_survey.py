@@ -149,6 +149,16 @@ def test_archives_are_read_and_files_of_one_name_told_apart(papers, tmp_path):
     assert in_short(done.objects) == 3 * EXPECTED
 
 
+def test_a_name_in_another_encoding_is_stored(tmp_path):
+    with tarfile.open(
+        tmp_path / "old.tar", "w", format=tarfile.GNU_FORMAT, encoding="cp1252"
+    ) as tar:
+        (tmp_path / "a.xml").write_text(paper())
+        tar.add(tmp_path / "a.xml", "müller.xml")
+    done = survey(tmp_path / "old.tar", "--out", tmp_path / "out")
+    assert (in_short(done.objects), done.objects[0]["file"]) == (EXPECTED, "m\ufffdller.xml")
+
+
 def test_the_runs_are_ordinary_and_stand_alone(papers, tmp_path):
     out = tmp_path / "out"
     fitted = [entry for entry in survey(papers / "a.xml", "--out", out).objects if entry["folder"]]

@@ -14,7 +14,7 @@ from typing import IO
 
 from fitkit.core import size_limits
 from fitkit.core.errors import InputError
-from fitkit.core.files import InputFile, read_file
+from fitkit.core.files import InputFile, as_text, read_file
 from fitkit.results.reading import is_comparison, is_run
 from fitkit.workflow.survey.folder import is_survey_file
 
@@ -49,7 +49,7 @@ class SurveyFiles:
     passed_over: dict[str, None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._uses = Counter(found.short for found in self._found())
+        self._uses = Counter(as_text(found.short) for found in self._found())
 
     def __len__(self) -> int:
         return self._uses.total()
@@ -57,7 +57,8 @@ class SurveyFiles:
     def __iter__(self) -> Iterator[tuple[str, Callable[[], InputFile]]]:
         """Each file's label, and what reads it."""
         for found in self._found():
-            yield found.short if self._uses[found.short] == 1 else found.whole, found.read
+            short = as_text(found.short)
+            yield short if self._uses[short] == 1 else as_text(found.whole), found.read
 
     def _found(self) -> Iterator[FoundFile]:
         seen = set()
@@ -128,7 +129,7 @@ def _read_member(member: PurePath, opened: Callable[[], IO[bytes] | None]) -> In
         stream = opened()
         assert stream is not None
         # The readers refuse a file beyond the limit, so one byte more is enough.
-        return InputFile(member.name, stream.read(size_limits.FILE_BYTES + 1))
+        return InputFile(as_text(member.name), stream.read(size_limits.FILE_BYTES + 1))
     except (*_DAMAGE, OSError) as error:
         return _refuse(member, error)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 
 from fitkit.core.errors import InputError
-from fitkit.core.files import InputFile
+from fitkit.core.files import InputFile, as_text
 from fitkit.core.progress import progress
 from fitkit.data.inventory import DataSet
 from fitkit.results.survey import SurveyEntry
@@ -146,7 +146,7 @@ def _file_or_error(read: Callable[[], InputFile]) -> InputFile | str:
     try:
         return read()
     except InputError as error:
-        return str(error)
+        return as_text(str(error))
 
 
 def _same_file(
