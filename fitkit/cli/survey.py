@@ -60,7 +60,7 @@ def survey(
             lines.append(f"{len(others):,} other runs in {out} are not in the table or the page.")
         save_file(survey_table(entries), out / TABLE)
         save_file(survey_page(entries, figures).encode(errors="replace"), out / PAGE)
-        lines.append(f"Saved in {out}. Open {out / PAGE}")
+        lines.append(f"The runs and the table are beside the page: {out / PAGE}")
     (tell if as_json else print)(printable("\n".join(lines)))
     raise typer.Exit(2 if work.unreadable else 0)
 
