@@ -19,13 +19,16 @@ from fitkit.data.mixtures.choice import named_in, opened_tables
 from fitkit.data.mixtures.composition import compositions_in
 from fitkit.data.mixtures.systems import components_of
 from fitkit.data.property_columns import (
-    VAPOUR_PRESSURE,
     obstacle_of,
     property_columns,
     property_name,
 )
 from fitkit.data.reshape.footnotes import footnote_uncertainties
-from fitkit.data.reshape.needed_columns import with_needed_columns, with_other_phases
+from fitkit.data.reshape.needed_columns import (
+    VAPOUR_PRESSURE,
+    with_needed_columns,
+    with_other_phases,
+)
 from fitkit.data.tables.table import Table
 
 _ANY_PROPERTY = Needs(dict.fromkeys(PROPERTIES, ()))

@@ -10,13 +10,13 @@ from fitkit.core.units import convert, fits
 from fitkit.data.extract.rows import TableRows
 from fitkit.data.mixtures.composition import compositions_in
 from fitkit.data.mixtures.systems import components_of
+from fitkit.data.reshape.needed_columns import VAPOUR_PRESSURE, has_boiling_points
 from fitkit.data.tables.compositions import names_composition
 from fitkit.data.tables.header_names import LABELS
 from fitkit.data.tables.header_words import remark_in_words
 from fitkit.data.tables.headings import Heading, parse_header
 from fitkit.data.tables.table import Column, Table
 
-VAPOUR_PRESSURE = "vapour_pressure"
 _PER_VOLUME = re.compile(r"\b(?:[mµμ]?(?:g|mol)[ /·]+(?:m?[lL]\b|dm)|ppm\b)")
 _ONE_ISOBAR = 1.2  # the most that the highest pressure is of the lowest
 _LEAST_STEEPNESS = 3  # d ln p / d ln T of a vapour pressure; helium's is nearly 4
@@ -59,8 +59,7 @@ def _is_counter(column: Column) -> bool:
 
 def _is_isobar(column: Column, table: Table) -> bool:
     """A mixture's boiling points on one isobar show nothing of how its vapour pressure varies."""
-    temperature = table.labelled("temperature")
-    is_boiling = bool(temperature and temperature.heading.name.startswith("Boiling"))
+    is_boiling = has_boiling_points(table)
     if column.heading.quantity != VAPOUR_PRESSURE or not (is_boiling and components_of(table)):
         return False
     return bool(np.nanmax(column.values) <= _ONE_ISOBAR * np.nanmin(column.values))

@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any, Self
 
+from fitkit.config.dataset import DatasetSpec
 from fitkit.config.excerpt import is_excerpt, original_of
 from fitkit.config.fluid import LATER_KEYS, FluidSpec
 from fitkit.config.run import Config
@@ -64,6 +65,14 @@ class Job:
             raise InputError(f'"{path}" is not among the inputs stored with the run.')
         file = InputFile(PurePosixPath(path).name, self.files[path], self.frames.get(path))
         return replace(file, name=original_of(file).file) if is_excerpt(file) else file
+
+    def files_of(self, spec: DatasetSpec) -> list[InputFile]:
+        """The inputs of one dataset."""
+        return [self.file(path) for path in spec.paths]
+
+    def datasets(self) -> list[tuple[DatasetSpec, list[InputFile]]]:
+        """Each dataset of the config, with its inputs."""
+        return [(spec, self.files_of(spec)) for spec in self.config.dataset]
 
     def changed(self, **sections: Mapping[str, Any]) -> Self:
         """The job with some keys of its config replaced, as in `report={"figures": False}`."""

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from fitkit.core.arrays import Array, State, rms
+from fitkit.core.arrays import Array, State, median, rms, zero_for_nan
 from fitkit.results.result import GroupScores, Scores
 
 FITTED = "fitted"
@@ -58,7 +58,7 @@ class Points:
 
     def stated_uncertainty(self) -> float:
         """The typical one, in the unit of the deviations; 0 if most points state none."""
-        return float(np.median(np.nan_to_num(self.uncertainty)))
+        return median(zero_for_nan(self.uncertainty))
 
     def uncertainty_exceeds_values(self, unit: str) -> bool:
         """Whether that is larger than the values, which suggests a slip. `unit` is its own."""

@@ -26,10 +26,14 @@ from fitkit.core.observations import Needs
 from fitkit.data.excerpts.checking import WholeTables, are_equal
 from fitkit.data.excerpts.cutting import Cutter, places_of
 from fitkit.data.excerpts.finding import BySubject, ByValue
-from fitkit.data.extract.dataset_tables import read_dataset, remembering_tables, unfolded_tables
+from fitkit.data.extract.dataset_tables import (
+    column_choice,
+    read_dataset,
+    remembering_tables,
+    unfolded_tables,
+)
 from fitkit.data.mixtures.choice import opened_tables
 from fitkit.data.mixtures.tables import tables_for_fit
-from fitkit.data.reshape.choice import ColumnChoice
 from fitkit.data.tables.table import Column, Table
 from fitkit.models.base import Model
 from fitkit.results.job import Job
@@ -156,13 +160,12 @@ class _Narrower:
 
 
 def _unfolded(file: InputFile, spec: DatasetSpec, needs: Needs) -> list[Table]:
-    headers = list(needs.quantities) if needs.of_columns else []
-    return unfolded_tables(file, spec, ColumnChoice(headers))
+    return unfolded_tables(file, spec, column_choice(needs))
 
 
 def _by_value(job: Job, model: Model, spec: DatasetSpec, file: InputFile, name: str) -> ByValue:
     if model.needs().of_mixture:
-        model = with_open_options(model, [(spec, [job.file(path) for path in spec.paths])])
+        model = with_open_options(model, [(spec, job.files_of(spec))])
     where = {key: value for key, value in spec.where.items() if key != name}
     if isinstance(spec.where[name], list):
         where[name] = ["", ""]

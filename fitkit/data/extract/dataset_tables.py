@@ -74,10 +74,9 @@ def read_dataset(
     For a model of plain columns, a table is split only if the config names a phase or a fluid.
     `shares_file` is as in `ColumnChoice`.
     """
-    headers = list(needs.quantities) if needs.of_columns else []
     tables = []
     for file in files:
-        tables += unfolded_tables(file, spec, ColumnChoice(headers, shares_file))
+        tables += unfolded_tables(file, spec, column_choice(needs, shares_file))
     if "one phase" in needs.regimes.values():
         tables = with_other_phases(tables)
     _check_excluded_lines(spec, files, tables)
@@ -87,6 +86,12 @@ def read_dataset(
     if not needs.of_columns or fluid or spec.compound:
         tables = split_by_compound(tables, spec, fluid)
     return with_needed_columns(tables, physical_names(needs))
+
+
+def column_choice(needs: Needs, shares_file: bool = False) -> ColumnChoice:
+    """Only a model of plain columns asks for them by their headers."""
+    headers = list(needs.quantities) if needs.of_columns else []
+    return ColumnChoice(headers, shares_file)
 
 
 def unfolded_tables(

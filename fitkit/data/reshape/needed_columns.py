@@ -21,7 +21,7 @@ from fitkit.data.tables.header_words import MEASURED
 from fitkit.data.tables.headings import Heading, other_splits
 from fitkit.data.tables.table import Column, Table
 
-_VAPOUR_PRESSURE = "vapour_pressure"
+VAPOUR_PRESSURE = "vapour_pressure"
 _SAYS_SATURATED = re.compile(r"(?i)vap|sat|subl")
 _LEAST_CORRELATION = 0.85  # of ln p with T, along a curve of vapour pressures
 _KEYED_BY_QUANTITY = ("columns", "units", "uncertainty", "systematic", "where")
@@ -74,7 +74,7 @@ def _with_quantity(table: Table, quantity: Quantity, seen: set[tuple[object, ...
     chosen: dict[Column, Heading] = {}
     for column in table.columns:
         heading = _by_symbol(column, quantity)
-        if quantity.name == _VAPOUR_PRESSURE and _is_vapour_pressure(column, table):
+        if quantity.name == VAPOUR_PRESSURE and _is_vapour_pressure(column, table):
             heading = column.heading
         if heading:
             chosen[column] = heading
@@ -117,6 +117,12 @@ def _read_with_symbol(given: Heading, name: str) -> Heading | None:
     return None
 
 
+def has_boiling_points(table: Table) -> bool:
+    """Whether its temperatures are said to be those at which a liquid boils."""
+    temperature = table.labelled("temperature")
+    return bool(temperature and temperature.heading.name.startswith("Boiling"))
+
+
 def _is_vapour_pressure(column: Column, table: Table) -> bool:
     """Beside other values, a plain p is one only if it follows the temperature as one does."""
     if column.heading.quantity != "pressure" or not column.in_file:
@@ -125,7 +131,7 @@ def _is_vapour_pressure(column: Column, table: Table) -> bool:
     if _SAYS_SATURATED.search(column.heading.text) or not (temperature or column.condition):
         return True
     if column.condition or not temperature:  # one that was set is so only if the liquid boiled
-        return bool(temperature and temperature.heading.name.startswith("Boiling"))
+        return has_boiling_points(table)
     values = [
         each for each in table.columns if each.numeric and each.heading.uncertainty_of is None
     ]

@@ -168,7 +168,7 @@ def _loose_parameters(fit: Estimate, covariance: Covariance) -> list[str]:
     standard error.
     """
     problem = fit.problem
-    if problem.linear.all() or problem.judged_outputs:
+    if problem.is_linear or problem.judged_outputs:
         return []
     factor = covariance.factor[problem.free]
     best_cost = problem.cost(fit.x)

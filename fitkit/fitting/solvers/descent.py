@@ -106,7 +106,7 @@ def _descend_within_bounds(
     local = examine(problem, x)
     if local is None:
         return None
-    if problem.linear.all():
+    if problem.is_linear:
         solved = _solve_linear(problem, local)
         if solved:
             return Descent(solved)

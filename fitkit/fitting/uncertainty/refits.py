@@ -52,7 +52,7 @@ def refit_together(fit: Estimate, start: Residuals, targets: Array, copies: Arra
         x = x[solvable] + step @ basis.T
 
         inside = np.all((problem.lower <= x) & (x <= problem.upper), axis=1)
-        if problem.linear.all():
+        if problem.is_linear:
             finished = inside
         elif iteration == 0:
             finished = np.zeros(len(x), bool)

@@ -15,7 +15,7 @@ from fitkit.core.files import InputFile
 from fitkit.core.fluids import Fluid
 from fitkit.core.ledger import lines_in_words
 from fitkit.core.observations import Observations
-from fitkit.core.quantities import QUANTITIES, Quantity
+from fitkit.core.quantities import QUANTITIES, STATE_ONLY, Quantity
 from fitkit.core.units import convert, is_by_mass
 from fitkit.models.base import Limit, Model, Output, Values, values_by_name
 from fitkit.models.catalogue._expansion import Expansion, blaming, converted, expanded
@@ -23,7 +23,7 @@ from fitkit.models.catalogue._form_file import FormFile, options_class
 
 CHECK_TOLERANCE = 1e-5  # relative; a check value needs six digits
 _TINY = 1e-100
-_NO_PROPERTIES = ("temperature", "pressure", "mole_fraction", "viscosity_deviation")
+_NO_PROPERTIES = (*STATE_ONLY, "viscosity_deviation")
 _ANY_MOLAR_MASS = 0.1  # kg/mol; it stands in where only the form itself is tried
 
 

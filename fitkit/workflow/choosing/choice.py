@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitkit.config.dataset import DatasetSpec
 from fitkit.core.errors import InputError, listed
-from fitkit.core.files import InputFile
 from fitkit.data.extent import Extent, extent_of
 from fitkit.models.base import Model
 from fitkit.results.job import Job
@@ -78,7 +76,7 @@ def choose_model(
 def simplest_model(job: Job, quantity: str) -> Model:
     """One that reads the job's data as those that will be tried do."""
     variant = _lowest_variant(families_for(_extent(job, quantity))[0])
-    return with_open_options(model_of(variant.job_from(job)), _datasets(job))
+    return with_open_options(model_of(variant.job_from(job)), job.datasets())
 
 
 def _too_few_points(case: Case) -> NoSuitedModel:
@@ -97,12 +95,8 @@ def _job_for(chosen: Trial, job: Job) -> Job:
     return replace(chosen.variant, family=family).job_from(job)
 
 
-def _datasets(job: Job) -> list[tuple[DatasetSpec, list[InputFile]]]:
-    return [(spec, [job.file(path) for path in spec.paths]) for spec in job.config.dataset]
-
-
 def _extent(job: Job, quantity: str) -> Extent:
-    return extent_of(_datasets(job), job.config.resolved_fluid(), quantity)
+    return extent_of(job.datasets(), job.config.resolved_fluid(), quantity)
 
 
 def _suited_families(extent: Extent, given: Mapping[str, object]) -> list[Family]:

@@ -8,7 +8,6 @@ from fitkit.config.dataset import DatasetSpec
 from fitkit.config.section import Amount
 from fitkit.core.arrays import rows_by_label
 from fitkit.core.errors import InputError
-from fitkit.core.files import InputFile
 from fitkit.core.mixtures import levels_of
 from fitkit.data.extract.datasets import distinct, mixture_levels
 from fitkit.data.mixtures.choice import System
@@ -48,16 +47,12 @@ def split_job(job: Job) -> list[Job]:
     return jobs
 
 
-def _files_of(job: Job, spec: DatasetSpec) -> list[InputFile]:
-    return [job.file(path) for path in spec.paths]
-
-
 def _by_system(job: Job) -> list[_Split]:
     """A part for each binary mixture that has the property."""
     needs = model_of(job).needs()
     found: list[tuple[System, DatasetSpec]] = []
     for spec in job.config.dataset:
-        found += [(system, spec) for system in systems_in(spec, _files_of(job, spec), needs)]
+        found += [(system, spec) for system in systems_in(spec, job.files_of(spec), needs)]
     systems = [system for system, _ in found]
     parts: list[_Split] = []
     for first, places in rows_by_label(np.array(first_alike(systems))).items():
@@ -74,7 +69,7 @@ def _by_level(job: Job, column: str) -> list[_Split]:
     name = "temperature" if column == "T" else column
     if name not in ("temperature", "mole_fraction"):
         return []
-    datasets = [(spec, _files_of(job, spec)) for spec in job.config.dataset]
+    datasets = job.datasets()
     model = model_of(job)
     if model.needs().of_mixture:
         model = with_open_options(model, datasets)

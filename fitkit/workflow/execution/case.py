@@ -157,7 +157,7 @@ def read_case(job: Job, revision: int = REVISION, constants: Sequence[str] = ())
     """Read a job's data and the sets that it names, and set up its model for them."""
     config = job.config
     sets = _named_sets(job)
-    datasets = [(spec, [job.file(path) for path in spec.paths]) for spec in config.dataset]
+    datasets = job.datasets()
     model = model_of(job)
     named = config.resolved_fluid()
     for given in sets.values():  # a set's values hold only for its order of the components

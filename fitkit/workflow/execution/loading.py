@@ -37,7 +37,7 @@ def _load_dataset(
     units: Mapping[str, str],
     revision: int,
 ) -> Loaded:
-    files = [job.file(path) for path in spec.paths]
+    files = job.files_of(spec)
     is_old = revision < READS_EVERY_WORD
     shares_file = _shares_file(job, spec)
     try:

@@ -81,7 +81,7 @@ def _large_deviation_notes(points: Points, patterned: bool) -> list[Notice]:
 
 
 def _large_uncertainty_warnings(points: Points, unit: str) -> list[Notice]:
-    if np.isnan(points.uncertainty).all() or not points.uncertainty_exceeds_values(unit):
+    if not points.uncertainty_exceeds_values(unit):
         return []
     stated = points.stated_uncertainty()
     if rms(points.deviation) > FAR_WITHIN * stated:

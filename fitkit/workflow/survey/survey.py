@@ -86,11 +86,13 @@ class Survey:
         return key_of(contents.label, contents.digest, data_set, self.figures)
 
     def _stored_entries(self, all_contents: list[Contents]) -> dict[str, SurveyEntry]:
+        if not self.folder:
+            return {}
         stored = {}
-        for contents in all_contents if self.folder else ():
+        for contents in all_contents:
             for data_set in contents.data_sets:
                 key = self._key(contents, data_set)
-                entry = self.folder.stored(key) if self.folder else None
+                entry = self.folder.stored(key)
                 if entry:
                     stored[key] = entry
         self.resumed = len(stored)
@@ -103,9 +105,10 @@ class Survey:
         stored: dict[str, SurveyEntry],
         fits: Iterator[Surveyed],
     ) -> SurveyEntry:
+        reason = why_skipped(data_set)
+        if reason:
+            return entry_of(contents.label, data_set, "skipped", reason)
         key = self._key(contents, data_set)
-        if why_skipped(data_set):
-            return entry_of(contents.label, data_set, "skipped", why_skipped(data_set))
         if key in stored:
             return stored[key]
         surveyed = next(fits)
